@@ -1,0 +1,1 @@
+"""What is sold: categories, products, variants and units."""

@@ -1,0 +1,1 @@
+"""Who buys, and where: stores, markets, groups, accounts, customers and contracts."""

@@ -1,0 +1,141 @@
+"""From the offers that a product has and those that it should have, to the edits between them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from datetime import datetime
+from itertools import zip_longest
+from typing import NamedTuple, TypeVar
+
+from pricing.engine.items import Item
+from pricing.engine.offers import Offer
+
+K = TypeVar("K", bound=Hashable)
+Stored = Mapping[int, Offer]
+"""A product's offers in one list, by id."""
+
+
+class Edit(NamedTuple):
+    """An offer added (no `before`), removed (no `after`) or changed."""
+
+    before: Offer | None
+    after: Offer | None
+    offer_id: int | None = None
+    """Tells identical offers apart. An edit otherwise finds its offer by value."""
+
+
+def tier_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
+    """What makes two offers the same tier, whenever they start."""
+    ladder = item.ladder(offer.unit)
+    minimum = max(offer.min_quantity, ladder.first) if ladder else offer.min_quantity
+    return offer.currency, offer.unit, offer.market, offer.audience, minimum, offer.precedence
+
+
+def offer_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
+    """What makes a file's row replace a stored offer."""
+    return *tier_key(item, offer), offer.valid_from
+
+
+def replace_offers(item: Item, stored: Stored, wanted: Iterable[Offer]) -> list[Edit]:
+    """The edits that leave exactly `wanted`. An old and a new offer with one key are one change."""
+    if not stored:
+        return [Edit(None, offer) for offer in wanted]
+    missing = Counter(wanted)
+    old: dict[Hashable, list[int]] = defaultdict(list)
+    for offer_id, offer in stored.items():
+        if missing[offer]:
+            missing[offer] -= 1
+        else:
+            old[offer_key(item, offer)].append(offer_id)
+    new = group_offers(missing.elements(), lambda offer: offer_key(item, offer))
+    return [
+        Edit(None if offer_id is None else stored[offer_id], after, offer_id)
+        for key in dict.fromkeys([*old, *new])
+        for offer_id, after in zip_longest(old[key], new[key])
+    ]
+
+
+def merge_offers(
+    item: Item,
+    stored: Stored,
+    incoming: Sequence[Offer],
+    *,
+    replace: bool = False,
+    effective: datetime | None = None,
+) -> list[Edit]:
+    """The edits by which `incoming` offers take the place of the stored ones with their keys.
+
+    `replace` removes the other offers too. With an `effective` moment nothing before it changes:
+    old offers end then and new ones start then, or at their own start if that is later, and an
+    incoming offer that is over by then is left out. An offer given twice counts once, unless it is
+    stored twice.
+    """
+    current = list(stored.values())
+    if effective:
+        return replace_offers(item, stored, _phase_in(item, current, incoming, effective, replace))
+    wanted = list(dict.fromkeys(incoming))
+    if len(wanted) < len(incoming):
+        wanted += ((Counter(incoming) & Counter(current)) - Counter(wanted)).elements()
+    if not replace and (others := set(current).difference(wanted)):
+        keys = {offer_key(item, offer) for offer in wanted}
+        wanted += [offer for offer in current if offer in others and offer_key(item, offer) not in keys]
+    return replace_offers(item, stored, wanted)
+
+
+def ended(offer: Offer, moment: datetime) -> Offer | None:
+    """The part of `offer` that lies before `moment`, if there is one."""
+    if offer.valid_from and offer.valid_from >= moment:
+        return None
+    return offer._replace(valid_until=min(offer.valid_until or moment, moment))
+
+
+def edited(offers: Iterable[Offer], edits: Iterable[Edit]) -> list[Offer]:
+    """`offers` once `edits` are made."""
+    result = Counter(offers)
+    for edit in edits:
+        if edit.before:
+            result[edit.before] -= 1
+        if edit.after:
+            result[edit.after] += 1
+    return list(result.elements())
+
+
+def _phase_in(
+    item: Item, current: list[Offer], incoming: Sequence[Offer], effective: datetime, replace: bool
+) -> list[Offer]:
+    tiers = group_offers(current, lambda offer: tier_key(item, offer))
+    arrivals = group_offers(
+        (offer for offer in dict.fromkeys(incoming) if not offer.valid_until or offer.valid_until > effective),
+        lambda offer: (tier_key(item, offer), max(offer.valid_from or effective, effective)),
+    )
+    if replace:
+        for key in tiers.keys() - {key for key, _ in arrivals}:
+            tiers[key] = [rest for offer in tiers[key] if (rest := ended(offer, effective))]
+    for key, start in sorted(arrivals, key=lambda pair: pair[1]):
+        tiers[key] = _take_over(tiers[key], arrivals[key, start], start)
+    return [offer for offers in tiers.values() for offer in offers]
+
+
+def _take_over(tier: list[Offer], arrivals: list[Offer], start: datetime) -> list[Offer]:
+    """One tier's offers once `arrivals` start, each running up to the next scheduled offer."""
+    scheduled = [offer.valid_from for offer in tier if offer.valid_from and offer.valid_from > start]
+    result = []
+    new = []
+    for offer in arrivals:
+        end = min(filter(None, [offer.valid_until, *scheduled]), default=None)
+        new.append(offer._replace(valid_from=start, valid_until=end))
+    for offer in tier:
+        if not offer.runs_at(start):
+            result.append(offer)
+        elif (same := offer._replace(valid_from=start)) in new:
+            new.remove(same)
+            result.append(offer)
+        elif rest := ended(offer, start):
+            result.append(rest)
+    return result + new
+
+
+def group_offers(offers: Iterable[Offer], key: Callable[[Offer], K]) -> dict[K, list[Offer]]:
+    groups: dict[K, list[Offer]] = defaultdict(list)
+    for offer in offers:
+        groups[key(offer)].append(offer)
+    return groups

@@ -1,0 +1,38 @@
+"""Rounding and spelling amounts of money. There is one rounding: half up."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from catalog.numbers import EXACT, decimals, plain
+from contracts.currencies import currency_decimals, currency_symbol
+
+
+def extra_decimals(amount: Decimal, currency: str) -> int:
+    """The decimals of `amount` beyond those of its currency."""
+    return max(decimals(amount) - currency_decimals(currency), 0)
+
+
+def round_half_up(value: Fraction, places: int) -> Decimal:
+    """A value of zero or more, to `places` decimals."""
+    numerator, denominator = value.as_integer_ratio()
+    return EXACT.scaleb((2 * numerator * 10**places + denominator) // (2 * denominator), -places)
+
+
+def line_total(unit_price: Decimal, quantity: Decimal, currency: str) -> Decimal:
+    smallest = EXACT.scaleb(1, -currency_decimals(currency))
+    return EXACT.quantize(EXACT.multiply(unit_price, quantity), smallest)
+
+
+def write_amount(amount: Decimal, currency: str) -> str:
+    """For files and JSON: 7.00, or 0.5292. Never rounded."""
+    whole, _, fraction = plain(amount).partition(".")
+    fraction = fraction.ljust(currency_decimals(currency), "0")
+    return f"{whole}.{fraction}" if fraction else whole
+
+
+def show_money(amount: Decimal, currency: str) -> str:
+    """For people: $1,234.50, or $0.5292. Never rounded."""
+    symbol = currency_symbol(currency)
+    sign = "−" if amount < 0 else ""
+    space = "\N{NO-BREAK SPACE}" if symbol[-1].isalpha() else ""
+    return f"{sign}{symbol}{space}{Decimal(write_amount(amount.copy_abs(), currency)):,f}"

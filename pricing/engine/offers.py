@@ -1,0 +1,111 @@
+"""An offer, and which of a list's offers wins."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from catalog.numbers import digits_fault, plain
+from contracts.currencies import DEFAULT_CURRENCY, currency_fault
+from contracts.periods import Period
+from pricing.engine.quantities import Ladder
+
+MAX_PRECEDENCE = 2**31 - 1
+
+
+class TierMode(StrEnum):
+    LOWEST = "lowest"
+    NEAREST = "nearest"
+
+
+class Offer(NamedTuple):
+    """One price of one product in one list.
+
+    A tuple rather than a dataclass, since an import builds, hashes and compares a million of them.
+    Moments are in UTC. A blank market or audience means all.
+    """
+
+    price: Decimal
+    min_quantity: Decimal = Decimal(0)
+    max_quantity: Decimal | None = None
+    currency: str = DEFAULT_CURRENCY
+    unit: str = "each"
+    valid_from: datetime | None = None
+    valid_until: datetime | None = None
+    precedence: int = 0
+    market: str = ""
+    audience: str = ""
+
+    @property
+    def period(self) -> Period:
+        return Period(self.valid_from, self.valid_until)
+
+    def covers(self, quantity: Decimal) -> bool:
+        return self.min_quantity <= quantity and (self.max_quantity is None or quantity <= self.max_quantity)
+
+    def runs_at(self, moment: datetime) -> bool:
+        return (self.valid_from is None or self.valid_from <= moment) and (
+            self.valid_until is None or moment < self.valid_until
+        )
+
+
+class Shelf(NamedTuple):
+    """What one list holds for one product."""
+
+    tier_mode: TierMode
+    offers: Sequence[Offer]
+
+
+def rank(tier_mode: TierMode) -> Callable[[Offer], tuple[int | Decimal, ...]]:
+    """The sort key that puts the offer that wins first."""
+    if tier_mode == TierMode.NEAREST:
+        return lambda offer: (-offer.precedence, -offer.min_quantity, offer.price)
+    return lambda offer: (-offer.precedence, offer.price, offer.min_quantity)
+
+
+def winner(ranked: Iterable[Offer], quantity: Decimal) -> Offer | None:
+    """The offer that prices `quantity`, of offers sorted by `rank`."""
+    for offer in ranked:
+        if offer.covers(quantity):
+            return offer
+    return None
+
+
+def breaks(offers: Iterable[Offer], ladder: Ladder) -> set[Decimal]:
+    """The sellable quantities at which the winner among `offers` may change."""
+    found = {ladder.first}
+    for offer in offers:
+        found.add(ladder.up(offer.min_quantity))
+        if offer.max_quantity is not None:
+            found.add(ladder.after(offer.max_quantity))
+    return found
+
+
+def number_fault(name: str, number: Decimal) -> str | None:
+    """Why `number` cannot be a price or a quantity."""
+    if fault := digits_fault(number):
+        return f"The {name} {fault}."
+    return f"The {name} cannot be negative." if number < 0 else None
+
+
+def offer_faults(offer: Offer) -> dict[str, str]:
+    """What is wrong with `offer` on its own, by field."""
+    faults = {}
+    low, high = offer.min_quantity, offer.max_quantity
+    if fault := number_fault("price", offer.price):
+        faults["price"] = fault
+    if fault := number_fault("minimum quantity", low):
+        faults["min_quantity"] = fault
+    if high is not None:
+        if fault := number_fault("maximum quantity", high):
+            faults["max_quantity"] = fault
+        elif "min_quantity" not in faults and high < low:
+            faults["max_quantity"] = f"The maximum quantity {plain(high)} is under the minimum {plain(low)}."
+    if fault := currency_fault(offer.currency):
+        faults["currency"] = fault
+    if offer.valid_until and offer.period.is_empty:
+        faults["valid_until"] = "The end must come after the start."
+    if abs(offer.precedence) > MAX_PRECEDENCE:
+        faults["precedence"] = f"The precedence must be within ±{MAX_PRECEDENCE:,}."
+    return faults

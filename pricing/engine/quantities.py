@@ -1,0 +1,58 @@
+"""Which quantities of a product can be ordered."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+
+from catalog.numbers import EXACT, digits_fault, grouped
+
+
+@dataclass(frozen=True, slots=True)
+class Ladder:
+    """The sellable quantities in one unit: `first`, and every multiple of `step` above it."""
+
+    unit: str
+    step: Decimal
+    first: Decimal
+
+    def up(self, quantity: Decimal) -> Decimal:
+        """The first sellable quantity that is `quantity` or more."""
+        if quantity <= self.first:
+            return self.first
+        rest = quantity % self.step
+        return quantity - rest + self.step if rest else quantity
+
+    def after(self, quantity: Decimal) -> Decimal:
+        """The first sellable quantity above `quantity`."""
+        return self.first if quantity < self.first else quantity - quantity % self.step + self.step
+
+    def fault(self, quantity: Decimal) -> str | None:
+        """Why `quantity` cannot be ordered, with the nearest ones that can; None if it is sellable."""
+        if not quantity.is_finite() or quantity < self.first:
+            return f"The smallest quantity that can be ordered is {grouped(self.first)}."
+        if fault := digits_fault(quantity.to_integral_value()):
+            return f"The quantity {fault}."
+        if rest := EXACT.remainder(quantity, self.step):
+            below = EXACT.subtract(quantity, rest).quantize(self.step)
+            return (
+                f"This is sold in steps of {grouped(self.step)}: "
+                f"order {grouped(below)} or {grouped(below + self.step)}."
+            )
+        return None
+
+
+@lru_cache(maxsize=4096)
+def ladder(
+    unit: str, decimals: int, min_order: Decimal | None = None, increment: Decimal | None = None
+) -> Ladder:
+    step = increment or Decimal(1).scaleb(-decimals)
+    return Ladder(unit, step, Ladder(unit, step, step).up(min_order or step))
+
+
+def show_range(low: Decimal, high: Decimal | None) -> str:
+    """“1–5”, “7” or “21 or more”."""
+    if high is None:
+        return f"{grouped(low)} or more" if low else "any quantity"
+    if not low:
+        return f"up to {grouped(high)}"
+    return grouped(low) if low == high else f"{grouped(low)}–{grouped(high)}"

@@ -1,0 +1,1 @@
+"""The database around the engine."""

@@ -1,0 +1,1 @@
+"""The site: settings, URLs, navigation, the dashboard and the servers."""
