@@ -2,9 +2,9 @@
 
 from datetime import date, datetime
 
-from django.utils import dateformat
 from django.utils.timezone import get_default_timezone
 
+from contracts import periods
 from contracts.periods import Period, from_moment, to_moment
 
 
@@ -19,16 +19,8 @@ def write_moment(moment: datetime | None, *, end: bool = False) -> str | None:
 
 
 def show_moment(moment: datetime, *, end: bool = False) -> str:
-    """“30 Jun 2030”, with the time unless `moment` is the edge of a day."""
-    value = from_moment(moment, get_default_timezone(), end=end)
-    return dateformat.format(value, "j M Y, H:i" if isinstance(value, datetime) else "j M Y")
+    return periods.show_moment(moment, get_default_timezone(), end=end)
 
 
 def show_period(period: Period) -> str:
-    """“from 1 Jan 2030 until 30 Jun 2030”, either half of that, or “always”."""
-    parts = []
-    if period.start:
-        parts.append(f"from {show_moment(period.start)}")
-    if period.end:
-        parts.append(f"until {show_moment(period.end, end=True)}")
-    return " ".join(parts) or "always"
+    return periods.show_period(period, get_default_timezone())

@@ -22,6 +22,11 @@ class Period(NamedTuple):
     def is_empty(self) -> bool:
         return self.start is not None and self.end is not None and self.end <= self.start
 
+    @property
+    def some_moment(self) -> datetime:
+        """A moment inside the period: its start, or the earliest that there is."""
+        return self.start or datetime.min.replace(tzinfo=UTC)
+
     def shared_with(self, other: "Period") -> "Period | None":
         """The part of time in both periods, if there is one."""
         shared = Period(
@@ -75,6 +80,22 @@ def from_moment(moment: datetime, zone: tzinfo, *, end: bool = False) -> date | 
     if datetime.combine(local.date(), time.min, zone).astimezone(UTC) == moment:
         return local.date() - timedelta(days=end)
     return local
+
+
+def show_moment(moment: datetime, zone: tzinfo, *, end: bool = False) -> str:
+    """“30 Jun 2030”, with the time unless `moment` is the edge of a day."""
+    value = from_moment(moment, zone, end=end)
+    return f"{value.day} {value:%b %Y}" + (f", {value:%H:%M}" if isinstance(value, datetime) else "")
+
+
+def show_period(period: Period, zone: tzinfo) -> str:
+    """“from 1 Jan 2030 until 30 Jun 2030”, either half of that, or “always”."""
+    parts = []
+    if period.start:
+        parts.append(f"from {show_moment(period.start, zone)}")
+    if period.end:
+        parts.append(f"until {show_moment(period.end, zone, end=True)}")
+    return " ".join(parts) or "always"
 
 
 def _parse(text: str) -> date:

@@ -104,7 +104,11 @@ def _phase_in(
 ) -> list[Offer]:
     tiers = group_offers(current, lambda offer: tier_key(item, offer))
     arrivals = group_offers(
-        (offer for offer in dict.fromkeys(incoming) if not offer.valid_until or offer.valid_until > effective),
+        (
+            offer
+            for offer in dict.fromkeys(incoming)
+            if not offer.valid_until or offer.valid_until > effective
+        ),
         lambda offer: (tier_key(item, offer), max(offer.valid_from or effective, effective)),
     )
     if replace:

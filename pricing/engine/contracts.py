@@ -1,0 +1,106 @@
+"""Contracts: their chains, the rule in force, and catalog filters."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from contracts.periods import ALWAYS, Period
+from pricing.engine.items import Item
+
+
+@dataclass(frozen=True)
+class CatalogFilter:
+    include_skus: frozenset[str] = frozenset()
+    exclude_skus: frozenset[str] = frozenset()
+    include_categories: frozenset[str] = frozenset()
+    exclude_categories: frozenset[str] = frozenset()
+
+    def holds(self, item: Item) -> bool:
+        """The most specific mention decides; one that both includes and excludes, excludes."""
+        for codes, included, excluded in (
+            ((item.sku, item.parent), self.include_skus, self.exclude_skus),
+            (item.categories, self.include_categories, self.exclude_categories),
+        ):
+            for code in codes:
+                if code in excluded or code in included:
+                    return code not in excluded
+        return not (self.include_skus or self.include_categories)
+
+
+class DatedRule(NamedTuple):
+    rule: str
+    period: Period = ALWAYS
+
+
+@dataclass(frozen=True)
+class Contract:
+    code: str
+    name: str = ""
+    active: bool = True
+    period: Period = ALWAYS
+    store: str | None = None
+    base: str | None = None
+    accounts: frozenset[str] = frozenset()
+    groups: frozenset[str] = frozenset()
+    filter: CatalogFilter | None = None
+    rules: tuple[DatedRule, ...] = ()
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+    def runs_at(self, moment: datetime) -> bool:
+        return self.active and self.period.covers(moment)
+
+
+class Terms(NamedTuple):
+    """What a contract comes to at one moment."""
+
+    contract: Contract
+    chain: tuple[Contract, ...]
+    """The running contracts that it inherits from, itself first."""
+    rule: str | None
+    rule_owner: Contract | None
+    filter: CatalogFilter | None
+
+    def holds(self, item: Item) -> bool:
+        return self.filter is None or self.filter.holds(item)
+
+
+class Stretch(NamedTuple):
+    """A period in which one rule is in force, or none."""
+
+    period: Period
+    rule: str | None
+    owner: Contract | None
+
+
+def terms_at(lineage: Sequence[Contract], moment: datetime) -> Terms:
+    """The terms of the first contract in `lineage`, which lists all that it inherits from."""
+    chain = tuple(contract for contract in lineage if contract.runs_at(moment))
+    rule, owner = next(
+        ((dated.rule, link) for link in chain for dated in link.rules if dated.period.covers(moment)),
+        (None, None),
+    )
+    return Terms(lineage[0], chain, rule, owner, next((link.filter for link in chain if link.filter), None))
+
+
+def turning_points(contracts: Iterable[Contract]) -> set[datetime | None]:
+    """The moments at which one of `contracts` or of their rules starts or ends."""
+    return {
+        moment
+        for contract in contracts
+        for period in (contract.period, *(dated.period for dated in contract.rules))
+        for moment in period
+    }
+
+
+def timeline(lineage: Sequence[Contract], span: Period) -> list[Stretch]:
+    """Which rule is in force when, and whose it is."""
+    stretches: list[Stretch] = []
+    for period in span.split(turning_points(lineage)):
+        terms = terms_at(lineage, period.some_moment)
+        if stretches and stretches[-1][1:] == (terms.rule, terms.rule_owner):
+            period = Period(stretches.pop().period.start, period.end)
+        stretches.append(Stretch(period, terms.rule, terms.rule_owner))
+    return stretches

@@ -1,0 +1,73 @@
+"""What a check finds, and the findings that any tier table can give."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from enum import StrEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+from contracts.periods import ALWAYS, Period, joined
+from pricing.engine.money import show_money
+from pricing.engine.quantities import show_range
+
+Row = tuple[Decimal, Decimal | None, Decimal | None]
+"""Minimum, maximum and price."""
+
+
+class Kind(StrEnum):
+    GAP = "gap"
+    UNPRICED = "unpriced"
+    RULE_GAP = "rule_gap"
+    OVERLAP = "overlap"
+    NEVER_USED = "never_used"
+    PRICE_RISES = "price_rises"
+    BELOW_COST = "below_cost"
+    HIDDEN_BREAKS = "hidden_breaks"
+    IGNORED_STEP = "ignored_step"
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    """It blocks a purchase."""
+    WARNING = "warning"
+
+
+class Finding(NamedTuple):
+    kind: Kind
+    message: str
+    """What is wrong, without the product or the period."""
+    severity: Severity = Severity.WARNING
+    sku: str = ""
+    min: Decimal | None = None
+    max: Decimal | None = None
+    period: Period = ALWAYS
+    currency: str = ""
+    unit: str = ""
+    market: str = ""
+    audience: str = ""
+
+
+def gap(low: Decimal, high: Decimal | None, unit: str, severity: Severity) -> Finding:
+    return Finding(Kind.GAP, f"No price for {show_quantities(low, high, unit)}.", severity, min=low, max=high)
+
+
+def price_rises(rows: Iterable[Row], currency: str, unit: str) -> Iterator[Finding]:
+    priced = [(low, high, price) for low, high, price in rows if price is not None]
+    for (_, _, before), (low, high, price) in pairwise(priced):
+        if price > before:
+            old, new = show_money(before, currency), show_money(price, currency)
+            message = f"The price rises from {old} to {new} for {show_quantities(low, high, unit)}."
+            yield Finding(Kind.PRICE_RISES, message, min=low, max=high)
+
+
+def show_quantities(low: Decimal, high: Decimal | None, unit: str) -> str:
+    return show_range(low, high) + ("" if unit == "each" else f" {unit}")
+
+
+def over_time(findings: Iterable[Finding]) -> list[Finding]:
+    """Findings given in order of time, with each that goes on through several periods made one."""
+    periods: dict[Finding, list[Period]] = defaultdict(list)
+    for finding in findings:
+        periods[finding._replace(period=ALWAYS)].append(finding.period)
+    return [finding._replace(period=period) for finding, parts in periods.items() for period in joined(parts)]

@@ -1,0 +1,109 @@
+"""Optimized prices: a product's offers without the parts that can never win."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple, Protocol
+
+from contracts.periods import Period, joined
+from pricing.engine.offers import Offer, TierMode, rank
+
+_ENDLESS = Decimal("Infinity")
+
+
+class Optimizer(Protocol):
+    """Named by `TIERBOOK_OPTIMIZER`, and made with no arguments."""
+
+    def optimize(self, offers: Sequence[Offer], tier_mode: TierMode) -> Sequence[Offer]:
+        """The offers that quotes read, given all that were entered for one product in one list."""
+
+
+class Verdict(NamedTuple):
+    offer: Offer
+    kept: list[Period]
+    """When it can win: its whole period, parts of it, or never."""
+    beaten_by: list[Offer]
+
+
+class DefaultOptimizer:
+    """Changes no quote: an offer goes only where others beat it for every quantity and shopper."""
+
+    def optimize(self, offers: Sequence[Offer], tier_mode: TierMode) -> list[Offer]:
+        result = []
+        for offer, rivals in _with_rivals(offers, tier_mode):
+            if rivals:
+                kept = _judge(offer, rivals).kept
+                result += [offer._replace(valid_from=start, valid_until=end) for start, end in kept]
+            else:
+                result.append(offer)
+        return result
+
+
+def verdicts(offers: Sequence[Offer], tier_mode: TierMode) -> list[Verdict]:
+    """What the default optimizer does with each offer, and why."""
+    return [_judge(offer, rivals) for offer, rivals in _with_rivals(offers, tier_mode)]
+
+
+def in_winning_order(offers: Sequence[Offer], tier_mode: TierMode) -> list[Offer]:
+    """Sorted by `rank`. Offers that tie charge the same, so the one that reaches further goes first."""
+    key = rank(tier_mode)
+    if len(set(map(key, offers))) < len(offers):
+        offers = sorted(offers, key=_reach)
+    return sorted(offers, key=key)
+
+
+def _reach(offer: Offer) -> tuple[object, ...]:
+    end = offer.valid_until
+    return (
+        bool(offer.audience),
+        bool(offer.market),
+        -_top(offer),
+        offer.period.some_moment,
+        -end.timestamp() if end else float("-inf"),
+    )
+
+
+def _top(offer: Offer) -> Decimal:
+    return _ENDLESS if offer.max_quantity is None else offer.max_quantity
+
+
+def _with_rivals(offers: Sequence[Offer], tier_mode: TierMode) -> Iterator[tuple[Offer, list[Offer]]]:
+    """Each offer, with the better ones that all its shoppers see, if any of them starts as low."""
+    better: dict[tuple[str, ...], list[Offer]] = defaultdict(list)
+    lowest_start = _ENDLESS
+    for offer in in_winning_order(offers, tier_mode):
+        rivals = []
+        if offer.min_quantity < lowest_start:
+            lowest_start = offer.min_quantity
+        else:
+            for market in dict.fromkeys(("", offer.market)):
+                for audience in dict.fromkeys(("", offer.audience)):
+                    rivals += better[offer.currency, offer.unit, market, audience]
+        yield offer, rivals
+        better[offer.currency, offer.unit, offer.market, offer.audience].append(offer)
+
+
+def _judge(offer: Offer, rivals: list[Offer]) -> Verdict:
+    rivals = sorted(rivals, key=lambda rival: rival.min_quantity)
+    kept = []
+    beaten_by: list[Offer] = []
+    for period in offer.period.split(moment for rival in rivals for moment in rival.period):
+        moment = period.some_moment
+        if cover := _cover(offer, [rival for rival in rivals if rival.runs_at(moment)]):
+            beaten_by += cover
+        else:
+            kept.append(period)
+    return Verdict(offer, joined(kept), list(dict.fromkeys(beaten_by)))
+
+
+def _cover(offer: Offer, rivals: list[Offer]) -> list[Offer]:
+    """Those of `rivals`, sorted by minimum, that leave `offer` no quantity at all; else none."""
+    cover = []
+    reached = offer.min_quantity
+    for rival in rivals:
+        if rival.covers(reached):
+            cover.append(rival)
+            reached = _top(rival)
+            if reached >= _top(offer):
+                return cover
+    return []

@@ -1,0 +1,161 @@
+"""All that decides a price apart from the products and their offers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, tzinfo
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from contracts.currencies import DEFAULT_CURRENCY
+from contracts.periods import ALWAYS, Period
+from pricing.engine.contracts import Contract
+from pricing.engine.steps import Rule
+from pricing.engine.values import Level
+
+
+class Combining(StrEnum):
+    PRIORITY = "priority"
+    LOWEST = "lowest"
+
+
+@dataclass(frozen=True)
+class PriceList:
+    code: str
+    name: str = ""
+    active: bool = True
+    schedule: tuple[Period, ...] = ()
+    provider: str = ""
+    id: int | None = None
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+    def runs_at(self, moment: datetime) -> bool:
+        return self.active and (not self.schedule or any(window.covers(moment) for window in self.schedule))
+
+
+class Link(NamedTuple):
+    """A list in a shopper's chain."""
+
+    price_list: str
+    merge: bool = True
+    level: Level = Level.SYSTEM
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """The lists of one level. `owner` is the code of the account or group."""
+
+    level: Level
+    owner: str | None = None
+    store: str | None = None
+    fallback: bool = True
+    links: tuple[Link, ...] = ()
+
+
+@dataclass(frozen=True)
+class Store:
+    """A store. The default values stand in for one on a site that has none."""
+
+    code: str | None = None
+    name: str = ""
+    currency: str = DEFAULT_CURRENCY
+    market: str = ""
+    default_contract: str | None = None
+    asset_store: "Store | None" = None
+    first_list_display: bool = False
+
+    @property
+    def default_contracts(self) -> list[str]:
+        """Its own default contract, then its asset store's."""
+        own = [self.default_contract] if self.default_contract else []
+        return own + (self.asset_store.default_contracts if self.asset_store else [])
+
+
+@dataclass(frozen=True)
+class Shopper:
+    store: Store
+    at: datetime
+    currency: str = DEFAULT_CURRENCY
+    market: str = ""
+    customer: str | None = None
+    account: str | None = None
+    group: str | None = None
+    """The effective group."""
+    price_codes: tuple[str, ...] = ()
+    """Audiences of the site's own price types, such as `loyalty:gold`."""
+    contract: str | None = None
+    """The contract that the request names."""
+
+    @property
+    def audiences(self) -> frozenset[str]:
+        named = {"customer": self.customer, "account": self.account, "group": self.group}
+        return frozenset(["", *self.price_codes, *(f"{kind}:{code}" for kind, code in named.items() if code)])
+
+
+class Rate(NamedTuple):
+    base: str
+    currency: str
+    rate: Decimal
+    period: Period = ALWAYS
+
+
+AssignmentKey = tuple[Level, str | None, str | None]
+"""Level, owner and store."""
+
+
+@dataclass(frozen=True)
+class Shop:
+    lists: Mapping[str, PriceList] = field(default_factory=dict)
+    assignments: Mapping[AssignmentKey, Assignment] = field(default_factory=dict)
+    contracts: Mapping[str, Contract] = field(default_factory=dict)
+    rules: Mapping[str, Rule] = field(default_factory=dict)
+    constants: Mapping[str, Mapping[str, Decimal]] = field(default_factory=dict)
+    """Each one's values by currency, where blank stands for any."""
+    rates: Sequence[Rate] = ()
+    combining: Combining = Combining.PRIORITY
+    cost_list: str | None = None
+    zone: tzinfo = UTC
+
+    def levels(self, shopper: Shopper) -> list[Assignment]:
+        """The assignments that apply to `shopper`, down to the one whose fallback is off."""
+        store = shopper.store.code
+        found = []
+        for level, owner in zip(Level, (shopper.account, shopper.group, None, None), strict=True):
+            assignment = self.assignments.get((level, owner, store)) or self.assignments.get(
+                (level, owner, None)
+            )
+            if assignment:
+                found.append(assignment)
+                if not assignment.fallback:
+                    break
+        return found
+
+    def lineage(self, code: str, store: Store) -> list[Contract]:
+        """A contract and all that it inherits from in `store`, whether or not they are running."""
+        defaults = store.default_contracts
+        return self._with_bases(defaults if code in defaults[:1] else [code])
+
+    def entitled(self, shopper: Shopper) -> list[Contract]:
+        """The contracts for the shopper's store that name their account or group, running or not."""
+        return [
+            contract
+            for contract in self.contracts.values()
+            if contract.store in (None, shopper.store.code)
+            and (shopper.account in contract.accounts or shopper.group in contract.groups)
+        ]
+
+    def rate(self, shopper: Shopper) -> Decimal | None:
+        """The rate from the store's currency to the shopper's: the latest to have come into force."""
+        pair = (shopper.store.currency, shopper.currency)
+        in_force = [rate for rate in self.rates if rate[:2] == pair and rate.period.covers(shopper.at)]
+        return max(in_force, key=lambda rate: rate.period.some_moment).rate if in_force else None
+
+    def _with_bases(self, codes: Iterable[str | None]) -> list[Contract]:
+        found: dict[str, Contract] = {}
+        for code in codes:
+            while code and code not in found:
+                found[code] = self.contracts[code]
+                code = found[code].base
+        return list(found.values())
