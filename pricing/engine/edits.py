@@ -40,7 +40,7 @@ def replace_offers(item: Item, stored: Stored, wanted: Iterable[Offer]) -> list[
     if not stored:
         return [Edit(None, offer) for offer in wanted]
     missing = Counter(wanted)
-    old: dict[Hashable, list[int]] = defaultdict(list)
+    old: dict[tuple[Hashable, ...], list[int]] = defaultdict(list)
     for offer_id, offer in stored.items():
         if missing[offer]:
             missing[offer] -= 1
@@ -97,6 +97,34 @@ def edited(offers: Iterable[Offer], edits: Iterable[Edit]) -> list[Offer]:
         if edit.after:
             result[edit.after] += 1
     return list(result.elements())
+
+
+def locate(item: Item, stored: Stored, edits: Sequence[Edit], kept: Sequence[Offer]) -> Sequence[Edit] | None:
+    """`edits` with the ids that their offers have now; None if those offers have changed since.
+
+    `kept` are the other offers that the edits were planned beside. One that has come since is a
+    conflict only if it is the same tier as an edited one, at the same time.
+    """
+    if not stored:
+        return None if any(edit.before for edit in edits) else [Edit(None, edit.after) for edit in edits]
+    rest = dict(stored)
+    located = []
+    for before, after, offer_id in edits:
+        if before is None:
+            offer_id = None
+        else:
+            if rest.get(offer_id or 0) != before:
+                offer_id = next((pk for pk, offer in rest.items() if offer == before), None)
+            if offer_id is None:
+                return None
+            del rest[offer_id]
+        located.append(Edit(before, after, offer_id))
+    for newcomer in Counter(rest.values()) - Counter(kept):
+        key = tier_key(item, newcomer)
+        for offer in filter(None, (offer for edit in edits for offer in edit[:2])):
+            if tier_key(item, offer) == key and offer.period.shared_with(newcomer.period):
+                return None
+    return located
 
 
 def _phase_in(

@@ -14,8 +14,8 @@ from pricing.engine.values import Amount, Level, Origin, ProviderUnavailable
 from pricing.engine.visit import Visit
 
 T = TypeVar("T")
-Shelves = Mapping[str, Mapping[str, Shelf] | None]
-"""Offers by list code, then by SKU. None stands for a list whose provider failed."""
+Shelves = Mapping[str, Mapping[str, Shelf | None]]
+"""Offers by list code, then by SKU. None stands for a product that a provider failed to answer for."""
 
 
 class Listing(NamedTuple):
@@ -64,13 +64,13 @@ class Lookup:
         shopper, audiences = self.visit.shopper, self.visit.audiences
         price_list = self.visit.shop.lists[code]
         shelves = self.shelves.get(code, {}) if price_list.runs_at(shopper.at) else {}
-        if shelves is None:
-            raise ProviderUnavailable(f"The provider of “{price_list}” did not give its prices.")
         markets = ("", shopper.market)
         any_live = False
         for sku in (self.item.sku, self.item.parent):
-            if sku is None or (shelf := shelves.get(sku)) is None:
+            if sku is None or sku not in shelves:
                 continue
+            if (shelf := shelves[sku]) is None:
+                raise ProviderUnavailable(f"The provider of “{price_list}” did not give its prices.")
             live = [
                 offer
                 for offer in shelf.offers

@@ -76,7 +76,7 @@ class Pricer:
         if fault := self.ladder.fault(quantity):
             return Price(None, error=Error.BAD_QUANTITY, reason=fault)
         price = self.price(quantity)
-        if price.error == Error.NO_PRICE and any(tier.price is not None for tier in self.table):
+        if price.error == Error.NO_PRICE and self.has_prices:
             return price._replace(error=Error.QUANTITY_GAP)
         return price
 
@@ -120,6 +120,10 @@ class Pricer:
     def table(self) -> list[Tier]:
         """Every sellable quantity, in rows of one price or of none."""
         return as_tiers(self.spans())
+
+    @property
+    def has_prices(self) -> bool:
+        return any(tier.price is not None for tier in self.table)
 
     def _not_in_contract(self) -> Price:
         terms = self.visit.named or self.visit.default

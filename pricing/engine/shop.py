@@ -10,6 +10,7 @@ from typing import NamedTuple
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.periods import ALWAYS, Period
 from pricing.engine.contracts import Contract
+from pricing.engine.offers import TierMode
 from pricing.engine.steps import Rule
 from pricing.engine.values import Level
 
@@ -27,6 +28,8 @@ class PriceList:
     schedule: tuple[Period, ...] = ()
     provider: str = ""
     id: int | None = None
+    tier_mode: TierMode = TierMode.LOWEST
+    """As entered. Optimized prices carry the mode that they were made with."""
 
     def __str__(self) -> str:
         return self.name or self.code

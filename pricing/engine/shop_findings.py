@@ -55,18 +55,26 @@ class ShopperCheck:
         self._visits: dict[datetime, Visit] = {}
 
     def signature(self, audiences_with_offers: frozenset[str]) -> Hashable:
-        """Equal for the shoppers of a store who get the same prices."""
-        shopper = self.shopper
+        """Equal for shoppers who get the same prices, whatever their stores and contracts are called."""
+        shopper, store = self.shopper, self.shopper.store
+        entitled = [] if shopper.contract else self.shop.entitled(shopper)
+        fallback = [shopper.contract] if shopper.contract else store.default_contracts[:1]
         return (
-            self.span,
-            tuple(dict.fromkeys(contract.code for contract in self.visit.contracts())),
-            None if shopper.contract else frozenset(own.code for own in self.shop.entitled(shopper)) or None,
-            tuple((link.price_list, link.merge) for link in self.visit.chain),
+            (self.span, shopper.currency, shopper.market, store.first_list_display),
+            frozenset((own.active, own.period, self._substance(own.code)) for own in entitled),
+            tuple(map(self._substance, fallback)),
+            tuple(
+                (link.price_list, link.merge) for link in self.visit.chain if link.price_list in self.lists
+            ),
             self.visit.audiences & audiences_with_offers,
             tuple(
                 (shopper.account in when.accounts, shopper.group in when.groups) for when in self._conditions
             ),
         )
+
+    def _substance(self, code: str) -> Hashable:
+        lineage = self.shop.lineage(code, self.shopper.store)
+        return tuple((c.active, c.period, c.rules, c.filter) for c in lineage if c.rules or c.filter)
 
     def check(self, item: Item, shelves: Shelves, *, needs_price: bool = True) -> list[Finding]:
         """`needs_price` is off for a product that is sold only as its variants."""
@@ -74,7 +82,7 @@ class ShopperCheck:
             moment
             for code in self.lists
             for sku in (item.sku, item.parent)
-            if sku and (shelf := (shelves.get(code) or {}).get(sku))
+            if sku and (shelf := shelves.get(code, {}).get(sku))
             for offer in shelf.offers
             for moment in (offer.valid_from, offer.valid_until)
         )
@@ -101,7 +109,7 @@ def _product_findings(pricers: list[Pricer]) -> Iterator[Finding]:
         ladder = pricers[0].ladder
         yield Finding(Kind.UNPRICED, f"No price at all. {prices[0].reason}", Severity.ERROR, unit=ladder.unit)
     for pricer in pricers:
-        if any(tier.price is not None for tier in pricer.table):
+        if pricer.has_prices:
             yield from (finding._replace(unit=pricer.ladder.unit) for finding in _table_findings(pricer))
 
 

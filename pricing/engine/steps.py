@@ -1,6 +1,6 @@
 """The steps and conditions of a price rule, in the shape that setup files and the database hold."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, tzinfo
 from decimal import Decimal
 from enum import StrEnum
@@ -195,11 +195,14 @@ def renamed(data: Any, rename: Callable[[Kind, str], str], field: str = "") -> A
     return rename(_KINDS[field], data) if field in _KINDS else data
 
 
-def conditions(steps: Sequence[Step]) -> list[Condition]:
-    """The conditions of all the branches among `steps`, however deep."""
-    found = []
+def all_steps(steps: Sequence[Step]) -> Iterator[Step]:
+    """`steps` and those on their paths, however deep."""
     for step in steps:
+        yield step
         for path in step.paths if isinstance(step, Branch) else ():
-            found += [path.when] if path.when else []
-            found += conditions(path.steps)
-    return found
+            yield from all_steps(path.steps)
+
+
+def conditions(steps: Sequence[Step]) -> list[Condition]:
+    branches = (step for step in all_steps(steps) if isinstance(step, Branch))
+    return [path.when for branch in branches for path in branch.paths if path.when]

@@ -4,7 +4,7 @@ from pricing.engine.contracts import Contract, Terms, terms_at
 from pricing.engine.items import Item
 from pricing.engine.rule_checks import reachable
 from pricing.engine.shop import Shop, Shopper
-from pricing.engine.steps import Kind, Rule
+from pricing.engine.steps import GetCombined, Kind, Rule, all_steps
 
 
 class Visit:
@@ -19,7 +19,7 @@ class Visit:
             self._terms(contract.code) for contract in shop.entitled(shopper) if contract.runs_at(shopper.at)
         ]
         self.default = next(map(self._terms, shopper.store.default_contracts), None)
-        self.named = self._terms(shopper.contract) if shopper.contract in shop.contracts else None
+        self.named = self._terms(named) if (named := shopper.contract or "") in shop.contracts else None
 
     @property
     def may_use_named_contract(self) -> bool:
@@ -54,8 +54,13 @@ class Visit:
 
     def lists(self) -> set[str]:
         """Every list that may have a say for this shopper, at any time."""
-        named = {code for rule in self.rules() for kind, code in rule.references if kind == Kind.LIST}
-        return named | {link.price_list for link in self.chain}
+        rules = self.rules()
+        codes = {code for rule in rules for kind, code in rule.references if kind == Kind.LIST}
+        if not (self.named or self.default) or any(
+            isinstance(step, GetCombined) for rule in rules for step in all_steps(rule.steps)
+        ):
+            codes.update(link.price_list for link in self.chain)
+        return codes
 
     def _terms(self, code: str) -> Terms:
         return terms_at(self.shop.lineage(code, self.shopper.store), self.shopper.at)

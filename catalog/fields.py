@@ -1,0 +1,89 @@
+"""Model fields and bases that every app shares."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from catalog.numbers import MAX_DECIMALS, MAX_DIGITS, digits_fault, plain
+
+CODE_LENGTH = 150
+NAME_LENGTH = 255
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def code_fault(code: str) -> str | None:
+    """Why `code` cannot be a code or a SKU, worded to follow its name."""
+    if not code:
+        return "is blank"
+    if len(code) > CODE_LENGTH:
+        return f"is longer than {CODE_LENGTH} characters"
+    if _UNPRINTABLE.search(code):
+        return "holds a line break or another control character"
+    return "starts or ends with a space" if code != code.strip() else None
+
+
+def validate_code(code: str) -> None:
+    if fault := code_fault(code):
+        raise ValidationError(f"This {fault}.")
+
+
+def validate_digits(number: Decimal) -> None:
+    if fault := digits_fault(number):
+        raise ValidationError(f"This {fault}.")
+
+
+class ExactFormField(forms.DecimalField):
+    """Shows 7.5, not 7.500000000, and refuses digits that cannot be stored."""
+
+    default_validators = [validate_digits]
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs | {"max_digits": None, "decimal_places": None})
+
+    def prepare_value(self, value: Any) -> Any:
+        return plain(value) if isinstance(value, Decimal) else value
+
+
+class ExactField(models.DecimalField):
+    """A price, quantity or rate that both databases keep exactly."""
+
+    default_validators = [validate_digits]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        digits = {"max_digits": MAX_DIGITS + MAX_DECIMALS, "decimal_places": MAX_DECIMALS}
+        super().__init__(*args, **kwargs | digits)
+
+    def from_db_value(self, value: Decimal | None, *args: Any) -> Decimal | None:
+        return None if value is None else Decimal(plain(value))
+
+    def formfield(self, *args: Any, **kwargs: Any) -> forms.Field | None:
+        return super().formfield(*args, **{"form_class": ExactFormField} | kwargs)
+
+
+class Coded(models.Model):
+    """Something that files, setup files and storefronts name by its code."""
+
+    code = models.CharField(max_length=CODE_LENGTH, unique=True, validators=[validate_code])
+    name = models.CharField(max_length=NAME_LENGTH, blank=True, help_text="If blank, the code is shown.")
+
+    class Meta:
+        abstract = True
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+
+def refuse_loop(start: models.Model, field: str) -> None:
+    """Refuse an object that following `field` leads back to."""
+    seen = {start.pk}
+    link = getattr(start, field)
+    while link is not None:
+        if link.pk in seen:
+            raise ValidationError({field: f"This would lead back to “{link}” in a loop."})
+        seen.add(link.pk)
+        link = getattr(link, field)

@@ -1,0 +1,145 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from catalog.fields import CODE_LENGTH, NAME_LENGTH, Coded, refuse_loop, validate_code
+from catalog.models import Category, Product
+from contracts.currencies import DEFAULT_CURRENCY
+from contracts.fields import Dated, validate_currency
+
+BUILT_IN_PRICE_TYPES = ("customer", "account", "group")
+
+
+class Market(Coded):
+    pass
+
+
+class CustomerGroup(Coded):
+    pass
+
+
+class Account(Coded):
+    group = models.ForeignKey(
+        CustomerGroup,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="accounts",
+        help_text="If set, it counts for all the account's customers in place of their own.",
+    )
+
+
+class Customer(models.Model):
+    username = models.CharField(max_length=CODE_LENGTH, unique=True, validators=[validate_code])
+    name = models.CharField(max_length=NAME_LENGTH, blank=True)
+    account = models.ForeignKey(Account, models.PROTECT, null=True, blank=True, related_name="customers")
+    group = models.ForeignKey(
+        CustomerGroup,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="customers",
+        help_text="Counts only if the account has no group.",
+    )
+
+    class Meta:
+        ordering = ["username"]
+
+    def __str__(self) -> str:
+        return self.name or self.username
+
+    @property
+    def effective_group(self) -> CustomerGroup | None:
+        return (self.account.group if self.account else None) or self.group
+
+
+class PriceType(Coded):
+    """A kind of audience that the site defines, such as `loyalty`."""
+
+    def clean(self) -> None:
+        if self.code in BUILT_IN_PRICE_TYPES:
+            raise ValidationError({"code": f"“{self.code}” is built in."})
+        if ":" in self.code:
+            raise ValidationError({"code": "The code of a price type cannot hold a colon."})
+
+
+class PriceCode(models.Model):
+    """The code that a customer holds for a price type, such as `gold`."""
+
+    customer = models.ForeignKey(Customer, models.CASCADE, related_name="price_codes")
+    price_type = models.ForeignKey(PriceType, models.PROTECT, to_field="code", related_name="+")
+    code = models.CharField(max_length=CODE_LENGTH, validators=[validate_code])
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["customer", "price_type"], name="one_code_per_type")]
+
+    def __str__(self) -> str:
+        return f"{self.price_type_id}:{self.code}"
+
+
+class Store(Coded):
+    class TierDisplay(models.TextChoices):
+        ALL = "all", "Every break"
+        FIRST_LIST = "first_list", "Only the tiers of the rule's first list"
+
+    currency = models.CharField(max_length=3, default=DEFAULT_CURRENCY, validators=[validate_currency])
+    market = models.ForeignKey(
+        Market, models.PROTECT, to_field="code", null=True, blank=True, related_name="+"
+    )
+    asset_store = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="extended_sites",
+        help_text="This store's default contract inherits from that store's.",
+    )
+    default_contract = models.ForeignKey(
+        "Contract",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="default_in",
+        help_text="For shoppers with no contract of their own. If none, the assigned price lists count.",
+    )
+    tier_display = models.CharField(
+        max_length=20,
+        choices=TierDisplay,
+        default=TierDisplay.ALL,
+        help_text="Which rows a tier table shows. The price charged is the same either way.",
+    )
+
+    def clean(self) -> None:
+        refuse_loop(self, "asset_store")
+
+
+class Contract(Coded, Dated):
+    active = models.BooleanField(default=True)
+    store = models.ForeignKey(
+        Store,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="contracts",
+        help_text="If blank, all stores.",
+    )
+    base = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="heirs",
+        verbose_name="base contract",
+        help_text="Gives the rule and the catalog filter wherever this contract has none of its own.",
+    )
+    accounts = models.ManyToManyField(Account, blank=True, related_name="contracts")
+    groups = models.ManyToManyField(CustomerGroup, blank=True, related_name="contracts")
+    include_categories = models.ManyToManyField(Category, blank=True, related_name="including_contracts")
+    include_products = models.ManyToManyField(Product, blank=True, related_name="including_contracts")
+    exclude_categories = models.ManyToManyField(Category, blank=True, related_name="excluding_contracts")
+    exclude_products = models.ManyToManyField(Product, blank=True, related_name="excluding_contracts")
+
+    class Meta(Coded.Meta, Dated.Meta):
+        pass
+
+    def clean(self) -> None:
+        refuse_loop(self, "base")

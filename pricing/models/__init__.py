@@ -1,0 +1,29 @@
+from pricing.models.assignments import AssignedList, Assignment
+from pricing.models.changes import Change, ChangeSet
+from pricing.models.findings import Finding, Recheck
+from pricing.models.lists import PriceList, ScheduleWindow
+from pricing.models.offers import Offer, OptimizedPrices, StalePrices
+from pricing.models.rates import Rate
+from pricing.models.rules import Constant, ConstantValue, ContractRule, Rule, RuleReference
+from pricing.models.site import PricingSettings
+
+__all__ = [
+    "AssignedList",
+    "Assignment",
+    "Change",
+    "ChangeSet",
+    "Constant",
+    "ConstantValue",
+    "ContractRule",
+    "Finding",
+    "Offer",
+    "OptimizedPrices",
+    "PriceList",
+    "PricingSettings",
+    "Rate",
+    "Recheck",
+    "Rule",
+    "RuleReference",
+    "ScheduleWindow",
+    "StalePrices",
+]

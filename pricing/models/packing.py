@@ -1,0 +1,65 @@
+"""Offers and edits as the JSON text that optimized prices and change sets store.
+
+An offer is an array of its fields in the order of `Offer`, which stops after the unit where the
+rest have their defaults. An edit is `[before, after, id]`. Stored data depends on this order.
+"""
+
+import json
+from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+from pricing.engine.edits import Edit
+from pricing.engine.offers import Offer
+
+_USUAL_REST = Offer(Decimal(0))[5:]
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+_quantity = lru_cache(maxsize=4096)(Decimal)
+
+
+def pack_offers(offers: Iterable[Offer]) -> str:
+    return _encode([_pack(offer) for offer in offers])
+
+
+def unpack_offers(text: str) -> list[Offer]:
+    return [_unpack(*fields) for fields in json.loads(text)]
+
+
+def pack_edits(edits: Iterable[Edit]) -> str:
+    return _encode([(old and _pack(old), new and _pack(new), offer_id) for old, new, offer_id in edits])
+
+
+def unpack_edits(text: str) -> list[Edit]:
+    return [Edit(old and _unpack(*old), new and _unpack(*new), pk) for old, new, pk in json.loads(text)]
+
+
+def _pack(offer: Offer) -> tuple[Any, ...]:
+    price, low, high, currency, unit, start, end, precedence, market, audience = offer
+    usual = (str(price), str(low), None if high is None else str(high), currency, unit)
+    if offer[5:] == _USUAL_REST:
+        return usual
+    return *usual, start and start.isoformat(), end and end.isoformat(), precedence, market, audience
+
+
+def _unpack(
+    price: str,
+    low: str,
+    high: str | None,
+    currency: str,
+    unit: str,
+    start: str | None = None,
+    end: str | None = None,
+    *rest: Any,
+) -> Offer:
+    return Offer(
+        Decimal(price),
+        _quantity(low),
+        None if high is None else _quantity(high),
+        currency,
+        unit,
+        datetime.fromisoformat(start) if start else None,
+        datetime.fromisoformat(end) if end else None,
+        *rest,
+    )
