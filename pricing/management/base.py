@@ -1,0 +1,61 @@
+"""What the commands share."""
+
+import json
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
+
+from contracts.dates import read_moment
+from pricing.services.errors import Refusal
+from pricing.services.schema import read_json
+
+
+class PricingCommand(BaseCommand):
+    """Turns a refusal into a message on standard error and a non-zero exit."""
+
+    requires_system_checks = []
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        try:
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(str(refusal)) from None
+        except DatabaseError as error:
+            raise CommandError(_database_trouble(error)) from error
+
+    def write_json(self, data: Any) -> None:
+        self.stdout.write(json.dumps(data, indent=2, ensure_ascii=False))
+
+    def warn(self, message: str) -> None:
+        self.stderr.write(message, style_func=self.style.WARNING)
+
+
+def json_file(path: str) -> Any:
+    """The JSON in a file, or with `-` on standard input."""
+    try:
+        return read_json(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes())
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def moment_or_now(text: str | None, option: str) -> datetime:
+    try:
+        return read_moment(text) or timezone.now()
+    except ValueError as error:
+        raise Refusal(f"{option}: {error}.") from None
+
+
+def _database_trouble(error: DatabaseError) -> str:
+    try:
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return "The database is not up to date. Run the command `migrate` first."
+    except DatabaseError:
+        return f"The database cannot be reached: {error}"
+    return f"The database refused: {error}"

@@ -1,0 +1,43 @@
+"""The ways in which a service says no. Each message is written for the user."""
+
+from pydantic import ValidationError
+
+
+class Refusal(Exception):
+    """A request that cannot be carried out. Nothing was written."""
+
+
+class NotFound(Refusal):
+    pass
+
+
+class Conflict(Refusal):
+    """The offers are no longer those that a change was planned on."""
+
+    def __init__(self, message: str, skus: list[str] | None = None) -> None:
+        super().__init__(message)
+        self.skus = skus or []
+
+
+class NotAllowed(Refusal):
+    pass
+
+
+def problems(error: ValidationError) -> list[tuple[tuple[int | str, ...], str]]:
+    """Each of pydantic's complaints, with its place in the input."""
+    plainer = {"extra_forbidden": "there is no such field", "missing": "this is required"}
+    return [
+        (found["loc"], plainer.get(found["type"], found["msg"].removeprefix("Value error, ")))
+        for found in error.errors()
+    ]
+
+
+def show_path(place: tuple[int | str, ...]) -> str:
+    """“lines[0].sku”."""
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+
+
+def some(names: list[str], most: int = 5) -> str:
+    """“A, B and 12 more”."""
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")

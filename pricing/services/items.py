@@ -1,0 +1,85 @@
+"""Products as the engine sees them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+
+from catalog.models import DEFAULT_UNIT, Product, Unit, category_paths
+from pricing.engine.items import Item
+from pricing.engine.quantities import Ladder, ladder
+from pricing.services.database import BATCH, among
+from pricing.services.errors import NotFound, some
+
+_OWN = ("category", "unit", "min_order", "increment")
+_COLUMNS = ("pk", "sku", "name", "parent", "parent__sku", *_OWN, *(f"parent__{name}" for name in _OWN))
+
+
+class Catalog:
+    """Reads items, two queries at a time, having read the units and categories once."""
+
+    def __init__(self) -> None:
+        self.unit_decimals = dict(Unit.objects.values_list("code", "decimals"))
+        self._paths = category_paths()
+
+    def by_sku(self, skus: Iterable[str]) -> dict[str, Item]:
+        """Unknown SKUs are left out."""
+        return {item.sku: item for item in self.read(Product.objects.filter(sku__in=among(skus)).order_by())}
+
+    def by_id(self, ids: Iterable[int]) -> dict[int, Item]:
+        found = self.read(Product.objects.filter(pk__in=among(ids)).order_by())
+        return {item.id: item for item in found if item.id}
+
+    def in_batches(self, products: QuerySet[Product]) -> Iterator[list[Item]]:
+        """In the order of their ids."""
+        last = 0
+        while items := self.read(products.filter(pk__gt=last).order_by("pk")[:BATCH]):
+            yield items
+            last = items[-1].id or 0
+
+    def read(self, products: QuerySet[Product]) -> list[Item]:
+        """In the order of `products`, which may be sliced."""
+        rows = list(products.values_list(*_COLUMNS))
+        ids = {pk for row in rows for pk in (row[0], row[3]) if pk}
+        links = Product.other_units.through.objects.filter(product__in=among(ids)).order_by("pk")
+        other_units = defaultdict(list)
+        for pk, code in links.values_list("product", "unit__code"):
+            other_units[pk].append(code)
+        return [self._item(row, other_units) for row in rows]
+
+    def _item(self, row: tuple[Any, ...], other_units: dict[int, list[str]]) -> Item:
+        pk, sku, name, parent_id, parent, category, unit, min_order, increment, *inherited = row
+        others = other_units.get(pk, [])
+        if parent_id:
+            category = category or inherited[0]
+            if unit is None:
+                unit = inherited[1]
+                min_order = inherited[2] if min_order is None else min_order
+                increment = increment or inherited[3]
+                others = other_units.get(parent_id, []) + others
+        ladders = self.ladders([unit or DEFAULT_UNIT, *others], min_order, increment)
+        return Item(sku, ladders, name or sku, parent, self._paths.get(category, ()), pk, parent_id)
+
+    def ladders(
+        self, units: list[str], min_order: Decimal | None = None, increment: Decimal | None = None
+    ) -> tuple[Ladder, ...]:
+        """The minimum order and the increment belong to the first unit."""
+        first, *rest = dict.fromkeys(units)
+        decimals = self.unit_decimals
+        return ladder(first, decimals[first], min_order, increment), *(ladder(u, decimals[u]) for u in rest)
+
+
+def load_items(skus: Iterable[str]) -> dict[str, Item]:
+    """The items with these SKUs. For many calls, keep a `Catalog`."""
+    return Catalog().by_sku(skus)
+
+
+def require_items(skus: Iterable[str]) -> dict[str, Item]:
+    """As `load_items`, but refuses an unknown SKU."""
+    wanted = list(dict.fromkeys(skus))
+    items = load_items(wanted)
+    if unknown := [f"“{sku}”" for sku in wanted if sku not in items]:
+        raise NotFound(f"There is no product {some(unknown)}.")
+    return items

@@ -1,0 +1,57 @@
+"""The findings of price lists, which are about the offers as entered."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+
+from django.db import transaction
+from django.utils.timezone import get_default_timezone
+
+from pricing import models
+from pricing.engine.items import Item
+from pricing.engine.list_findings import check_shelf
+from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.services.database import among
+from pricing.services.finding_table import Found, Place, Ref, insert_findings
+from pricing.services.items import Catalog
+from pricing.services.offer_table import stored_offers
+from pricing.services.publishing import listed_products, lock_lists
+
+Items = Mapping[int, Item]
+Offers = Mapping[int, Sequence[Offer]]
+"""All the offers of some products in one list, by product id."""
+
+
+def check_list(price_list: models.PriceList, *, at: datetime) -> Iterator[Found]:
+    for items in _batches(price_list):
+        yield from _check(price_list, items, _offers(price_list, items), at)
+
+
+def store_list_findings(price_list: models.PriceList, items: Items, offers: Offers, *, at: datetime) -> None:
+    """Replace the stored findings of some products in a locked list."""
+    price_list.findings.filter(product__in=among(offers)).delete()
+    insert_findings(_check(price_list, items, offers, at), at=at)
+
+
+def refresh_list_findings(price_list: models.PriceList, *, at: datetime) -> None:
+    """Replace all of a list's stored findings, holding up its editors for only a batch at a time."""
+    for items in _batches(price_list):
+        with transaction.atomic():
+            for current in lock_lists(models.PriceList.objects.filter(pk=price_list.pk)):
+                store_list_findings(current, items, _offers(current, items), at=at)
+
+
+def _batches(price_list: models.PriceList) -> Iterator[Items]:
+    for items in Catalog().in_batches(listed_products(price_list)):
+        yield {item.id: item for item in items if item.id}
+
+
+def _offers(price_list: models.PriceList, items: Items) -> Offers:
+    return {pk: list(own.values()) for pk, own in stored_offers(price_list.pk, items).items()}
+
+
+def _check(price_list: models.PriceList, items: Items, offers: Offers, at: datetime) -> Iterator[Found]:
+    place = Place(price_list=Ref(price_list.pk, price_list.code))
+    mode, zone = TierMode(price_list.tier_mode), get_default_timezone()
+    for pk, own in offers.items():
+        for finding in check_shelf(items[pk], Shelf(mode, own), at, zone):
+            yield Found(finding, place, pk)

@@ -1,0 +1,12 @@
+"""Finding a price list by its code."""
+
+from pricing import models
+from pricing.services.database import among
+from pricing.services.errors import NotFound
+
+
+def find_list(code: str) -> models.PriceList:
+    found = models.PriceList.objects.filter(code__in=among([code])).first()
+    if found is None:
+        raise NotFound(f"There is no price list “{code}”.")
+    return found

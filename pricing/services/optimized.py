@@ -1,0 +1,120 @@
+"""The optimized service: the prices that quotes read."""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from pricing import models
+from pricing.engine.edits import group_offers, replace_offers
+from pricing.engine.offers import Offer, Shelf, rank
+from pricing.engine.shop import PriceList
+from pricing.services.changes import submit
+from pricing.services.database import snapshot
+from pricing.services.detail import PriceRecord
+from pricing.services.drafts import ProductChange, draft
+from pricing.services.items import require_items
+from pricing.services.lists import find_list
+from pricing.services.offer_table import stored_offers
+from pricing.services.publishing import lock_lists
+from pricing.services.shelves import optimized_shelves
+from pricing.services.shops import load_lists
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriceFilter:
+    """What is left out here is not filtered on, and the prices that differ in it are all given."""
+
+    market: str | None = None
+    """Prices for all markets fit any market."""
+    at: datetime | None = None
+    """A list that is not running then has no prices."""
+    currencies: Collection[str] = ()
+    quantity: Decimal | None = None
+    """For the products that have none of their own."""
+    audiences: Collection[str] | None = None
+    """Matched exactly: name "" to have the prices for everyone."""
+    per_audience: bool = False
+    """Give a price for each audience, in place of only the lowest."""
+
+    def fits(self, offer: Offer, quantity: Decimal | None) -> bool:
+        return (
+            (self.market is None or offer.market in ("", self.market))
+            and (self.at is None or offer.runs_at(self.at))
+            and (not self.currencies or offer.currency in self.currencies)
+            and (quantity is None or offer.covers(quantity))
+            and (self.audiences is None or offer.audience in self.audiences)
+        )
+
+
+def all_prices(skus: Iterable[str], *, price_list: str | None = None) -> list[PriceRecord]:
+    """Every optimized price of these products, in one list or in all. A variant's own only."""
+    return [
+        PriceRecord(each.code, sku, offer)
+        for each, sku, shelf in _shelves(skus, price_list)
+        for offer in shelf.offers
+    ]
+
+
+def find_prices(
+    quantities: Mapping[str, Decimal | None], price_filter: PriceFilter, *, price_list: str | None = None
+) -> list[PriceRecord]:
+    """The prices that fit, for many SKUs at once, each with its own quantity or None.
+
+    Per list, currency and unit, each audience has the offer that wins among its own.
+    """
+    records = []
+    for each, sku, shelf in _shelves(quantities, price_list):
+        if price_filter.at is None or each.runs_at(price_filter.at):
+            own = quantities[sku]
+            best = _best(shelf, price_filter, price_filter.quantity if own is None else own)
+            records += [PriceRecord(each.code, sku, offer) for offer in best]
+    return records
+
+
+@transaction.atomic
+def replace_prices(
+    *, price_list: str, sku: str, offers: Sequence[Offer], user: User | None = None, reason: str = ""
+) -> models.ChangeSet:
+    """Make `offers` all that a product has in a list, entered and optimized. The result may be pending."""
+    [target] = lock_lists(models.PriceList.objects.filter(pk=find_list(price_list).pk))
+    item = require_items([sku])[sku]
+    stored = stored_offers(target.pk, [item.id])[item.id or 0]
+    change = ProductChange(item, stored, replace_offers(item, stored, offers))
+    source = models.ChangeSet.Source.API
+    change_set = draft(price_list=target, changes=[change], source=source, user=user, reason=reason)
+    submit(change_set, user=user)
+    return change_set
+
+
+def _shelves(skus: Iterable[str], price_list: str | None) -> list[tuple[PriceList, str, Shelf]]:
+    """In the order of `skus`, then of the lists' codes."""
+    wanted = list(dict.fromkeys(skus))
+    with snapshot():
+        rows = models.PriceList.objects.filter(provider="").order_by("code")
+        lists = load_lists(rows.filter(pk=find_list(price_list).pk) if price_list else rows).values()
+        shelves = optimized_shelves(lists, {item.id or 0: sku for sku, item in require_items(wanted).items()})
+    return [(each, sku, shelf) for sku in wanted for each in lists if (shelf := shelves[each.code].get(sku))]
+
+
+def _best(shelf: Shelf, price_filter: PriceFilter, quantity: Decimal | None) -> list[Offer]:
+    def unfiltered(offer: Offer) -> Hashable:
+        return (
+            offer.currency,
+            offer.unit,
+            price_filter.market is None and offer.market,
+            price_filter.at is None and offer.period,
+            quantity is None and (offer.min_quantity, offer.max_quantity),
+        )
+
+    best = []
+    for rivals in group_offers(
+        (o for o in shelf.offers if price_filter.fits(o, quantity)), unfiltered
+    ).values():
+        audiences = group_offers(rivals, lambda offer: offer.audience).values()
+        winners = [min(own, key=rank(shelf.tier_mode)) for own in audiences]
+        best += winners if price_filter.per_audience else [min(winners, key=lambda offer: offer.price)]
+    return sorted(best, key=lambda offer: (offer.currency, offer.unit, offer.min_quantity, offer.audience))

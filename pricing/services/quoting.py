@@ -1,0 +1,178 @@
+"""Quotes. The API, the command line and Python callers all take and get these shapes."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from decimal import Decimal, InvalidOperation
+from functools import reduce
+from typing import Any
+
+from django.utils import timezone
+from pydantic import ConfigDict, ValidationError
+from typing_extensions import TypedDict
+
+from catalog.numbers import EXACT, plain
+from pricing.engine.display import display
+from pricing.engine.money import line_total, write_amount
+from pricing.engine.pricer import Error, Price, Pricer
+from pricing.engine.quantities import show_range
+from pricing.services.book import Book, open_books
+from pricing.services.errors import Refusal, problems, show_path
+from pricing.services.schema import Start, Strict
+from pricing.services.shoppers import Shoppers
+
+
+class LineRequest(Strict):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    sku: str
+    quantity: str
+    unit: str | None = None
+
+
+class QuoteRequest(Strict):
+    store: str | None = None
+    customer: str | None = None
+    contract: str | None = None
+    market: str | None = None
+    currency: str | None = None
+    at: Start = None
+    tiers: bool = False
+    explain: bool = False
+    lines: list[LineRequest]
+
+
+class Range(TypedDict):
+    min: str
+    max: str | None
+
+
+class TierRow(Range):
+    price: str
+
+
+class QuoteLine(TypedDict):
+    sku: str
+    quantity: str
+    unit: str | None
+    unit_price: str | None
+    total: str | None
+    error: str | None
+    message: str | None
+    contract: str | None
+    converted: bool
+    tiers: list[TierRow] | None
+    gaps: list[Range] | None
+    hidden_breaks: list[str] | None
+    explanation: dict[str, Any] | None
+
+
+class Quote(TypedDict):
+    currency: str
+    total: str | None
+    lines: list[QuoteLine]
+
+
+def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
+    """Price every line of `request`. A line that fails says why, and leaves the total None.
+
+    Raises `Refusal` for a malformed request, an unknown store, customer, market or currency, or a
+    contract that the shopper may not use.
+    """
+    try:
+        asked = QuoteRequest.model_validate(request)
+    except ValidationError as error:
+        mistakes = (f"{show_path(place) or 'The request'}: {text}" for place, text in problems(error))
+        raise Refusal("\n".join(mistakes)) from None
+    shopper = Shoppers().find(
+        at=asked.at or timezone.now(),
+        store=asked.store,
+        market=asked.market,
+        currency=asked.currency,
+        customer=asked.customer,
+        contract=asked.contract,
+    )
+    [book] = open_books([shopper], {line.sku for line in asked.lines}, explained=asked.explain)
+    lines = [quote_line(book, line, tiers=asked.tiers, explain=asked.explain) for line in asked.lines]
+    return {"currency": shopper.currency, "total": cart_total(lines, shopper.currency), "lines": lines}
+
+
+def cart_total(lines: list[QuoteLine], currency: str) -> str | None:
+    """None if any line has no price."""
+    totals = [Decimal(line["total"]) for line in lines if line["total"]]
+    return (
+        write_amount(reduce(EXACT.add, totals, Decimal(0)), currency) if len(totals) == len(lines) else None
+    )
+
+
+def quote_line(book: Book, asked: LineRequest, *, tiers: bool = False, explain: bool = False) -> QuoteLine:
+    pricer = book.pricer(asked.sku, asked.unit)
+    quantity = _quantity(asked.quantity)
+    price = _price(book, asked, pricer, quantity)
+    currency = book.visit.shopper.currency
+    line: QuoteLine = {
+        "sku": asked.sku,
+        "quantity": asked.quantity,
+        "unit": pricer.ladder.unit if pricer else asked.unit,
+        "unit_price": None,
+        "total": None,
+        "error": price.error and price.error.value,
+        "message": _message(price, pricer, quantity),
+        "contract": price.contract,
+        "converted": bool(pricer and pricer.rate and (price.amount is not None or pricer.has_prices)),
+        "tiers": [] if tiers else None,
+        "gaps": [] if tiers else None,
+        "hidden_breaks": [] if tiers else None,
+        "explanation": None,
+    }
+    if price.amount is not None and quantity is not None:
+        line["unit_price"] = write_amount(price.amount, currency)
+        line["total"] = f"{line_total(price.amount, quantity, currency):f}"
+    if pricer and tiers:
+        rows, hidden = display(pricer)
+        line["tiers"] = [
+            {**_range(row.min, row.max), "price": write_amount(row.price, currency)}
+            for row in rows
+            if row.price is not None
+        ]
+        line["gaps"] = [_range(row.min, row.max) for row in rows if row.is_gap]
+        line["hidden_breaks"] = [plain(row.min) for row in hidden]
+    if pricer and explain and quantity is not None and price.error != Error.BAD_QUANTITY:
+        line["explanation"] = asdict(book.explain(pricer, quantity))
+    return line
+
+
+def _quantity(text: str) -> Decimal | None:
+    try:
+        quantity = Decimal(text)
+    except InvalidOperation:
+        return None
+    return quantity if quantity.is_finite() else None
+
+
+def _price(book: Book, asked: LineRequest, pricer: Pricer | None, quantity: Decimal | None) -> Price:
+    if asked.sku not in book.items:
+        return Price(None, error=Error.UNKNOWN_SKU, reason=f"There is no product “{asked.sku}”.")
+    if pricer is None:
+        sold_in = ", ".join(ladder.unit for ladder in book.items[asked.sku].ladders)
+        return Price(
+            None, error=Error.BAD_QUANTITY, reason=f"This is not sold in “{asked.unit}”, only in {sold_in}."
+        )
+    if quantity is None:
+        return Price(None, error=Error.BAD_QUANTITY, reason=f"“{asked.quantity}” is not a quantity.")
+    return pricer.charge(quantity)
+
+
+def _message(price: Price, pricer: Pricer | None, quantity: Decimal | None) -> str | None:
+    """For the shopper. It names no list or formula: those belong to the explanation."""
+    if price.error == Error.QUANTITY_GAP and pricer and quantity:
+        gap = next(tier for tier in pricer.table if tier.max is None or quantity <= tier.max)
+        return f"There is no price for {show_range(gap.min, gap.max)}."
+    if price.error == Error.NO_PRICE and pricer:
+        return f"This product has no price in {pricer.currency}."
+    if price.error == Error.PROVIDER_UNAVAILABLE:
+        return "The system that provides this price did not answer."
+    return price.reason or None
+
+
+def _range(low: Decimal, high: Decimal | None) -> Range:
+    return {"min": plain(low), "max": None if high is None else plain(high)}
