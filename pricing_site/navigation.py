@@ -1,0 +1,74 @@
+"""The admin's sidebar. An entry shows only to those who may open it."""
+
+from typing import Any, NamedTuple
+
+from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
+
+
+class Entry(NamedTuple):
+    title: str
+    icon: str
+    route: str
+    permission: str = ""
+
+
+def _model(title: str, icon: str, label: str) -> Entry:
+    app, model = label.split(".")
+    return Entry(title, icon, f"admin:{app}_{model}_changelist", f"{app}.view_{model}")
+
+
+GROUPS = {
+    "": [
+        Entry("Dashboard", "dashboard", "admin:index"),
+        Entry("Findings", "troubleshoot", "pricing:findings", "pricing.view_finding"),
+        Entry("Shop preview", "storefront", "preview:home"),
+    ],
+    "Prices": [
+        _model("Price lists", "list_alt", "pricing.pricelist"),
+        _model("Offers", "sell", "pricing.offer"),
+        Entry("Upload prices", "upload_file", "pricing:upload", "pricing.change_offer"),
+        _model("Change sets", "history", "pricing.changeset"),
+        Entry("System lists", "low_priority", "pricing:system-lists", "pricing.view_assignment"),
+    ],
+    "Rules and contracts": [
+        _model("Price rules", "account_tree", "pricing.rule"),
+        _model("Contracts", "contract", "contracts.contract"),
+        _model("Constants", "function", "pricing.constant"),
+    ],
+    "Catalog": [
+        _model("Products", "hardware", "catalog.product"),
+        _model("Categories", "category", "catalog.category"),
+        _model("Units", "straighten", "catalog.unit"),
+    ],
+    "Shoppers": [
+        _model("Accounts", "apartment", "contracts.account"),
+        _model("Customers", "person", "contracts.customer"),
+        _model("Customer groups", "groups", "contracts.customergroup"),
+        _model("Price types", "loyalty", "contracts.pricetype"),
+        _model("Stores", "store", "contracts.store"),
+        _model("Markets", "public", "contracts.market"),
+    ],
+    "Site": [
+        _model("Exchange rates", "currency_exchange", "pricing.rate"),
+        _model("Pricing settings", "settings", "pricing.pricingsettings"),
+        _model("Users", "manage_accounts", "auth.user"),
+        _model("Roles", "badge", "auth.group"),
+        _model("API tokens", "key", "pricing.apitoken"),
+    ],
+}
+
+
+def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    groups = []
+    for title, entries in GROUPS.items():
+        allowed = (each for each in entries if not each.permission or request.user.has_perm(each.permission))
+        items = []
+        for entry in allowed:
+            try:
+                items.append({"title": entry.title, "icon": entry.icon, "link": reverse(entry.route)})
+            except NoReverseMatch:
+                continue
+        if items:
+            groups.append({"title": title, "separator": bool(title), "items": items})
+    return groups

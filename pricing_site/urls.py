@@ -1,0 +1,14 @@
+from django.contrib import admin
+from django.urls import include, path
+from django.views.generic import RedirectView
+
+from pricing_site import interim
+
+interim.fill_in()
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="admin:index")),
+    path("admin/", include("pricing.admin.urls")),
+    path("admin/", admin.site.urls),
+    path("preview/", include("pricing.preview.urls")),
+]
