@@ -1,0 +1,3 @@
+from pricing.admin.rules import constants, editor
+
+__all__ = ["constants", "editor"]
