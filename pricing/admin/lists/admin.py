@@ -1,0 +1,141 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import admin
+from django.db.models import Exists, Field, OuterRef, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.html import format_html
+from unfold.admin import ModelAdmin, TabularInline
+from unfold.widgets import UnfoldAdminSelectWidget
+
+from pricing import models
+from pricing.admin.lists.links import list_links, usage_links
+from pricing.admin.pages import link, signed_in
+from pricing.services.configuration import save_list
+from pricing.services.list_usage import delete_list, usage
+
+GUARDED = ("requires_approval", "provider")
+"""Switching either would get around approval, so they take the permission to change the site's settings."""
+
+
+def may_switch_guards(request: HttpRequest) -> bool:
+    return request.user.has_perm("pricing.change_pricingsettings")
+
+
+class ScheduleInline(TabularInline):
+    """Part of the list's form, so it goes by the list's permissions."""
+
+    model = models.ScheduleWindow
+    extra = 0
+    verbose_name = "schedule window"
+    verbose_name_plural = "Schedule (with no window, the list always applies)"
+
+    def has_view_permission(self, request: HttpRequest, obj: models.PriceList | None = None) -> bool:
+        return True
+
+    def has_change_permission(self, request: HttpRequest, obj: models.PriceList | None = None) -> bool:
+        return request.user.has_perm("pricing.change_pricelist" if obj else "pricing.add_pricelist")
+
+    has_add_permission = has_delete_permission = has_change_permission
+
+
+@admin.register(models.PriceList)
+class PriceListAdmin(ModelAdmin):
+    list_display = ("title", "code", "status", "tier_mode", "requires_approval", "prices")
+    list_filter = ("active", "requires_approval", "tier_mode")
+    search_fields = ("code", "name")
+    fields = ("code", "name", "active", "tier_mode", *GUARDED)
+    inlines = (ScheduleInline,)
+    actions = None
+    warn_unsaved_form = True
+    change_form_outer_before_template = "pricing/lists/overview.html"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[models.PriceList]:
+        assigned = models.AssignedList.objects.filter(price_list=OuterRef("pk"))
+        in_rule = models.RuleReference.objects.filter(price_list=OuterRef("pk"))
+        return super().get_queryset(request).annotate(reachable=Exists(assigned) | Exists(in_rule))
+
+    def get_list_display(self, request: HttpRequest) -> tuple[str, ...]:
+        return self.list_display if request.user.has_perm("pricing.view_offer") else self.list_display[:-1]
+
+    @admin.display(description="Name", ordering="name")
+    def title(self, price_list: models.PriceList) -> str:
+        return str(price_list)
+
+    @admin.display(description="Status")
+    def status(self, price_list: Any) -> str:
+        if not price_list.active:
+            tone, text = "warning", "Inactive"
+        elif not price_list.reachable:
+            tone, text = "warning", "Not assigned"
+        else:
+            tone, text = "good", "In use"
+        return format_html('<span class="tb-badge tb-tone-{}">{}</span>', tone, text)
+
+    @admin.display(description="Prices")
+    def prices(self, price_list: models.PriceList) -> str:
+        if price_list.provider:
+            return f"From {price_list.provider}"
+        return format_html(
+            '<span class="tb"><a href="{}">Price grid</a> · <a href="{}">Offers</a></span>',
+            link("pricing:grid", price_list.pk),
+            link("admin:pricing_offer_changelist", list=price_list.code),
+        )
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return () if may_switch_guards(request) else GUARDED
+
+    def formfield_for_dbfield(
+        self, db_field: Field[Any, Any], request: HttpRequest, **kwargs: Any
+    ) -> forms.Field | None:
+        if db_field.name != "provider":
+            return super().formfield_for_dbfield(db_field, request, **kwargs)
+        return forms.ChoiceField(
+            choices={"": "None: prices are entered here"} | {n: n for n in settings.TIERBOOK_PROVIDERS},
+            required=False,
+            help_text=db_field.help_text,
+            widget=UnfoldAdminSelectWidget,
+        )
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], **kwargs: Any
+    ) -> HttpResponse:
+        if edited := kwargs.get("obj"):
+            # A form with errors has left what was typed in its instance.
+            price_list = models.PriceList.objects.get(pk=edited.pk)
+            uses = usage(price_list)
+            context |= {
+                "price_list": price_list,
+                "list_links": list_links(price_list, signed_in(request)),
+                "usage": uses,
+                "usage_links": usage_links(uses),
+            }
+        return super().render_change_form(request, context, **kwargs)
+
+    def save_model(self, request: HttpRequest, obj: models.PriceList, form: Any, change: bool) -> None:
+        save_list(obj, now=timezone.now())
+
+    def has_delete_permission(self, request: HttpRequest, obj: models.PriceList | None = None) -> bool:
+        guarded = obj is not None and obj.requires_approval and not may_switch_guards(request)
+        return not guarded and super().has_delete_permission(request, obj)
+
+    def get_deleted_objects(
+        self, objs: Iterable[models.PriceList], request: HttpRequest
+    ) -> tuple[list[str], dict[str, str], set[str], list[str]]:
+        """Counts what goes with a list, where the admin would load and name every offer."""
+        [price_list] = objs
+        uses = usage(price_list)
+        if uses.in_use:
+            places = [format_html('<a href="{}">{}</a>', url, label) for label, url in usage_links(uses)]
+            return [], {}, set(), [*places, *([f"and {uses.more:,} more"] if uses.more else [])]
+        offers, change_sets = price_list.offers.count(), price_list.change_sets.count()
+        lacking = {"offers"} if offers and not request.user.has_perm("pricing.change_offer") else set()
+        counts = {"offers": f"{offers:,}", "change sets": f"{change_sets:,}"}
+        gone = [f"{price_list}, with all its offers and their history. This cannot be undone."]
+        return gone, counts, lacking, []
+
+    def delete_model(self, request: HttpRequest, obj: models.PriceList) -> None:
+        delete_list(obj)

@@ -1,0 +1,52 @@
+"""The pages that a price list leads to."""
+
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+
+from pricing import models
+from pricing.admin.pages import link
+from pricing.services.list_usage import Usage
+
+VIEW, CHANGE = "pricing.view_offer", "pricing.change_offer"
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
+
+
+def list_links(price_list: models.PriceList, user: User) -> list[Link]:
+    """Those that `user` may open. A list with a provider has no offers of its own to work on."""
+    pk, code = price_list.pk, price_list.code
+    own_offers = [
+        (VIEW, "Price grid", link("pricing:grid", pk)),
+        (VIEW, "Offers", link("admin:pricing_offer_changelist", list=code)),
+        (CHANGE, "Upload prices", link("pricing:upload", list=code)),
+        (CHANGE, "Bulk change", link("pricing:bulk", list=code)),
+        (VIEW, "Export CSV", link("pricing:export", list=code, format="csv")),
+        (VIEW, "Export Excel", link("pricing:export", list=code, format="xlsx")),
+        (VIEW, "Price history", link("pricing:list-history", pk)),
+        ("pricing.view_finding", "Findings", link("pricing:findings", list=code)),
+    ]
+    pages = [
+        *([] if price_list.provider else own_offers),
+        (VIEW, "Preview this list", link("preview:home", list=code)),
+    ]
+    return [Link(label, url) for permission, label, url in pages if user.has_perm(permission)]
+
+
+def usage_links(usage: Usage) -> list[Link]:
+    """Each use of a list, with the page on which it can be ended."""
+    links = [Link(str(assignment), _owner_page(assignment)) for assignment in usage.assignments]
+    links += [Link(f"Price rule {rule}", link("admin:pricing_rule_change", rule.pk)) for rule in usage.rules]
+    if usage.is_costs:
+        links.append(Link("The site's costs", link("admin:pricing_pricingsettings_changelist")))
+    return links
+
+
+def _owner_page(assignment: models.Assignment) -> str:
+    owner = assignment.account or assignment.group or assignment.store
+    if owner is None:
+        return link("pricing:system-lists")
+    return link(f"admin:contracts_{owner._meta.model_name}_change", owner.pk)

@@ -1,0 +1,52 @@
+"""Where a price list is used, and deleting one that is not."""
+
+from dataclasses import dataclass
+
+from django.db import transaction
+
+from pricing import models
+from pricing.services.errors import Refusal
+from pricing.services.publishing import lock_lists
+
+SHOWN = 10
+"""A list may be assigned to thousands of accounts. Only this many uses of each kind are read."""
+
+
+@dataclass(frozen=True)
+class Usage:
+    assignments: list[models.Assignment]
+    rules: list[models.Rule]
+    more: int
+    """How many further assignments and rules there are."""
+    is_costs: bool
+
+    @property
+    def reaches_shoppers(self) -> bool:
+        return bool(self.assignments or self.rules)
+
+    @property
+    def in_use(self) -> bool:
+        return self.reaches_shoppers or self.is_costs
+
+
+def usage(price_list: models.PriceList) -> Usage:
+    assignments = models.Assignment.objects.filter(lists__price_list=price_list).order_by("pk")
+    rules = models.Rule.objects.filter(references__price_list=price_list).distinct()
+    first_assignments = list(assignments.select_related("account", "group", "store")[:SHOWN])
+    first_rules = list(rules[:SHOWN])
+    more = sum(
+        everything.count() - SHOWN
+        for everything, first in ((assignments, first_assignments), (rules, first_rules))
+        if len(first) == SHOWN
+    )
+    is_costs = models.PricingSettings.objects.filter(cost_list=price_list).exists()
+    return Usage(first_assignments, first_rules, more, is_costs)
+
+
+@transaction.atomic
+def delete_list(price_list: models.PriceList) -> None:
+    """Delete an unused list with its offers and history. The offers are never read."""
+    lock_lists(models.PriceList.objects.filter(pk=price_list.pk))
+    if usage(price_list).in_use:
+        raise Refusal(f"“{price_list}” is in use, so it cannot be deleted.")
+    price_list.delete()
