@@ -1,0 +1,60 @@
+"""What the pages of products, shoppers and the like have in common."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Field, Model, QuerySet
+from django.http import HttpRequest
+from unfold.admin import ModelAdmin
+
+from catalog.admin.deletion import Dependants
+
+
+class RecordAdmin(ModelAdmin):
+    search_fields: tuple[str, ...] = ("code", "name")
+    change_list_template = "catalog/change_list.html"
+    list_filter_submit = True
+    list_per_page = 50
+    show_facets = admin.ShowFacets.NEVER
+    show_full_result_count = False
+    warn_unsaved_form = True
+
+    empty_hint = ""
+    """What the list says while there is nothing in it."""
+    fixed_field = ""
+    """A code that offers hold as text, so that it cannot change once it is saved."""
+    leaves_sets = False
+    """Whether deleting a record may take it out of the many-to-many fields that hold it."""
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> list[str]:
+        fixed = [self.fixed_field] if obj and self.fixed_field else []
+        return [*super().get_readonly_fields(request, obj), *fixed]
+
+    def formfield_for_dbfield(
+        self, db_field: Field[Any, Any], request: HttpRequest, **kwargs: Any
+    ) -> forms.Field | None:
+        if db_field.name == self.fixed_field:
+            kwargs["help_text"] = "Prices refer to this, so it cannot be changed later."
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        # PostgreSQL refuses to look for a NUL.
+        return super().get_search_results(request, queryset, search_term.replace("\0", ""))
+
+    def reasons_to_keep(self, records: QuerySet[Any]) -> list[str]:
+        """Why `records` cannot be deleted, beyond what the database's relations say."""
+        return []
+
+    def get_deleted_objects(
+        self, objs: Iterable[Model], request: HttpRequest
+    ) -> tuple[list[str], dict[str, int], set[str], list[str]]:
+        """Counts what depends on `objs`. Django would load and list it all, offer by offer."""
+        ids = objs.values("pk") if isinstance(objs, QuerySet) else [obj.pk for obj in objs]
+        records = self.model.objects.filter(pk__in=ids)
+        dependants = Dependants(records, leaves_sets=self.leaves_sets)
+        obstacles = [*self.reasons_to_keep(records), *dependants.obstacles()]
+        return ([], {}, set(), obstacles) if obstacles else (dependants.names(), dependants.lost(), set(), [])

@@ -1,0 +1,63 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.html import format_html
+from unfold.views import ChangeList
+
+from catalog.admin.base import RecordAdmin
+from catalog.admin.columns import count_link, count_of
+from catalog.models import Category, Product, category_paths
+
+
+class TreeList(ChangeList):
+    """Puts each category under its parent, and gives it a `trail` of its ancestors' names."""
+
+    def get_results(self, request: HttpRequest) -> None:
+        super().get_results(request)
+        names = {code: name or code for code, name in Category.objects.values_list("code", "name")}
+        paths = {pk: path[::-1] for pk, path in category_paths().items()}
+        ids = sorted(
+            self.queryset.values_list("pk", flat=True),
+            key=lambda pk: [(names[code].casefold(), code) for code in paths[pk]],
+        )
+        if self.multi_page and not (self.show_all and self.can_show_all):
+            ids = ids[(self.page_num - 1) * self.list_per_page :][: self.list_per_page]
+        found = self.queryset.in_bulk(ids)
+        self.result_list = [found[pk] for pk in ids]
+        for category in self.result_list:
+            category.trail = [names[code] for code in paths[category.pk][:-1]]
+            category.parent_is_shown = category.parent_id in found
+
+
+@admin.register(Category)
+class CategoryAdmin(RecordAdmin):
+    list_display = ("branch", "code", "product_count")
+    list_per_page = 200
+    sortable_by = ()
+    fields = ("code", "name", "parent")
+    autocomplete_fields = ("parent",)
+    empty_hint = "Categories sort products into a tree, which rules and contracts can then refer to."
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[TreeList]:
+        return TreeList
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Category]:
+        return super().get_queryset(request).annotate(own=count_of(Product.objects.all(), "category"))
+
+    @admin.display(description="Category")
+    def branch(self, category: Any) -> str:
+        if not category.parent_is_shown:
+            return " › ".join([*category.trail, str(category)])
+        return format_html(
+            '<span style="padding-left: {}rem"><span aria-hidden="true">└ </span>'
+            '<span class="tb-hidden">{} › </span>{}</span>',
+            1.5 * len(category.trail) - 1,
+            category.trail[-1],
+            category,
+        )
+
+    @admin.display(description="Products of its own")
+    def product_count(self, category: Any) -> str:
+        return count_link(category.own, "catalog_product", category__id__exact=category.pk)

@@ -1,0 +1,60 @@
+"""What deleting some records would take with it, and what stands in its way, in a few lines."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db import models
+from django.db.models import QuerySet
+from django.utils.text import capfirst
+
+_NAMED = 3
+_LISTED = 50
+
+
+class Dependants:
+    def __init__(self, records: QuerySet[Any], *, leaves_sets: bool) -> None:
+        self.records = records
+        self.leaves_sets = leaves_sets
+        self.relations = [
+            field
+            for field in records.model._meta.get_fields(include_hidden=True)
+            if isinstance(field, models.ForeignObjectRel)
+        ]
+
+    def obstacles(self) -> Iterator[str]:
+        """A line for each kind of thing that uses the records."""
+        for relation in self.relations:
+            if relation.on_delete is models.PROTECT or (relation.many_to_many and not self.leaves_sets):
+                users = self._rows(relation)
+                if count := users.count():
+                    role = relation.field.verbose_name
+                    yield f"{_counted(users, count)} (as “{role}”): {_named(users, count)}"
+
+    def names(self) -> list[str]:
+        names = [str(record) for record in self.records[:_LISTED]]
+        rest = self.records.count() - len(names)
+        return [*names, f"and {rest:,} more"] if rest else names
+
+    def lost(self) -> dict[str, int]:
+        """How many of each kind would go."""
+        counts = {str(self.records.model._meta.verbose_name_plural): self.records.count()}
+        for relation in self.relations:
+            rows = self._rows(relation)
+            goes_too = relation.on_delete is models.CASCADE and not rows.model._meta.auto_created
+            if goes_too and not relation.hidden and (count := rows.count()):
+                counts[str(rows.model._meta.verbose_name_plural)] = count
+        return counts
+
+    def _rows(self, relation: models.ForeignObjectRel) -> QuerySet[Any]:
+        model: Any = relation.related_model
+        rows = model.objects.filter(**{f"{relation.field.name}__in": self.records}).order_by()
+        return rows.distinct() if relation.many_to_many else rows
+
+
+def _counted(rows: QuerySet[Any], count: int) -> str:
+    options = rows.model._meta
+    return capfirst(f"{count:,} {options.verbose_name if count == 1 else options.verbose_name_plural}") or ""
+
+
+def _named(rows: QuerySet[Any], count: int) -> str:
+    return "; ".join(map(str, rows[:_NAMED])) + (f" and {count - _NAMED:,} more" if count > _NAMED else "")

@@ -1,0 +1,74 @@
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.views.main import ORDER_VAR
+from django.db.models import Case, QuerySet, When
+from django.http import HttpRequest
+from unfold.contrib.filters.admin import AutocompleteSelectFilter
+
+from catalog.admin.base import RecordAdmin
+from catalog.admin.columns import count_link, count_of
+from catalog.models import DEFAULT_UNIT, Category, Product
+from catalog.numbers import grouped
+
+
+class CategoryFilter(AutocompleteSelectFilter):
+    """A category stands for all that is under it, variants too."""
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Product]:
+        chosen = self.value()
+        if not chosen or not chosen.isdecimal():
+            return super().queryset(request, queryset)
+        return queryset.under(Category.objects.filter(pk=chosen).values_list("code", flat=True))
+
+
+@admin.register(Product)
+class ProductAdmin(RecordAdmin):
+    list_display: tuple[str, ...] = ("sku", "name", "in_category", "sold_in", "variant_of", "variant_count")
+    list_filter = (("category", CategoryFilter), ("parent", AutocompleteSelectFilter))
+    list_select_related = ("category", "parent__category")
+    search_fields = ("sku", "name")
+    autocomplete_fields = ("category", "parent", "unit", "other_units")
+    fieldsets = (
+        (None, {"fields": ("sku", "name", "category", "parent")}),
+        ("How it is sold", {"fields": ("unit", "min_order", "increment", "other_units")}),
+    )
+    empty_hint = "Add a product, import a file of them, or let a price upload create them."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Product]:
+        return super().get_queryset(request).annotate(variant_total=count_of(Product.objects.all(), "parent"))
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        """The product with just that SKU comes first, however many others hold it."""
+        found, has_duplicates = super().get_search_results(request, queryset, search_term)
+        if (sku := search_term.strip()) and sku.isprintable() and ORDER_VAR not in request.GET:
+            found = found.order_by(Case(When(sku__iexact=sku, then=0), default=1), "sku")
+        return found, has_duplicates
+
+    @admin.display(description="Category")
+    def in_category(self, product: Product) -> Category | None:
+        return product.category or (product.parent.category if product.parent else None)
+
+    @admin.display(description="Sold in")
+    def sold_in(self, product: Product) -> str:
+        source = product.parent if product.parent and not product.unit_id else product
+        minimum = source.min_order if product.min_order is None else product.min_order
+        increment = product.increment or source.increment
+        parts = (
+            source.unit_id or DEFAULT_UNIT,
+            minimum and f"at least {grouped(minimum)}",
+            increment and f"in steps of {grouped(increment)}",
+        )
+        return ", ".join(str(part) for part in parts if part)
+
+    @admin.display(description="Variant of")
+    def variant_of(self, product: Product) -> str | None:
+        return product.parent.sku if product.parent else None
+
+    @admin.display(description="Variants")
+    def variant_count(self, product: Any) -> str | None:
+        if not product.variant_total:
+            return None
+        return count_link(product.variant_total, "catalog_product", parent__id__exact=product.pk)

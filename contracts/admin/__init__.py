@@ -1,0 +1,16 @@
+"""The admin's pages of who buys, and where. `pricing` adds its own tabs to them."""
+
+from contracts.admin.contracts import ContractAdmin
+from contracts.admin.customers import CustomerAdmin, PriceTypeAdmin
+from contracts.admin.parties import AccountAdmin, CustomerGroupAdmin
+from contracts.admin.stores import MarketAdmin, StoreAdmin
+
+__all__ = [
+    "AccountAdmin",
+    "ContractAdmin",
+    "CustomerAdmin",
+    "CustomerGroupAdmin",
+    "MarketAdmin",
+    "PriceTypeAdmin",
+    "StoreAdmin",
+]

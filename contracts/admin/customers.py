@@ -1,0 +1,54 @@
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from unfold.admin import TabularInline
+from unfold.contrib.filters.admin import AutocompleteSelectFilter
+
+from catalog.admin.base import RecordAdmin
+from catalog.admin.inlines import PartOfOwner
+from contracts.models import Customer, PriceCode, PriceType
+
+
+class PriceCodeInline(PartOfOwner, TabularInline):
+    model = PriceCode
+    autocomplete_fields = ("price_type",)
+    extra = 0
+
+
+@admin.register(Customer)
+class CustomerAdmin(RecordAdmin):
+    list_display = ("username", "name", "account", "effective_group", "codes")
+    list_filter = (("account", AutocompleteSelectFilter), ("group", AutocompleteSelectFilter))
+    list_select_related = ("account__group", "group")
+    search_fields = ("username", "name")
+    add_fieldsets = ((None, {"fields": ("username", "name", "account", "group")}),)
+    fields = ("username", "name", "account", "group", "effective_group")
+    readonly_fields = ("effective_group",)
+    autocomplete_fields = ("account", "group")
+    inlines = (PriceCodeInline,)
+    fixed_field = "username"
+    empty_hint = "A customer is someone who signs in to your shop. Add one, or import a file of them."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Customer]:
+        return super().get_queryset(request).prefetch_related("price_codes")
+
+    @admin.display(description="Effective group")
+    def effective_group(self, customer: Customer) -> str:
+        if customer.account and customer.account.group:
+            return f"{customer.effective_group} (the account's)"
+        return str(customer.effective_group or "None")
+
+    @admin.display(description="Price codes")
+    def codes(self, customer: Customer) -> str | None:
+        return ", ".join(sorted(map(str, customer.price_codes.all()))) or None
+
+
+@admin.register(PriceType)
+class PriceTypeAdmin(RecordAdmin):
+    list_display = ("code", "name")
+    fields = ("code", "name")
+    fixed_field = "code"
+    empty_hint = (
+        "A price type is an audience of your own, such as loyalty. Give a customer a code for it, such as "
+        "gold, and offers for loyalty:gold are theirs."
+    )
