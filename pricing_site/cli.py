@@ -5,7 +5,12 @@ import sys
 
 from django.core.management import execute_from_command_line
 
+from pricing_site.environment import BadSetting
+
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pricing_site.settings")
-    execute_from_command_line(sys.argv)
+    try:
+        execute_from_command_line(sys.argv)
+    except BadSetting as error:
+        sys.exit(str(error))

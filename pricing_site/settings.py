@@ -1,23 +1,28 @@
 """Settings, from the environment. docs/deployment.md lists the variables."""
 
-import json
-import os
+from datetime import timedelta
 from pathlib import Path
 
-import dj_database_url
 import django_stubs_ext
 
-from pricing_site.secret import secret_key
+from pricing_site import environment as env
 
 django_stubs_ext.monkeypatch()
 
 BASE_DIR = Path(__file__).resolve().parent.parent
-DATA_DIR = Path(os.environ.get("TIERBOOK_DATA_DIR") or "data").resolve()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+DATA_DIR = env.folder("TIERBOOK_DATA_DIR", "data")
 
-SECRET_KEY = secret_key(DATA_DIR)
-DEBUG = os.environ.get("TIERBOOK_DEBUG") == "1"
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+SECRET_KEY = env.secret("TIERBOOK_SECRET_KEY", DATA_DIR)
+DEBUG = env.flag("TIERBOOK_DEBUG")
+ALLOWED_HOSTS = [*env.hosts("TIERBOOK_ALLOWED_HOSTS"), "127.0.0.1", "localhost", "[::1]"]
+
+TIERBOOK_HTTPS = env.flag("TIERBOOK_HTTPS")
+TIERBOOK_PROXIES = env.count("TIERBOOK_PROXIES", 1 if TIERBOOK_HTTPS else 0)
+if TIERBOOK_HTTPS:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "pricing_site",
@@ -32,6 +37,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_filters",
     "django_tasks",
     "django_tasks_db",
@@ -43,6 +49,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "pricing_site.probe.answer_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -51,11 +58,30 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "pricing_site.urls"
+WSGI_APPLICATION = "pricing_site.wsgi.application"
+
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
+AUTHENTICATION_BACKENDS = ["pricing_site.sign_in.Throttle", "django.contrib.auth.backends.ModelBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+
+# By name and address together: a stranger cannot lock a user out, nor one user a whole office.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "pricing_site.sign_in.client_address"
+AXES_LOCKOUT_TEMPLATE = "429.html"
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = False
 
 TEMPLATES = [
     {
@@ -72,35 +98,49 @@ TEMPLATES = [
     }
 ]
 
-if url := os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_DIR / "tierbook.sqlite3",
-            "CONN_MAX_AGE": 60,
-            "OPTIONS": {
-                # Writers queue from the start of a transaction, for as long as a large import takes.
-                "transaction_mode": "IMMEDIATE",
-                "timeout": 300,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-32000",
-            },
-        }
-    }
+SQLITE = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": DATA_DIR / "tierbook.sqlite3",
+    "CONN_MAX_AGE": 60,
+    "OPTIONS": {
+        # Writers queue from the start of a transaction, for as long as a large import takes.
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 300,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-32000",
+    },
+}
+DATABASES = {"default": env.postgresql("DATABASE_URL") or SQLITE}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-TIME_ZONE = os.environ.get("TIERBOOK_TIME_ZONE") or "UTC"
+TIME_ZONE = env.time_zone("TIERBOOK_TIME_ZONE")
 USE_I18N = False
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
+# Files keep their names across releases, so a browser must ask whether its copy is still good.
+WHITENOISE_MAX_AGE = 0
+
 MEDIA_ROOT = DATA_DIR / "uploads"
+STORAGES = {
+    "default": env.storage("TIERBOOK_STORAGE"),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 1024 * 1024
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "[%(asctime)s] [%(process)d] [%(levelname)s] %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"handlers": [], "level": "WARNING"}, "django.request": {"level": "ERROR"}},
+}
 
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
-TIERBOOK_OPTIMIZER = os.environ.get("TIERBOOK_OPTIMIZER") or "pricing.engine.optimizer.DefaultOptimizer"
-TIERBOOK_PROVIDERS = json.loads(os.environ.get("TIERBOOK_PROVIDERS") or "{}")
+TIERBOOK_OPTIMIZER = env.text("TIERBOOK_OPTIMIZER", "pricing.engine.optimizer.DefaultOptimizer")
+TIERBOOK_PROVIDERS = env.json_object("TIERBOOK_PROVIDERS")
 
 IMPORT_EXPORT_IMPORT_PERMISSION_CODE = "change"
 IMPORT_EXPORT_EXPORT_PERMISSION_CODE = "view"

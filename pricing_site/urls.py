@@ -3,6 +3,7 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 
 from pricing_site import interim
+from pricing_site.probe import healthz
 
 interim.fill_in()
 
@@ -11,4 +12,5 @@ urlpatterns = [
     path("admin/", include("pricing.admin.urls")),
     path("admin/", admin.site.urls),
     path("preview/", include("pricing.preview.urls")),
+    path("healthz", healthz, name="healthz"),
 ]

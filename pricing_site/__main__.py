@@ -1,0 +1,3 @@
+from pricing_site.cli import main
+
+main()

@@ -1,0 +1,12 @@
+from django.apps import AppConfig, apps
+from django.db.models.signals import post_migrate
+
+
+class SiteConfig(AppConfig):
+    name = "pricing_site"
+
+    def ready(self) -> None:
+        from pricing_site.roles import create_roles
+
+        # Django sends the signal only for apps that have models.
+        post_migrate.connect(create_roles, sender=apps.get_app_config("pricing"))

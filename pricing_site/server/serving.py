@@ -1,0 +1,48 @@
+"""Starting to serve."""
+
+import errno
+import socket
+
+from django.db import connection, connections
+from django.db.migrations.executor import MigrationExecutor
+
+from pricing.services.errors import Refusal
+from pricing_site.server.supervisor import Program, supervise
+
+LOOPBACK = "127.0.0.1"
+PORT = 8000
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port. With 0, the system picks one."""
+    if not 0 <= port <= 65535:
+        raise Refusal(f"--port must be between 0 and 65535, not {port}.")
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise Refusal(f"Port {port} is in use. Stop what uses it, or pick another with --port.") from None
+        raise Refusal(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
+
+
+def address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def require_migrated() -> None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise Refusal("The database is not up to date. Run the command `migrate` first.")
+
+
+def serve(listener: socket.socket, *, processes: int, workers: int) -> None:
+    """Serve until a signal says to stop."""
+    connections.close_all()
+    options = ["--config=python:pricing_site.server.gunicorn", f"--workers={processes}"]
+    web = Program(
+        "web server", ["-m", "gunicorn", *options, f"--bind=fd://{listener.fileno()}"], [listener.fileno()]
+    )
+    worker = Program("job worker", ["-m", "pricing_site", "db_worker"])
+    if status := supervise(web, [worker] * workers):
+        raise Refusal(f"The web server ended with status {status}.")

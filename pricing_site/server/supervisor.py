@@ -1,0 +1,85 @@
+"""Running child processes that end when we do."""
+
+import ctypes
+import logging
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+logger = logging.getLogger(__name__)
+
+GRACE_SECONDS = 25
+"""How long a child has to finish its work before it is killed."""
+RESTART_SECONDS = 2
+"""The least time between two starts of one child."""
+_PR_SET_PDEATHSIG = 1
+
+
+@dataclass(frozen=True)
+class Program:
+    name: str
+    arguments: Sequence[str]
+    """For the Python interpreter."""
+    files: Sequence[int] = ()
+
+
+class _Child:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.start()
+
+    def start(self) -> None:
+        self.started = time.monotonic()
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", *self.program.arguments],
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            stdin=subprocess.DEVNULL,
+            pass_fds=self.program.files,
+            preexec_fn=_end_with_parent,
+        )
+
+    def revive(self) -> None:
+        status = self.process.poll()
+        if status is not None and time.monotonic() > self.started + RESTART_SECONDS:
+            logger.error("The %s ended with status %s, and is started again.", self.program.name, status)
+            self.start()
+
+
+def supervise(main: Program, helpers: Sequence[Program]) -> int:
+    """Run until a signal comes or `main` ends, restarting any helper that ends. Gives the exit status."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            signal.signal(number, lambda received, frame: signals.append(received))
+    children = [_Child(main)]
+    try:
+        children.extend(_Child(helper) for helper in helpers)
+        while not signals and children[0].process.poll() is None:
+            for child in children[1:]:
+                child.revive()
+            time.sleep(0.1)
+        return 0 if signals else children[0].process.returncode
+    finally:
+        _stop([child.process for child in children], signals)
+
+
+def _stop(processes: list[subprocess.Popen[bytes]], signals: list[int]) -> None:
+    """Ask first. Insist after the grace period, or at a second signal."""
+    for process in processes:
+        process.terminate()
+    deadline = time.monotonic() + GRACE_SECONDS
+    while len(signals) < 2 and time.monotonic() < deadline and any(p.poll() is None for p in processes):
+        time.sleep(0.05)
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def _end_with_parent() -> None:
+    """On Linux, have the kernel tell the child even if we are killed outright."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
