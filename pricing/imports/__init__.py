@@ -1,0 +1,1 @@
+"""Price files: file → table → offers → draft change set, and exports."""

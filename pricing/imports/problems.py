@@ -1,0 +1,88 @@
+"""What is wrong with a file, or worth a second look."""
+
+from collections import Counter
+from typing import NamedTuple
+
+MAX_WARNINGS_OF_A_KIND = 200
+_SHOWN_LENGTH = 80
+
+
+class Problem(NamedTuple):
+    """One error or warning. With no `row` it is about the whole file."""
+
+    message: str
+    row: int | None = None
+    sku: str = ""
+    column: str = ""
+    value: str = ""
+    """The cell as it was written."""
+    option: str = ""
+    """The field of `ImportOptions` that would settle it."""
+
+    @property
+    def reason(self) -> str:
+        """The column, the value and the cause."""
+        cell = self.column and f"column {quoted(self.column)}"
+        if self.value:
+            cell = f"{self.column} {quoted(self.value)}".strip()
+        return f"{cell}: {self.message}" if cell else self.message
+
+    def __str__(self) -> str:
+        place = ", ".join(
+            filter(None, [f"Row {self.row}" if self.row else "", self.sku and f"SKU {self.sku}"])
+        )
+        if not place:
+            return self.reason
+        return f"{place}{', ' if self.column or self.value else ': '}{self.reason}"
+
+
+class FileRefused(Exception):
+    """The file as a whole cannot be read."""
+
+    def __init__(self, message: str, *, row: int | None = None, option: str = "") -> None:
+        self.problem = Problem(message, row=row, option=option)
+        super().__init__(str(self.problem))
+
+
+class CellError(ValueError):
+    """A cell cannot be read. `column` is its index, once that is known."""
+
+    def __init__(self, message: str, *, column: int | None = None, option: str = "") -> None:
+        super().__init__(message)
+        self.message = message
+        self.column = column
+        self.option = option
+
+
+class ProblemLog:
+    """Every error, and the first warnings of each kind."""
+
+    def __init__(self) -> None:
+        self.errors: list[Problem] = []
+        self._warnings: list[Problem] = []
+        self._kinds: Counter[str] = Counter()
+
+    def warn(self, kind: str, problem: Problem) -> None:
+        """`kind` finishes the sentence “12 more warnings about …”."""
+        self._kinds[kind] += 1
+        if self._kinds[kind] <= MAX_WARNINGS_OF_A_KIND:
+            self._warnings.append(problem)
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return in_order(self._warnings) + [
+            Problem(f"There are {count - MAX_WARNINGS_OF_A_KIND:,} more warnings about {kind}.")
+            for kind, count in self._kinds.items()
+            if count > MAX_WARNINGS_OF_A_KIND
+        ]
+
+
+def in_order(problems: list[Problem]) -> list[Problem]:
+    """Those about the whole file, then the others by row."""
+    return sorted(problems, key=lambda problem: problem.row or 0)
+
+
+def quoted(text: str) -> str:
+    """`text` on one line, cut short and in quotation marks."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:_SHOWN_LENGTH])
+    return f"“{shown}{'…' if len(text) > _SHOWN_LENGTH else ''}”"

@@ -1,0 +1,116 @@
+"""What a cell may hold, and how text is kept from being run as a formula."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from catalog.numbers import MAX_DIGITS, plain
+from pricing.imports.problems import CellError, FileRefused
+from pricing.imports.tables import limits
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """A formula that was saved without its result."""
+
+    text: str
+
+
+Cell = str | float | date | Formula
+"""Blank is the empty text. An error cell is its text (`#REF!`), and so is a percentage (`15%`)."""
+Row = tuple[int, list[Cell]]
+"""The row's number as a spreadsheet shows it, and its cells."""
+
+
+class Sheet(NamedTuple):
+    name: str
+    rows: Callable[[], Iterator[Row]]
+    hidden: bool = False
+
+
+EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
+_ERROR = re.compile(r"#(N/A|NV|NAME\?|GETTING_DATA|DIV/0!|[A-ZÄÖÜ¡]{3,12}!|#{2,})|Err:\d{3}")
+_FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x00"))
+_FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|General', re.IGNORECASE)
+_DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
+_PERCENT_FORMATS = {9, 10}
+
+
+def as_written(cell: Cell) -> str:
+    """The cell as a spreadsheet would show it: the number 123 is `123`."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return plain(exact(cell))
+    return f"={cell.text}" if isinstance(cell, Formula) else cell.isoformat()
+
+
+def exact(number: float) -> Decimal:
+    """The digits that a spreadsheet keeps, without binary noise: 0.1 + 0.2 is 0.3."""
+    return Decimal(f"{number:.{MAX_DIGITS}g}")
+
+
+def cell_text(cell: Cell) -> str:
+    """The cell as trimmed text. Raises CellError if a spreadsheet failed to calculate it."""
+    if isinstance(cell, Formula):
+        raise CellError("This formula has no stored value. Recalculate the workbook and save it again.")
+    text = as_written(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = text.strip()
+    if text[:1] in "#E" and _ERROR.fullmatch(text):
+        raise CellError("This is a spreadsheet error, not a value.")
+    return unescape(text) if text[:1] in "'=" else text
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+def escape(text: str) -> str:
+    """`text`, behind an apostrophe if a spreadsheet would take it for a formula."""
+    return f"'{text}" if _FORMULA_LIKE.match(text) else text
+
+
+def unescape(text: str) -> str:
+    """The reverse of `escape`. Also reads `="00123"`, by which other systems keep leading zeros."""
+    if text.startswith("'") and _FORMULA_LIKE.match(text):
+        return text[1:]
+    return match[1] if (match := _TEXT_FORMULA.fullmatch(text)) else text
+
+
+def format_kind(number: int, code: str | None) -> str:
+    """Whether an Excel number format shows a `date`, a `percent` or a `number`."""
+    if code is None:
+        return "date" if number in _DATE_FORMATS else "percent" if number in _PERCENT_FORMATS else "number"
+    code = _FORMAT_LITERALS.sub("", code).lower()
+    if "%" in code:
+        return "percent"
+    return "date" if re.search("[dmyhs]", code) and not re.search(r"#|(?<![.0])0", code) else "number"
+
+
+def percent_cell(number: float) -> str:
+    return f"{plain(exact(number * 100))}%"
+
+
+def date_cell(moment: datetime) -> date:
+    """A workbook cannot tell a day from its midnight, and nearly always means the day."""
+    return moment.date() if moment.time() == time.min and not moment.tzinfo else moment
+
+
+def serial_date(days: float, epoch: datetime = EXCEL_EPOCH) -> date:
+    return date_cell(epoch + timedelta(milliseconds=round(days * 86_400_000)))
+
+
+def too_wide(row: int) -> FileRefused:
+    return FileRefused(
+        f"This row reaches past the limit of {limits.MAX_COLUMNS:,} columns. "
+        "Delete any stray cells to the right of the table.",
+        row=row,
+    )

@@ -1,0 +1,19 @@
+"""How large a file may be."""
+
+MB = 1024 * 1024
+
+MAX_BYTES = 200 * MB
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 150_000_000
+MAX_SHEETS = 500
+
+MAX_UNPACKED_BYTES = 1500 * MB
+MAX_PACKING_RATIO = 100
+"""Real workbooks unpack to 10 or 30 times their size. Small ones may exceed this ratio."""
+SMALL_UNPACKED_BYTES = 32 * MB
+MAX_SHARED_TEXT_BYTES = 200 * MB
+"""A workbook's shared texts are the one part of it that is held in memory."""
+MAX_ROW_BYTES = 4 * MB
+MAX_XLS_CELLS = 4_000_000
+"""An XLS workbook is read whole, with every blank between its first cell and its last."""

@@ -1,0 +1,263 @@
+"""Opens a file, whatever its kind, and finds the table in it."""
+
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import count, islice, takewhile
+from typing import IO
+
+from pricing.imports.problems import FileRefused, Problem, quoted
+from pricing.imports.tables import limits
+from pricing.imports.tables.archive import open_archive
+from pricing.imports.tables.cells import Cell, Row, Sheet, as_written, is_blank, too_wide
+from pricing.imports.tables.delimited import SEPARATORS, declared_separator, delimited_rows
+from pricing.imports.tables.encodings import find_encoding, read_lines
+from pricing.imports.tables.ods import ods_sheets
+from pricing.imports.tables.xls import xls_sheets
+from pricing.imports.tables.xlsx import XlsxBook
+
+HeaderTest = Callable[[Sequence[str]], bool]
+_HEAD_ROWS = 100
+_NOT_A_TABLE = re.compile(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table|[\[{]\s*[{\"])", re.IGNORECASE)
+
+
+class WhichSheet(FileRefused):
+    """The user has to choose one of the sheets called `names`."""
+
+    def __init__(self, message: str, names: list[str]) -> None:
+        super().__init__(message, option="sheet")
+        self.names = names
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and the rows under it, read from the file whenever they are asked for."""
+
+    headers: list[str]
+    header_row: int
+    recognised: bool
+    """Whether the header passed the caller's test, rather than being the first full row."""
+    titles: list[Row]
+    """The rows above the header."""
+    head: list[Row]
+    """The first rows under the header, as they are in the file."""
+    parts: list[Sheet]
+    """The sheet that is read, and those that continue it."""
+    kind: str = "text"
+    encoding: str = ""
+    separator: str = ""
+    sheet_names: list[str] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)
+    merges: dict[str, Problem] = field(default_factory=dict)
+    number_formats: set[str] = field(default_factory=set)
+
+    @property
+    def sheet(self) -> str:
+        return self.parts[0].name
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that hold something, each at least as long as the header. Raises FileRefused.
+
+        Numbers run on through the sheets that continue the first.
+        """
+        width, total, number = len(self.headers), 0, self.header_row
+        for part in self.parts:
+            offset = number - self.header_row
+            for at, cells in part.rows():
+                if at <= self.header_row:
+                    continue
+                number = at + offset
+                if number - self.header_row > limits.MAX_ROWS or total > limits.MAX_CELLS:
+                    raise _too_long()
+                if not cells or (is_blank(cells[0]) and all(map(is_blank, cells))):
+                    continue
+                if len(cells) < width:
+                    cells += [""] * (width - len(cells))
+                total += len(cells)
+                yield number, cells
+
+    def warnings(self) -> list[Problem]:
+        """What the user should check. Merged cells are known once the rows have been read."""
+        merge = self.merges.get(self.sheet)
+        return self.notes + ([merge] if merge and (merge.row or 0) > self.header_row else [])
+
+    def overflow(self, cells: Sequence[Cell]) -> str:
+        """What a row of text holds past the last column: the sign of a separator inside a cell."""
+        if self.kind != "text":
+            return ""
+        width = len(self.headers)
+        while self.separator == "," and width and not self.headers[width - 1]:
+            width -= 1
+        return next((as_written(cell) for cell in cells[width:] if not is_blank(cell)), "")
+
+
+def header_key(header: str) -> str:
+    """A header without its case, accents, spacing and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
+
+
+def continuation(name: str, number: int) -> str:
+    """The name of the sheet that takes the rows which the one before cannot hold."""
+    return f"{name} (part {number})"
+
+
+def open_table(
+    file: IO[bytes],
+    *,
+    is_header: HeaderTest = lambda cells: False,
+    encoding: str = "",
+    sheet: str = "",
+    header_row: int | None = None,
+) -> Table:
+    """The table in a seekable file, whose kind is told by its content. Raises FileRefused.
+
+    `is_header` picks the header among title rows, the separator, and the sheet. Without it the
+    header is the first row that is as full as most.
+    """
+    size = file.seek(0, io.SEEK_END)
+    if not size:
+        raise FileRefused("The file is empty.")
+    if size > limits.MAX_BYTES:
+        raise FileRefused(f"The file is past the limit of {limits.MAX_BYTES // limits.MB} MB. Split it.")
+    file.seek(0)
+    signature = file.read(4)
+    find = partial(_find_table, is_header=is_header, header_row=header_row)
+    if signature == b"\xd0\xcf\x11\xe0":
+        file.seek(0)
+        return replace(_pick_sheet(xls_sheets(file.read()), sheet, find), kind="xls")
+    if signature != b"PK\x03\x04":
+        return _open_text(file, encoding, find)
+    archive = open_archive(file, size)
+    if "content.xml" in archive.NameToInfo:
+        return replace(_pick_sheet(ods_sheets(archive), sheet, find), kind="ods")
+    if "_rels/.rels" not in archive.NameToInfo:
+        raise FileRefused("This is a ZIP archive, not a workbook. Unpack it and use the file inside.")
+    book = XlsxBook(archive)
+    table = _pick_sheet(book.sheets, sheet, find)
+    book.number_formats.clear()  # Of the other sheets. Reading the rows finds this one's again.
+    return replace(table, kind="xlsx", merges=book.merges, number_formats=book.number_formats)
+
+
+def _open_text(file: IO[bytes], given: str, find: Callable[[Sheet], Table | None]) -> Table:
+    encoding, sample = find_encoding(file, given)
+    if _NOT_A_TABLE.match("".join(islice(read_lines(file, encoding), 3))):
+        raise FileRefused("This is a document or a web page, not a table. Save it as CSV or XLSX.")
+    tables = []
+    for separator in declared_separator(file, encoding) or SEPARATORS:
+        if table := find(Sheet("", partial(delimited_rows, file, encoding, separator))):
+            tables.append(replace(table, encoding=encoding, separator=separator))
+    if not tables:
+        list(islice(delimited_rows(file, encoding, ","), _HEAD_ROWS))  # Names the fault, if there is one.
+        raise FileRefused("The file has no header row with anything in it.")
+    table = max(tables, key=_fit)
+    _check_length(file, table)
+    if sample:
+        message = (
+            f"The file is not UTF-8, and was read as {encoding}. Check that {quoted(sample)} is spelt right."
+        )
+        table.notes.append(Problem(message, option="encoding"))
+    return table
+
+
+def _fit(table: Table) -> tuple[bool, bool, float]:
+    """How well a separator explains the first rows."""
+    even = sum(len(cells) == len(table.headers) for _, cells in table.head)
+    return table.recognised, len(table.headers) > 1, round((even + 1) / (len(table.head) + 1), 1)
+
+
+def _check_length(file: IO[bytes], table: Table) -> None:
+    """Refuses too many rows before any is parsed."""
+    file.seek(0)
+    chunks = iter(partial(file.read, limits.MB), b"")
+    lines = sum(max(chunk.count(b"\n"), chunk.count(b"\r")) for chunk in chunks)
+    if lines - table.header_row > limits.MAX_ROWS:
+        raise _too_long()
+
+
+def _too_long() -> FileRefused:
+    return FileRefused(
+        f"The file is past the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} cells. Split it."
+    )
+
+
+def _pick_sheet(sheets: list[Sheet], wanted: str, find: Callable[[Sheet], Table | None]) -> Table:
+    if len(sheets) > limits.MAX_SHEETS:
+        raise FileRefused(f"The workbook is past the limit of {limits.MAX_SHEETS} sheets.")
+    names = [sheet.name for sheet in sheets]
+    candidates = [sheets[_sheet_index(names, wanted)]] if wanted else [s for s in sheets if not s.hidden]
+    tables = {sheet.name: table for sheet in candidates if (table := find(sheet))}
+    if not tables and wanted:
+        raise WhichSheet(f"The sheet {quoted(wanted)} is empty.", names)
+    if not tables:
+        raise FileRefused("The workbook is empty.")
+    table = max(
+        tables.values(), key=lambda table: (table.recognised, bool(table.head), len(table.headers) > 1)
+    )
+    following = (continuation(table.sheet, number) for number in count(2))
+    for name in takewhile(names.__contains__, following):
+        more = find(sheets[names.index(name)])
+        if more and (more.headers, more.header_row) == (table.headers, table.header_row):
+            table.parts.extend(more.parts)
+    read = [part.name for part in table.parts]
+    others = [other for name, other in tables.items() if name not in read and other.head]
+    if rivals := [other.sheet for other in others if other.recognised]:
+        listed = ", ".join(map(quoted, [table.sheet, *rivals]))
+        raise WhichSheet(f"Several sheets hold such a table: {listed}. Choose one.", names)
+    if unread := [other.sheet for other in others if len(other.headers) > 1 and len(other.head) > 1]:
+        message = f"Only the sheet {quoted(table.sheet)} was read, not {', '.join(map(quoted, unread))}."
+        table.notes.append(Problem(message, option="sheet"))
+    return replace(table, sheet_names=names)
+
+
+def _sheet_index(names: list[str], wanted: str) -> int:
+    for spellings in (
+        names,
+        [name.strip().casefold() for name in names],
+        [str(n + 1) for n in range(len(names))],
+    ):
+        for spelling in (wanted, wanted.strip().casefold()):
+            if spelling in spellings:
+                return spellings.index(spelling)
+    listed = ", ".join(map(quoted, names))
+    raise WhichSheet(f"There is no sheet {quoted(wanted)}. The sheets are {listed}.", names)
+
+
+def _find_table(sheet: Sheet, *, is_header: HeaderTest, header_row: int | None) -> Table | None:
+    rows = _first_rows(sheet)
+    texts = {number: [as_written(cell).strip() for cell in cells] for number, cells in rows}
+    if header_row:
+        texts = {number: cells for number, cells in texts.items() if number == header_row}
+    if not texts:
+        return None
+    found = next((number for number, cells in texts.items() if is_header(cells)), None)
+    number = found or _first_full_row(texts)
+    titles, head = [row for row in rows if row[0] < number], [row for row in rows if row[0] > number]
+    return Table(texts[number], number, found is not None, titles, head, [sheet])
+
+
+def _first_rows(sheet: Sheet) -> list[Row]:
+    """A fault in text may only mean the wrong separator; reading the rows reports it if it is real."""
+    rows: list[Row] = []
+    try:
+        for row in islice(sheet.rows(), 100 * _HEAD_ROWS):
+            if not all(map(is_blank, row[1])):
+                rows.append(row)
+            if len(rows) == _HEAD_ROWS or len(row[1]) > limits.MAX_COLUMNS:
+                break
+    except FileRefused:
+        if sheet.name:
+            raise
+    if rows and len(rows[-1][1]) > limits.MAX_COLUMNS:
+        raise too_wide(rows[-1][0])
+    return rows
+
+
+def _first_full_row(texts: dict[int, list[str]]) -> int:
+    filled = {number: sum(map(bool, cells)) for number, cells in texts.items()}
+    widths = Counter(width for width in filled.values() if width > 1)
+    usual = max(widths, key=lambda width: (widths[width] * width, width), default=1)
+    return next(number for number, width in filled.items() if width >= usual)
