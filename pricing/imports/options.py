@@ -1,0 +1,49 @@
+"""What the user may say about a price file."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from contracts.currencies import currency_fault
+from contracts.dates import read_moment
+
+DecimalMark = Literal["point", "comma"]
+DateOrder = Literal["dmy", "mdy"]
+
+
+class ImportOptions(BaseModel):
+    """Stored with `model_dump(mode="json")`. What is left blank is worked out from the file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    list_code: str = ""
+    """The list to load, which is created if it is new."""
+    create_products: bool = False
+    replace: Literal["", "products", "list"] = ""
+    effective: str = ""
+    """An ISO date or time."""
+    skip_errors: bool = False
+    reason: str = ""
+
+    currency: str = ""
+    decimal: DecimalMark | Literal[""] = ""
+    dates: DateOrder | Literal[""] = ""
+    encoding: str = ""
+    sheet: str = ""
+    header_row: int | None = Field(default=None, ge=1)
+    mapping: dict[str, str] = Field(default_factory=dict)
+    """From a header, or `#3` for the third column, to what it holds: `price`, `price 10+`, `ignore`."""
+
+    @field_validator("currency")
+    @classmethod
+    def _known_currency(cls, code: str) -> str:
+        code = code.strip().upper()
+        if code and (fault := currency_fault(code)):
+            raise ValueError(fault)
+        return code
+
+    @field_validator("effective")
+    @classmethod
+    def _readable_moment(cls, text: str) -> str:
+        read_moment(text)
+        return text.strip()

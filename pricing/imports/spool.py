@@ -1,0 +1,84 @@
+"""A file's rows regrouped by product on disk, so that memory holds only one batch of products."""
+
+import io
+import pickle
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import IO
+
+from pricing.imports.problems import CellError
+from pricing.imports.tables.cells import Cell, Row, cell_text
+
+Batch = dict[str, list[Row]]
+"""Rows by SKU. Those whose SKU cannot be read are under the empty text."""
+
+_BATCH_PRODUCTS = 900
+_BATCH_ROWS = 10_000
+_MANGLED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|[0-9][.,][0-9]+[eE][0-9]{2}")
+_EXACT_BELOW = 1e15
+
+
+def read_sku(cell: Cell) -> str:
+    """Raises CellError."""
+    text = cell_text(cell)
+    if not text:
+        raise CellError("This row has no SKU.")
+    if not isinstance(cell, str | float):
+        raise CellError(
+            "A spreadsheet has made a date of this SKU. Format the column as text and enter it again."
+        )
+    if _MANGLED.fullmatch(text) or (isinstance(cell, float) and not abs(cell) < _EXACT_BELOW):
+        raise CellError(
+            "A spreadsheet has made a number of this SKU and lost some of its digits. "
+            "Format the column as text and enter it again."
+        )
+    return text
+
+
+class Spool:
+    """Keeps products in the order of their first rows. `store` is a private temporary file."""
+
+    def __init__(self, store: IO[bytes], sku_column: int) -> None:
+        self.batch_of: dict[str, int] = {}
+        """Every SKU in the file."""
+        self.rows = 0
+        self._store = store
+        self._sku_column = sku_column
+        self._pieces: dict[int, list[int]] = defaultdict(list)
+        self._open = self._open_products = self._open_rows = 0
+
+    def add(self, rows: list[Row]) -> None:
+        by_cell: dict[Cell, list[Row]] = defaultdict(list)
+        column = self._sku_column
+        for row in rows:
+            by_cell[row[1][column]].append(row)
+        pieces: dict[int, Batch] = defaultdict(dict)
+        for cell, found in by_cell.items():
+            try:
+                sku = read_sku(cell)
+            except CellError:
+                sku = ""
+            pieces[self._place(sku, len(found))].setdefault(sku, []).extend(found)
+        for batch, piece in pieces.items():
+            self._pieces[batch].append(self._store.seek(0, io.SEEK_END))
+            self._store.write(pickle.dumps(piece, pickle.HIGHEST_PROTOCOL))
+        self.rows += len(rows)
+
+    def batches(self) -> Iterator[Batch]:
+        for _, places in sorted(self._pieces.items()):
+            batch: Batch = {}
+            for place in places:
+                self._store.seek(place)
+                for sku, rows in pickle.load(self._store).items():
+                    batch.setdefault(sku, []).extend(rows)
+            yield batch
+
+    def _place(self, sku: str, rows: int) -> int:
+        if sku not in self.batch_of:
+            if self._open_products >= _BATCH_PRODUCTS or self._open_rows >= _BATCH_ROWS:
+                self._open, self._open_products, self._open_rows = self._open + 1, 0, 0
+            self.batch_of[sku] = self._open
+            self._open_products += 1
+            self._open_rows += rows
+        return self.batch_of[sku]

@@ -1,0 +1,161 @@
+import io
+import sys
+from pathlib import Path
+from typing import IO, Any
+
+from django.core.management.base import CommandParser
+from django.db import transaction
+from django.utils import timezone
+from pydantic import ValidationError
+
+from pricing.imports.bad_rows import bad_rows
+from pricing.imports.options import ImportOptions
+from pricing.imports.planning import ImportPlan, plan_import, run_import
+from pricing.management.base import PricingCommand
+from pricing.management.files import file_kind, input_file, write_file
+from pricing.management.import_report import show_creations, show_edit, show_problem, show_reading
+from pricing.models import ChangeSet, PriceList, StalePrices
+from pricing.services.assignments import is_reachable
+from pricing.services.database import is_storable
+from pricing.services.errors import Refusal, problems
+from pricing.services.review import review
+
+_SHOWN = 200
+"""How many edits, and how many warnings about them, are printed unless the verbosity is 2 or more."""
+_REVIEWED_PRODUCTS = 500
+"""A dry run reviews every product. An import, which has no use for a preview, reviews this many."""
+
+
+class Command(PricingCommand):
+    help = "Load a CSV, TSV, XLSX, XLS or ODS file into a price list. One error writes nothing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add = parser.add_argument
+        add("file", help="the file, or - for standard input")
+        add("--list", required=True, dest="list_code", metavar="CODE", help="the list; created if it is new")
+        add("--create-products", action="store_true", help="also units, markets and groups that are new")
+        add(
+            "--replace",
+            choices=["products", "list"],
+            help="remove the other offers of the file's products, or all",
+        )
+        add("--effective", metavar="DATE", help="old offers end and new ones start then")
+        add("--dry-run", action="store_true", help="show what would change, and write nothing")
+        add("--skip-errors", action="store_true", help="leave products with a bad row as they are")
+        add("--currency", help="for prices that name none")
+        add("--decimal", choices=["point", "comma"], help="the decimal mark")
+        add("--dates", choices=["dmy", "mdy"], help="whether the day or the month comes first")
+        add("--encoding", help="such as cp1252 or gb18030")
+        add("--sheet", help="its name or number")
+        add("--header-row", type=int, metavar="N", help="the number of the row with the headers")
+        add("--map", action="append", metavar="HEADER=COLUMN", help="such as Netto=price; may be repeated")
+        add("--reason", help="kept in the history")
+        add("--errors", type=Path, metavar="FILE", help="write the bad rows to this .csv or .xlsx file")
+
+    def handle(self, *args: Any, **given: Any) -> None:
+        options = _options(given)
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        errors_file = given["errors"] and Path(given["errors"])
+        if errors_file:
+            file_kind(errors_file)
+        self.shown = sys.maxsize if given["verbosity"] > 1 else _SHOWN
+        new_list = not (
+            is_storable(options.list_code) and PriceList.objects.filter(code=options.list_code).exists()
+        )
+        name = Path(given["file"]).name.encode(errors="replace").decode()
+        with input_file(str(given["file"])) as file:
+            if given["dry_run"]:
+                plan = self._dry_run(file, name, options, new_list)
+            else:
+                plan = run_import(file=file, name=name, options=options, user=None, progress=self._progress)
+                self._report(plan, new_list, dry_run=False)
+            if errors_file and plan.errors:
+                write_file(errors_file, bad_rows(file=file, options=options, errors=plan.errors))
+        if plan.change_set is None:
+            count = f"{len(plan.errors):,} {'error' if len(plan.errors) == 1 else 'errors'}"
+            way_out = " --skip-errors loads the products that have none." * plan.can_skip_errors
+            raise Refusal(f"Nothing was imported: the file has {count}.{way_out}")
+
+    @transaction.atomic
+    def _dry_run(self, file: IO[bytes], name: str, options: ImportOptions, new_list: bool) -> ImportPlan:
+        plan = plan_import(file=file, name=name, options=options, user=None, progress=self._progress)
+        self._report(plan, new_list, dry_run=True)
+        transaction.set_rollback(True)
+        return plan
+
+    def _progress(self, stage: str, done: int, total: int) -> None:
+        if self.stderr.isatty():
+            line = f"\r{stage.capitalize():<8} {done / (total or 1):4.0%}" if stage else f"\r{'':13}\r"
+            self.stderr.write(line, style_func=str, ending="")
+            self.stderr.flush()
+
+    def _report(self, plan: ImportPlan, new_list: bool, *, dry_run: bool) -> None:
+        self._progress("", 0, 0)
+        if plan.rows:
+            self.stdout.write("\n".join(show_reading(plan.reading, plan.rows)))
+        for problem in plan.warnings:
+            self.warn(f"Warning: {show_problem(problem)}")
+        for problem in plan.errors:
+            self.stderr.write(f"Error: {show_problem(problem)}")
+        if not (change_set := plan.change_set):
+            return
+        self._review(change_set, dry_run=dry_run)
+        for line in show_creations(change_set, new_list=new_list):
+            self.stdout.write(line)
+        if plan.skipped_products:
+            self.stdout.write(f"Products left as they were because of errors: {plan.skipped_products:,}.")
+        counts = f"{change_set.summary}, {change_set.unchanged:,} unchanged"
+        if dry_run:
+            self.stdout.write(f"Dry run: {counts}. Nothing was written.")
+        elif change_set.is_open:
+            self.stdout.write(f"{change_set} awaits approval, so no price has changed yet: {counts}.")
+        else:
+            self.stdout.write(f"{change_set} applied to “{change_set.price_list}”: {counts}.")
+            self._say_who_sees(PriceList.objects.get(code=change_set.list_code))
+
+    def _review(self, change_set: ChangeSet, *, dry_run: bool) -> None:
+        changes = None if dry_run else list(change_set.changes.all()[:_REVIEWED_PRODUCTS])
+        edits = warnings = 0
+        for found in review(change_set, at=timezone.now(), changes=changes):
+            for edit in found.edits if dry_run else ():
+                if (edits := edits + 1) <= self.shown:
+                    self.stdout.write(show_edit(found.item.sku, edit))
+            for message in found.warnings:
+                if (warnings := warnings + 1) <= self.shown:
+                    self.warn(f"Warning: SKU {found.item.sku}: {message}")
+        for count, things in ((edits, "edits"), (warnings, "warnings about the changes")):
+            if count > self.shown:
+                self.warn(f"{count - self.shown:,} more {things} are shown with --verbosity 2.")
+        if not dry_run and change_set.products > _REVIEWED_PRODUCTS:
+            self.warn(
+                f"Only {_REVIEWED_PRODUCTS} products were checked for price jumps; --dry-run checks all."
+            )
+
+    def _say_who_sees(self, price_list: PriceList) -> None:
+        if not is_reachable(price_list):
+            self.stdout.write(
+                f"No shopper can see “{price_list}” yet. Assign it to the system, a store, a group or an "
+                "account (in the admin, or under “assignments” in a setup file), or use it in a price rule."
+            )
+        elif not price_list.active:
+            self.stdout.write(f"No shopper can see “{price_list}” until it is made active in the admin.")
+        elif StalePrices.objects.filter(price_list=price_list).exists():
+            self.stdout.write("Shoppers see the old prices until the next recalculation, or `recalculate`.")
+
+
+def _options(given: dict[str, Any]) -> ImportOptions:
+    mapping = {}
+    for pair in given["map"] or ():
+        header, equals, target = pair.rpartition("=")
+        if not equals:
+            raise Refusal(f"--map takes a header and a column, such as 'Netto=price', not “{pair}”.")
+        mapping[header] = target
+    chosen = {name: given[name] for name in ImportOptions.model_fields if given.get(name) is not None}
+    try:
+        return ImportOptions(**chosen, mapping=mapping)
+    except ValidationError as error:
+        faults = (
+            f"--{str(place[0]).replace('_', '-')}: {fault.rstrip('.')}." for place, fault in problems(error)
+        )
+        raise Refusal(" ".join(faults)) from None
