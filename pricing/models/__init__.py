@@ -1,21 +1,25 @@
 from pricing.models.assignments import AssignedList, Assignment
 from pricing.models.changes import Change, ChangeSet
 from pricing.models.findings import Finding, Recheck
+from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
 from pricing.models.offers import Offer, OptimizedPrices, StalePrices
 from pricing.models.rates import Rate
 from pricing.models.rules import Constant, ConstantValue, ContractRule, Rule, RuleReference
 from pricing.models.site import PricingSettings
+from pricing.models.uploads import ColumnMapping, Upload, UploadProblem
 
 __all__ = [
     "AssignedList",
     "Assignment",
     "Change",
     "ChangeSet",
+    "ColumnMapping",
     "Constant",
     "ConstantValue",
     "ContractRule",
     "Finding",
+    "Job",
     "Offer",
     "OptimizedPrices",
     "PriceList",
@@ -26,4 +30,6 @@ __all__ = [
     "RuleReference",
     "ScheduleWindow",
     "StalePrices",
+    "Upload",
+    "UploadProblem",
 ]

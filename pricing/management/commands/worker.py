@@ -1,0 +1,120 @@
+import logging
+import multiprocessing
+import signal
+import time
+from argparse import ArgumentParser
+from collections.abc import Callable
+from multiprocessing.process import BaseProcess
+from typing import Any
+
+from django.db import close_old_connections, connections
+from django.utils import timezone
+from django.utils.crypto import get_random_string
+from django_tasks_db.management.commands.db_worker import Worker
+from django_tasks_db.models import DBTaskResult
+
+from pricing import models
+from pricing.management.base import PricingCommand
+from pricing.services.job_recovery import prune_jobs, recover_jobs
+from pricing.services.jobs import shutting_down
+from pricing.services.process_locks import holding
+from pricing.services.upkeep import keep_up
+
+logger = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.5
+UPKEEP_SECONDS = 3
+SECONDS_AFTER_FAILURE = 15
+STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
+CHORES: list[Callable[..., None]] = [recover_jobs, keep_up, prune_jobs]
+
+
+class Command(PricingCommand):
+    help = "Run background jobs, recalculate deferred prices, keep findings current and prune old uploads."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--once", action="store_true", help="Do what is due now, and exit.")
+
+    def handle(self, *args: Any, once: bool, **options: Any) -> None:
+        models.Job.objects.exists()  # A database that is out of reach or out of date is refused at once.
+        if once:
+            recover_jobs(now=timezone.now())
+            while run_next_task():
+                pass
+            if not do_chores():
+                raise SystemExit(1)
+            return
+        for number in STOP_SIGNALS:
+            signal.signal(number, lambda *_: shutting_down.set())
+        upkeep = start_upkeep()
+        self.stderr.write("The worker is running.", style_func=self.style.SUCCESS)
+        while not shutting_down.is_set():
+            if not upkeep.is_alive():
+                logger.error("The upkeep process ended with code %s, and starts again.", upkeep.exitcode)
+                upkeep = start_upkeep()
+            try:
+                busy = run_next_task()
+            except Exception:
+                logger.exception("The worker could not take a task.")
+                connections.close_all()
+                rest(SECONDS_AFTER_FAILURE)
+            else:
+                rest(0 if busy else POLL_SECONDS)
+        upkeep.kill()  # Each chore writes in transactions, and is still due when the next worker starts.
+        upkeep.join()
+
+
+def rest(seconds: float) -> None:
+    """`Event.wait` would hold the lock that the signal handler needs to set the event."""
+    until = time.monotonic() + seconds
+    while time.monotonic() < until and not shutting_down.is_set():
+        time.sleep(0.1)
+
+
+def run_next_task() -> bool:
+    """Looks before it claims, since a claim takes SQLite's one write lock."""
+    close_old_connections()
+    if not DBTaskResult.objects.ready().filter(backend_name="default").exists():
+        return False
+    Worker(
+        queue_names=["*"],
+        excluded_queue_names=[],
+        backend_name="default",
+        worker_id=get_random_string(32),
+        batch=True,
+        max_tasks=1,
+        interval=0,
+        startup_delay=False,
+    ).run()
+    return True
+
+
+def start_upkeep() -> BaseProcess:
+    """In a process of its own, so that a long check and a long import do not wait for each other."""
+    connections.close_all()
+    process = multiprocessing.get_context("fork").Process(target=keep_doing_chores, daemon=True)
+    process.start()
+    return process
+
+
+def keep_doing_chores() -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    worker = multiprocessing.parent_process()
+    while worker and worker.is_alive():
+        worker.join(UPKEEP_SECONDS if do_chores() else SECONDS_AFTER_FAILURE)
+
+
+def do_chores() -> bool:
+    """Say whether all went well. Workers take turns, so that none repeats what another is doing."""
+    succeeded = True
+    for chore in CHORES:
+        try:
+            close_old_connections()
+            with holding(chore.__name__):
+                chore(now=timezone.now())
+        except Exception:
+            logger.exception("The worker's chore %s failed.", chore.__name__)
+            connections.close_all()
+            succeeded = False
+    return succeeded
