@@ -14,6 +14,7 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
 from pricing import models
+from pricing.imports.uploads import prune_uploads
 from pricing.management.base import PricingCommand
 from pricing.services.job_recovery import prune_jobs, recover_jobs
 from pricing.services.jobs import shutting_down
@@ -26,7 +27,7 @@ POLL_SECONDS = 0.5
 UPKEEP_SECONDS = 3
 SECONDS_AFTER_FAILURE = 15
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
-CHORES: list[Callable[..., None]] = [recover_jobs, keep_up, prune_jobs]
+CHORES: list[Callable[..., None]] = [recover_jobs, keep_up, prune_uploads, prune_jobs]
 
 
 class Command(PricingCommand):
