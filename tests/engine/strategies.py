@@ -1,0 +1,153 @@
+"""Small generated shops, in which offers, lists, rules and contracts often collide."""
+
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from hypothesis import strategies as st
+
+from contracts.periods import Period
+from pricing.engine.contracts import CatalogFilter, Contract, DatedRule
+from pricing.engine.items import Item
+from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.quantities import ladder
+from pricing.engine.shop import Assignment, Combining, Link, PriceList, Rate, Shop, Shopper, Store
+from pricing.engine.steps import Rule
+from pricing.engine.values import Level
+
+MONTHS = [datetime(2030, month, 1, tzinfo=UTC) for month in (1, 2, 3, 4)]
+LISTS = ["a", "b", "c"]
+LARGEST = 14
+"""Above every minimum and maximum."""
+
+one_of = st.sampled_from
+periods = one_of(
+    [Period()] * 8
+    + [
+        Period(start, end)
+        for start in (None, *MONTHS[1:])
+        for end in (*MONTHS[1:], None)
+        if not Period(start, end).is_empty
+    ]
+)
+
+
+@st.composite
+def offers(draw):
+    low = draw(one_of([0, 0, 1, 1, 2, 3, 5, 8, Decimal("4.5")]))
+    span = draw(one_of([None, None, 0, 1, 2, 4]))
+    return Offer(
+        Decimal(draw(one_of(["0", "1", "2", "3", "3", "4.25", "7", "0.5292"]))),
+        Decimal(low),
+        None if span is None else Decimal(low + span),
+        draw(one_of(["USD"] * 7 + ["EUR"])),
+        "each",
+        *draw(periods),
+        draw(one_of([0, 0, 0, 1])),
+        draw(one_of(["", "", "", "US"])),
+        draw(one_of(["", "", "", "", "group:g", "account:x"])),
+    )
+
+
+shelf = st.builds(Shelf, one_of(TierMode), st.lists(offers(), max_size=6))
+shelves = st.fixed_dictionaries(
+    {code: st.fixed_dictionaries({"P": shelf}, optional={"V": shelf}) for code in LISTS}
+)
+ladders = st.builds(
+    ladder,
+    st.just("each"),
+    st.just(0),
+    one_of([None, Decimal(3)]),
+    one_of([None, None, Decimal(2), Decimal(3)]),
+) | st.just(ladder("each", 1, None, Decimal("0.5")))
+items = st.builds(
+    lambda sku, own: Item(sku, (own,), parent="P" if sku == "V" else None, categories=("tools",)),
+    one_of("PV"),
+    ladders,
+)
+
+_plain_steps = one_of(
+    [
+        *({"do": "get_price", "list": code} for code in LISTS),
+        {"do": "get_combined"},
+        {"do": "adjust", "percent": "-12.5"},
+        {"do": "calculate", "formula": "price + list('b')"},
+        {"do": "calculate", "formula": "max(price - 2, list('c') / 3)"},
+        {"do": "calculate", "formula": "price / list('a') - 1"},
+        {"do": "round", "ending": "0.99"},
+        {"do": "round", "step": "0.5", "mode": "down"},
+    ]
+)
+_conditions = one_of(
+    [
+        None,
+        {"in_list": "b"},
+        {"compare": "price > list('c')"},
+        {"groups": ["g"]},
+        {"skus": ["V"]},
+        {"from": "2030-03-01"},
+    ]
+)
+_paths = st.fixed_dictionaries({"when": _conditions, "steps": st.lists(_plain_steps, max_size=2)})
+_inner_steps = _plain_steps | st.fixed_dictionaries(
+    {"do": st.just("branch"), "paths": st.lists(_paths, min_size=1, max_size=2)}
+)
+_outer_steps = _inner_steps | one_of(
+    [
+        {"do": "nest", "rule": "x"},
+        *({"do": "choose", "pick": pick, "rules": ["x", "y"]} for pick in ("lowest", "highest", "first")),
+    ]
+)
+
+
+@st.composite
+def rules(draw):
+    steps = {code: draw(st.lists(_inner_steps, min_size=1, max_size=2)) for code in "xy"}
+    for code in ("r", "s"):
+        start = draw(one_of([{"do": "get_price", "list": "a"}, {"do": "get_combined"}]))
+        steps[code] = [start, *draw(st.lists(_outer_steps, max_size=3))]
+    return {code: Rule(code=code, steps=own) for code, own in steps.items()}
+
+
+@st.composite
+def contracts(draw):
+    def contract(code, **fields):
+        own = draw(st.lists(st.builds(DatedRule, one_of("rs"), periods), max_size=1))
+        only = draw(one_of([None, None, None, CatalogFilter(exclude_skus=frozenset("V"))]))
+        return code, Contract(code, period=draw(periods), rules=tuple(own), filter=only, **fields)
+
+    return dict(
+        [
+            ("base", Contract("base", rules=(DatedRule("r"),))),
+            contract("default", base="base"),
+            contract("own", base=draw(one_of([None, "base"])), accounts=frozenset("x")),
+            contract("shared", base="base", groups=frozenset("g")),
+        ]
+    )
+
+
+@st.composite
+def visits(draw, with_contracts=False):
+    """A shop and a shopper in it."""
+    links = tuple(Link(code, draw(one_of([True, True, False]))) for code in draw(st.permutations(LISTS)))
+    shop = Shop(
+        lists={code: PriceList(code) for code in LISTS},
+        assignments={(Level.SYSTEM, None, None): Assignment(Level.SYSTEM, links=links)},
+        contracts=draw(contracts()) if with_contracts else {},
+        rules=draw(rules()) if with_contracts else {},
+        rates=[Rate("USD", "EUR", Decimal("0.9"))],
+        combining=draw(one_of(Combining)),
+    )
+    shopper = Shopper(
+        Store("us", default_contract="default" if with_contracts else None),
+        draw(one_of(MONTHS)),
+        currency=draw(one_of(["USD", "USD", "USD", "EUR"])),
+        market=draw(one_of(["", "US"])),
+        account=draw(one_of([None, "x"])),
+        group=draw(one_of([None, "g"])),
+    )
+    return shop, shopper
+
+
+def sellable(item):
+    own = item.ladders[0]
+    return [own.first + own.step * count for count in range(int(LARGEST / own.step) + 2)]

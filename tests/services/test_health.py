@@ -1,0 +1,210 @@
+from decimal import Decimal
+
+import pytest
+from django.utils import timezone
+
+from contracts.dates import read_moment, show_period
+from pricing import models
+from pricing.engine.offers import Offer
+from pricing.engine.shop_findings import ShopperCheck
+from pricing.services.health import check_prices, refresh_findings
+from pricing.services.optimized import replace_prices
+from pricing.services.staleness import stale_since
+from tests.shop import load, offers, one_list
+
+pytestmark = pytest.mark.django_db
+
+AT = read_moment("2030-01-01")
+GET = {"do": "get_price", "list": "l"}
+
+
+def found(**scope):
+    """Each finding in a line, with its period unless that is all the time to come."""
+    return [
+        " ".join(filter(None, [f.severity, f.kind, f.sku, f.market, f.audience, f.message, when]))
+        for f, _, _ in check_prices(at=AT, **scope)
+        for when in ["" if f.period.some_moment <= AT and not f.period.end else show_period(f.period)]
+    ]
+
+
+def in_list(*own, **fields):
+    one_list()
+    load(
+        markets=[{"code": "US"}],
+        groups=[{"code": "trade"}],
+        price_lists=[{"code": "l", "offers": list(own), **fields}],
+    )
+    return found(price_list="l")
+
+
+def under_rule(*steps, **contract):
+    load(
+        rules=[{"code": "r", "steps": list(steps)}],
+        contracts=[{"code": "c", "rules": [{"rule": "r"}], **contract}],
+        stores=[{"code": "us", "default_contract": "c"}],
+    )
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        offers("1-99:599", "100:499"),
+        offers("1:7", "11:6", "21:5"),
+        offers("1:10", valid_until="2030-06-14") + offers("1:11", valid_from="2030-06-15"),
+        offers("1:10", valid_from="2030-03-01", valid_until="2030-03-31"),
+        offers("1:10") + offers("1:99", valid_until="2020-01-01"),
+        offers("1:10") + offers("1:9", market="US") + offers("1:8", audience="group:trade"),
+    ],
+)
+def test_a_sound_list_has_no_findings(own):
+    assert in_list(*own) == []
+
+
+def test_a_gap_in_a_list_is_a_warning_given_once_for_all_audiences():
+    own = offers("1-99:599", "200:499") + offers("500:400", audience="group:trade")
+    assert in_list(*own) == ["warning gap P No price for 100–199."]
+
+
+def test_a_gap_of_one_market_or_audience():
+    assert in_list(*offers("10:5", market="US", audience="group:trade")) == [
+        "warning gap P US group:trade No price for 1–9."
+    ]
+
+
+def test_a_gap_that_opens_later_is_found_now():
+    own = offers("1-9:10") + offers("10:8", valid_until="2030-06-30")
+    assert in_list(*own) == ["warning gap P No price for 10 or more. from 1 Jul 2030"]
+
+
+def test_a_pause_between_two_offers_is_a_gap():
+    own = offers("1:10", valid_until="2030-06-30") + offers("1:11", valid_from="2030-08-01")
+    assert in_list(*own) == ["warning gap P No price for 1 or more. from 1 Jul 2030 until 31 Jul 2030"]
+
+
+def test_overlaps_and_offers_that_cannot_win():
+    assert in_list(*offers("0:9", "1:10", "5-20:8", "20:7")) == [
+        "warning overlap P The offers of $9.00 for any quantity and of $10.00 for 1 or more "
+        "start at the same quantity.",
+        "warning overlap P The offers of $8.00 for 5–20 and of $7.00 for 20 or more overlap.",
+        "warning never_used P The offer of $10.00 for 1 or more can never win.",
+    ]
+
+
+def test_a_price_that_rises():
+    assert in_list(*offers("1:40", "100:400"), tier_mode="nearest") == [
+        "warning price_rises P The price rises from $40.00 to $400.00 for 100 or more."
+    ]
+
+
+def test_a_gap_is_an_error_in_a_store_unless_another_list_fills_it():
+    one_list("1-99:599", "200:499")
+    assert found(store="us") == ["error gap P No price for 100–199."]
+    load(
+        price_lists=[{"code": "m", "offers": offers("100-199:550")}],
+        assignments=[{"lists": [{"list": "l"}, {"list": "m"}]}],
+    )
+    assert found(store="us") == []
+
+
+def test_a_store_is_checked_for_those_with_lists_of_their_own():
+    one_list("1:9")
+    load(
+        groups=[{"code": "trade"}],
+        price_lists=[{"code": "m", "offers": offers("10:5")}],
+        assignments=[{"group": "trade", "lists": [{"list": "m", "merge": False}]}],
+    )
+    assert found(store="us") == ["error gap P group:trade No price for 1–9."]
+
+
+def test_a_product_whose_only_list_ends_is_unpriced_from_then():
+    one_list("1:9", schedule=[{"until": "2030-06-30"}])
+    assert found(store="us") == [
+        "error unpriced P No price at all. No assigned list has a price. from 1 Jul 2030"
+    ]
+
+
+def test_only_what_is_on_sale_is_unpriced():
+    one_list("1:9")
+    load(products=[{"sku": "Q"}, {"sku": "OUT"}, {"sku": "STYLE"}, {"sku": "SIZE", "parent": "STYLE"}])
+    under_rule(GET, exclude={"skus": ["OUT"]})
+    assert [line.split()[1:3] for line in found(contract="c")] == [["unpriced", "Q"], ["unpriced", "SIZE"]]
+
+
+def test_a_period_with_no_rule():
+    one_list("1:9")
+    under_rule(GET, rules=[{"rule": "r", "until": "2030-06-30"}, {"rule": "r", "from": "2030-08-01"}])
+    gap = ["error rule_gap No price rule is in force. from 1 Jul 2030 until 31 Jul 2030"]
+    assert found(contract="c") == found(store="us") == found() == gap
+    load(contracts=[{"code": "base", "rules": [{"rule": "r"}]}, {"code": "c", "base": "base"}])
+    assert found() == []
+
+
+def test_a_contract_is_checked_only_for_its_own_period():
+    one_list("1:9")
+    under_rule(GET)
+    own = {
+        "code": "own",
+        "accounts": ["x"],
+        "until": "2030-06-30",
+        "rules": [{"rule": "r", "until": "2030-06-30"}],
+    }
+    load(accounts=[{"code": "x"}], contracts=[own])
+    assert found(contract="own") == []
+
+
+def test_below_cost_hidden_breaks_and_ignored_steps():
+    one_list("1:7", "11:6")
+    load(
+        price_lists=[
+            {
+                "code": "costs",
+                "offers": offers("1:1", "6-20:6.5", precedence=1),
+                "tier_mode": "nearest",
+                "active": True,
+            }
+        ]
+    )
+    load(price_lists=[{"code": "fee", "offers": offers("1:0.2", "3:0.1")}], settings={"cost_list": "costs"})
+    under_rule({"do": "get_combined"}, GET, {"do": "calculate", "formula": "price + list('fee')"})
+    load(stores=[{"code": "us", "tier_display": "first_list"}])
+    assert found(store="us") == [
+        "warning hidden_breaks P The tier table hides that the price changes at 3.",
+        "warning below_cost P $6.10 for 11–20 is under the cost of $6.50.",
+    ]
+    assert "warning ignored_step The result of step 1 is dropped by a later step." in found()
+
+
+def test_shoppers_who_get_the_same_prices_are_checked_once(monkeypatch):
+    one_list("2:9")
+    under_rule(GET)
+    codes = [f"x{number}" for number in range(20)]
+    load(
+        accounts=[{"code": code} for code in codes],
+        contracts=[{"code": c, "base": "c", "accounts": [c]} for c in codes],
+    )
+    checked, check = [], ShopperCheck.check
+    monkeypatch.setattr(
+        ShopperCheck, "check", lambda *args, **kwargs: checked.append(1) or check(*args, **kwargs)
+    )
+    gaps = [each for each in check_prices(at=AT) if each.place.contract]
+    assert (len(gaps), len(checked)) == (21, 1)
+
+
+def test_stored_findings_go_stale_and_are_refreshed():
+    def stored():
+        return sorted(models.Finding.objects.filter(price_list=None).values_list("product__sku", "kind"))
+
+    one_list("1-99:599", "200:499")
+    load(products=[{"sku": "V", "parent": "P"}, {"sku": "Q"}])
+    assert stale_since() is not None
+    assert refresh_findings(now=timezone.now())
+    assert (stored(), stale_since()) == ([("P", "gap"), ("Q", "unpriced"), ("V", "gap")], None)
+    assert not refresh_findings(now=timezone.now())
+
+    replace_prices(price_list="l", sku="P", offers=[Offer(Decimal(5))])
+    assert refresh_findings(now=timezone.now())
+    assert stored() == [("Q", "unpriced")]
+
+    models.AssignedList.objects.get().delete()
+    assert refresh_findings(now=timezone.now())
+    assert stored() == [("Q", "unpriced"), ("V", "unpriced")]
