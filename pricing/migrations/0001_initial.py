@@ -1050,13 +1050,17 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="offer",
             index=models.Index(
-                condition=models.Q(("valid_from__isnull", False)), fields=["valid_from"], name="offer_start"
+                condition=models.Q(("valid_from__isnull", False)),
+                fields=["price_list", "valid_from"],
+                name="offer_start",
             ),
         ),
         migrations.AddIndex(
             model_name="offer",
             index=models.Index(
-                condition=models.Q(("valid_until__isnull", False)), fields=["valid_until"], name="offer_end"
+                condition=models.Q(("valid_until__isnull", False)),
+                fields=["price_list", "valid_until"],
+                name="offer_end",
             ),
         ),
         migrations.AddIndex(

@@ -46,8 +46,12 @@ class Offer(Dated):
     class Meta(Dated.Meta):
         indexes = [
             models.Index(fields=["price_list", "product"], name="offer_list_product"),
-            models.Index(fields=["valid_from"], condition=Q(valid_from__isnull=False), name="offer_start"),
-            models.Index(fields=["valid_until"], condition=Q(valid_until__isnull=False), name="offer_end"),
+            models.Index(
+                fields=["price_list", "valid_from"], condition=Q(valid_from__isnull=False), name="offer_start"
+            ),
+            models.Index(
+                fields=["price_list", "valid_until"], condition=Q(valid_until__isnull=False), name="offer_end"
+            ),
             models.Index(fields=["audience"], condition=Q(audience__gt=""), name="offer_audience"),
         ]
         constraints = [

@@ -47,7 +47,7 @@ def load_shop(shoppers: Sequence[shop.Shopper] | None = None, *, lists: Iterable
         assignments=assignments,
         contracts=found,
         rules=rules,
-        constants=_constants() if shoppers is None or _named(rules, Kind.CONSTANT) else {},
+        constants=load_constants() if shoppers is None or _named(rules, Kind.CONSTANT) else {},
         rates=load_rates({each.currency for each in shoppers or () if each.currency != each.store.currency}),
         combining=shop.Combining(settings.combining),
         cost_list=cost_list,
@@ -146,7 +146,7 @@ def _contract_sets(ids: list[int]) -> dict[tuple[int, str], list[str]]:
     return sets
 
 
-def _constants() -> dict[str, dict[str, Decimal]]:
+def load_constants() -> dict[str, dict[str, Decimal]]:
     constants: dict[str, dict[str, Decimal]] = {}
     for code, value, currency, own in models.Constant.objects.values_list(
         "code", "value", "currency_values__currency", "currency_values__value"
