@@ -1,0 +1,58 @@
+"""The lines of a cart, kept in the session. They hold no prices, so any shopper can be tried on them."""
+
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+
+from django.contrib.sessions.backends.base import SessionBase
+
+from catalog.numbers import digits_fault, plain
+from pricing.services.errors import Refusal
+from pricing.services.quoting import LineRequest
+
+MAX_LINES = 200
+_KEY = "preview_cart"
+
+
+def read_quantity(text: str) -> Decimal:
+    """Refuses what is no quantity of anything. Whether it can be ordered is for the engine to say."""
+    try:
+        quantity = Decimal(text)
+    except InvalidOperation:
+        raise Refusal(f"“{text}” is not a quantity." if text else "Enter a quantity.") from None
+    if fault := digits_fault(quantity):
+        raise Refusal(f"The quantity {fault}.")
+    if quantity <= 0:
+        raise Refusal("The quantity must be more than zero.")
+    return quantity.normalize()
+
+
+class Basket:
+    def __init__(self, session: SessionBase) -> None:
+        self.session = session
+        self._quantities = {(sku, unit): quantity for sku, unit, quantity in session.get(_KEY, [])}
+
+    @property
+    def lines(self) -> list[LineRequest]:
+        return [
+            LineRequest(sku=sku, unit=unit, quantity=quantity)
+            for (sku, unit), quantity in self._quantities.items()
+        ]
+
+    def add(self, sku: str, unit: str, quantity: Decimal) -> None:
+        """More of what is already there joins its line, since the whole quantity decides the tier."""
+        if (sku, unit) not in self._quantities and len(self._quantities) >= MAX_LINES:
+            raise Refusal(f"The cart holds at most {MAX_LINES} lines.")
+        self._quantities[sku, unit] = plain(Decimal(self._quantities.get((sku, unit), 0)) + quantity)
+        self._save()
+
+    def change(self, quantities: Mapping[tuple[str, str], Decimal | None]) -> None:
+        """Set the quantities of lines that are there, by SKU and unit. None removes one."""
+        for key, quantity in quantities.items():
+            if quantity is None:
+                self._quantities.pop(key, None)
+            elif key in self._quantities:
+                self._quantities[key] = plain(quantity)
+        self._save()
+
+    def _save(self) -> None:
+        self.session[_KEY] = [[*key, quantity] for key, quantity in self._quantities.items()]

@@ -1,0 +1,59 @@
+"""Category and search pages."""
+
+from collections import defaultdict
+
+from django.core.paginator import Paginator
+from django.db.models import Count, QuerySet, Window
+from django.db.models.functions import Coalesce, RowNumber
+from django.http import HttpResponse
+
+from catalog.models import Product
+from pricing.preview.selection import Selection
+from pricing.preview.storefront import Storefront, shop_view
+from pricing.preview.teasers import Card, teasers
+
+PER_PAGE = 24
+MOST_VARIANTS = 24
+"""How many of a product's variants its card prices."""
+
+
+@shop_view
+def browse(front: Storefront) -> HttpResponse:
+    selection = Selection(front)
+    products = selection.products()
+    if selection.is_everything:
+        heads = products.filter(parent=None)
+    else:
+        heads = Product.objects.filter(pk__in=products.values_list(Coalesce("parent", "pk")))
+    page = Paginator(heads.values_list("pk", "sku"), PER_PAGE).get_page(front.text("page"))
+    shown = dict(page)
+    variants, counts = _first_variants(products.filter(parent__in=list(shown)))
+    [book] = front.books([*shown.values(), *(sku for skus in variants.values() for sku in skus)])
+    cards = [
+        Card(head, teasers(book, variants[pk]), counts.get(pk, 0))
+        for pk, sku in shown.items()
+        for head in teasers(book, [sku])
+    ]
+    context = {
+        "selection": selection,
+        "trail": selection.trail,
+        "branches": front.tree.opened_at(selection.category),
+        "page": page,
+        "cards": cards,
+        "currency": front.shopper.currency,
+    }
+    return front.render("browse", selection.title, context)
+
+
+def _first_variants(variants: QuerySet[Product]) -> tuple[dict[int, list[str]], dict[int, int]]:
+    """By parent's id, the SKUs of the first variants, and how many there are in all."""
+    numbered = variants.annotate(
+        place=Window(RowNumber(), partition_by="parent", order_by="sku"),
+        total=Window(Count("pk"), partition_by="parent"),
+    )
+    skus: dict[int, list[str]] = defaultdict(list)
+    counts = {}
+    for parent, sku, total in numbered.filter(place__lte=MOST_VARIANTS).values_list("parent", "sku", "total"):
+        skus[parent].append(sku)
+        counts[parent] = total
+    return skus, counts

@@ -1,0 +1,163 @@
+"""What every page of the preview shares: who is shopping, from which prices, and the frame."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, wraps
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.http import urlencode
+
+from contracts.models import Market
+from pricing import models
+from pricing.admin.pages import View, link, signed_in, staff_view
+from pricing.engine.shop import Shopper
+from pricing.preview.basket import Basket
+from pricing.preview.choice import SHOPPER_KEYS, Choice
+from pricing.preview.pickers import may_search_shoppers
+from pricing.preview.tree import Tree
+from pricing.services.book import Book, open_books
+from pricing.services.database import among
+from pricing.services.errors import NotFound, Refusal
+from pricing.services.shelves import skus_by_id
+from pricing.services.shoppers import Shoppers
+
+SOURCE_KEYS = ("list", "draft")
+RIVAL_PREFIX = "b-"
+
+
+class Storefront:
+    """One request to the preview."""
+
+    def __init__(self, request: HttpRequest) -> None:
+        self.request = request
+        self.user = signed_in(request)
+        self.sees_costs = self.user.has_perm("pricing.view_offer")
+        self.now = timezone.now()
+        self.shoppers = Shoppers()
+        self.choice = Choice.read(request.GET)
+        self.choice.start_somewhere(self.shoppers)
+        self.rival: Choice | None = None
+        """The second shopper of a comparison."""
+        self.source = {key: self.text(key) for key in SOURCE_KEYS}
+        self.waiting = 0
+        """How many of the products shown have prices that wait for a recalculation."""
+        self.price_list: models.PriceList | None = None
+        self.draft: models.ChangeSet | None = None
+
+    def text(self, name: str) -> str:
+        return self.request.GET.get(name, "").replace("\0", "").strip()
+
+    def read_source(self) -> None:
+        """Find the single list and the draft that the address names."""
+        code, draft_id = self.source["list"], self.source["draft"]
+        if (code or draft_id) and not self.sees_costs:
+            raise PermissionDenied("Previewing a single list or a draft needs the permission to view offers.")
+        if code:
+            self.price_list = models.PriceList.objects.filter(code=code).first()
+            if self.price_list is None:
+                raise NotFound(f"There is no price list “{code}”.")
+        if draft_id:
+            if draft_id.isdecimal() and len(draft_id) < 19:
+                drafts = models.ChangeSet.objects.select_related("price_list")
+                self.draft = drafts.filter(pk=int(draft_id)).first()
+            if self.draft is None:
+                raise NotFound(f"There is no draft “{draft_id}”.")
+
+    @cached_property
+    def shopper(self) -> Shopper:
+        return self.choice.find(self.shoppers, self.now)
+
+    @cached_property
+    def tree(self) -> Tree:
+        return Tree()
+
+    def books(self, skus: Iterable[str], *, explained: bool = False) -> list[Book]:
+        """The shopper's book and, in a comparison, the rival's."""
+        rivals = [self.rival.find(self.shoppers, self.now)] if self.rival else []
+        only_list = self.price_list.code if self.price_list else None
+        books = open_books(
+            [self.shopper, *rivals], skus, explained=explained, only_list=only_list, draft=self.draft
+        )
+        for choice, book in zip(filter(None, (self.choice, self.rival)), books, strict=True):
+            choice.visit = book.visit
+        stale = models.StalePrices.objects.filter(
+            price_list__code__in=among(self._lists_in_use()),
+            product__in=among(skus_by_id(books[0].items.values())),
+        )
+        self.waiting = stale.values("product").distinct().count()
+        return books
+
+    @property
+    def draft_counts(self) -> bool:
+        """Whether the shopper's prices read the list that the draft changes."""
+        edited = self.draft and self.draft.price_list
+        return bool(edited and edited.code in self._lists_in_use())
+
+    @property
+    def query(self) -> dict[str, str]:
+        """What every link and form carries along."""
+        return self.choice.query | {key: value for key, value in self.source.items() if value}
+
+    def link(self, page: str, *args: object, **query: object) -> str:
+        return link(f"preview:{page}", *args, **{**self.query, **query})
+
+    def render(
+        self, page: str, title: str, context: Mapping[str, Any] | None = None, *, status: int = 200
+    ) -> HttpResponse:
+        framed = {**self._frame(), "title": title, **(context or {})}
+        return render(self.request, f"preview/{page}.html", framed, status=status)
+
+    def _lists_in_use(self) -> set[str]:
+        visits = (choice.visit for choice in (self.choice, self.rival) if choice)
+        return {code for visit in visits if visit for code in visit.lists()}
+
+    def _frame(self) -> dict[str, Any]:
+        stores = self.shoppers.stores
+        rates = models.Rate.objects.order_by().values_list("currency", flat=True).distinct()
+        return {
+            "front": self,
+            "stores": stores,
+            "store": stores.get(self.choice.values["store"]),
+            "markets": {market.code: str(market) for market in Market.objects.all()},
+            "currencies": sorted({*rates, *(store.currency for store in stores.values())}),
+            "may_search_shoppers": may_search_shoppers(self.user),
+            "page_query": {
+                key: value
+                for key, value in self.request.GET.items()
+                if value and key not in (*SHOPPER_KEYS, "page")
+            },
+            "cart_size": len(Basket(self.request.session).lines),
+        }
+
+
+def shop_view(view: Callable[..., HttpResponseBase]) -> View:
+    """For a view that takes a `Storefront`. What is refused gets a page on which to mend it."""
+
+    @wraps(view)
+    def answer(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        front = Storefront(request)
+        try:
+            front.read_source()
+            return view(front, **kwargs)
+        except (Refusal, PermissionDenied, Http404) as problem:
+            status = {PermissionDenied: 403, Http404: 404}.get(type(problem), 200)
+            context = {"problem": str(problem), "ways_out": _ways_out(request)}
+            return front.render("problem", "This cannot be shown", context, status=status)
+
+    return staff_view()(answer)
+
+
+def _ways_out(request: HttpRequest) -> list[tuple[str, str]]:
+    """For each value in the address that may be at fault, its name and the address without it."""
+    given = {key: value for key, value in request.GET.items() if value}
+    return [
+        (
+            f"{'date' if name == 'at' else name} “{value}”",
+            f"{request.path}?{urlencode({other: given[other] for other in given if other != key})}",
+        )
+        for key, value in given.items()
+        if (name := key.removeprefix(RIVAL_PREFIX)) in (*SHOPPER_KEYS, *SOURCE_KEYS, "category")
+    ]

@@ -1,0 +1,69 @@
+"""A product in brief: its “from” price and its first tiers."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from pricing.engine.display import display
+from pricing.engine.items import Item
+from pricing.engine.pricer import Tier
+from pricing.engine.savings import lowest_price, saving
+from pricing.preview.tier_rows import absence
+from pricing.services.book import Book
+
+
+class Teaser(NamedTuple):
+    item: Item
+    unit: str
+    tiers: list[Tier]
+    lowest: Decimal | None
+    saving: Decimal | None
+    converted: bool
+
+    @property
+    def absence(self) -> str:
+        return absence(self.tiers[0].parts[0].value.error)
+
+    @property
+    def has_gap(self) -> bool:
+        return self.lowest is not None and any(tier.is_gap for tier in self.tiers)
+
+    @property
+    def label(self) -> str:
+        """What sets a variant apart: “XL” for VEST-XL."""
+        rest = self.item.sku.removeprefix(self.item.parent or "")
+        return rest[1:] if rest != self.item.sku and rest[:1] in "-_./ " and rest[1:] else self.item.sku
+
+
+class Card(NamedTuple):
+    """A product with its variants under it."""
+
+    product: Teaser
+    variants: list[Teaser]
+    variant_count: int
+
+    @property
+    def cheapest(self) -> Teaser:
+        """Among those in one unit, since a price by the box is no rival to one by the piece."""
+        priced = [each for each in (self.product, *self.variants) if each.lowest is not None]
+        rivals = [each for each in priced if each.unit == priced[0].unit]
+        return min(rivals, key=lambda each: each.lowest or 0, default=self.product)
+
+    @property
+    def has_gap(self) -> bool:
+        return any(each.has_gap for each in (self.product, *self.variants))
+
+
+def teaser(book: Book, sku: str) -> Teaser:
+    """In the product's first unit that has a price, or else in its default unit."""
+    pricers = list(filter(None, (book.pricer(sku, ladder.unit) for ladder in book.items[sku].ladders)))
+    pricer = next((each for each in pricers if each.has_prices), pricers[0])
+    tiers = display(pricer).rows
+    lowest = lowest_price(tiers)
+    converted = bool(pricer.rate) and lowest is not None
+    return Teaser(pricer.item, pricer.ladder.unit, tiers, lowest, saving(tiers, lowest), converted)
+
+
+def teasers(book: Book, skus: Sequence[str]) -> list[Teaser]:
+    """A product that was deleted since its SKU was read is left out."""
+    return [teaser(book, sku) for sku in skus if sku in book.items]

@@ -1,0 +1,117 @@
+"""A tier table's rows, with what they save, where they come from and where a gap is mended."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from catalog.numbers import plain
+from pricing.admin.pages import link
+from pricing.engine.pricer import Error, Pricer, Tier
+from pricing.engine.savings import holds, saving
+from pricing.engine.values import Origin
+from pricing.preview.storefront import Storefront
+
+_ABSENCES: dict[Error | None, str] = {
+    Error.NOT_IN_CONTRACT: "not in this contract",
+    Error.PROVIDER_UNAVAILABLE: "price unavailable",
+}
+
+
+class Source(NamedTuple):
+    name: str
+    how: str
+    url: str
+
+
+class Fix(NamedTuple):
+    label: str
+    url: str
+
+
+class Row(NamedTuple):
+    tier: Tier
+    absence: str
+    saving: Decimal | None
+    current: bool
+    sources: list[Source]
+    contracts: list[str]
+    fix: Fix | None
+
+
+def absence(error: Error | None) -> str:
+    """What stands in place of a price."""
+    return _ABSENCES.get(error, "no price")
+
+
+def tier_rows(
+    front: Storefront, pricer: Pricer, tiers: Sequence[Tier], quantity: Decimal | None
+) -> list[Row]:
+    contracts = pricer.visit.shop.contracts
+    rows = []
+    for tier in tiers:
+        origins = tier.origins if front.sees_costs else []
+        codes = dict.fromkeys(part.value.contract for part in tier.parts)
+        rows.append(
+            Row(
+                tier,
+                absence=absence(tier.parts[0].value.error),
+                saving=saving(tiers, tier.price),
+                current=quantity is not None and holds(tier, quantity),
+                sources=list(dict.fromkeys(_source(front, pricer, origin) for origin in origins)),
+                contracts=[str(contracts[code]) for code in codes if code],
+                fix=gap_fix(front, pricer, tier),
+            )
+        )
+    return rows
+
+
+def grid_link(pricer: Pricer, code: str) -> str:
+    """The product's row in a list's grid. Blank for a list that has a provider."""
+    price_list, lookup = pricer.visit.shop.lists[code], pricer.lookup
+    if price_list.provider:
+        return ""
+    sku = lookup.listing(code).sku
+    return link("pricing:grid", price_list.id, q=sku, currency=lookup.currency, unit=lookup.ladder.unit)
+
+
+def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
+    """None for a user who may not mend it, and under a draft, whose gaps are not in the list yet."""
+    price = gap.parts[0].value
+    if price.error == Error.NO_ACTIVE_RULE and front.user.has_perm("contracts.change_contract"):
+        return Fix("Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract))
+    if price.error != Error.NO_PRICE or not front.user.has_perm("pricing.change_offer"):
+        return None
+    if front.draft and front.draft.is_open and front.draft_counts:
+        return None
+    origin = _neighbour(pricer, gap)
+    code = origin.price_list if origin else front.source["list"]
+    if code and pricer.visit.shop.lists[code].provider:
+        return None
+    url = link(
+        "pricing:fix-gap",
+        list=code,
+        sku=pricer.lookup.listing(code).sku if code else pricer.item.sku,
+        min=plain(gap.min),
+        max=gap.max and plain(gap.max),
+        currency=pricer.lookup.currency,
+        unit=pricer.ladder.unit,
+        market=origin and origin.offer.market,
+        audience=origin and origin.offer.audience,
+        at=front.choice.values["at"],
+        next=front.request.get_full_path(),
+    )
+    return Fix("Fix this gap" if origin else "Add a price", url)
+
+
+def _neighbour(pricer: Pricer, gap: Tier) -> Origin | None:
+    """An offer in a tier next to the gap. Of several lists, one that has nothing in the gap comes first."""
+    parts = [part for tier in pricer.table for part in tier.parts if part.value.origins]
+    below = [part for part in parts if part.min < gap.min]
+    above = [part for part in parts if part.min > gap.min]
+    origins = [origin for part in below[-1:] + above[:1] for origin in part.value.origins]
+    return min(origins, key=lambda each: bool(pricer.lookup.origin(each.price_list, gap.min)), default=None)
+
+
+def _source(front: Storefront, pricer: Pricer, origin: Origin) -> Source:
+    how = "on its own" if front.price_list else f"{origin.level} level" if origin.level else "by rule"
+    return Source(str(pricer.visit.shop.lists[origin.price_list]), how, grid_link(pricer, origin.price_list))

@@ -1,0 +1,38 @@
+"""“Why this price”: the engine's explanation, with names for its codes and links to its lists."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from pricing.engine.explanation import ContractStory, Explanation, ListStory
+from pricing.engine.pricer import Pricer
+from pricing.preview.tier_rows import grid_link
+from pricing.services.book import Book
+
+
+class ContractPart(NamedTuple):
+    story: ContractStory
+    bases: list[str]
+    rule: str
+    inherited_from: str
+
+
+class Why(NamedTuple):
+    explanation: Explanation
+    contracts: list[ContractPart]
+    lists: list[tuple[ListStory, str]]
+    """Each with the address of its grid."""
+
+
+def why(book: Book, pricer: Pricer, quantity: Decimal) -> Why:
+    explanation, shop = book.explain(pricer, quantity), book.visit.shop
+    contracts = [
+        ContractPart(
+            story,
+            bases=[str(shop.contracts[code]) for code in story.chain if code != story.contract],
+            rule=str(shop.rules[story.rule]) if story.rule else "",
+            inherited_from=str(shop.contracts[story.inherited_from]) if story.inherited_from else "",
+        )
+        for story in explanation.contracts
+    ]
+    lists = [(story, grid_link(pricer, story.code)) for story in explanation.lists]
+    return Why(explanation, contracts, lists)

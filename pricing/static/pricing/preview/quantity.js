@@ -1,0 +1,24 @@
+// Prices the quantity as it is typed, by fetching the page for it and taking over the parts that change.
+
+import { get, latestOnly } from "./server.js";
+
+const form = document.getElementById("order");
+const box = document.getElementById("quantity");
+
+async function reprice(signal) {
+  if (!box.value) return;
+  const url = new URL(location.href);
+  for (const [name, value] of new FormData(form)) url.searchParams.set(name, value);
+  const response = await get(url, signal);
+  const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+  for (const part of document.querySelectorAll("[data-live]")) {
+    part.replaceChildren(...fresh.getElementById(part.id).childNodes);
+  }
+  history.replaceState(null, "", url);
+}
+
+function giveUp() {
+  document.getElementById("quote").textContent = "The price could not be fetched. Press Update to try again.";
+}
+
+box.addEventListener("input", latestOnly(reprice, giveUp));
