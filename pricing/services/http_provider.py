@@ -1,4 +1,4 @@
-"""A provider that asks another system over HTTP, in JSON. docs/extending.md has the format."""
+"""A provider that asks another system over HTTP, in JSON. docs/python.md has the format."""
 
 import hashlib
 import json

@@ -1,0 +1,27 @@
+"""The examples in the manual work as they are printed."""
+
+import json
+import re
+from pathlib import Path
+
+from pricing.services.setup import dump_setup
+from tests.shop import load, price
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+
+
+def test_the_setup_file(db):
+    [example] = examples("setup-files.md", "json")
+    load(**json.loads(example))
+    assert (price(sku="BOLT"), price(sku="BOLT", customer="buyer-a")) == ("9.99", "8.99")
+    assert json.loads(example).keys() == dump_setup().keys()
+
+
+def test_the_python_examples(sample_shop):
+    for example in examples("python.md", "python"):
+        exec(example, {})
+    assert price(16, "BOLT", store="us") == "8.00"
