@@ -1,5 +1,47 @@
-from django.db.models import Model
+"""Inlines whose rows are part of their record, and cost no query each."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.admin.widgets import AutocompleteSelect
+from django.db.models import ForeignKey, Model, QuerySet
 from django.http import HttpRequest
+from unfold.admin import TabularInline
+
+
+class LoadedChoice(AutocompleteSelect):
+    """Shows the choice that its row has already loaded, where Django would look it up again."""
+
+    loaded: dict[str, Model] = {}
+
+    def optgroups(self, name: str, value: Any, attr: Any = None) -> list[Any]:
+        if not value or value[0] not in self.loaded:
+            return super().optgroups(name, value, attr)
+        groups = super().optgroups(name, [], attr)
+        groups[0][1].append(self.create_option(name, value[0], str(self.loaded[value[0]]), True, 1))
+        return groups
+
+
+class RowForm(forms.ModelForm[Any]):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, field in self.fields.items():
+            widget = getattr(field.widget, "widget", field.widget)
+            if isinstance(widget, LoadedChoice) and self.instance.pk and self.initial[name]:
+                widget.loaded = {str(self.initial[name]): getattr(self.instance, name)}
+
+
+class RowInline(TabularInline):
+    form: type[RowForm] = RowForm
+    extra = 0
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).select_related(*self.autocomplete_fields)
+
+    def formfield_for_foreignkey(self, db_field: ForeignKey[Any], request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name in self.autocomplete_fields:
+            kwargs["widget"] = LoadedChoice(db_field, self.admin_site)
+        return super().formfield_for_foreignkey(db_field, request, **kwargs)
 
 
 class PartOfOwner:

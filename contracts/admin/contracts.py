@@ -1,14 +1,29 @@
+from datetime import datetime
+from typing import Any
+
 from django.contrib import admin
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.text import capfirst
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
 from catalog.admin.base import RecordAdmin
+from catalog.admin.columns import count_of
 from contracts.dates import show_period
 from contracts.models import Contract
 
 _ENTITLED = ("accounts", "groups")
 _FILTER = ("include_categories", "include_products", "exclude_categories", "exclude_products")
+_MOST_CHOICES = 150
+"""A form can post all six sets at this size within Django's limit of 1,000 fields."""
+
+
+def contract_state(contract: Contract, now: datetime) -> str:
+    if not contract.active:
+        return "Inactive"
+    if contract.period.covers(now):
+        return "Running"
+    return "Not started" if contract.valid_from and now < contract.valid_from else "Ended"
 
 
 @admin.register(Contract)
@@ -37,14 +52,35 @@ class ContractAdmin(RecordAdmin):
     )
     empty_hint = "A contract prices by a rule, for the accounts that are entitled to it or for a whole store."
 
+    def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> Any:
+        contract = super().get_object(request, object_id, from_field)
+        if contract:
+            sizes = {
+                f"{name}_size": count_of(getattr(Contract, name).through.objects.all(), "contract")
+                for name in (*_ENTITLED, *_FILTER)
+            }
+            contract.sizes = Contract.objects.values(**sizes).get(pk=contract.pk)
+        return contract
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        """A set that is too large for a picker is left out of the form, and changed by file."""
+        fieldsets = []
+        for title, options in super().get_fieldsets(request, obj):
+            sizes = {name: obj.sizes.get(f"{name}_size", 0) if obj else 0 for name in options["fields"]}
+            notes = [
+                f"“{capfirst(name.replace('_', ' '))}” has {size:,} entries, too many to edit here: "
+                "export the contract, edit the file and import it."
+                for name, size in sizes.items()
+                if size > _MOST_CHOICES
+            ]
+            fields = [name for name, size in sizes.items() if size <= _MOST_CHOICES]
+            description = " ".join([options.get("description", ""), *notes]).strip()
+            fieldsets.append((title, {"fields": fields, "description": description}))
+        return fieldsets
+
     @admin.display(description="State")
     def state(self, contract: Contract) -> str:
-        now = timezone.now()
-        if not contract.active:
-            return "Inactive"
-        if contract.period.covers(now):
-            return "Running"
-        return "Not started" if contract.valid_from and now < contract.valid_from else "Ended"
+        return contract_state(contract, timezone.now())
 
     @admin.display(description="Period", ordering="valid_until")
     def runs(self, contract: Contract) -> str | None:

@@ -1,18 +1,16 @@
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from unfold.admin import TabularInline
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
 from catalog.admin.base import RecordAdmin
-from catalog.admin.inlines import PartOfOwner
+from catalog.admin.inlines import PartOfOwner, RowInline
 from contracts.models import Customer, PriceCode, PriceType
 
 
-class PriceCodeInline(PartOfOwner, TabularInline):
+class PriceCodeInline(PartOfOwner, RowInline):
     model = PriceCode
     autocomplete_fields = ("price_type",)
-    extra = 0
 
 
 @admin.register(Customer)

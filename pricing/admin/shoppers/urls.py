@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricing.admin.shoppers.system import system_lists
+
+urlpatterns = [path("pricing/system-lists/", system_lists, name="system-lists")]

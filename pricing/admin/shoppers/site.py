@@ -1,0 +1,37 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from unfold.admin import ModelAdmin
+
+from pricing.models import PricingSettings
+from pricing.services.configuration import save_settings
+
+
+@admin.register(PricingSettings)
+class PricingSettingsAdmin(ModelAdmin):
+    """There is one row, which need not be stored yet, so the list leads straight to it."""
+
+    fields = ("combining", "calculation", "interval_minutes", "cost_list")
+    autocomplete_fields = ("cost_list",)
+    radio_fields = {"combining": admin.VERTICAL, "calculation": admin.VERTICAL}
+    warn_unsaved_form = True
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        if not self.has_view_or_change_permission(request):
+            return super().changelist_view(request, extra_context)
+        return redirect("admin:pricing_pricingsettings_change", 1)
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> PricingSettings:
+        return PricingSettings.load()
+
+    def save_model(self, request: HttpRequest, obj: PricingSettings, form: Any, change: bool) -> None:
+        save_settings(obj, now=timezone.now())
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

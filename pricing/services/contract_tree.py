@@ -1,0 +1,106 @@
+"""A store's contracts, each under the one that it inherits from."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from django.db.models import Count, Exists, OuterRef, Prefetch, Q
+
+from contracts.models import Account, Contract, CustomerGroup, Store
+
+MOST_CONTRACTS = 60
+"""How many are shown, besides the defaults and the bases that those need."""
+_NAMED = 3
+
+
+class Branch(NamedTuple):
+    contract: Contract
+    depth: int
+    parent: Contract | None
+    default_of: list[Store]
+    """The store itself or its asset stores."""
+    entitled: list[Account | CustomerGroup]
+    """The first few."""
+    more_entitled: int
+    more_heirs: int
+
+
+class Tree(NamedTuple):
+    branches: list[Branch]
+    """Depth first, the default contract's line before the others."""
+    left_out: int
+
+
+def contract_tree(store: Store) -> Tree:
+    defaults = _defaults(store)
+    usable = Contract.objects.filter(Q(store=store) | Q(store=None))
+    is_base = Exists(Contract.objects.filter(base=OuterRef("pk")))
+    first = usable.order_by(is_base.desc(), "code").values_list("pk", flat=True)[:MOST_CONTRACTS]
+    parents = _with_ancestors([*defaults, *first])
+    for own, inherited in zip(defaults, list(defaults)[1:], strict=False):
+        if parents[own] is None and own not in _line(inherited, parents):
+            parents[own] = inherited
+    shown = _read(parents)
+    leading = {pk for default in defaults for pk in _line(default, parents)}
+    children = defaultdict(list)
+    for contract in sorted(shown.values(), key=lambda each: (each.pk not in leading, each.code)):
+        children[parents[contract.pk]].append(contract)
+    unseen = usable.exclude(pk__in=shown).order_by()
+    more_heirs = dict(unseen.values_list("base").annotate(Count("pk")))
+    totals = _entitled_counts(shown)
+
+    branches = []
+    waiting = [(contract, 0) for contract in reversed(children[None])]
+    while waiting:
+        contract, depth = waiting.pop()
+        named = [*vars(contract)["first_accounts"], *vars(contract)["first_groups"]]
+        pk = contract.pk
+        parent = shown.get(parents[pk] or 0)
+        more = totals[pk] - len(named)
+        branches.append(
+            Branch(contract, depth, parent, defaults.get(pk, []), named, more, more_heirs.get(pk, 0))
+        )
+        waiting += [(heir, depth + 1) for heir in reversed(children[pk])]
+    return Tree(branches, sum(more_heirs.values()))
+
+
+def _defaults(store: Store) -> dict[int, list[Store]]:
+    """The ids of the default contracts of `store` and of its asset stores, nearest first."""
+    stores = Store.objects.in_bulk() if store.asset_store_id else {store.pk: store}
+    defaults: dict[int, list[Store]] = {}
+    for pk in _line(store.pk, {pk: each.asset_store_id for pk, each in stores.items()}):
+        if default := stores[pk].default_contract_id:
+            defaults.setdefault(default, []).append(stores[pk])
+    return defaults
+
+
+def _with_ancestors(ids: Iterable[int]) -> dict[int, int | None]:
+    """The base of each of these contracts and of all that they inherit from."""
+    ids = list(ids)
+    candidates = Contract.objects.filter(Q(pk__in=ids) | Q(pk__in=Contract.objects.values("base")))
+    bases = dict(candidates.order_by().values_list("pk", "base"))
+    return {link: bases[link] for pk in ids for link in _line(pk, bases)}
+
+
+def _line(start: int | None, parents: dict[int, int | None]) -> list[int]:
+    line: list[int] = []
+    while start is not None and start not in line:
+        line.append(start)
+        start = parents[start]
+    return line
+
+
+def _read(ids: Iterable[int]) -> dict[int, Contract]:
+    return Contract.objects.prefetch_related(
+        Prefetch("accounts", Account.objects.all()[:_NAMED], "first_accounts"),
+        Prefetch("groups", CustomerGroup.objects.all()[:_NAMED], "first_groups"),
+    ).in_bulk(list(ids))
+
+
+def _entitled_counts(ids: Iterable[int]) -> Counter[int]:
+    counts: Counter[int] = Counter()
+    for links in (Contract.accounts.through.objects.all(), Contract.groups.through.objects.all()):
+        counts.update(
+            dict(links.filter(contract__in=list(ids)).values_list("contract").annotate(Count("pk")))
+        )
+    return counts
