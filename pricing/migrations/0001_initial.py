@@ -228,6 +228,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("reason", models.TextField(blank=True)),
+                ("discard_reason", models.TextField(blank=True)),
                 ("created_at", models.DateTimeField(auto_now_add=True, verbose_name="created")),
                 ("applied_at", models.DateTimeField(db_index=True, null=True, verbose_name="applied")),
                 (
@@ -242,6 +243,22 @@ class Migration(migrations.Migration):
                 ("changed", models.PositiveIntegerField(default=0)),
                 ("removed", models.PositiveIntegerField(default=0)),
                 ("unchanged", models.PositiveIntegerField(default=0)),
+                (
+                    "warned",
+                    models.JSONField(
+                        help_text="How many products have each kind of warning. Null until it is screened.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "discarder",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
                 (
                     "approver",
                     models.ForeignKey(
@@ -301,6 +318,18 @@ class Migration(migrations.Migration):
                 ("packed_edits", models.TextField()),
                 ("packed_kept", models.TextField()),
                 (
+                    "kinds",
+                    models.CharField(
+                        help_text="Which of added, changed and removed its edits are.", max_length=30
+                    ),
+                ),
+                (
+                    "warnings",
+                    models.CharField(
+                        db_default="", help_text="The kinds that screening found.", max_length=30
+                    ),
+                ),
+                (
                     "product",
                     models.ForeignKey(
                         null=True,
@@ -313,12 +342,21 @@ class Migration(migrations.Migration):
                     "change_set",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
+                        db_index=False,
                         related_name="changes",
                         to="pricing.changeset",
                     ),
                 ),
             ],
             options={
+                "indexes": [
+                    models.Index(fields=["change_set", "id"], name="change_in_set"),
+                    models.Index(
+                        condition=models.Q(("warnings__gt", "")),
+                        fields=["change_set", "id"],
+                        name="change_warned",
+                    ),
+                ],
                 "ordering": ["pk"],
             },
         ),

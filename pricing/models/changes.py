@@ -38,6 +38,8 @@ class ChangeSet(models.Model):
     reason = models.TextField(blank=True)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     approver = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    discarder = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    discard_reason = models.TextField(blank=True)
     created_at = models.DateTimeField("created", auto_now_add=True)
     applied_at = models.DateTimeField("applied", null=True, db_index=True)
     undoes = models.ForeignKey("self", models.SET_NULL, null=True, related_name="undone_by")
@@ -48,6 +50,9 @@ class ChangeSet(models.Model):
     changed = models.PositiveIntegerField(default=0)
     removed = models.PositiveIntegerField(default=0)
     unchanged = models.PositiveIntegerField(default=0)
+    warned = models.JSONField(
+        null=True, help_text="How many products have each kind of warning. Null until it is screened."
+    )
 
     class Meta:
         ordering = ["-pk"]
@@ -71,15 +76,21 @@ class ChangeSet(models.Model):
 class Change(models.Model):
     """A change set's edits to one product."""
 
-    change_set = models.ForeignKey(ChangeSet, models.CASCADE, related_name="changes")
+    change_set = models.ForeignKey(ChangeSet, models.CASCADE, related_name="changes", db_index=False)
     product = models.ForeignKey(Product, models.SET_NULL, null=True, related_name="changes")
     sku = models.CharField(max_length=CODE_LENGTH)
     new_product = models.JSONField(null=True, help_text="The product to create, where there is none yet.")
     packed_edits = models.TextField()
     packed_kept = models.TextField()
+    kinds = models.CharField(max_length=30, help_text="Which of added, changed and removed its edits are.")
+    warnings = models.CharField(max_length=30, db_default="", help_text="The kinds that screening found.")
 
     class Meta:
         ordering = ["pk"]
+        indexes = [
+            models.Index(fields=["change_set", "id"], name="change_in_set"),
+            models.Index(fields=["change_set", "id"], condition=Q(warnings__gt=""), name="change_warned"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.sku} in change set {self.change_set_id}"

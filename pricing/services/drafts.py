@@ -49,7 +49,7 @@ def draft(
         reason=reason,
     )
     vocabulary = Vocabulary()
-    columns = ["change_set_id", "product_id", "sku", "new_product", "packed_edits", "packed_kept"]
+    columns = ["change_set_id", "product_id", "sku", "new_product", "packed_edits", "packed_kept", "kinds"]
     for batch in batches(changes):
         vocabulary.new_markets, vocabulary.new_groups = set(creates.markets), set(creates.groups)
         rows = (_row(change_set, change, vocabulary) for change in batch)
@@ -67,15 +67,19 @@ def _row(
     """A row of `Change`, counted into `change_set`; None if nothing changes."""
     item, stored = change.item, change.stored
     edits = [edit for edit in change.edits if edit.before != edit.after]
+    kinds = set()
     for before, after, _ in edits:
         if after is None:
             change_set.removed += 1
+            kinds.add("removed")
         elif faults := vocabulary.faults(item, after):
             raise Refusal(f"{item.sku}: {' '.join(faults.values())}")
         elif before is None:
             change_set.added += 1
+            kinds.add("added")
         else:
             change_set.changed += 1
+            kinds.add("changed")
     if not edits:
         change_set.unchanged += len(stored)
         return None
@@ -84,13 +88,14 @@ def _row(
     change_set.products += 1
     change_set.new_products += item.id is None
     new_product = None if item.id else describe_new(item)
-    return change_set.pk, item.id, item.sku, new_product, pack_edits(edits), pack_offers(kept)
+    packed = pack_edits(edits), pack_offers(kept)
+    return change_set.pk, item.id, item.sku, new_product, *packed, " ".join(sorted(kinds))
 
 
-def discard(change_set: models.ChangeSet) -> None:
+def discard(change_set: models.ChangeSet, *, user: User | None = None, reason: str = "") -> None:
     """Close a draft, or reject a change set that awaits approval. It stays on record."""
     status = models.ChangeSet.Status
     still_open = models.ChangeSet.objects.filter(pk=change_set.pk, status__in=[status.DRAFT, status.PENDING])
-    if not still_open.update(status=status.DISCARDED):
+    if not still_open.update(status=status.DISCARDED, discarder=user, discard_reason=reason):
         raise Refusal(f"{change_set} is already applied or discarded.")
-    change_set.status = status.DISCARDED
+    change_set.status, change_set.discarder, change_set.discard_reason = status.DISCARDED, user, reason

@@ -1,0 +1,39 @@
+"""What an edit does to an offer, apart from its price."""
+
+from django import template
+from django.utils.html import escape, format_html
+
+from contracts.dates import show_period
+from pricing.engine.findings import show_quantities
+from pricing.engine.offers import Offer
+from pricing.engine.review import ReviewedEdit
+from pricing.engine.wording import show_audience
+
+register = template.Library()
+
+
+def _quantities(offer: Offer) -> str:
+    return show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
+
+
+def _terms(offer: Offer) -> str:
+    details = [
+        any(offer.period) and show_period(offer.period),
+        offer.audience and f"for {show_audience(offer.audience)}",
+        offer.market and f"in market {offer.market}",
+        offer.precedence and f"precedence {offer.precedence}",
+    ]
+    return ", ".join(str(detail) for detail in details if detail)
+
+
+@register.simple_tag
+def old_and_new(edit: ReviewedEdit, aspect: str) -> str:
+    """An edit's `quantities` or `terms`, with the old ones beside them if they differ."""
+    show = {"quantities": _quantities, "terms": _terms}[aspect]
+    texts = [show(offer) for offer in (edit.before, edit.after) if offer]
+    old, new = texts[0], texts[-1]
+    if old == new:
+        return escape(new)
+    return format_html(
+        '<strong>{}</strong> <span class="tb-muted">(was {})</span>', new or "always", old or "always"
+    )
