@@ -43,6 +43,6 @@ def serve(listener: socket.socket, *, processes: int, workers: int) -> None:
     web = Program(
         "web server", ["-m", "gunicorn", *options, f"--bind=fd://{listener.fileno()}"], [listener.fileno()]
     )
-    worker = Program("job worker", ["-m", "pricing_site", "db_worker"])
+    worker = Program("job worker", ["-m", "pricing_site", "worker"])
     if status := supervise(web, [worker] * workers):
         raise Refusal(f"The web server ended with status {status}.")
