@@ -12,5 +12,6 @@ urlpatterns = [
     path("admin/", include("pricing.admin.urls")),
     path("admin/", admin.site.urls),
     path("preview/", include("pricing.preview.urls")),
+    path("api/v1/", include("pricing.api.urls")),
     path("healthz", healthz, name="healthz"),
 ]

@@ -11,6 +11,7 @@ from pricing.admin import (
     products,
     rules,
     shoppers,
+    tokens,
     uploads,
 )
 
@@ -25,5 +26,6 @@ __all__ = [
     "products",
     "rules",
     "shoppers",
+    "tokens",
     "uploads",
 ]

@@ -7,9 +7,11 @@ from pricing.models.offers import Offer, OptimizedPrices, StalePrices
 from pricing.models.rates import Rate
 from pricing.models.rules import Constant, ConstantValue, ContractRule, Rule, RuleReference
 from pricing.models.site import PricingSettings
+from pricing.models.tokens import ApiToken
 from pricing.models.uploads import ColumnMapping, Upload, UploadProblem
 
 __all__ = [
+    "ApiToken",
     "AssignedList",
     "Assignment",
     "Change",

@@ -1,0 +1,3 @@
+from pricing.admin.tokens.tokens import ApiTokenAdmin
+
+__all__ = ["ApiTokenAdmin"]

@@ -1,0 +1,144 @@
+"""Reading change sets, and approving or rejecting those that wait."""
+
+from typing import Literal, Self
+
+import django_filters as filters
+from django.http import HttpResponse
+from django.utils import timezone
+from ninja import Query, Router
+from pydantic import BaseModel, Field
+
+from pricing import models
+from pricing.api.access import VIEW_PRICES, Call, Token, caller
+from pricing.api.bodies import reply
+from pricing.api.errors import answers
+from pricing.api.paging import Page, Window, described, filtered, refuse_unknown
+from pricing.api.shapes import ChangeSet, Terms
+from pricing.engine.review import Review
+from pricing.services import change_jobs
+from pricing.services.changes import apply, approval_fault
+from pricing.services.drafts import discard
+from pricing.services.errors import Conflict, NotAllowed, NotFound
+from pricing.services.job_watch import job_state, may_see
+from pricing.services.review import review
+from pricing.services.schema import Exact
+
+VIEW = "pricing.view_changeset"
+Status = models.ChangeSet.Status
+
+router = Router(tags=["Change sets"], auth=Token(VIEW))
+approver = Token(VIEW, "pricing.approve_changeset")
+
+
+class ChangeSetFilter(filters.FilterSet):
+    list = filters.CharFilter("price_list__code")
+    status = filters.ChoiceFilter(choices=Status.choices)
+
+
+class Edit(BaseModel):
+    kind: Literal["added", "changed", "removed"]
+    before: Terms | None
+    after: Terms | None
+    percent: Exact | None
+
+
+class ProductEdits(BaseModel):
+    id: int
+    sku: str
+    edits: list[Edit]
+    warnings: list[str] = Field(description="Gaps that open, offers that cannot win, and suspicious jumps.")
+
+    @classmethod
+    def of(cls, change: models.Change, reviewed: Review) -> Self:
+        edits = [
+            Edit.model_validate(
+                {
+                    "kind": edit.kind,
+                    "before": edit.before and Terms.of(edit.before),
+                    "after": edit.after and Terms.of(edit.after),
+                    "percent": edit.percent,
+                }
+            )
+            for edit in reviewed.edits
+        ]
+        return cls(id=change.pk, sku=change.sku, edits=edits, warnings=reviewed.warnings)
+
+
+class Job(BaseModel):
+    id: int
+    status: str = Field(json_schema_extra={"enum": [*models.Job.Status.values]})
+    message: str
+    percent: int | None
+
+    @classmethod
+    def of(cls, job: models.Job) -> Self:
+        state = job_state(job, now=timezone.now())
+        return cls(id=job.pk, status=state.status, message=state.message, percent=state.percent)
+
+
+@router.get("/change-sets", response=answers(Page[ChangeSet]), openapi_extra=described(ChangeSetFilter))
+def list_change_sets(request: Call, window: Query[Window]) -> HttpResponse:
+    """Oldest first."""
+    rows = models.ChangeSet.objects.select_related("price_list", "author", "approver")
+    items = [ChangeSet.of(row) for row in window.rows(filtered(request, ChangeSetFilter, rows))]
+    return reply(window.page(request, items, lambda change_set: change_set.id))
+
+
+@router.get("/change-sets/{int:pk}", response=answers(ChangeSet))
+def get_change_set(request: Call, pk: int) -> HttpResponse:
+    return reply(ChangeSet.of(_find(pk)))
+
+
+@router.get(
+    "/change-sets/{int:pk}/changes", response=answers(Page[ProductEdits]), auth=Token(VIEW, VIEW_PRICES)
+)
+def list_changes(request: Call, pk: int, window: Query[Window]) -> HttpResponse:
+    """The preview: each product's old and new offers."""
+    refuse_unknown(request.GET, Window.model_fields)
+    change_set = _find(pk)
+    changes = list(window.rows(change_set.changes.all()))
+    reviews = review(change_set, at=change_set.applied_at or timezone.now(), changes=changes)
+    items = [ProductEdits.of(*pair) for pair in zip(changes, reviews, strict=True)]
+    return reply(window.page(request, items, lambda product: product.id))
+
+
+@router.post("/change-sets/{int:pk}/approve", response=answers(ChangeSet) | {202: Job}, auth=approver)
+def approve(request: Call, pk: int) -> HttpResponse:
+    """Apply a change set that another person has submitted. A large one gives 202 and a job to poll."""
+    change_set, user = _pending(pk), caller(request)
+    if fault := approval_fault(change_set, user):
+        raise NotAllowed(fault)
+    if change_jobs.is_large(change_set):
+        return reply(Job.of(change_jobs.start_approval(change_set, user=user)), 202)
+    apply(change_set, user=user)
+    return reply(ChangeSet.of(change_set))
+
+
+@router.post("/change-sets/{int:pk}/reject", response=answers(ChangeSet), auth=approver)
+def reject(request: Call, pk: int) -> HttpResponse:
+    change_set = _pending(pk)
+    discard(change_set)
+    return reply(ChangeSet.of(change_set))
+
+
+@router.get("/jobs/{int:pk}", response=answers(Job))
+def get_job(request: Call, pk: int) -> HttpResponse:
+    """How a large approval stands."""
+    job = models.Job.objects.filter(pk=pk).first()
+    if job is None or not may_see(job, caller(request)):
+        raise NotFound(f"There is no job {pk}.")
+    return reply(Job.of(job))
+
+
+def _find(pk: int) -> models.ChangeSet:
+    found = models.ChangeSet.objects.select_related("price_list", "author", "approver").filter(pk=pk).first()
+    if found is None:
+        raise NotFound(f"There is no change set {pk}.")
+    return found
+
+
+def _pending(pk: int) -> models.ChangeSet:
+    change_set = _find(pk)
+    if change_set.status != Status.PENDING:
+        raise Conflict(f"{change_set} does not await approval: its status is {change_set.status}.")
+    return change_set

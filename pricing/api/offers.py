@@ -1,0 +1,99 @@
+"""The detail service: offers as they were entered."""
+
+from django.http import HttpResponse
+from ninja import Query, Router
+from pydantic import BaseModel, Field, StrictInt
+
+from pricing.api.access import CHANGE_PRICES, VIEW_PRICES, Call, Token, caller
+from pricing.api.bodies import Reason, reply
+from pricing.api.errors import answers
+from pricing.api.limits import MAX_LINES
+from pricing.api.paging import Page, Window, described, filtered
+from pricing.api.shapes import ChangeSet, Price
+from pricing.services import detail
+from pricing.services.errors import NotFound
+from pricing.services.filters import OfferFilter
+from pricing.services.items import require_items
+from pricing.services.schema import OfferData, Strict
+
+router = Router(tags=["Offers"], auth=Token(VIEW_PRICES))
+editor = Token(VIEW_PRICES, CHANGE_PRICES)
+
+
+class Offer(Price):
+    id: int | None = Field(description="Null for a new offer that awaits approval.")
+
+
+class OfferToSave(OfferData):
+    id: StrictInt | None = Field(
+        None, description="Of the offer to replace as a whole. With none, one is added."
+    )
+    price_list: str = Field(alias="list")
+
+
+class OffersToSave(Strict):
+    offers: list[OfferToSave] = Field(max_length=MAX_LINES)
+    reason: Reason = ""
+
+
+class OffersToDelete(Strict):
+    ids: list[StrictInt] = Field(max_length=MAX_LINES)
+    reason: Reason = ""
+
+
+class Written(BaseModel):
+    change_sets: list[ChangeSet] = Field(description="One for each list: applied, or pending approval.")
+
+
+class Saved(Written):
+    offers: list[Offer] = Field(description="In the order given.")
+
+
+@router.get(
+    "/offers",
+    response=answers(Page[Offer]),
+    openapi_extra=described(
+        OfferFilter, sku="A product with its variants, or one variant.", ids="Ids, separated by commas."
+    ),
+)
+def list_offers(request: Call, window: Query[Window]) -> HttpResponse:
+    """The offers as entered, past and future ones included."""
+    query = request.GET
+    offers = detail.entered_offers(
+        category=query.get("category"), sku=query.get("sku"), price_list=query.get("list")
+    )
+    offers = filtered(request, OfferFilter, offers, applied=("category", "sku", "list"))
+    items = [Offer.of_record(record) for record in detail.as_records(window.rows(offers))]
+    return reply(window.page(request, items, lambda offer: offer.id))
+
+
+@router.post("/offers", response=answers(Saved), auth=editor)
+def save_offers(request: Call, body: OffersToSave) -> HttpResponse:
+    """Add and change offers: all of them, or none."""
+    items = require_items({each.sku for each in body.offers})
+    records = [
+        detail.PriceRecord(each.price_list, each.sku, each.as_offer(items[each.sku].ladders[0].unit), each.id)
+        for each in body.offers
+    ]
+    saved = detail.save_offers(records, user=caller(request), reason=body.reason)
+    offers = [Offer.of_record(record) for record in saved.records]
+    return reply(Saved(offers=offers, change_sets=[ChangeSet.of(each) for each in saved.change_sets]))
+
+
+@router.post("/offers/delete", response=answers(Written), auth=editor)
+def delete_offers(request: Call, body: OffersToDelete) -> HttpResponse:
+    """Remove offers: all of them, or none."""
+    change_sets = detail.delete_offers(body.ids, user=caller(request), reason=body.reason)
+    return reply(Written(change_sets=[ChangeSet.of(each) for each in change_sets]))
+
+
+@router.get("/offers/{int:pk}", response=answers(Offer))
+def get_offer(request: Call, pk: int) -> HttpResponse:
+    for record in detail.as_records(detail.entered_offers().filter(pk=pk)):
+        return reply(Offer.of_record(record))
+    raise NotFound(f"There is no offer {pk}.")
+
+
+@router.delete("/offers/{int:pk}", response=answers(Written), auth=editor)
+def delete_offer(request: Call, pk: int) -> HttpResponse:
+    return delete_offers(request, OffersToDelete(ids=[pk]))

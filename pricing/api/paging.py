@@ -1,0 +1,77 @@
+"""Pages of a list, and its filters."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, Generic, TypeVar
+
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest, QueryDict
+from django_filters import FilterSet
+from ninja.errors import ValidationError
+from pydantic import BaseModel, Field
+
+from pricing.api.bodies import MAX_ID
+from pricing.api.limits import MAX_PAGE
+
+T = TypeVar("T")
+M = TypeVar("M", bound=Model)
+
+
+class Page(BaseModel, Generic[T]):
+    items: list[T]
+    next: str | None = Field(description="The path and query of the next page, or null on the last.")
+
+
+class Window(BaseModel):
+    """Pages follow one another by id, so that the last is as quick as the first and none repeats a row."""
+
+    limit: int = Field(100, ge=1, le=MAX_PAGE)
+    after: int = Field(0, ge=0, le=MAX_ID, description="Where the previous page ended; `next` sets it.")
+
+    def rows(self, rows: QuerySet[M]) -> QuerySet[M]:
+        """One more than fits, which shows that there is a next page."""
+        return rows.filter(pk__gt=self.after).order_by("pk")[: self.limit + 1]
+
+    def page(self, request: HttpRequest, items: Sequence[T], last: Callable[[T], Any]) -> dict[str, Any]:
+        """A `Page` of `items`, which were made from `rows`. `last` gives an item's id."""
+        following = None
+        if len(items) > self.limit:
+            query = request.GET.copy()
+            query["after"] = str(last(items[self.limit - 1]))
+            following = f"{request.path}?{query.urlencode()}"
+        return {"items": items[: self.limit], "next": following}
+
+
+def refuse_unknown(given: QueryDict, known: Collection[str]) -> None:
+    """A misspelt filter or option must not be passed over in silence."""
+    if unknown := [name for name in given if name not in known]:
+        raise ValidationError([{"field": name, "message": "there is no such parameter"} for name in unknown])
+
+
+def filtered(
+    request: HttpRequest, filter_class: type[FilterSet], rows: QuerySet[M], *, applied: Sequence[str] = ()
+) -> QuerySet[M]:
+    """`rows` under the request's filters, other than those `applied` already."""
+    refuse_unknown(request.GET, [*filter_class.base_filters, *Window.model_fields])
+    filters = filter_class({name: text for name, text in request.GET.items() if name not in applied}, rows)
+    if not filters.is_valid():
+        raise ValidationError([{"field": name, "message": " ".join(e)} for name, e in filters.errors.items()])
+    return filters.qs
+
+
+def described(filter_class: type[FilterSet], **descriptions: str) -> dict[str, Any]:
+    """A filter set's parameters, for the schema."""
+    parameters = []
+    for name, each in filter_class.base_filters.items():
+        schema: dict[str, Any] = {"type": "string"}
+        if choices := each.extra.get("choices"):
+            schema["enum"] = [value for value, _ in choices]
+        description = descriptions.get(name) or _DESCRIPTIONS.get(name, "")
+        parameters.append({"in": "query", "name": name, "schema": schema, "description": description})
+    return {"parameters": parameters}
+
+
+_DESCRIPTIONS = {
+    "list": "A price list's code.",
+    "q": "Words in the product's SKU or name.",
+    "category": "A category's code. Those under it are included.",
+}
