@@ -38,6 +38,7 @@ def browse(front: Storefront) -> HttpResponse:
         "selection": selection,
         "trail": selection.trail,
         "branches": front.tree.opened_at(selection.category),
+        "subcategories": front.tree.children(selection.category),
         "page": page,
         "cards": cards,
         "currency": front.shopper.currency,
@@ -47,8 +48,8 @@ def browse(front: Storefront) -> HttpResponse:
 
 def _first_variants(variants: QuerySet[Product]) -> tuple[dict[int, list[str]], dict[int, int]]:
     """By parent's id, the SKUs of the first variants, and how many there are in all."""
-    numbered = variants.annotate(
-        place=Window(RowNumber(), partition_by="parent", order_by="sku"),
+    numbered = variants.order_by("pk").annotate(
+        place=Window(RowNumber(), partition_by="parent", order_by="pk"),
         total=Window(Count("pk"), partition_by="parent"),
     )
     skus: dict[int, list[str]] = defaultdict(list)

@@ -39,8 +39,12 @@ class Choice:
         return cls(values, prefix)
 
     @property
+    def fields(self) -> dict[str, str]:
+        return {self.prefix + key: value for key, value in self.values.items()}
+
+    @property
     def query(self) -> dict[str, str]:
-        return {self.prefix + key: value for key, value in self.values.items() if value}
+        return {name: value for name, value in self.fields.items() if value}
 
     @property
     def who(self) -> str:

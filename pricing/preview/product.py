@@ -26,7 +26,7 @@ def product(front: Storefront, pk: int) -> HttpResponse:
     if found is None:
         raise Http404("There is no such product.")
     sku, head = found.sku, found.parent or found
-    siblings = head.variants.values_list("sku", flat=True)
+    siblings = head.variants.order_by("pk").values_list("sku", flat=True)
     page = Paginator(siblings, VARIANTS_PER_PAGE).get_page(front.text("page"))
     family = [head.sku, *page] if page.paginator.count else []
     [book] = front.books([sku, *family], explained=front.sees_costs)

@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.http import urlencode
+from django.views.decorators.http import require_safe
 
 from contracts.models import Market
 from pricing import models
@@ -26,6 +27,8 @@ from pricing.services.shoppers import Shoppers
 
 SOURCE_KEYS = ("list", "draft")
 RIVAL_PREFIX = "b-"
+CURRENCY_SAMPLE = 500
+"""How many of a list's offers are read to see which currency it is in."""
 
 
 class Storefront:
@@ -59,6 +62,7 @@ class Storefront:
             self.price_list = models.PriceList.objects.filter(code=code).first()
             if self.price_list is None:
                 raise NotFound(f"There is no price list “{code}”.")
+            self._start_in_currency_of(self.price_list)
         if draft_id:
             if draft_id.isdecimal() and len(draft_id) < 19:
                 drafts = models.ChangeSet.objects.select_related("price_list")
@@ -101,14 +105,34 @@ class Storefront:
         """What every link and form carries along."""
         return self.choice.query | {key: value for key, value in self.source.items() if value}
 
-    def link(self, page: str, *args: object, **query: object) -> str:
-        return link(f"preview:{page}", *args, **{**self.query, **query})
+    @property
+    def page_query(self) -> dict[str, str]:
+        """What stays when the shopper is changed."""
+        return {
+            key: value for key, value in self.request.GET.dict().items() if key not in (*SHOPPER_KEYS, "page")
+        }
+
+    @property
+    def query_without_rival(self) -> dict[str, str]:
+        own = {key: value for key, value in self.page_query.items() if not key.startswith(RIVAL_PREFIX)}
+        return own | self.query
+
+    def link(self, route: str, *args: object, **query: object) -> str:
+        return link(f"preview:{route}", *args, **{**self.query, **query})
 
     def render(
         self, page: str, title: str, context: Mapping[str, Any] | None = None, *, status: int = 200
     ) -> HttpResponse:
         framed = {**self._frame(), "title": title, **(context or {})}
         return render(self.request, f"preview/{page}.html", framed, status=status)
+
+    def _start_in_currency_of(self, price_list: models.PriceList) -> None:
+        """A list in another currency than the store's would seem to have no prices."""
+        values = self.choice.values
+        if not values["currency"]:
+            currencies = list(price_list.offers.values_list("currency", flat=True)[:CURRENCY_SAMPLE])
+            if currencies and self.shoppers.store(values["store"]).currency not in currencies:
+                values["currency"] = currencies[0]
 
     def _lists_in_use(self) -> set[str]:
         visits = (choice.visit for choice in (self.choice, self.rival) if choice)
@@ -124,11 +148,6 @@ class Storefront:
             "markets": {market.code: str(market) for market in Market.objects.all()},
             "currencies": sorted({*rates, *(store.currency for store in stores.values())}),
             "may_search_shoppers": may_search_shoppers(self.user),
-            "page_query": {
-                key: value
-                for key, value in self.request.GET.items()
-                if value and key not in (*SHOPPER_KEYS, "page")
-            },
             "cart_size": len(Basket(self.request.session).lines),
         }
 
@@ -147,17 +166,17 @@ def shop_view(view: Callable[..., HttpResponseBase]) -> View:
             context = {"problem": str(problem), "ways_out": _ways_out(request)}
             return front.render("problem", "This cannot be shown", context, status=status)
 
-    return staff_view()(answer)
+    return staff_view()(require_safe(answer))
 
 
 def _ways_out(request: HttpRequest) -> list[tuple[str, str]]:
     """For each value in the address that may be at fault, its name and the address without it."""
-    given = {key: value for key, value in request.GET.items() if value}
+    given = request.GET.dict()
     return [
         (
             f"{'date' if name == 'at' else name} “{value}”",
             f"{request.path}?{urlencode({other: given[other] for other in given if other != key})}",
         )
         for key, value in given.items()
-        if (name := key.removeprefix(RIVAL_PREFIX)) in (*SHOPPER_KEYS, *SOURCE_KEYS, "category")
+        if value and (name := key.removeprefix(RIVAL_PREFIX)) in (*SHOPPER_KEYS, *SOURCE_KEYS, "category")
     ]

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from pricing.engine.display import display
 from pricing.engine.items import Item
-from pricing.engine.pricer import Tier
+from pricing.engine.pricer import Error, Tier
 from pricing.engine.savings import lowest_price, saving
-from pricing.preview.tier_rows import absence
 from pricing.services.book import Book
 
 
@@ -21,8 +20,8 @@ class Teaser(NamedTuple):
     converted: bool
 
     @property
-    def absence(self) -> str:
-        return absence(self.tiers[0].parts[0].value.error)
+    def error(self) -> Error | None:
+        return self.tiers[0].parts[0].value.error
 
     @property
     def has_gap(self) -> bool:

@@ -8,18 +8,14 @@ from catalog.numbers import plain
 from pricing.admin.pages import link
 from pricing.engine.pricer import Error, Pricer, Tier
 from pricing.engine.savings import holds, saving
-from pricing.engine.values import Origin
+from pricing.engine.values import Level, Origin
 from pricing.preview.storefront import Storefront
-
-_ABSENCES: dict[Error | None, str] = {
-    Error.NOT_IN_CONTRACT: "not in this contract",
-    Error.PROVIDER_UNAVAILABLE: "price unavailable",
-}
 
 
 class Source(NamedTuple):
     name: str
-    how: str
+    level: Level | None
+    """None for a list that a rule names, or that is previewed alone."""
     url: str
 
 
@@ -30,17 +26,11 @@ class Fix(NamedTuple):
 
 class Row(NamedTuple):
     tier: Tier
-    absence: str
     saving: Decimal | None
     current: bool
     sources: list[Source]
     contracts: list[str]
     fix: Fix | None
-
-
-def absence(error: Error | None) -> str:
-    """What stands in place of a price."""
-    return _ABSENCES.get(error, "no price")
 
 
 def tier_rows(
@@ -54,7 +44,6 @@ def tier_rows(
         rows.append(
             Row(
                 tier,
-                absence=absence(tier.parts[0].value.error),
                 saving=saving(tiers, tier.price),
                 current=quantity is not None and holds(tier, quantity),
                 sources=list(dict.fromkeys(_source(front, pricer, origin) for origin in origins)),
@@ -79,7 +68,9 @@ def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
     price = gap.parts[0].value
     if price.error == Error.NO_ACTIVE_RULE and front.user.has_perm("contracts.change_contract"):
         return Fix("Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract))
-    if price.error != Error.NO_PRICE or not front.user.has_perm("pricing.change_offer"):
+    if price.error != Error.NO_PRICE or not (
+        front.sees_costs and front.user.has_perm("pricing.change_offer")
+    ):
         return None
     if front.draft and front.draft.is_open and front.draft_counts:
         return None
@@ -87,20 +78,21 @@ def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
     code = origin.price_list if origin else front.source["list"]
     if code and pricer.visit.shop.lists[code].provider:
         return None
-    url = link(
-        "pricing:fix-gap",
-        list=code,
-        sku=pricer.lookup.listing(code).sku if code else pricer.item.sku,
-        min=plain(gap.min),
-        max=gap.max and plain(gap.max),
-        currency=pricer.lookup.currency,
-        unit=pricer.ladder.unit,
-        market=origin and origin.offer.market,
-        audience=origin and origin.offer.audience,
-        at=front.choice.values["at"],
-        next=front.request.get_full_path(),
-    )
-    return Fix("Fix this gap" if origin else "Add a price", url)
+    if origin:
+        whose = {"market": origin.offer.market, "audience": origin.offer.audience}
+    else:  # The page asks which list, and offers those of this shopper.
+        whose = {} if code else front.choice.query
+    place = {
+        "list": code,
+        "sku": pricer.lookup.listing(code).sku if code else pricer.item.sku,
+        "min": plain(gap.min),
+        "max": gap.max and plain(gap.max),
+        "currency": pricer.lookup.currency,
+        "unit": pricer.ladder.unit,
+        "at": front.choice.values["at"],
+        "next": front.request.get_full_path(),
+    }
+    return Fix("Fix this gap" if origin else "Add a price", link("pricing:fix-gap", **{**whose, **place}))
 
 
 def _neighbour(pricer: Pricer, gap: Tier) -> Origin | None:
@@ -113,5 +105,5 @@ def _neighbour(pricer: Pricer, gap: Tier) -> Origin | None:
 
 
 def _source(front: Storefront, pricer: Pricer, origin: Origin) -> Source:
-    how = "on its own" if front.price_list else f"{origin.level} level" if origin.level else "by rule"
-    return Source(str(pricer.visit.shop.lists[origin.price_list]), how, grid_link(pricer, origin.price_list))
+    code, level = origin.price_list, None if front.price_list else origin.level
+    return Source(str(pricer.visit.shop.lists[code]), level, grid_link(pricer, code))

@@ -37,6 +37,9 @@ class Tree:
             category = self._by_id.get(category.parent_id or 0)
         return trail
 
+    def children(self, code: str) -> list[Category]:
+        return self._children[self.by_code[code].pk] if code in self.by_code else []
+
     def opened_at(self, code: str) -> list[Branch]:
         trail = self.trail(code)
 

@@ -1,19 +1,35 @@
-"""Links and units on the preview's pages."""
+"""Links, units and missing prices on the preview's pages."""
 
+from collections.abc import ItemsView, Mapping
 from decimal import Decimal
 
 from django import template
 
 from catalog.models import DEFAULT_UNIT
 from catalog.numbers import grouped
+from pricing.engine.pricer import Error
 
 register = template.Library()
 
+_ABSENCES = {Error.NOT_IN_CONTRACT: "not in this contract", Error.PROVIDER_UNAVAILABLE: "price unavailable"}
+
 
 @register.simple_tag(takes_context=True)
-def shop_url(context: template.Context, page: str, *args: object, **query: object) -> str:
+def shop_url(context: template.Context, route: str, *args: object, **query: object) -> str:
     """`{% shop_url "product" item.id quantity=5 %}` keeps the shopper, the list and the draft."""
-    return str(context["front"].link(page, *args, **query))
+    return str(context["front"].link(route, *args, **query))
+
+
+@register.filter
+def pairs(mapping: Mapping[str, object]) -> ItemsView[str, object]:
+    """In a template, `mapping.items` would find a key called “items” first."""
+    return mapping.items()
+
+
+@register.filter
+def absence(error: Error) -> str:
+    """What stands in place of a price."""
+    return _ABSENCES.get(error, "no price")
 
 
 @register.filter

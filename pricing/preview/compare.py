@@ -1,0 +1,76 @@
+"""Two shoppers, or one on two dates, side by side."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+
+from catalog.models import Product
+from pricing.engine.comparison import Pair, side_by_side
+from pricing.engine.pricer import Pricer
+from pricing.engine.tiers import Span
+from pricing.preview.choice import Choice
+from pricing.preview.selection import Selection
+from pricing.preview.storefront import RIVAL_PREFIX, Storefront, shop_view
+from pricing.services.book import Book
+from pricing.services.database import among
+from pricing.services.errors import NotFound
+
+PER_PAGE = 20
+
+
+class Compared(NamedTuple):
+    """One product in one unit."""
+
+    first: Pricer
+    second: Pricer
+    rows: list[Span[Pair]]
+
+    @property
+    def differs(self) -> bool:
+        return any(row.value.differs for row in self.rows)
+
+
+@shop_view
+def compare(front: Storefront) -> HttpResponse:
+    """`sku` narrows it to one product. The second shopper's parameters start with `b-`."""
+    front.rival = rival = _rival(front)
+    selection, sku = Selection(front), front.text("sku")
+    products = Product.objects.filter(sku__in=among([sku])) if sku else selection.products()
+    page = Paginator(products.values_list("sku", flat=True), PER_PAGE).get_page(front.text("page"))
+    if sku and not page:
+        raise NotFound(f"There is no product “{sku}”.")
+    first, second = front.books(page)
+    compared = list(_compared(first, second, list(page)))
+    context = {
+        "selection": selection,
+        "sku": sku,
+        "page": page,
+        "compared": compared,
+        "differing": len({each.first.item.sku for each in compared if each.differs}),
+        "same_shopper": first.visit.shopper == second.visit.shopper,
+        "sides": [front.choice, rival],
+    }
+    return front.render("compare", "Side by side", context)
+
+
+def _rival(front: Storefront) -> Choice:
+    """Like the first shopper in all that the address leaves out, so that `b-at` alone compares dates."""
+    given = front.request.GET.dict()
+    inherited = dict(front.choice.values)
+    if any(RIVAL_PREFIX + key in given for key in ("customer", "audience")):
+        inherited |= {"customer": "", "audience": "", "contract": ""}
+    if given.get(f"{RIVAL_PREFIX}store", inherited["store"]) != inherited["store"]:
+        inherited["contract"] = ""
+    rival = Choice.read({RIVAL_PREFIX + key: value for key, value in inherited.items()} | given, RIVAL_PREFIX)
+    rival.start_somewhere(front.shoppers)
+    return rival
+
+
+def _compared(first: Book, second: Book, skus: Sequence[str]) -> Iterator[Compared]:
+    for item in filter(None, map(first.items.get, skus)):
+        for ladder in item.ladders:
+            one, other = first.pricer(item.sku, ladder.unit), second.pricer(item.sku, ladder.unit)
+            if one and other:
+                yield Compared(one, other, side_by_side(one, other))

@@ -1,0 +1,70 @@
+"""A shopper's whole price sheet as a workbook."""
+
+from collections.abc import Iterator
+
+from django.http import StreamingHttpResponse
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from catalog.models import Product
+from pricing.engine.pricer import Error, Pricer, Tier
+from pricing.imports.tables.writing import CONTENT_TYPES, Grid, Value, file_chunks
+from pricing.preview.storefront import Storefront, shop_view
+from pricing.services.database import BATCH, snapshot
+
+HEADERS = ("sku", "name", "unit", "min_quantity", "max_quantity", "price", "currency", "note")
+
+
+@shop_view
+def sheet(front: Storefront) -> StreamingHttpResponse:
+    front.books([])  # A shopper who is refused must hear so before the download starts.
+    chunks = file_chunks(Grid(HEADERS, _rows(front), name="Price sheet"), "xlsx")
+    disposition = content_disposition_header(as_attachment=True, filename=_file_name(front))
+    return StreamingHttpResponse(
+        chunks, content_type=CONTENT_TYPES["xlsx"], headers={"Content-Disposition": disposition}
+    )
+
+
+def _rows(front: Storefront) -> Iterator[list[Value]]:
+    """Every break that is charged, a batch of products at a time, all from one state of the database."""
+    skus, last = Product.objects.order_by("sku").values_list("sku", flat=True), ""
+    with snapshot():
+        while batch := list(skus.filter(sku__gt=last)[:BATCH]):
+            [book] = front.books(batch)
+            for item in filter(None, map(book.items.get, batch)):
+                for pricer in filter(None, (book.pricer(item.sku, each.unit) for each in item.ladders)):
+                    if _belongs(front, pricer):
+                        yield from (_row(pricer, tier) for tier in pricer.table)
+            last = batch[-1]
+
+
+def _belongs(front: Storefront, pricer: Pricer) -> bool:
+    """What the shopper's contract leaves out is not on the sheet, nor what a single list does not hold."""
+    error = pricer.table[0].parts[0].value.error
+    if front.price_list and error == Error.NO_PRICE:
+        return pricer.has_prices
+    return error != Error.NOT_IN_CONTRACT
+
+
+def _row(pricer: Pricer, tier: Tier) -> list[Value]:
+    if tier.price is not None:
+        note = f"Converted from {pricer.lookup.currency}" if pricer.rate else ""
+    elif tier.is_gap:
+        note = "Gap: no price" if pricer.has_prices else "No price"
+    else:
+        note = "Price unavailable"
+    item = pricer.item
+    return [item.sku, item.name, pricer.ladder.unit, tier.min, tier.max, tier.price, pricer.currency, note]
+
+
+def _file_name(front: Storefront) -> str:
+    shopper, draft = front.shopper, front.draft
+    parts = [
+        "prices",
+        front.choice.who,
+        front.source["list"] or shopper.store.code,
+        f"draft {draft.pk}" if draft and draft.is_open else "",
+        timezone.localdate(shopper.at).isoformat(),
+    ]
+    return "-".join(filter(None, (slugify(part or "", allow_unicode=True)[:50] for part in parts))) + ".xlsx"
