@@ -82,7 +82,9 @@ class Evaluation:
                 negative = isinstance(result, Amount) and result.value.numerator < 0
                 return Missing("the formula's result is negative") if negative else result, None
             case Adjust() | Round():
-                return price if isinstance(price, Missing) else bounded(self._reshape(step, price)), None
+                if isinstance(price, Missing):
+                    return price, None
+                return bounded(reshaped(step, price, self.lookup.currency)), None
             case Nest():
                 return self.run(self.shop.rules[step.rule].steps, price, (*place, 0)), None
             case Branch():
@@ -93,13 +95,6 @@ class Evaluation:
             case Choose():
                 return self._choose(step, price, place)
         assert_never(step)
-
-    def _reshape(self, step: Adjust | Round, price: Amount) -> Amount:
-        if isinstance(step, Adjust):
-            return Amount(price.value * (1 + Fraction(step.percent) / 100), price.extra, price.origins)
-        target = step.step or step.ending or Decimal(0)
-        extra = max(price.extra, extra_decimals(target, self.lookup.currency))
-        return Amount(_rounded(price.value, Fraction(target), step), extra, price.origins)
 
     def _choose(self, step: Choose, price: Value, place: Place) -> tuple[Value, int | None]:
         priced = []
@@ -128,6 +123,14 @@ class Evaluation:
             and (when.in_list is None or self.lookup.origin(when.in_list, self.quantity) is not None)
             and (when.comparison is None or formulas.compare(when.comparison, price, self))
         )
+
+
+def reshaped(step: Adjust | Round, price: Amount, currency: str) -> Amount:
+    if isinstance(step, Adjust):
+        return Amount(price.value * (1 + Fraction(step.percent) / 100), price.extra, price.origins)
+    target = step.step or step.ending or Decimal(0)
+    extra = max(price.extra, extra_decimals(target, currency))
+    return Amount(_rounded(price.value, Fraction(target), step), extra, price.origins)
 
 
 def _rounded(value: Fraction, target: Fraction, step: Round) -> Fraction:
