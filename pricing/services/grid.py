@@ -1,0 +1,195 @@
+"""A list's offers laid out with products down and quantity breaks across."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+from django.utils.timezone import get_default_timezone
+
+from catalog.models import DEFAULT_UNIT, Product
+from contracts.currencies import DEFAULT_CURRENCY
+from contracts.models import Store
+from contracts.periods import Period
+from pricing import models
+from pricing.engine.edits import Stored
+from pricing.engine.findings import Finding
+from pricing.engine.items import Item
+from pricing.engine.list_findings import check_shelf
+from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.services.browsing import Page, Window, first_with
+from pricing.services.database import among, snapshot
+from pricing.services.filters import running_at
+from pricing.services.items import Catalog
+from pricing.services.offer_table import stored_offers
+
+SAMPLE = 300
+"""How many of a list's offers are read to see what it usually holds."""
+
+
+class Scope(NamedTuple):
+    """The offers that one grid shows. A blank market or audience stands for the offers that name none."""
+
+    currency: str
+    unit: str
+    market: str = ""
+    audience: str = ""
+
+    @classmethod
+    def of(cls, offer: Offer) -> "Scope":
+        return cls(offer.currency, offer.unit, offer.market, offer.audience)
+
+    def sees(self, offer: Offer) -> bool:
+        """Whether a shopper in this scope can be given `offer`."""
+        return (
+            (offer.currency, offer.unit) == (self.currency, self.unit)
+            and offer.market in ("", self.market)
+            and offer.audience in ("", self.audience)
+        )
+
+
+class When(StrEnum):
+    PAST = "past"
+    CURRENT = "current"
+    FUTURE = "future"
+
+    @classmethod
+    def of(cls, offer: Offer, now: datetime) -> "When":
+        if offer.runs_at(now):
+            return cls.CURRENT
+        return cls.FUTURE if offer.valid_from and offer.valid_from > now else cls.PAST
+
+    def condition(self, now: datetime) -> Q:
+        if self == When.CURRENT:
+            return running_at(now)
+        return Q(valid_from__gt=now) if self == When.FUTURE else Q(valid_until__lte=now)
+
+
+class Line(NamedTuple):
+    """One row of cells. A product needs several where it has more than one offer at a break."""
+
+    terms: Offer
+    """What an offer typed into an empty cell has besides its price and quantities."""
+    cells: dict[Decimal, tuple[int, Offer]]
+    """By break, each offer with its id."""
+
+
+class Row(NamedTuple):
+    item: Item
+    lines: list[Line]
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class Grid:
+    page: Page[Row]
+    breaks: list[Decimal]
+    quantity_decimals: int
+    every_product: bool
+    """Whether the products that have no offers here are shown too."""
+    other_scopes: list[Scope]
+    """Some in which the list has offers, the commonest first."""
+
+
+def usual_scope(offers: QuerySet[models.Offer]) -> Scope:
+    """The scope to start from: one for everyone if some of `offers` are, else the commonest."""
+    if scopes := _sampled_scopes(offers):
+        return min(scopes, key=lambda scope: (bool(scope.audience), bool(scope.market), -scopes[scope]))
+    currencies = list(Store.objects.order_by().values_list("currency", flat=True).distinct()[:2])
+    return Scope(currencies[0] if len(currencies) == 1 else DEFAULT_CURRENCY, DEFAULT_UNIT)
+
+
+@snapshot()
+def read_grid(
+    price_list: models.PriceList,
+    *,
+    scope: Scope,
+    when: When,
+    products: QuerySet[Product],
+    every_product: bool,
+    window: Window,
+    now: datetime,
+) -> Grid:
+    """Those of `products` that have such offers. Of current offers, all of them if asked, or if none has."""
+    in_view = price_list.offers.filter(
+        when.condition(now),
+        currency=scope.currency,
+        unit=scope.unit,
+        market=scope.market or None,
+        audience=scope.audience,
+    )
+    every_product &= when == When.CURRENT
+    if not every_product:
+        priced = first_with(in_view, products, window.stop)
+        every_product = not priced and when == When.CURRENT
+        products = products if every_product else Product.objects.filter(pk__in=among(priced))
+    catalog = Catalog()
+    items = window.holding(catalog.read(products.order_by("sku")[window.start : window.stop]))
+    stored = stored_offers(price_list.pk, (item.id for item in items.rows))
+    decimals = catalog.unit_decimals[scope.unit]
+    rows = []
+    for item in items.rows:
+        own = stored[item.id or 0]
+        shown = {pk: o for pk, o in own.items() if Scope.of(o) == scope and When.of(o, now) == when}
+        lines = _lines(shown, scope, when, decimals)
+        rows.append(Row(item, lines, findings_in(price_list, item, own.values(), scope, now)))
+    breaks = {column(Decimal(0), decimals), *(at for row in rows for line in row.lines for at in line.cells)}
+    scopes = _sampled_scopes(price_list.offers.all())
+    scopes.update(Scope.of(offer) for own in stored.values() for offer in own.values())
+    others = [other for other, _ in scopes.most_common() if other != scope]
+    return Grid(Page(rows, items.number, items.has_next), sorted(breaks), decimals, every_product, others)
+
+
+def column(minimum: Decimal, decimals: int) -> Decimal:
+    """The break that an offer is shown under. Minimums up to the unit's smallest step share the first."""
+    if minimum > Decimal(1).scaleb(-decimals):
+        return minimum
+    return Decimal(0 if decimals else 1)
+
+
+def findings_in(
+    price_list: models.PriceList, item: Item, offers: Iterable[Offer], scope: Scope, now: datetime
+) -> list[Finding]:
+    """What the list's check finds in the offers that a shopper in `scope` sees."""
+    shelf = Shelf(TierMode(price_list.tier_mode), [offer for offer in offers if scope.sees(offer)])
+    return check_shelf(item, shelf, now, get_default_timezone())
+
+
+def _sampled_scopes(offers: QuerySet[models.Offer]) -> Counter[Scope]:
+    rows = offers.order_by().values_list("currency", "unit_id", "market_id", "audience")[:SAMPLE]
+    return Counter(Scope(currency, unit, market or "", audience) for currency, unit, market, audience in rows)
+
+
+def _lines(offers: Stored, scope: Scope, when: When, decimals: int) -> list[Line]:
+    """Offers of one precedence and period stay together. Current ones share a line wherever they fit."""
+    sets: dict[tuple[int, Period, int], dict[Decimal, tuple[int, Offer]]] = defaultdict(dict)
+    repeats: Counter[tuple[int, Period, Decimal]] = Counter()
+    for pk, offer in sorted(offers.items(), key=lambda pair: _order(*pair)):
+        at = column(offer.min_quantity, decimals)
+        sets[offer.precedence, offer.period, repeats[offer.precedence, offer.period, at]][at] = pk, offer
+        repeats[offer.precedence, offer.period, at] += 1
+    lines: list[tuple[int, dict[Decimal, tuple[int, Offer]]]] = []
+    for (precedence, _, _), cells in sets.items():
+        roomy = (line for rank, line in lines if rank == precedence and line.keys().isdisjoint(cells))
+        if when == When.CURRENT and (line := next(roomy, None)):
+            line.update(cells)
+        else:
+            lines.append((precedence, cells))
+    return [Line(_terms(scope, precedence, cells), cells) for precedence, cells in lines or [(0, {})]]
+
+
+def _order(pk: int, offer: Offer) -> tuple[object, ...]:
+    """The standing prices come first."""
+    return abs(offer.precedence), bool(offer.valid_until), offer.period.some_moment, pk
+
+
+def _terms(scope: Scope, precedence: int, cells: Mapping[Decimal, tuple[int, Offer]]) -> Offer:
+    """A new offer starts and ends with the others in its line, where they agree."""
+    starts = {offer.valid_from for _, offer in cells.values()}
+    ends = {offer.valid_until for _, offer in cells.values()}
+    start, end = (moments.pop() if len(moments) == 1 else None for moments in (starts, ends))
+    return Offer(Decimal(0), valid_from=start, valid_until=end, precedence=precedence, **scope._asdict())

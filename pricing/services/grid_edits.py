@@ -1,0 +1,123 @@
+"""Checking the edited cells of a price grid against the offers as they are now, and saving them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from pricing import models
+from pricing.engine.edits import Edit, Stored, edited, tier_key
+from pricing.engine.findings import Finding
+from pricing.engine.items import Item
+from pricing.engine.offers import Offer
+from pricing.services.grid import Scope, When, findings_in
+from pricing.services.hand_edits import last_editors, save_edits
+from pricing.services.items import Catalog
+from pricing.services.offer_table import stored_offers
+from pricing.services.publishing import lock_lists
+from pricing.services.vocabulary import Vocabulary
+
+
+class CellEdit(NamedTuple):
+    product_id: int
+    edit: Edit
+    """Its `before` is what the cell showed. One of `before` and `after` is an offer."""
+
+
+class Sheet(NamedTuple):
+    """What someone has done in one grid."""
+
+    cells: Mapping[str, CellEdit]
+    """Under any keys, by which the review answers."""
+    when: When
+    shown_ids: Collection[int]
+    """All the offers that the grid showed. Any other in an edited cell is someone else's."""
+
+
+class Clash(NamedTuple):
+    """What a cell holds since someone else changed it: nothing, if they removed the offer."""
+
+    offer_id: int | None
+    offer: Offer | None
+    editor: str = ""
+
+
+@dataclass
+class Review:
+    faults: dict[str, str] = field(default_factory=dict)
+    clashes: dict[str, Clash] = field(default_factory=dict)
+    edits: dict[int, list[Edit]] = field(default_factory=lambda: defaultdict(list))
+    """Those of the other cells, by product id."""
+    findings: dict[int, list[Finding]] = field(default_factory=dict)
+    """What the products would have after `edits`."""
+    change_sets: list[models.ChangeSet] | None = None
+    """None unless it was saved."""
+
+
+def review_sheet(price_list: models.PriceList, sheet: Sheet, *, now: datetime) -> Review:
+    ids = {cell.product_id for cell in sheet.cells.values()}
+    items, stored = Catalog().by_id(ids), stored_offers(price_list.pk, ids)
+    vocabulary, review = Vocabulary(), Review()
+    scopes = {}
+    for key, (pk, edit) in sheet.cells.items():
+        tier = edit.before or edit.after
+        if tier is None or pk not in items:
+            review.faults[key] = "This product has been deleted."
+            continue
+        scopes[pk] = Scope.of(tier)
+        if edit.after and (faults := vocabulary.faults(items[pk], edit.after)):
+            review.faults[key] = " ".join(faults.values())
+        elif (clash := _clash(items[pk], stored[pk], edit, tier, sheet, now)) is None:
+            review.edits[pk].append(edit)
+        elif not _same_price(clash.offer, edit.after):
+            review.clashes[key] = clash
+    if review.clashes:
+        editors = last_editors(price_list.pk, (sheet.cells[key].product_id for key in review.clashes))
+        for key, clash in review.clashes.items():
+            review.clashes[key] = clash._replace(editor=editors.get(sheet.cells[key].product_id, ""))
+    for pk, scope in scopes.items():
+        offers = edited(stored[pk].values(), review.edits.get(pk, ()))
+        review.findings[pk] = findings_in(price_list, items[pk], offers, scope, now)
+    return review
+
+
+@transaction.atomic
+def save_sheet(
+    price_list: models.PriceList, sheet: Sheet, *, user: User, reason: str, now: datetime
+) -> Review:
+    """Submit all the cells as one change set, unless the review finds a fault or a clash in any."""
+    lock_lists(models.PriceList.objects.filter(pk=price_list.pk))
+    review = review_sheet(price_list, sheet, now=now)
+    if not review.faults and not review.clashes:
+        source = models.ChangeSet.Source.GRID
+        review.change_sets = save_edits(
+            {price_list.pk: review.edits}, source=source, user=user, reason=reason
+        )
+    return review
+
+
+def _clash(item: Item, stored: Stored, edit: Edit, tier: Offer, sheet: Sheet, now: datetime) -> Clash | None:
+    if edit.before and stored.get(edit.offer_id or 0) == edit.before:
+        return None
+    key = tier_key(item, tier)
+    rivals = [
+        Clash(pk, offer)
+        for pk, offer in stored.items()
+        if (pk == edit.offer_id or (pk not in sheet.shown_ids and offer.period.shared_with(tier.period)))
+        and tier_key(item, offer) == key
+        and When.of(offer, now) == sheet.when
+    ]
+    if rivals:
+        return min(rivals, key=lambda rival: rival.offer_id != edit.offer_id)
+    return Clash(None, None) if edit.before else None
+
+
+def _same_price(theirs: Offer | None, mine: Offer | None) -> bool:
+    """Two people who made the same change have nothing to settle."""
+    if theirs is None or mine is None:
+        return theirs is mine
+    return (theirs.price, theirs.max_quantity) == (mine.price, mine.max_quantity)
