@@ -1,3 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricing.admin.offers.listing import act_on_selection
+from pricing.admin.offers.removal import remove_selected
+from pricing.admin.offers.suggestions import suggest
+
+urlpatterns = [
+    path("pricing/offers/selection/", act_on_selection, name="offer-selection"),
+    path("pricing/offers/remove/", remove_selected, name="remove-offers"),
+    path("pricing/offers/suggest/", suggest, name="suggest"),
+]

@@ -1,0 +1,129 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from catalog.fields import ExactFormField
+from contracts.fields import MomentFormField
+from contracts.models import PriceType
+from pricing import models
+from pricing.admin.offers.suggestions import SuggestInput
+from pricing.engine.items import Item
+from pricing.engine.money import write_amount
+from pricing.engine.offers import Offer
+from pricing.services.errors import NotFound
+from pricing.services.items import require_items
+from pricing.services.lists import find_list
+from pricing.services.vocabulary import Vocabulary
+
+AUDIENCE_KINDS = {
+    "": "Everyone",
+    "group": "A customer group",
+    "account": "An account",
+    "customer": "One customer",
+}
+
+
+def _help(field: str) -> str:
+    return str(getattr(models.Offer, field).field.help_text)
+
+
+def _number(label: str, **options: Any) -> ExactFormField:
+    """A text box, since a browser's number box drops a decimal comma without a word."""
+    return ExactFormField(
+        label=label,
+        widget=forms.TextInput({"inputmode": "decimal", "autocomplete": "off"}),
+        error_messages={"invalid": "Enter a number such as 1250.5, with a point and no thousands marks."},
+        **options,
+    )
+
+
+def _date(label: str, field: str) -> MomentFormField:
+    widget = forms.TextInput({"placeholder": "YYYY-MM-DD", "autocomplete": "off"})
+    is_end = field == "valid_until"
+    return MomentFormField(label=label, end=is_end, required=False, help_text=_help(field), widget=widget)
+
+
+def form_values(offer: Offer) -> dict[str, Any]:
+    """`offer` as the initial values of an `OfferForm`."""
+    kind, _, code = offer.audience.partition(":")
+    price = write_amount(offer.price, offer.currency)
+    return offer._asdict() | {"price": price, "audience_kind": kind, "audience": code}
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(required=False, max_length=1000, help_text="Kept in the price history.")
+
+
+class OfferForm(ReasonForm):
+    """Once valid, it has a `price_list`, an `item` and an `offer`."""
+
+    list = forms.CharField(label="Price list", widget=SuggestInput("list", placeholder="Code or name"))
+    sku = forms.CharField(label="Product", widget=SuggestInput("product", placeholder="SKU or name"))
+    price = _number("Price", help_text=_help("price"))
+    currency = forms.CharField(help_text="Such as USD or EUR.")
+    unit = forms.CharField(
+        required=False, widget=SuggestInput("unit"), help_text="If blank, the product's own."
+    )
+    min_quantity = _number("Minimum quantity", required=False, help_text="If blank, any quantity.")
+    max_quantity = _number("Maximum quantity", required=False, help_text=_help("max_quantity"))
+    valid_from = _date("From", "valid_from")
+    valid_until = _date("Until", "valid_until")
+    audience_kind = forms.ChoiceField(label="For", required=False)
+    audience = forms.CharField(
+        label="Which one",
+        required=False,
+        widget=SuggestInput("audience", **{"data-kind-from": "id_audience_kind"}),
+        help_text="Start typing its code or name.",
+    )
+    market = forms.CharField(required=False, widget=SuggestInput("market"), help_text=_help("market"))
+    precedence = forms.IntegerField(required=False, help_text=_help("precedence"))
+
+    price_list: models.PriceList
+    item: Item
+    offer: Offer
+
+    def __init__(self, *args: Any, fixed: bool = False, **kwargs: Any) -> None:
+        """A saved offer is `fixed` to its list and product."""
+        super().__init__(*args, **kwargs)
+        self.fields["list"].disabled = self.fields["sku"].disabled = fixed
+        price_types = {each.code: f"Holders of a {each} code" for each in PriceType.objects.all()}
+        kind: Any = self.fields["audience_kind"]
+        kind.choices = AUDIENCE_KINDS | price_types
+
+    def clean_list(self) -> str:
+        try:
+            self.price_list = find_list(self.cleaned_data["list"])
+        except NotFound as error:
+            raise forms.ValidationError(str(error)) from None
+        return self.price_list.code
+
+    def clean_sku(self) -> str:
+        try:
+            [self.item] = require_items([self.cleaned_data["sku"]]).values()
+        except NotFound as error:
+            raise forms.ValidationError(str(error)) from None
+        return self.item.sku
+
+    def clean_audience(self) -> str:
+        kind, code = self.cleaned_data.get("audience_kind"), self.cleaned_data["audience"]
+        if kind and not code:
+            raise forms.ValidationError("Say which one, or make the offer for everyone.")
+        if code and not kind:
+            raise forms.ValidationError(
+                f"Say under “For” what “{code}” is, or leave this blank for everyone."
+            )
+        return f"{kind}:{code}" if kind else ""
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        data = self.cleaned_data
+        self.offer = Offer(*(data[name] for name in Offer._fields))._replace(
+            currency=data["currency"].upper(),
+            unit=data["unit"] or self.item.ladders[0].unit,
+            min_quantity=data["min_quantity"] or Decimal(0),
+            precedence=data["precedence"] or 0,
+        )
+        for field, fault in Vocabulary().faults(self.item, self.offer).items():
+            self.add_error(field, fault)

@@ -1,0 +1,36 @@
+"""An offer as a page showed it. The page sends it back with an edit, so that a conflict can be seen."""
+
+from typing import NamedTuple
+
+from django.core import signing
+
+from pricing import models
+from pricing.engine.offers import Offer
+from pricing.models.packing import pack_offers, unpack_offers
+from pricing.services.errors import Refusal
+
+_SALT = "pricing.shown-offer"
+
+
+class Shown(NamedTuple):
+    list_id: int
+    product_id: int
+    offer_id: int | None
+    """None for the terms that a new offer would have."""
+    offer: Offer
+
+    @classmethod
+    def of(cls, offer: models.Offer) -> "Shown":
+        return cls(offer.price_list_id, offer.product_id, offer.pk, offer.as_value())
+
+    @classmethod
+    def from_token(cls, token: str) -> "Shown":
+        try:
+            list_id, product_id, offer_id, packed = signing.Signer(salt=_SALT).unsign_object(token)
+        except signing.BadSignature:
+            raise Refusal("This page is out of date. Open it again to make your change.") from None
+        return cls(list_id, product_id, offer_id, unpack_offers(packed)[0])
+
+    @property
+    def token(self) -> str:
+        return signing.Signer(salt=_SALT).sign_object([*self[:3], pack_offers([self.offer])])

@@ -1,0 +1,35 @@
+// Fills the list under a text box with the codes that the server finds for what is typed.
+
+const PAUSE_MS = 200;
+
+for (const input of document.querySelectorAll("[data-suggest]")) {
+  const list = Object.assign(document.createElement("datalist"), { id: `${input.id}_suggestions` });
+  const kindSelect = document.getElementById(input.dataset.kindFrom);
+  let timer;
+  let latest;
+  input.after(list);
+  input.setAttribute("list", list.id);
+
+  const refresh = async () => {
+    const kind = kindSelect ? `${input.dataset.kind}:${kindSelect.value}` : input.dataset.kind;
+    const query = (latest = new URLSearchParams({ kind, q: input.value }));
+    // Suggestions are a convenience: without them the code can still be typed.
+    const answer = await fetch(`${input.dataset.suggest}?${query}`)
+      .then((response) => response.json())
+      .catch(() => ({ suggestions: [] }));
+    if (query === latest) list.replaceChildren(...answer.suggestions.map(([code, name]) => new Option(name, code)));
+  };
+
+  input.addEventListener("focus", refresh);
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(refresh, PAUSE_MS);
+  });
+
+  if (kindSelect && !kindSelect.disabled) {
+    // For everyone there is no one to name, and a disabled box is not sent.
+    const follow = () => (input.disabled = !kindSelect.value && !input.hasAttribute("aria-invalid"));
+    kindSelect.addEventListener("change", follow);
+    follow();
+  }
+}
