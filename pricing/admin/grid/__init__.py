@@ -1,0 +1,1 @@
+"""The price grid: a list edited like a spreadsheet."""

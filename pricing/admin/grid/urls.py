@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricing.admin.grid.checking import check_cells, save_cells
+from pricing.admin.grid.page import grid
+
+urlpatterns = [
+    path("pricing/grid/<int:list_id>/", grid, name="grid"),
+    path("pricing/grid/<int:list_id>/check/", check_cells, name="grid-check"),
+    path("pricing/grid/<int:list_id>/save/", save_cells, name="grid-save"),
+]

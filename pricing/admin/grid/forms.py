@@ -1,0 +1,61 @@
+from typing import Any
+
+from django import forms
+
+from catalog.models import Category, Unit
+from contracts.fields import validate_currency
+from pricing.admin.offers.suggestions import SuggestInput
+from pricing.services.grid import Scope, When
+from pricing.services.vocabulary import Vocabulary
+
+
+def _code(kind: str, placeholder: str = "", size: int = 12) -> forms.CharField:
+    return forms.CharField(required=False, widget=SuggestInput(kind, placeholder=placeholder, size=str(size)))
+
+
+class ViewForm(forms.Form):
+    """Which offers the grid shows."""
+
+    q = forms.CharField(
+        label="Product", required=False, widget=forms.TextInput({"placeholder": "SKU or name"})
+    )
+    category = _code("category", "All")
+    currency = forms.CharField(widget=forms.TextInput({"size": "5"}))
+    unit = _code("unit", size=8)
+    market = _code("market", "All markets")
+    audience = _code("audience", "Everyone", 18)
+    when = forms.ChoiceField(
+        choices=[(when, when) for when in When], required=False, widget=forms.HiddenInput
+    )
+    all = forms.BooleanField(label="Also products with no price here", required=False)
+
+    def clean_category(self) -> str:
+        code = self.cleaned_data["category"]
+        if code and not Category.objects.filter(code=code).exists():
+            raise forms.ValidationError(f"There is no category “{code}”.")
+        return code
+
+    def clean_currency(self) -> str:
+        code = self.cleaned_data["currency"].upper()
+        validate_currency(code)
+        return code
+
+    def clean_unit(self) -> str:
+        code = self.cleaned_data["unit"]
+        if not Unit.objects.filter(code=code).exists():
+            raise forms.ValidationError(f"There is no unit “{code}”.")
+        return code
+
+    def clean_when(self) -> When:
+        return When(self.cleaned_data["when"] or When.CURRENT)
+
+    def clean(self) -> dict[str, Any]:
+        vocabulary = Vocabulary()
+        for name, check in (("market", vocabulary.market_fault), ("audience", vocabulary.audience_fault)):
+            if (code := self.cleaned_data.get(name)) and (fault := check(code)):
+                self.add_error(name, fault)
+        return self.cleaned_data
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(*(self.cleaned_data[name] for name in Scope._fields))

@@ -1,0 +1,40 @@
+// The price grid. It holds text and draws what the server says of it: no price is worked out here.
+
+import { connectClipboard } from "./clipboard.js";
+import { connectKeys, connectPointer } from "./controls.js";
+import { Cursor } from "./cursor.js";
+import { Editor, connectBar } from "./editor.js";
+import { connectProblems } from "./problems.js";
+import { connectSaving } from "./saving.js";
+import { Sheet } from "./sheet.js";
+import { Table } from "./table.js";
+
+const sheet = new Sheet(JSON.parse(document.getElementById("grid-data").textContent));
+const cursor = new Cursor(new Table(document.getElementById("grid"), sheet));
+const editor = new Editor(cursor);
+const editMaximum = connectBar(cursor);
+
+function notify(text) {
+  Object.assign(document.getElementById("grid-notice"), { textContent: text, hidden: !text });
+}
+
+function addBreak(event) {
+  event.preventDefault();
+  const input = document.getElementById("new-break");
+  const at = sheet.readBreak(input.value);
+  const example = sheet.data.decimals ? "2.5 or 1000" : "50 or 1000";
+  notify(at ? "" : `“${input.value}” is not a quantity in this unit. Write it as ${example}, with no thousands marks.`);
+  if (!at) return;
+  input.value = "";
+  sheet.addBreak(at);
+  cursor.show(sheet.cell(cursor.y, at));
+}
+
+connectKeys(cursor, editor, editMaximum);
+connectPointer(cursor, editor, editMaximum);
+connectClipboard(cursor, editor, notify);
+if (sheet.data.editable) {
+  connectProblems(document.getElementById("grid-problems"), cursor);
+  connectSaving(sheet, notify);
+  document.getElementById("add-break").addEventListener("submit", addBreak);
+}

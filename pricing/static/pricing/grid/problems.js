@@ -1,0 +1,71 @@
+// The list of what must be settled before saving: conflicts, and cells that cannot be read.
+
+import { cellName } from "./editor.js";
+import { element } from "./element.js";
+
+const MOST = 50;
+const worded = (offer) => offer.priceShown + (offer.max ? ` up to ${offer.maxShown}` : "");
+
+export function connectProblems(panel, cursor) {
+  const { sheet } = cursor;
+  const verdict = (cell) => sheet.verdicts.get(cell.key) ?? {};
+
+  const button = (label, act) => {
+    const onclick = () => {
+      act();
+      (panel.querySelector("button") ?? cursor.node).focus();
+    };
+    return element("button", { type: "button", className: "tb-button tb-button--small", onclick }, label);
+  };
+
+  const row = (cell, text, ...buttons) => {
+    const onclick = (event) => {
+      event.preventDefault();
+      cursor.show(cell);
+    };
+    const place = cell && element("a", { href: "#grid", onclick }, cellName(cell));
+    return element("p", { className: "tb-row" }, place, element("span", {}, text), ...buttons);
+  };
+
+  const settling = (cells, all = "") => [
+    button(`Keep ${all}mine`, () => sheet.settle(cells, { keepMine: true })),
+    button(`Use ${all}theirs`, () => sheet.settle(cells, { keepMine: false })),
+  ];
+
+  const marking = (cells, mark) => () => {
+    sheet.step();
+    sheet.set(cells.map((cell) => [cell, verdict(cell).field, { text: sheet.text(cell, verdict(cell).field), mark }]));
+  };
+
+  const conflictRow = (cell) => {
+    const { conflict, read } = verdict(cell);
+    const { editor, theirs } = conflict;
+    const set = theirs && `set it to ${worded(theirs)}${theirs.period && `, ${theirs.period},`}`;
+    const mine = read ? `Yours is ${worded(read)}.` : "You removed it.";
+    return row(cell, `${editor} ${set ?? "removed it"} while you were editing. ${mine}`, ...settling([cell]));
+  };
+
+  const errorRow = (cell) => {
+    const { error, readings = {} } = verdict(cell);
+    return row(cell, error, ...Object.entries(readings).map(([mark, value]) => button(`It is ${value}`, marking([cell], mark))));
+  };
+
+  const draw = () => {
+    const conflicts = sheet.changed.filter((cell) => verdict(cell).conflict);
+    const errors = sheet.changed.filter((cell) => verdict(cell).error);
+    const unsure = errors.filter((cell) => verdict(cell).readings?.point);
+    const marks = ["point", "comma"].map((mark) => button(`The decimal mark is a ${mark}`, marking(unsure, mark)));
+    const rows = [
+      conflicts.length > 1 && row(null, `${conflicts.length} prices were changed by someone else.`, ...settling(conflicts, "all ")),
+      unsure.length > 1 && row(null, `${unsure.length} numbers can be read in two ways.`, ...marks),
+      ...conflicts.slice(0, MOST).map(conflictRow),
+      ...errors.slice(0, MOST).map(errorRow),
+    ].filter(Boolean);
+    const hadFocus = panel.contains(document.activeElement);
+    panel.replaceChildren(...rows);
+    panel.hidden = !rows.length;
+    if (hadFocus) (panel.querySelector("button") ?? cursor.node).focus();
+  };
+  sheet.addEventListener("edit", draw);
+  sheet.addEventListener("verdict", draw);
+}

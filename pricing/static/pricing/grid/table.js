@@ -1,0 +1,107 @@
+// Draws a sheet. Column 0 is the product, and column x above that is the break `sheet.breaks[x - 1]`.
+
+import { element } from "./element.js";
+import { breakLabel } from "./sheet.js";
+
+const small = (text, className = "") => text && element("small", { className }, text);
+
+export class Table {
+  #drawnFindings = new Map();
+
+  constructor(node, sheet) {
+    this.node = node;
+    this.sheet = sheet;
+    this.#draw();
+    sheet.addEventListener("columns", () => this.#draw());
+    sheet.addEventListener("edit", ({ detail }) => detail.forEach((cell) => this.#paint(cell)));
+    sheet.addEventListener("verdict", ({ detail }) => {
+      detail.forEach((cell) => this.#paint(cell));
+      this.#paintFindings();
+    });
+  }
+
+  at(x, y) {
+    return this.node.tBodies[0].rows[y].cells[x];
+  }
+
+  /** The place of the product or price cell that holds `target`, if one does. */
+  placeOf(target) {
+    const node = target.closest("tbody .cell, tbody .product");
+    return node && { x: node.cellIndex, y: node.parentElement.sectionRowIndex };
+  }
+
+  #draw() {
+    const { breaks, lines } = this.sheet;
+    const heading = (className, text) => element("th", { className, scope: "col" }, text);
+    const headings = breaks.map((at) => heading("cell", breakLabel(at)));
+    const head = element("tr", {}, heading("product", "Product"), ...headings, heading("findings", "Gaps and warnings"));
+    const rows = lines.map((line, y) => {
+      const cells = breaks.map(() => element("td", { className: "cell" }, element("span")));
+      return element("tr", {}, this.#product(y), ...cells, element("td", { className: "findings" }));
+    });
+    this.node.replaceChildren(element("thead", {}, head), element("tbody", {}, ...rows));
+    this.#drawnFindings.clear();
+    this.#paintFindings();
+  }
+
+  #isFirst(y) {
+    return this.sheet.lines[y - 1]?.product !== this.sheet.lines[y].product;
+  }
+
+  #product(y) {
+    const { product, terms } = this.sheet.lines[y];
+    const about = this.#isFirst(y)
+      ? [element("span", { className: "tb-muted" }, ` ${product.name}`), small(product.hint), small(terms)]
+      : [small(terms ? `Also ${terms}` : "A further offer")];
+    return element("th", { className: "product", scope: "row" }, product.sku, ...about);
+  }
+
+  /** Redraw the lines whose findings have changed, since a gap also marks the cells that it spans. */
+  #paintFindings() {
+    this.sheet.lines.forEach(({ product }, y) => {
+      const findings = this.#isFirst(y) ? this.sheet.findings(product) : [];
+      const drawn = JSON.stringify(findings);
+      if (this.#drawnFindings.get(y) === drawn) return;
+      this.#drawnFindings.set(y, drawn);
+      const notes = findings.map(({ text, isGap }) => element("p", { className: isGap ? "tb-error" : "tb-muted" }, text));
+      this.at(this.sheet.breaks.length + 1, y).replaceChildren(...notes);
+      for (const at of this.sheet.breaks) this.#paint(this.sheet.cell(y, at));
+    });
+  }
+
+  #paint(cell) {
+    const { sheet } = this;
+    const node = this.at(sheet.breaks.indexOf(cell.at) + 1, cell.y);
+    const verdict = sheet.verdicts.get(cell.key) ?? {};
+    const changed = sheet.entries.has(cell.key) && !verdict.same;
+    const { price, max } = this.#amounts(cell, verdict);
+    const [tone, remark] = this.#state(cell, verdict, changed, price);
+    node.className = ["cell", changed && "is-changed", tone && `tb-tone-${tone}`].filter(Boolean).join(" ");
+    node.ariaInvalid = verdict.error || verdict.conflict ? "true" : null;
+    node.ariaReadOnly = cell.line.product.sold ? null : "true";
+    node.title = verdict.error ?? "";
+    // The editor may be in the cell, and must stay there.
+    for (const old of node.querySelectorAll("small")) old.remove();
+    node.firstChild.textContent = price;
+    node.append(...[small(price && max && `up to ${max}`, "maximum"), small(price && cell.offer?.period), small(remark)].filter(Boolean));
+  }
+
+  /** As the server worded them; until it has, as they were typed. */
+  #amounts(cell, { read }) {
+    const typed = this.sheet.entries.get(cell.key) ?? {};
+    const worded = (field) => read?.[`${field}Shown`] ?? typed[field]?.text ?? cell.offer?.[`${field}Shown`] ?? "";
+    return { price: worded("price"), max: worded("max") };
+  }
+
+  #state(cell, { error, conflict }, changed, price) {
+    const { offer } = cell;
+    if (error) return ["error", "check this"];
+    if (conflict) return ["error", `theirs: ${conflict.theirs?.priceShown ?? "removed"}`];
+    if (changed && !offer) return ["accent", "new"];
+    if (changed && price === offer.priceShown) return ["accent", offer.max ? `was up to ${offer.maxShown}` : "had no limit"];
+    if (changed) return ["accent", `${price ? "was" : "removes"} ${offer.priceShown}`];
+    const spans = ({ gap }) => gap && Number(gap[0]) <= Number(cell.at) && Number(cell.at) <= Number(gap[1] ?? Infinity);
+    const inGap = !price && this.#isFirst(cell.y) && this.sheet.findings(cell.line.product).some(spans);
+    return inGap ? ["warning", "no price"] : [];
+  }
+}
