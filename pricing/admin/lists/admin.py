@@ -8,15 +8,21 @@ from django.db.models import Exists, Field, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.html import format_html
-from unfold.admin import ModelAdmin, TabularInline
+from unfold.admin import TabularInline
 from unfold.widgets import UnfoldAdminSelectWidget
 
+from catalog.admin.base import RecordAdmin
+from catalog.admin.inlines import PartOfOwner
 from pricing import models
 from pricing.admin.lists.links import list_links, usage_links
+from pricing.admin.offers.query import parameter
 from pricing.admin.pages import link, signed_in
+from pricing.services.browsing import Window, matching_products
 from pricing.services.configuration import save_list
 from pricing.services.list_usage import delete_list, usage
+from pricing.services.optimization_report import optimization_report
 
+REPORTED_PRODUCTS = 10
 GUARDED = ("requires_approval", "provider")
 """Switching either would get around approval, so they take the permission to change the site's settings."""
 
@@ -25,33 +31,23 @@ def may_switch_guards(request: HttpRequest) -> bool:
     return request.user.has_perm("pricing.change_pricingsettings")
 
 
-class ScheduleInline(TabularInline):
-    """Part of the list's form, so it goes by the list's permissions."""
-
+class ScheduleInline(PartOfOwner, TabularInline):
     model = models.ScheduleWindow
     extra = 0
     verbose_name = "schedule window"
     verbose_name_plural = "Schedule (with no window, the list always applies)"
 
-    def has_view_permission(self, request: HttpRequest, obj: models.PriceList | None = None) -> bool:
-        return True
-
-    def has_change_permission(self, request: HttpRequest, obj: models.PriceList | None = None) -> bool:
-        return request.user.has_perm("pricing.change_pricelist" if obj else "pricing.add_pricelist")
-
-    has_add_permission = has_delete_permission = has_change_permission
-
 
 @admin.register(models.PriceList)
-class PriceListAdmin(ModelAdmin):
+class PriceListAdmin(RecordAdmin):
     list_display = ("title", "code", "status", "tier_mode", "requires_approval", "prices")
     list_filter = ("active", "requires_approval", "tier_mode")
-    search_fields = ("code", "name")
     fields = ("code", "name", "active", "tier_mode", *GUARDED)
     inlines = (ScheduleInline,)
     actions = None
-    warn_unsaved_form = True
+    empty_hint = "Add a price list, or upload a file of prices to create one."
     change_form_outer_before_template = "pricing/lists/overview.html"
+    change_form_outer_after_template = "pricing/lists/optimized.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[models.PriceList]:
         assigned = models.AssignedList.objects.filter(price_list=OuterRef("pk"))
@@ -85,8 +81,8 @@ class PriceListAdmin(ModelAdmin):
             link("admin:pricing_offer_changelist", list=price_list.code),
         )
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
-        return () if may_switch_guards(request) else GUARDED
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return [] if may_switch_guards(request) else list(GUARDED)
 
     def formfield_for_dbfield(
         self, db_field: Field[Any, Any], request: HttpRequest, **kwargs: Any
@@ -113,6 +109,12 @@ class PriceListAdmin(ModelAdmin):
                 "usage": uses,
                 "usage_links": usage_links(uses),
             }
+            if request.user.has_perm("pricing.view_offer") and not price_list.provider:
+                context["report"] = optimization_report(
+                    price_list,
+                    products=matching_products(q=parameter(request, "q")),
+                    window=Window.parse(request.GET.get("page"), REPORTED_PRODUCTS),
+                )
         return super().render_change_form(request, context, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: models.PriceList, form: Any, change: bool) -> None:
@@ -123,8 +125,8 @@ class PriceListAdmin(ModelAdmin):
         return not guarded and super().has_delete_permission(request, obj)
 
     def get_deleted_objects(
-        self, objs: Iterable[models.PriceList], request: HttpRequest
-    ) -> tuple[list[str], dict[str, str], set[str], list[str]]:
+        self, objs: Iterable[Any], request: HttpRequest
+    ) -> tuple[list[str], dict[str, int], set[str], list[str]]:
         """Counts what goes with a list, where the admin would load and name every offer."""
         [price_list] = objs
         uses = usage(price_list)
@@ -133,7 +135,7 @@ class PriceListAdmin(ModelAdmin):
             return [], {}, set(), [*places, *([f"and {uses.more:,} more"] if uses.more else [])]
         offers, change_sets = price_list.offers.count(), price_list.change_sets.count()
         lacking = {"offers"} if offers and not request.user.has_perm("pricing.change_offer") else set()
-        counts = {"offers": f"{offers:,}", "change sets": f"{change_sets:,}"}
+        counts = {"offers": offers, "change sets": change_sets}
         gone = [f"{price_list}, with all its offers and their history. This cannot be undone."]
         return gone, counts, lacking, []
 

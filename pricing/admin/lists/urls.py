@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricing.admin.lists.recalculation import recalculate_now
+
+urlpatterns = [path("pricing/recalculate/", recalculate_now, name="recalculate")]

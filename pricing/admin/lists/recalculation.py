@@ -1,0 +1,21 @@
+"""The button on the banner of deferred calculation."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.template.defaultfilters import pluralize
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from pricing.admin.offers.query import way_back
+from pricing.admin.pages import link, staff_view
+from pricing.services.publishing import recalculate
+
+
+@staff_view("pricing.change_offer")
+@require_POST
+def recalculate_now(request: HttpRequest) -> HttpResponse:
+    if count := recalculate(now=timezone.now()):
+        messages.success(request, f"Shoppers now see the new prices of {count:,} product{pluralize(count)}.")
+    else:
+        messages.info(request, "No prices were waiting.")
+    return HttpResponseRedirect(way_back(request) or link("admin:index"))
