@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricing.admin.rules import live, pickers
+
+urlpatterns = [
+    path("pricing/rule-review/", live.review, name="rule-review"),
+    path("pricing/rule-review/<int:pk>/", live.review, name="rule-review"),
+    path("pricing/search-codes/", pickers.search, name="search-codes"),
+]

@@ -1,0 +1,101 @@
+import hashlib
+import json
+from typing import Any
+
+from django import forms
+
+from catalog.fields import ExactFormField
+from contracts.fields import MomentFormField
+from pricing import models
+from pricing.admin.rules.pickers import Picker
+from pricing.services.rule_review import UNSAVED, Review, review_steps, saved_steps
+
+
+class StepsField(forms.CharField):
+    """The steps, as the editor's script keeps them."""
+
+    widget = forms.HiddenInput
+
+    def clean(self, value: Any) -> Any:
+        try:
+            return json.loads(super().clean(value))
+        except (ValueError, RecursionError):
+            raise forms.ValidationError("The steps could not be read.") from None
+
+
+class RuleForm(forms.ModelForm[models.Rule]):
+    steps = StepsField(error_messages={"required": "The steps are missing."})
+    version = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.saved_code = self.instance.code if self.instance.pk else UNSAVED
+        self.saved_steps = saved_steps(self.instance) if self.instance.pk else []
+        self.initial["steps"] = json.dumps(self.saved_steps, ensure_ascii=False, separators=(",", ":"))
+        self.initial["version"] = _version(self.instance.steps)
+        self._review: Review | None = None
+
+    @property
+    def shown_steps(self) -> Any:
+        """What was sent, unless it is not even the outline of a rule."""
+        sent = getattr(self, "cleaned_data", {}).get("steps")
+        return sent if sent == [] or (self._review and self._review.cards) else self.saved_steps
+
+    def clean(self) -> None:
+        super().clean()
+        if "steps" not in self.cleaned_data:
+            raise forms.ValidationError(self.errors["steps"].as_data())
+        # Held until the admin's transaction ends, so that what is checked here still holds on saving.
+        stored = dict(
+            models.Rule.objects.select_for_update(no_key=True).order_by("pk").values_list("pk", "steps")
+        )
+        self._review = review = review_steps(self.cleaned_data["steps"], code=self.saved_code)
+        if not review.can_be_saved:
+            raise forms.ValidationError(
+                review.faults or "The rule was not saved. See the steps marked below."
+            )
+        current = _version(stored.get(self.instance.pk))
+        if self.instance.pk and self.cleaned_data.get("version") not in ("", current):
+            self.data = {**{name: self.data[name] for name in self.data}, "version": current}
+            raise forms.ValidationError(
+                "Someone else has changed this rule's steps since you opened it. Open it in another tab to "
+                "see theirs, or save again to replace them with yours."
+            )
+
+
+class TrialForm(forms.Form):
+    prefix = "trial"
+
+    sku = forms.CharField(label="Product", required=False, widget=Picker("product", "Search by SKU or name"))
+    incoming = ExactFormField(
+        label="Incoming price",
+        required=False,
+        min_value=0,
+        widget=forms.TextInput({"inputmode": "decimal"}),
+        help_text="This rule works on the price that another rule hands it. Type one to try.",
+    )
+    store = forms.CharField(required=False, widget=Picker("store", "The first"))
+    customer = forms.CharField(required=False, widget=Picker("customer", "Guest"))
+    account = forms.CharField(label="Or account", required=False, widget=Picker("account"))
+    group = forms.CharField(label="Or group", required=False, widget=Picker("group"))
+    market = forms.CharField(required=False, widget=Picker("market", "The store's"))
+    currency = forms.CharField(required=False, widget=forms.TextInput({"placeholder": "The store's"}))
+    at = MomentFormField(label="Date", required=False, widget=forms.TextInput({"placeholder": "YYYY-MM-DD"}))
+    unit = forms.CharField(required=False, widget=forms.TextInput({"placeholder": "The product's"}))
+
+    def clean_currency(self) -> str:
+        return str(self.cleaned_data["currency"]).upper()
+
+    def clean(self) -> None:
+        super().clean()
+        if sum(bool(self.cleaned_data.get(name)) for name in ("customer", "account", "group")) > 1:
+            raise forms.ValidationError("Choose a customer, an account or a group, not several.")
+
+    @property
+    def audience(self) -> str:
+        chosen = ((kind, self.cleaned_data[kind]) for kind in ("customer", "account", "group"))
+        return next((f"{kind}:{code}" for kind, code in chosen if code), "")
+
+
+def _version(steps: Any) -> str:
+    return hashlib.sha256(json.dumps(steps, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,39 @@
+"""A form field that searches for a thing on the server, and holds its code."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, JsonResponse
+from django.urls import reverse
+
+from pricing.admin.pages import staff_view
+from pricing.services.codes import MODELS, search_codes
+
+SUGGESTED = 20
+
+
+class Picker(forms.TextInput):
+    """picker.js makes it search. Without that, it takes a typed code."""
+
+    def __init__(self, kind: str, placeholder: str = "") -> None:
+        super().__init__({"data-picker": kind, "placeholder": placeholder})
+
+    def build_attrs(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        return super().build_attrs(*args, **kwargs) | {"data-search": reverse("pricing:search-codes")}
+
+
+@staff_view()
+def search(request: HttpRequest) -> JsonResponse:
+    kind = request.GET.get("kind", "list")
+    if kind not in MODELS:
+        raise Http404
+    options = MODELS[kind]._meta
+    if not any(
+        request.user.has_perm(f"{options.app_label}.{action}_{options.model_name}")
+        for action in ("view", "change")
+    ):
+        raise PermissionDenied
+    found = list(search_codes(kind, request.GET.get("q", ""), most=SUGGESTED + 1).items())
+    results = [{"code": code, "name": name} for code, name in found[:SUGGESTED]]
+    return JsonResponse({"results": results, "more": len(found) > SUGGESTED})
