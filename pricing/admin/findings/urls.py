@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricing.admin.findings import fix, page
+
+urlpatterns = [
+    path("pricing/findings/", page.findings, name="findings"),
+    path("pricing/findings/check/", page.check, name="check-findings"),
+    path("pricing/fix-gap/", fix.fix, name="fix-gap"),
+]

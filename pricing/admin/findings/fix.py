@@ -1,0 +1,148 @@
+"""The page that closes a gap in one click."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.html import format_html
+from django.views.decorators.http import require_http_methods
+
+from catalog.fields import ExactFormField
+from contracts.dates import write_moment
+from contracts.fields import MomentFormField
+from pricing import models
+from pricing.admin.findings.page import way_back
+from pricing.admin.pages import link, render_page, signed_in, staff_view
+from pricing.engine.edits import Edit
+from pricing.engine.gap_fixes import Side
+from pricing.engine.offers import Offer
+from pricing.engine.wording import show_offer
+from pricing.services.errors import Refusal
+from pricing.services.gap_fixes import Gap, Lack, diagnose, fix_gap, pending_fixes
+from pricing.services.rechecking import catch_up
+
+ADD = "add"
+WAYS = {Side.BELOW: "Extend the tier below", Side.ABOVE: "Start the tier above earlier"}
+QUICK_CHECK = 5000
+"""How many tier tables may be checked between a click and its answer."""
+
+
+class GapForm(forms.Form):
+    """The page's address."""
+
+    sku = forms.CharField(label="SKU")
+    min = ExactFormField(label="Minimum quantity", required=False, min_value=0)
+    max = ExactFormField(label="Maximum quantity", required=False, min_value=0)
+    at = MomentFormField(label="Date", required=False)
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        for name in ("list", "store", "contract", "customer", "audience", "market", "currency", "unit"):
+            self.fields[name] = forms.CharField(required=False)
+
+    def gap(self) -> Gap:
+        if not self.is_valid():
+            raise Refusal(" ".join(f"{field.label}: {error}" for field in self for error in field.errors))
+        asked = dict(self.cleaned_data)
+        if asked["max"] is not None and asked["max"] < (asked["min"] or 0):
+            raise Refusal("The maximum quantity is under the minimum.")
+        if customer := asked.pop("customer"):
+            asked["audience"] = f"customer:{customer}"
+        return Gap(**asked)
+
+
+class FixForm(forms.Form):
+    key = forms.CharField()
+    way = forms.ChoiceField(choices=[(way, way) for way in (*map(str, Side), ADD)])
+    price = ExactFormField(
+        required=False, min_value=0, error_messages={"invalid": "Enter a price, such as 5.49."}
+    )
+
+    def fix(self) -> Side | Decimal:
+        if not self.is_valid():
+            raise Refusal(" ".join(str(error) for field in self for error in field.errors))
+        if self.cleaned_data["way"] != ADD:
+            return Side(self.cleaned_data["way"])
+        if self.cleaned_data["price"] is None:
+            raise Refusal("Enter the new tier's price.")
+        return Decimal(self.cleaned_data["price"])
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@staff_view("pricing.view_offer", "pricing.change_offer")
+def fix(request: HttpRequest) -> HttpResponse:
+    back = way_back(request.GET.get("next"))
+    context: dict[str, Any] = {"back": back}
+    try:
+        gap = GapForm(request.GET).gap()
+        if request.method == "POST":
+            try:
+                return _apply(request, gap, back)
+            except Refusal as refusal:
+                context["refusal"] = str(refusal)
+        found = diagnose(gap, now=timezone.now())
+    except Refusal as refusal:
+        return render_page(
+            request, "pricing/findings/fix.html", "Fix a gap", {"problem": str(refusal), "back": back}
+        )
+    shopper = {
+        name: getattr(gap, name) for name in ("list", "store", "contract", "audience", "market", "currency")
+    }
+    context |= {
+        "gap": gap,
+        "typed": request.POST.get("price", ""),
+        "found": found,
+        "options": [_options(lack) for lack in found.lacks],
+        "waits": models.StalePrices.objects.filter(
+            product__in=[found.item.id, found.item.parent_id]
+        ).exists(),
+        "pending": pending_fixes(found)[:5],
+        "preview": link("preview:product", found.item.id, unit=gap.unit, at=write_moment(gap.at), **shopper),
+    }
+    return render_page(request, "pricing/findings/fix.html", "Fix a gap", context)
+
+
+def _apply(request: HttpRequest, gap: Gap, back: str) -> HttpResponse:
+    form = FixForm(request.POST)
+    chosen, user = form.fix(), signed_in(request)
+    change_set = fix_gap(gap, key=form.cleaned_data["key"], fix=chosen, user=user, now=timezone.now())
+    page = link("admin:pricing_changeset_change", change_set.pk)
+    record = format_html('<a class="underline" href="{}">{}</a>', page, change_set)
+    if change_set.status == models.ChangeSet.Status.PENDING:
+        text = "“{}” requires approval, so the gap stays until a second person approves the fix: {}."
+        messages.warning(request, format_html(text, change_set.price_list, record))
+    else:
+        catch_up(now=timezone.now(), most_tables=QUICK_CHECK)
+        text = "The gap is closed in “{}”. To see or undo the change, open {}."
+        messages.success(request, format_html(text, change_set.price_list, record))
+    return redirect(back or request.get_full_path())
+
+
+def _options(lack: Lack) -> dict[str, Any]:
+    hole = lack.hole
+    [new_tier] = (edit.after for edit in hole.fill(Decimal(0)))
+    return {
+        "lack": lack,
+        "below": hole.neighbour(Side.BELOW),
+        "above": hole.neighbour(Side.ABOVE),
+        "ways": [
+            (side.value, label, [_show_edit(edit) for edit in hole.stretch(side)])
+            for side, label in WAYS.items()
+            if hole.neighbour(side)
+        ],
+        "new_tier": new_tier,
+        "rivals": [_show(offer) for offer in hole.rivals()[:3]],
+    }
+
+
+def _show_edit(edit: Edit) -> str:
+    before, after = _show(edit.before), _show(edit.after)
+    return f"{before} becomes {after}." if before else f"Adds {after}."
+
+
+def _show(offer: Offer | None) -> str:
+    return show_offer(offer, timezone.get_default_timezone()) if offer else ""

@@ -1,0 +1,97 @@
+"""For a finding: where it is, where it is fixed, and where a shopper meets it."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.db.models import Model
+
+from catalog.numbers import plain
+from contracts.dates import write_moment
+from pricing import models
+from pricing.admin.pages import link
+from pricing.engine.findings import Kind
+
+
+class Link(NamedTuple):
+    text: str
+    url: str = ""
+    """Blank for a user who may not open it."""
+
+
+class FindingLinks:
+    def __init__(self, finding: models.Finding, user: User, now: datetime) -> None:
+        self.finding = finding
+        self.user = user
+        self.now = now
+        self.opens = finding.valid_from if finding.valid_from and finding.valid_from > now else None
+
+    @property
+    def places(self) -> list[tuple[str, Link]]:
+        """Its list, rule, contract and store, each with what it is called."""
+        finding = self.finding
+        places = {
+            "List": finding.price_list,
+            "Rule": finding.rule,
+            "Contract": finding.contract,
+            "Store": finding.store,
+        }
+        return [(noun, self.page_of(place)) for noun, place in places.items() if place]
+
+    @property
+    def fix(self) -> Link | None:
+        found = self._fix()
+        return found if found and found.url else None
+
+    @property
+    def preview(self) -> str:
+        finding = self.finding
+        if finding.rule_id or (finding.price_list_id and not self.user.has_perm("pricing.view_offer")):
+            return ""
+        if finding.product_id is None:
+            return link("preview:home", **self._shopper())
+        quantity = _number(finding.min_quantity or None)
+        return link("preview:product", finding.product_id, quantity=quantity, **self._shopper())
+
+    def page_of(self, place: Model, text: str = "") -> Link:
+        app, model = place._meta.app_label, place._meta.model_name
+        allowed = any(self.user.has_perm(f"{app}.{action}_{model}") for action in ("view", "change"))
+        return Link(text or str(place), link(f"admin:{app}_{model}_change", place.pk) if allowed else "")
+
+    def _fix(self) -> Link | None:
+        finding = self.finding
+        if finding.rule:
+            return self.page_of(finding.rule, "Open the rule")
+        if finding.kind == Kind.HIDDEN_BREAKS and finding.store:
+            return self.page_of(finding.store, "Change the tier display")
+        if finding.product is None:
+            return finding.contract and self.page_of(finding.contract, "Give it a rule")
+        if not self.user.has_perm("pricing.view_offer"):
+            return None
+        sku = finding.product.sku
+        if finding.kind in (Kind.GAP, Kind.UNPRICED) and self.user.has_perm("pricing.change_offer"):
+            low, high = _number(finding.min_quantity), _number(finding.max_quantity)
+            url = link("pricing:fix-gap", sku=sku, min=low, max=high, **self._shopper())
+            return Link("Fix the gap" if finding.kind == Kind.GAP else "Add a price", url)
+        if finding.price_list:
+            where = {"list": finding.price_list.code, "sku": sku}
+        else:
+            where = {"q": finding.product.parent.sku if finding.product.parent else sku}
+        return Link("Open the offers", link("admin:pricing_offer_changelist", when="all", **where))
+
+    def _shopper(self) -> dict[str, str | None]:
+        finding, contract = self.finding, self.finding.contract
+        # A shopper whose contract is not running then meets the store's prices, and may not name it.
+        runs = contract and contract.active and contract.period.covers(self.opens or self.now)
+        return {
+            "list": finding.price_list.code if finding.price_list else None,
+            "store": finding.store.code if finding.store else None,
+            "contract": contract.code if contract and runs else None,
+            "at": write_moment(self.opens),
+            **{name: getattr(finding, name) for name in ("audience", "market", "currency", "unit")},
+        }
+
+
+def _number(number: Decimal | None) -> str | None:
+    return None if number is None else plain(number)
