@@ -153,4 +153,5 @@ UNFOLD = {
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": f"{STATIC_URL}tierbook/icon.svg"}],
     "STYLES": [f"{STATIC_URL}tierbook/base.css"],
     "SIDEBAR": {"navigation": "pricing_site.navigation.sidebar"},
+    "DASHBOARD_CALLBACK": "pricing_site.dashboard.dashboard",
 }

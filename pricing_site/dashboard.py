@@ -1,0 +1,120 @@
+"""The admin's home page. Each part is there only for those who may see it."""
+
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+
+from catalog.models import Product
+from contracts.models import Contract
+from pricing import models
+from pricing.admin.findings.links import FindingLinks
+from pricing.admin.findings.page import freshness
+from pricing.admin.pages import link, signed_in
+from pricing.services.blockers import find_blockers
+from pricing.services.upcoming import DAYS, MOST_COUNTED, Event, OfferCount, dated_events, offer_events
+
+PROBLEMS, EVENTS, CHANGE_SETS = 8, 15, 6
+
+
+class Line(NamedTuple):
+    """“120 offers in” “Standard prices” “start”."""
+
+    day: date
+    before: str
+    name: str
+    after: str
+    url: str
+
+
+def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
+    user, now = signed_in(request), timezone.now()
+    parts = {
+        "first_steps": _first_steps(user),
+        "blockers": _blockers(user, now) if user.has_perm("pricing.view_finding") else None,
+        "upcoming": _upcoming(user, now),
+        "changes": _changes() if user.has_perm("pricing.view_changeset") else None,
+    }
+    return context | parts | {"title": "Dashboard"}
+
+
+def _first_steps(user: User) -> dict[str, bool] | None:
+    """What a new site has so far, until some price can reach a shopper."""
+    if not user.has_perm("pricing.view_pricelist"):
+        return None
+    priced = models.Offer.objects.exists() or models.PriceList.objects.exclude(provider="").exists()
+    assigned = models.AssignedList.objects.exists() or models.ContractRule.objects.exists()
+    if priced and assigned:
+        return None
+    return {"priced": priced, "assigned": assigned, "is_empty": not (priced or Product.objects.exists())}
+
+
+def _blockers(user: User, now: datetime) -> dict[str, Any]:
+    found = find_blockers(now=now, most=PROBLEMS)
+    problems = []
+    for problem in found.problems:
+        row = FindingLinks(problem.finding, user, now)
+        places = [row.page_of(place) for each in problem.places if (place := each.contract or each.store)]
+        problems.append((problem, row, places))
+    return {"found": found, "problems": problems, **freshness()}
+
+
+def _upcoming(user: User, now: datetime) -> dict[str, Any] | None:
+    sources: list[tuple[str, QuerySet[Any]]] = [
+        (
+            "pricing.view_pricelist",
+            models.ScheduleWindow.objects.filter(price_list__active=True).select_related("price_list"),
+        ),
+        ("contracts.view_contract", Contract.objects.filter(active=True)),
+        (
+            "contracts.view_contract",
+            models.ContractRule.objects.filter(contract__active=True).select_related("contract", "rule"),
+        ),
+        ("pricing.view_rate", models.Rate.objects.all()),
+    ]
+    most = EVENTS + 1
+    found = [dated_events(rows, now=now, most=most) for needed, rows in sources if user.has_perm(needed)]
+    if user.has_perm("pricing.view_offer"):
+        found.append(offer_events(now=now, most=most))
+    if not found:
+        return None
+    events = sorted((event for source in found for event in source), key=lambda event: event[:2])
+    return {"days": DAYS, "lines": [_line(event) for event in events[:EVENTS]], "more": len(events) > EVENTS}
+
+
+def _line(event: Event) -> Line:
+    day, ends, subject = event
+    verb = "ends" if ends else "starts"
+    match subject:
+        case OfferCount(price_list, count):
+            many = f"Over {MOST_COUNTED:,}" if count > MOST_COUNTED else f"{count:,}"
+            before, verb = ("1 offer in", verb) if count == 1 else (f"{many} offers in", verb[:-1])
+            url = link(
+                "admin:pricing_offer_changelist", list=price_list.code, when="current" if ends else "future"
+            )
+            return Line(day, before, str(price_list), verb, url)
+        case models.ScheduleWindow():
+            url = link("admin:pricing_pricelist_change", subject.price_list_id)
+            return Line(day, "List", str(subject.price_list), verb, url)
+        case models.ContractRule():
+            url = link("admin:contracts_contract_change", subject.contract_id)
+            return Line(day, f"Rule “{subject.rule}” of contract", str(subject.contract), verb, url)
+        case Contract():
+            return Line(
+                day, "Contract", str(subject), verb, link("admin:contracts_contract_change", subject.pk)
+            )
+        case _:
+            return Line(day, "Rate", str(subject), verb, link("admin:pricing_rate_change", subject.pk))
+
+
+def _changes() -> dict[str, Any]:
+    change_sets = models.ChangeSet.objects.select_related("price_list", "author").defer("creates")
+    pending = change_sets.filter(status=models.ChangeSet.Status.PENDING)
+    return {
+        "pending": pending.order_by("pk")[:CHANGE_SETS],
+        "pending_count": pending.count(),
+        "recent": change_sets.filter(applied_at__isnull=False).order_by("-applied_at")[:CHANGE_SETS],
+    }
