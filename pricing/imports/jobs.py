@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from typing import IO, Any
 
 from django.db import transaction
@@ -19,6 +20,7 @@ from pricing.services.change_jobs import outcome
 from pricing.services.database import batches, insert_rows
 from pricing.services.errors import NotFound
 from pricing.services.jobs import Run
+from pricing.services.review import SCREENED_ON_SIGHT, screen
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
@@ -34,6 +36,8 @@ def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> No
             upload.mapping_recalled = bool(mapping)
         plan = plan_import(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
     try:
+        if plan.change_set and plan.change_set.products > SCREENED_ON_SIGHT:
+            screen(plan.change_set, progress=partial(run.progress, "checking"))
         with transaction.atomic():
             _record(run, upload, options, plan)
             if remember and plan.rows and not any(error.option == "mapping" for error in plan.errors):

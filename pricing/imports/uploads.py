@@ -100,7 +100,7 @@ def cancel_upload(upload: models.Upload, *, user: User) -> None:
         with transaction.atomic():
             models.Upload.objects.filter(pk=upload.pk).update(cancelled=True)
             if upload.change_set:
-                discard(upload.change_set)
+                discard(upload.change_set, user=user)
         upload.cancelled = True
 
 

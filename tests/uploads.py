@@ -1,0 +1,47 @@
+"""Short ways to upload a file in the admin, and to have its jobs done."""
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from pricing import models
+from pricing.imports import uploads
+from pricing.services import change_jobs
+from pricing.services.jobs import perform
+
+
+def leave_all_to_the_worker(monkeypatch):
+    monkeypatch.setattr(uploads, "LARGE_BYTES", 0)
+    monkeypatch.setattr(change_jobs, "LARGE", 1)
+
+
+def do_queued_jobs():
+    for job in models.Job.objects.filter(status="queued").order_by("pk"):
+        perform(job)
+
+
+def send(client, content, name="prices.csv", **fields):
+    """The page that follows an upload, by default to the list `l`."""
+    file = SimpleUploadedFile(name, content.encode() if isinstance(content, str) else content)
+    return client.post(reverse("pricing:upload"), {"file": file, "list_code": "l", **fields}, follow=True)
+
+
+def correct(client, page, **changes):
+    """Submit the corrections form of `page` as it is shown, but for `changes`."""
+    shown = {field.name: field.value() for field in page.context["form"] if field.value()}
+    address = reverse("pricing:upload-detail", args=[page.context["upload"].pk])
+    return client.post(address, shown | changes, follow=True)
+
+
+def press(client, page, button):
+    """`confirm` or `cancel`."""
+    upload = page.context["upload"]
+    address = reverse(f"pricing:upload-{button}", args=[upload.pk])
+    return client.post(address, {"change_set": upload.change_set_id or ""}, follow=True)
+
+
+def reload(client, page):
+    return client.get(page.request["PATH_INFO"])
+
+
+def status(page):
+    return page.context["state"].status
