@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricing.admin.bulk import views
+
+urlpatterns = [path("pricing/bulk/", views.bulk_change, name="bulk")]

@@ -1,0 +1,216 @@
+"""Bulk changes: from a selection of offers and an order to a draft change set."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from decimal import Decimal
+from functools import partial
+from itertools import groupby, zip_longest
+from operator import itemgetter
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from catalog.numbers import plain
+from contracts.currencies import currency_fault
+from contracts.dates import show_moment
+from pricing import models
+from pricing.engine import bulk
+from pricing.engine.edits import Edit, Stored
+from pricing.engine.items import Item
+from pricing.engine.shop import Shop, Shopper, Store
+from pricing.services import change_jobs
+from pricing.services.bulk_orders import AddTiers, Copy, End, Order, Reprice
+from pricing.services.changes import Progress, submit
+from pricing.services.database import BATCH, batches
+from pricing.services.drafts import ProductChange, draft
+from pricing.services.errors import Refusal, some
+from pricing.services.filters import OfferFilter, not_over_at
+from pricing.services.items import Catalog
+from pricing.services.jobs import Run, start_job
+from pricing.services.lists import find_list
+from pricing.services.offer_table import stored_offers
+from pricing.services.publishing import lock_lists
+from pricing.services.review import screen
+from pricing.services.shops import load_rates
+
+
+def selected_offers(selection: Mapping[str, str]) -> QuerySet[models.Offer]:
+    """Refuses a filter that it cannot read, since ignoring one would widen the change."""
+    offers = OfferFilter(selection, find_list(selection.get("list", "")).offers.all())
+    if not offers.is_valid():
+        faults = (f"{name}: {' '.join(errors)}" for name, errors in offers.errors.items())
+        raise Refusal(f"The selection cannot be read. {' '.join(faults)}")
+    return offers.qs
+
+
+def count_up_to_large(offers: QuerySet[models.Offer]) -> int:
+    return offers[: change_jobs.LARGE].count()
+
+
+def draft_bulk(
+    order: Order, *, user: User | None, now: datetime, progress: Progress | None = None
+) -> models.ChangeSet:
+    """Refuses a price that would fall below zero. `progress` is told of offers, not products."""
+    plan = _Plan(order, now)
+    return draft(
+        price_list=plan.target,
+        changes=plan.changes(progress),
+        source=models.ChangeSet.Source.BULK,
+        user=user,
+        reason=order.describe(plan.detail),
+    )
+
+
+def start_bulk(order: Order, *, user: User) -> models.Job:
+    """Draft it for a person to look at: at once if it is small, else by a worker."""
+    large = count_up_to_large(selected_offers(order.selection)) >= change_jobs.LARGE
+    title = f"Bulk change to {order.selection['list']}"
+    return start_job(
+        _draft_job, title=title, user=user, background=large, order=order.model_dump(mode="json")
+    )
+
+
+@transaction.atomic
+def submit_bulk(order: Order, *, now: datetime) -> models.ChangeSet | None:
+    """Draft and submit it with nobody looking, as often as cron likes.
+
+    Gives None if there is nothing to change. If just these edits await approval already, gives that
+    change set.
+    """
+    lock_lists(models.PriceList.objects.filter(pk=_target(order).pk))
+    change_set = draft_bulk(order, user=None, now=now)
+    waiting = models.ChangeSet.objects.filter(
+        price_list=change_set.price_list,
+        price_list__requires_approval=True,
+        status=models.ChangeSet.Status.PENDING,
+        products=change_set.products,
+    )
+    twin = next((other for other in waiting if _have_same_edits(change_set, other)), None)
+    if twin or not change_set.products:
+        transaction.set_rollback(True)
+        return twin
+    submit(change_set, user=None)
+    if change_set.is_open:
+        screen(change_set)
+    return change_set
+
+
+@transaction.atomic
+def _draft_job(run: Run, order: dict[str, Any]) -> None:
+    change_set = draft_bulk(
+        Order(**order), user=run.user, now=timezone.now(), progress=partial(run.progress, "planning")
+    )
+    if not change_set.products:
+        raise Refusal("This would change no price, so no draft was made.")
+    screen(change_set, progress=partial(run.progress, "checking"))
+    run.finish(f"{change_set} is ready for you to check.", change_set=change_set)
+
+
+def _have_same_edits(*change_sets: models.ChangeSet) -> bool:
+    rows = (each.changes.values_list("product", "packed_edits").iterator(BATCH) for each in change_sets)
+    return all(own == other for own, other in zip_longest(*rows))
+
+
+def _target(order: Order) -> models.PriceList:
+    to_list = order.action.to_list if isinstance(order.action, Copy) else ""
+    return find_list(to_list or order.selection.get("list", ""))
+
+
+class _Plan:
+    """An order with all that it refers to looked up."""
+
+    def __init__(self, order: Order, now: datetime) -> None:
+        self.order = order
+        self.timing = bulk.Timing(now, order.effective)
+        self.source, self.target = find_list(order.selection.get("list", "")), _target(order)
+        action = order.action
+        since = action.moment if isinstance(action, End) else self.timing.since
+        self.offers = selected_offers(order.selection).filter(not_over_at(since))
+        self.detail, rate = "", Decimal(1)
+        if isinstance(action, Copy):
+            rate = self._prepare_copy(action)
+        elif isinstance(action, Reprice) and action.amount:
+            self.detail = f" {_only_currency(self.offers, 'An amount is in one currency')}".rstrip()
+        self.arithmetic = bulk.Arithmetic(
+            rate=rate, rounding=order.rounding, **action.model_dump(include={"percent", "amount"})
+        )
+
+    def changes(self, progress: Progress | None) -> Iterator[ProductChange]:
+        catalog = Catalog()
+        done, total = 0, self.offers.count() if progress else 0
+        rows = self.offers.order_by("product_id").values_list("product_id", "pk").iterator(BATCH)
+        by_product = ((product, [pk for _, pk in own]) for product, own in groupby(rows, itemgetter(0)))
+        for batch in map(dict, batches(by_product)):
+            items = catalog.by_id(batch)
+            source = stored_offers(self.source.pk, batch)
+            target = source if self.target == self.source else stored_offers(self.target.pk, batch)
+            for product, ids in batch.items():
+                selected = {pk: source[product][pk] for pk in sorted(ids) if pk in source[product]}
+                if selected:
+                    item, stored = items[product], dict(sorted(target[product].items()))
+                    yield ProductChange(item, stored, self._edits(item, selected, stored))
+                done += len(ids)
+            if progress:
+                progress(done, total)
+
+    def _edits(self, item: Item, selected: Stored, stored: Stored) -> list[Edit]:
+        action, timing = self.order.action, self.timing
+        try:
+            match action:
+                case Reprice():
+                    return bulk.reprice(selected, self.arithmetic, timing)
+                case End():
+                    return bulk.end_offers(selected, action.moment)
+                case AddTiers():
+                    return bulk.generate_tiers(
+                        item,
+                        selected,
+                        stored,
+                        action.pattern,
+                        self.order.rounding,
+                        timing,
+                        replace=action.replace,
+                    )
+                case Copy():
+                    return bulk.copy_offers(
+                        item,
+                        selected,
+                        stored,
+                        self.arithmetic,
+                        action.currency,
+                        timing,
+                        replace=action.replace,
+                    )
+        except bulk.NegativePrice as error:
+            raise Refusal(f"{item.sku}: {error}. Nothing was changed.") from None
+
+    def _prepare_copy(self, copy: Copy) -> Decimal:
+        """Narrows the offers to those that are converted, if any are, and gives the rate."""
+        self.detail = f" from {self.source}"
+        if copy.currency and (fault := currency_fault(copy.currency)):
+            raise Refusal(fault)
+        foreign = self.offers.exclude(currency=copy.currency)
+        base = copy.currency and _only_currency(foreign, "Prices are converted from one currency")
+        if not base:
+            if self.target == self.source and self.offers.exists():
+                raise Refusal("That would copy prices onto themselves. Choose another list or currency.")
+            return Decimal(1)
+        shopper = Shopper(Store(currency=base), self.timing.since, copy.currency)
+        rate = Shop(rates=load_rates([copy.currency])).rate(shopper)
+        if rate is None:
+            when = show_moment(self.timing.since)
+            raise Refusal(f"There is no exchange rate from {base} to {copy.currency} in force on {when}.")
+        self.offers = foreign
+        self.detail += f", with 1 {base} = {plain(rate)} {copy.currency}"
+        return rate
+
+
+def _only_currency(offers: QuerySet[models.Offer], why: str) -> str:
+    """Blank if there are no offers."""
+    currencies = sorted(offers.order_by().values_list("currency", flat=True).distinct())
+    if len(currencies) > 1:
+        raise Refusal(f"{why}, and the offers are in {some(currencies)}. Select those of one currency.")
+    return "".join(currencies)
