@@ -38,6 +38,11 @@ def review(
         yield from _reviews(change_set, batch, catalog, at)
 
 
+def review_change(change_set: models.ChangeSet, change: models.Change, item: Item, *, at: datetime) -> Review:
+    mode = TierMode(change_set.price_list.tier_mode) if change_set.price_list else TierMode.LOWEST
+    return review_edits(item, change.edits, change.kept, mode, at, get_default_timezone())
+
+
 def items_of(changes: Sequence[models.Change], catalog: Catalog) -> Iterator[Item]:
     """The product of each change, even one that is yet to be created or has been deleted."""
     items = catalog.by_id(change.product_id for change in changes if change.product_id)
@@ -101,7 +106,7 @@ class Rows:
         self.change_set = change_set
         self.warned: dict[str, int] | None = change_set.warned
         """How many products have each kind of warning; None for a large change set not yet screened."""
-        self._catalog = Catalog()
+        self.catalog = Catalog()
         self._on_sight: dict[int, Review] = {}
         if self.warned is None and change_set.products <= SCREENED_ON_SIGHT:
             changes = list(change_set.changes.all())
@@ -128,13 +133,11 @@ class Rows:
         """As of when the change set was drafted, so that its record does not shift with time."""
         if self._on_sight:
             return [self._on_sight[change.pk] for change in changes]
-        return list(_reviews(self.change_set, changes, self._catalog, self.change_set.created_at))
+        return list(_reviews(self.change_set, changes, self.catalog, self.change_set.created_at))
 
 
 def _reviews(
     change_set: models.ChangeSet, changes: Sequence[models.Change], catalog: Catalog, at: datetime
 ) -> Iterator[Review]:
-    mode = TierMode(change_set.price_list.tier_mode) if change_set.price_list else TierMode.LOWEST
-    zone = get_default_timezone()
     for change, item in zip(changes, items_of(changes, catalog), strict=True):
-        yield review_edits(item, change.edits, change.kept, mode, at, zone)
+        yield review_change(change_set, change, item, at=at)

@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from pricing.admin.history import views
+
+urlpatterns = [
+    path("pricing/history/product/<int:pk>/", views.product_history, name="product-history"),
+    path("pricing/history/list/<int:pk>/", views.list_history, name="list-history"),
+]

@@ -1,0 +1,85 @@
+"""The price history of a product, and of a list."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from catalog.models import Product
+from pricing.admin.history import chart
+from pricing.admin.pages import render_page, staff_view
+from pricing.engine.history import Scope
+from pricing.engine.items import Item
+from pricing.engine.wording import show_audience
+from pricing.models import PriceList
+from pricing.services import history
+from pricing.services.database import is_storable
+from pricing.services.filters import search_products
+from pricing.services.items import Catalog
+from pricing.services.publishing import listed_products
+
+PER_PAGE = 20
+MOST_MATCHES = 10
+
+
+@staff_view("pricing.view_offer")
+def product_history(request: HttpRequest, pk: int) -> HttpResponse:
+    """`?list=CODE` narrows it to one list. Otherwise the chart is of the list that changed last."""
+    item = Catalog().by_id([get_object_or_404(Product, pk=pk).pk])[pk]
+    lists = list(history.lists_with_history(item))
+    chosen = next((each for each in lists if each.code == request.GET.get("list")), None)
+    context = {"lists": lists, "chosen": chosen, **_of_product(request, item, chosen)}
+    return render_page(request, "pricing/history/product.html", f"Price history: {item.sku}", context)
+
+
+@staff_view("pricing.view_offer")
+def list_history(request: HttpRequest, pk: int) -> HttpResponse:
+    """`?q=` chooses a product, by its SKU or by words that only it matches."""
+    price_list = get_object_or_404(PriceList, pk=pk)
+    text = request.GET.get("q", "").strip()
+    matches = _matches(price_list, text)
+    context: dict[str, Any] = {"price_list": price_list, "text": text}
+    if len(matches) == 1:
+        context |= _of_product(request, matches[0], price_list)
+    elif text:
+        context |= {"matches": matches[:MOST_MATCHES], "more_matches": len(matches) > MOST_MATCHES}
+    else:
+        page = Paginator(history.list_history(price_list), PER_PAGE).get_page(request.GET.get("page"))
+        context |= {"page": page, "entries": history.list_entries(list(page))}
+    return render_page(request, "pricing/history/list.html", f"Price history: {price_list}", context)
+
+
+def _matches(price_list: PriceList, text: str) -> list[Item]:
+    """A whole SKU also finds a product that is no longer in the list."""
+    if not text or not is_storable(text):
+        return []
+    catalog = Catalog()
+    listed = search_products(text) & listed_products(price_list)
+    return list(catalog.by_sku([text]).values()) or catalog.read(listed[: MOST_MATCHES + 1])
+
+
+def _of_product(request: HttpRequest, item: Item, price_list: PriceList | None) -> dict[str, Any]:
+    changes = history.product_history(item, price_list)
+    page = Paginator(changes, PER_PAGE).get_page(request.GET.get("page"))
+    context = {"item": item, "page": page, "entries": history.product_entries(item, page.object_list)}
+    latest = changes.select_related("change_set__price_list").first()
+    charted = latest and latest.change_set.price_list
+    if charted and (course := history.price_course(item, charted, scope=request.GET.get("for", ""))):
+        now = timezone.now()
+        context |= {
+            "charted": charted,
+            "course": course,
+            "chart": chart.draw(course, now),
+            "now": now,
+            "scope": _show_scope(course.scope),
+            "scopes": [(history.scope_key(each), _show_scope(each)) for each in course.scopes],
+        }
+    return context
+
+
+def _show_scope(scope: Scope) -> str:
+    unit = "" if scope.unit == "each" else f" per {scope.unit}"
+    market = f" in market {scope.market}" if scope.market else ""
+    return f"{scope.currency}{unit}, for {show_audience(scope.audience)}{market}"
