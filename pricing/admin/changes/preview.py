@@ -1,17 +1,28 @@
 """The body of a change set's page, which other pages can include."""
 
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest
+from django.utils import timezone
 
+from catalog.numbers import plain
+from contracts.dates import write_moment
+from contracts.periods import Period
 from pricing.admin.pages import link, signed_in
+from pricing.engine.edits import Edit
 from pricing.engine.findings import Kind
+from pricing.engine.impact import takes_effect
+from pricing.engine.review import Review
+from pricing.engine.shop import PriceList
 from pricing.models import ChangeSet
 from pricing.services.assignments import is_reachable
 from pricing.services.change_jobs import active_job
 from pricing.services.decisions import needs_approval, open_decisions, undo_of
 from pricing.services.errors import some
+from pricing.services.impact import Effect, impact
+from pricing.services.items import Catalog
 from pricing.services.review import EDIT_KINDS, JUMP, Rows
 
 PRODUCTS_PER_PAGE = 25
@@ -39,15 +50,14 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
     page = paginator.get_page(request.GET.get("page"))
     reviews = rows.reviews(list(page))
     warned, price_list = rows.warned or {}, change_set.price_list
-    job = active_job(change_set)
+    job, unseen = active_job(change_set), not (price_list and is_reachable(price_list))
     preview = {
         "job": job,
         "decisions": [] if job else open_decisions(change_set, signed_in(request)),
         "needs_approval": needs_approval(change_set),
         "undo": undo_of(change_set),
         "creates": _creates(change_set),
-        "unseen": change_set.status != ChangeSet.Status.DISCARDED
-        and not (price_list and is_reachable(price_list)),
+        "unseen": unseen and change_set.status != ChangeSet.Status.DISCARDED,
         "screened": rows.warned is not None,
         "warned": [Warned(own, words, warned[own]) for own, words in WARNINGS.items() if warned.get(own)],
         "kinds": [own for own in EDIT_KINDS if getattr(change_set, own)],
@@ -55,9 +65,53 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
         "kind": kind,
         "page": page,
         "reviews": reviews,
-        "shop_link": link("preview:home", draft=change_set.pk) if change_set.is_open and price_list else "",
+        "shop_query": _shop_query(change_set, reviews, unseen),
     }
+    at_outset = not (text or kind or job or page.number > 1)
+    could_move = change_set.is_open and change_set.products and not unseen
+    if at_outset and could_move and request.user.has_perm("pricing.view_offer"):
+        preview |= _impact(change_set, rows.catalog)
     return {"change_set": change_set, "preview": preview}
+
+
+def _shop_query(change_set: ChangeSet, reviews: list[Review], unseen: bool) -> str:
+    """What makes the shop preview show an open change set, on the day that it takes effect."""
+    if not (change_set.is_open and change_set.price_list and change_set.products):
+        return ""
+    now, code = timezone.now(), change_set.price_list.code
+    edits = ([Edit(edit.before, edit.after) for edit in each.edits] for each in reviews)
+    at = min(filter(None, (takes_effect(own, PriceList(code), Period(now)) for own in edits)), default=now)
+    query = {"draft": change_set.pk, "list": unseen and code, "at": at > now and write_moment(at)}
+    return urlencode({name: value for name, value in query.items() if value})
+
+
+def _impact(change_set: ChangeSet, catalog: Catalog) -> dict[str, Any]:
+    found = impact(change_set, now=timezone.now(), catalog=catalog)
+    return {
+        "impact": found,
+        "effects": [(each, some(each.names, 3), _in_shop(each, change_set)) for each in found.effects],
+        "unmoved": some(found.unmoved),
+    }
+
+
+def _in_shop(effect: Effect, change_set: ChangeSet) -> str:
+    """The address of the largest move, as that shopper would see it."""
+    shopper, (item, unit, at, move) = effect.shopper, effect.largest
+    if item.id is None:
+        return ""
+    return link(
+        "preview:product",
+        item.id,
+        draft=change_set.pk,
+        store=shopper.store.code,
+        market=shopper.market,
+        currency=shopper.currency,
+        contract=shopper.contract,
+        audience=effect.audience,
+        at=write_moment(at) if at > shopper.at else None,
+        quantity=plain(move.quantity),
+        unit=unit,
+    )
 
 
 def _creates(change_set: ChangeSet) -> list[str]:

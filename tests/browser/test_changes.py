@@ -1,0 +1,58 @@
+from playwright.sync_api import expect
+
+from pricing.services.changes import submit
+from tests.browser.chromium import serious_faults
+from tests.drafts import draft_of
+from tests.shop import entered, load, offers, one_list
+
+EDITOR = ("pricing.view_changeset", "pricing.view_offer", "pricing.change_offer", "pricing.view_pricelist")
+
+
+def test_a_second_user_approves_a_bulk_change(open_page, make_staff):
+    one_list("1:7", "10:6")
+    load(price_lists=[{"code": "l", "requires_approval": True}])
+    make_staff("merchandiser", *EDITOR, "pricing.approve_changeset")
+    make_staff("approver", "pricing.view_changeset", "pricing.view_offer", "pricing.approve_changeset")
+
+    page = open_page("merchandiser")
+    page.goto("/admin/pricing/bulk/?list=l")
+    expect(page.get_by_label("Tier pattern")).to_be_hidden()
+    page.get_by_label("Percentage", exact=True).fill("4")
+    page.get_by_label("Rounding").select_option("up")
+    page.get_by_label("Multiple or ending").fill("0.05")
+    page.get_by_label("Why").fill("Steel costs more")
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="Preview the change").click()
+    expect(page.locator("#impact")).to_contain_text("+4.2% to +4.3%")
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="Send for approval").click()
+    expect(page.get_by_text("No price changes until a second person approves")).to_be_visible()
+    expect(page.get_by_role("button", name="Approve")).to_have_count(0)
+    assert entered() == ["1:7", "10:6"]
+
+    page = open_page("approver", color_scheme="dark")
+    page.goto("/admin/pricing/changeset/?status__exact=pending")
+    page.locator("#result_list").get_by_role("link", name="Change set").last.click()
+    page.get_by_role("button", name="Approve").click()
+    expect(page.get_by_text("Approved by approver")).to_be_visible()
+    assert entered() == ["1:7.3", "10:6.25"]
+
+    page.locator("#rows").get_by_role("link", name="P", exact=True).click()
+    expect(page.get_by_text("Steel costs more")).to_be_visible()
+    expect(page.get_by_role("img", name="A line for each tier")).to_be_visible()
+    expect(page.get_by_role("region", name="Price over time", exact=True)).to_contain_text("$7.30")
+    assert serious_faults(page) == []
+
+
+def test_undo_puts_the_prices_back(page):
+    one_list("1:7", "10:6")
+    submit(change_set := draft_of(offers("1:70")), user=None)
+    page.goto(f"/admin/pricing/changeset/{change_set.pk}/change/")
+    page.get_by_role("button", name="Undo").click()
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="Put the prices back").click()
+    expect(page.get_by_text("It undoes")).to_be_visible()
+    assert entered() == ["1:7", "10:6"]
+    page.get_by_role("link", name=f"change set {change_set.pk}", exact=True).click()
+    expect(page.get_by_text("has undone these changes")).to_be_visible()
+    expect(page.get_by_role("button", name="Undo")).to_have_count(0)

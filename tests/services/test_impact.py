@@ -1,0 +1,109 @@
+from decimal import Decimal
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+from django.utils import timezone
+
+from contracts.dates import read_moment
+from pricing.services import reach
+from pricing.services.changes import submit
+from pricing.services.impact import impact
+from tests.drafts import draft_of
+from tests.shop import load, offers, one_list, price
+
+pytestmark = pytest.mark.django_db
+LATER = read_moment("2090-03-01")
+GET = {"do": "get_price", "list": "l"}
+
+
+def contract(code, rule, **fields):
+    return {"code": code, "accounts": ["acme"], "rules": [{"rule": rule}], **fields}
+
+
+@pytest.fixture(autouse=True)
+def _shop():
+    one_list("1:10", "10:8")
+    load(
+        groups=[{"code": "trade"}],
+        accounts=[{"code": "acme"}],
+        price_lists=[{"code": "other", "offers": offers("1:3")}],
+        rules=[
+            {"code": "plus", "steps": [GET, {"do": "calculate", "formula": "price + 10"}]},
+            {"code": "capped", "steps": [GET, {"do": "calculate", "formula": "min(price, 5)"}]},
+            {"code": "apart", "steps": [{"do": "get_price", "list": "other"}]},
+        ],
+        contracts=[contract(code, code) for code in ("plus", "capped", "apart")],
+    )
+
+
+def effects(change_set):
+    return {name: each for each in impact(change_set, now=timezone.now()).effects for name in each.names}
+
+
+def test_each_contract_moves_as_its_rule_says():
+    change_set = draft_of(offers("1:11", "10:10"))
+    found = effects(change_set)
+    assert {name: each.percents for name, each in found.items()} == {
+        "Store us": [Decimal(10), Decimal(25)],
+        "Contract plus": [Decimal(5), Decimal("11.1")],
+    }
+    assert found["Contract plus"].largest.move == (10, 18, 20)
+    assert impact(change_set, now=timezone.now()).unmoved == ["Contract capped"]
+    submit(change_set, user=None)
+    assert price(10) == "10.00"
+
+
+def test_a_dated_draft_is_compared_on_its_day_under_that_days_rule():
+    rules = [{"rule": "apart", "until": "2089-12-31"}, {"rule": "plus", "from": "2090-01-01"}]
+    load(contracts=[contract("plus", "", rules=rules), contract("capped", "plus", until="2089-12-31")])
+    found = effects(draft_of(offers("1:12", "10:8"), effective=LATER))
+    assert list(found) == ["Store us", "Contract plus"]
+    assert found["Contract plus"].largest[2:] == (LATER, (1, 20, 22))
+
+
+def test_a_scheduled_list_is_compared_when_it_opens():
+    load(price_lists=[{"code": "l", "schedule": [{"from": "2090-03-01"}]}])
+    assert effects(draft_of(offers("1:12", "10:8")))["Store us"].largest.at == LATER
+
+
+def test_a_lost_price_counts_also_for_a_variant_that_inherits_it():
+    load(products=[{"sku": "V", "parent": "P"}])
+    effect = effects(draft_of(offers("1-4:30", "10:8")))["Store us"]
+    assert (effect.products, effect.losing, effect.largest.move) == (2, 2, (5, 10, None))
+
+
+def test_an_offer_for_a_group_moves_only_its_price():
+    found = effects(draft_of(offers("1:10", "10:8") + offers("1:9", audience="group:trade")))
+    assert {name: each.largest.move for name, each in found.items()} == {"Store us, group trade": (1, 10, 9)}
+
+
+def test_an_entered_price_is_compared_with_the_converted_one():
+    load(rates=[{"base": "USD", "currency": "EUR", "rate": "0.9"}])
+    effect = effects(draft_of(offers("1:10", "10:8") + offers("1:9.9", "10:7.2", currency="EUR")))["Store us"]
+    assert (effect.shopper.currency, effect.largest.move) == ("EUR", (1, 9, Decimal("9.9")))
+
+
+def test_the_page_is_bounded_and_says_so(client, make_staff, monkeypatch):
+    client.force_login(make_staff("viewer", "pricing.view_changeset", "pricing.view_offer"))
+
+    def open_draft(products):
+        skus = [f"S{number}" for number in range(products)]
+        load(products=[{"sku": sku} for sku in skus])
+        change_set = draft_of([row for sku in skus for row in offers("1:2", sku=sku)])
+        with CaptureQueriesContext(connection) as queries:
+            page = client.get(reverse("admin:pricing_changeset_change", args=[change_set.pk])).text
+        assert len(queries) <= 38
+        return page
+
+    assert "sample of" not in open_draft(2)
+    load(contracts=[contract(f"twin-{number}", "plus") for number in range(40)])
+    page = open_draft(210)
+    assert "This is a sample of 50 of the 210 products" in page
+    assert "Contract plus, Contract twin-0, Contract twin-1 and 38 more" in page
+    assert "others may move too" not in page
+    for limit in ("MOST_SHOPPERS", "MOST_PARTIES"):
+        with monkeypatch.context() as patch:
+            patch.setattr(reach, limit, 2)
+            assert "others may move too" in open_draft(2)
