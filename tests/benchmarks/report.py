@@ -1,0 +1,104 @@
+"""The measurements as a Markdown table: each beside its baseline, with the ratio and the verdict."""
+
+
+def duration(seconds):
+    return f"{seconds:.1f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def faster(work, ours, baseline, target, goal):
+    ratio = baseline / ours
+    return _row(
+        work,
+        ours,
+        baseline,
+        f"{ratio:.1f}× faster",
+        f"≥ {target}×",
+        f"{goal}×",
+        ratio >= target,
+        ratio >= goal,
+    )
+
+
+def within(work, ours, baseline, target, goal):
+    ratio = ours / baseline
+    return _row(
+        work,
+        ours,
+        baseline,
+        f"{ratio:.2f}× the time",
+        f"≤ {target}×",
+        f"{goal}×",
+        ratio <= target,
+        ratio <= goal,
+    )
+
+
+def memory(work, peak):
+    megabytes = peak / 1e6
+    return [
+        work,
+        f"{megabytes:.0f} MB",
+        "",
+        "",
+        "< 1 GB",
+        "300 MB",
+        _verdict(megabytes < 1000, megabytes <= 300),
+    ]
+
+
+def _row(work, ours, baseline, ratio, target, goal, *met):
+    return [work, duration(ours), duration(baseline), ratio, target, goal, _verdict(*met)]
+
+
+def _verdict(target_met, goal_met):
+    return "goal" if goal_met else "target" if target_met else "MISSED"
+
+
+def ratios(small, large):
+    """Each is a dict of the measurements at one size."""
+    few, many = (f"{size['offers']:,}" for size in (small, large))
+    yield ["Work", "Tierbook", "Baseline", "Ratio", "Target", "Goal", "Reached"]
+    for size, count in ((small, few), (large, many)):
+        ours = size["import"]["seconds"]
+        if "tuned" in size:
+            yield faster(
+                f"Import {count}, beside tuned django-import-export", ours, size["tuned"]["seconds"], 2, 8
+            )
+        yield within(f"Import {count}, beside a bare insert", ours, size["bare"]["seconds"], 16, 4)
+        yield within(
+            f"{count} again with 1% changed, beside the first", size["again"]["seconds"], ours, 0.5, 0.2
+        )
+    quotes = large["quotes"]
+    yield faster(
+        f"1,000-line cart at {many}, beside a query a line", quotes["cart"], quotes["query per line"], 2, 10
+    )
+    growth = f"at {many}, beside {few}"
+    for name in ("cart", "one line"):
+        yield within(
+            f"Quote of {name.replace('cart', 'the cart')} {growth}",
+            quotes[name],
+            small["quotes"][name],
+            1.3,
+            1.0,
+        )
+    for name in ("import", "health"):
+        title = name.replace("health", "full health check").capitalize()
+        yield within(f"{title} {growth}", large[name]["seconds"], small[name]["seconds"], 12, 10)
+    for name in ("import", "export CSV", "export XLSX"):
+        yield memory(f"Peak memory, {name}, {many}", large[name]["peak"])
+    for name, seconds in large["pages"].items():
+        yield within(f"{name[0].upper()}{name[1:]} {growth}", seconds, small["pages"][name], 2, 1.2)
+
+
+def throughput(results):
+    yield ["Request", "When", "A second", "95th percentile"]
+    for (name, when), result in results.items():
+        figures = (
+            [f"{result[0]:.0f}", duration(result[1])] if result else ["The import was over too soon.", ""]
+        )
+        yield [name, when, *figures]
+
+
+def table(rows):
+    header, *body = rows
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *body])

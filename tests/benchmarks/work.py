@@ -1,0 +1,131 @@
+"""The pieces of work. Each runs in a process of its own, so that its peak memory is its own."""
+
+import io
+import statistics
+import time
+from functools import partial
+from itertools import count
+
+from django.contrib.auth.models import User
+from django.core.management import call_command
+from django.db import connection, transaction
+from django.test import Client
+from django.utils import timezone
+
+from catalog.models import Product
+from pricing import models
+from pricing.admin.pages import link
+from pricing.services.database import insert_rows
+from pricing.services.health import check_prices, refresh_findings
+from pricing.services.quoting import quote
+from pricing.services.setup import load_setup
+from pricing.services.tokens import issue_token
+from tests.benchmarks import baselines, data
+
+
+def timed(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def medians(pieces, repeats):
+    """Seconds for each piece, after one run to warm up. They take turns, so that drift hits all alike."""
+    times = [{name: timed(work) for name, work in pieces.items()} for _ in range(repeats + 1)][1:]
+    return {name: statistics.median(each[name] for each in times) for name in pieces}
+
+
+def command(*args):
+    return timed(lambda: call_command(*args, stdout=io.StringIO(), stderr=io.StringIO()))
+
+
+def main_offers():
+    return models.Offer.objects.filter(price_list__code="main")
+
+
+def prepare(offers):
+    command("migrate")
+    rows = ((data.sku(number), f"Hex bolt {number}") for number in range(offers // len(data.TIERS)))
+    with transaction.atomic():
+        insert_rows(Product, ["sku", "name"], rows)
+    load_setup(data.setup(offers), now=timezone.now())
+    settle()
+    return {"token": issue_token(models.ApiToken(name="Load"), issuer=User.objects.create_superuser("admin"))}
+
+
+def settle():
+    """What PostgreSQL's autovacuum does by itself within a minute or so."""
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("VACUUM ANALYZE")
+
+
+def baseline(name, path, offers):
+    seconds = timed(lambda: getattr(baselines, name)(path))
+    assert main_offers().count() == offers
+    return {"seconds": seconds}
+
+
+def import_file(path, added, changed):
+    seconds = command("import_prices", path, "--list", "main")
+    change_set = models.ChangeSet.objects.first()
+    assert (change_set.status, change_set.added, change_set.changed) == ("applied", added, changed)
+    settle()
+    return {"seconds": seconds}
+
+
+def export_file(path):
+    return {"seconds": command("export_prices", "--list", "main", "--output", path)}
+
+
+def health():
+    found = []
+    seconds = timed(lambda: found.extend(check_prices(at=timezone.now())))
+    assert any(each.place.store for each in found)
+    refresh_findings(now=timezone.now())
+    settle()
+    return {"seconds": seconds}
+
+
+def quotes(offers):
+    lines = data.cart(offers)
+    request = {"customer": "buyer", "lines": lines}
+    assert {line["contract"] for line in quote(request)["lines"]} == {"sum"}
+    pieces = {
+        "cart": lambda: quote(request),
+        "one line": lambda: quote({**request, "lines": lines[-1:], "tiers": True}),
+        "query per line": lambda: baselines.query_per_line(lines),
+    }
+    return medians(pieces, 5)
+
+
+def pages(offers):
+    client = Client(headers={"host": "localhost"})
+    client.force_login(User.objects.get())
+    number = offers // len(data.TIERS) // 2 + 1
+    product, main = Product.objects.get(sku=data.sku(number)), models.PriceList.objects.get(code="main")
+    addresses = {
+        "dashboard": link("admin:index"),
+        "offer list": link("admin:pricing_offer_changelist", list="main"),
+        "search by SKU": link("admin:pricing_offer_changelist", q=product.sku),
+        "search by name": link("admin:pricing_offer_changelist", q=f"bolt {number}"),
+        "grid": link("pricing:grid", main.pk),
+        "findings": link("pricing:findings"),
+        "preview, catalog": link("preview:home"),
+        "preview, product": link("preview:product", product.pk),
+    }
+
+    def get(address):
+        assert client.get(address).status_code == 200, address
+
+    form = link(
+        "admin:pricing_offer_change", main_offers().filter(product=product).earliest("min_quantity").pk
+    )
+    cents = count(time.time_ns() % 10_000)
+
+    def save_one_price():
+        fields = {field.name: field.value() for field in client.get(form).context_data["form"]}
+        typed = {name: value for name, value in fields.items() if value is not None}
+        assert client.post(form, {**typed, "price": f"1000.{next(cents):05}"}).status_code == 302
+
+    pieces = {name: partial(get, address) for name, address in addresses.items()}
+    return medians({**pieces, "saving one price": save_one_price}, 7)
