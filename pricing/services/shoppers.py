@@ -32,6 +32,11 @@ class Shoppers:
 
         return {row.code: build(row, frozenset([row.pk])) for row in rows.values()}
 
+    @cached_property
+    def markets(self) -> dict[str, str]:
+        """Each one's name by its code."""
+        return {market.code: str(market) for market in Market.objects.all()}
+
     def store(self, code: str | None) -> shop.Store:
         """With no code, the only store, or a stand-in on a site that has none."""
         if code and code not in self.stores:
@@ -55,7 +60,7 @@ class Shoppers:
         found = self.store(store)
         if currency and (fault := currency_fault(currency)):
             raise NotFound(fault)
-        if market and market != found.market and not Market.objects.filter(code__in=among([market])).exists():
+        if market and market != found.market and market not in self.markets:
             raise NotFound(f"There is no market “{market}”.")
         guest = shop.Shopper(
             found, at, currency or found.currency, market or found.market, contract=contract or None
