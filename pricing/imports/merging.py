@@ -91,8 +91,10 @@ def warn_of_idle_deletions(product: ProductRows, log: ProblemLog, matched: set[i
 
 
 def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None, log: ProblemLog) -> None:
-    first = max([ladder.first for ladder in item.ladders])
-    if len({max(offer.min_quantity, first) for offer in product.offers}) == len(product.offers):
+    minimums = sorted({offer.min_quantity for offer in product.offers})
+    if len(minimums) == len(product.offers) and all(
+        second > ladder.first for second in minimums[1:2] for ladder in item.ladders
+    ):
         return
     twins: dict[Hashable, dict[Offer, int]] = defaultdict(dict)
     for number, offer in zip(product.numbers, product.offers, strict=True):

@@ -1,9 +1,10 @@
 """From one product's rows to its offers."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 from catalog.numbers import MAX_DECIMALS, plain
 from pricing.engine.offers import Offer
@@ -13,10 +14,11 @@ from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog
 from pricing.imports.spelling import Range, Spelling, Tier, checked_range
 from pricing.imports.tables.cells import Cell, Row, as_written, is_blank
 from pricing.imports.tables.table import Table
-from pricing.imports.terms import Names, Terms, TermsReader
+from pricing.imports.terms import Names, Terms, TermsReader, picker
 
 NO_MINIMUM = Decimal(0)
 """The minimum of an offer whose row gives none. Told from a written zero by identity."""
+_REMEMBERED = 50_000
 _NO_PRICE = Amount(Decimal(0))
 
 
@@ -52,6 +54,9 @@ class RowReader:
         self._table, self._layout, self._spelling, self._log = table, layout, spelling, log
         self._currency = currency
         self._terms = TermsReader(layout.columns, spelling, names)
+        self._slots: list[tuple[Slot, Callable[[list[Cell]], Any], dict[Any, tuple[Any, ...]]]] = [
+            (slot, picker([*self._terms.readers, slot.low, slot.high]), {}) for slot in layout.slots
+        ]
         self._one_currency = len({slot.currency for slot in layout.slots}) == 1
         self._delete_column = layout.columns.get("delete")
         self._width = len(table.headers) - (table.separator == "," and not table.headers[-1])
@@ -102,25 +107,35 @@ class RowReader:
         )
 
     def _offers(self, cells: list[Cell], default_unit: str) -> list[Offer]:
+        """Most offers differ from an earlier one only in a plain price, and are made from that one."""
         offers = []
-        for slot in self._layout.slots:
-            if cells[slot.price] == "" and not slot.paired:
+        for slot, other_cells, earlier in self._slots:
+            cell = cells[slot.price]
+            if cell == "" and not slot.paired:
+                continue
+            key, price = (other_cells(cells), default_unit), self._spelling.plain_prices[cell]
+            if price and key in earlier:
+                offers.append(Offer._make((price, *earlier[key])))
                 continue
             try:
-                for low, high, amount in self._tiers(slot, cells):
-                    terms = self._terms.known[self._terms.key(cells)]
-                    if amount.rounded:
-                        message = f"Rounded to {MAX_DECIMALS} decimals: {plain(amount.value)}."
-                        self._warn("rounded prices", message, slot.price, cells)
-                    currency = self._currency_of(slot, terms, amount)
-                    low = NO_MINIMUM if low is None else low
-                    offers.append(
-                        Offer(amount.value, low, high, currency, terms.unit or default_unit, *terms.rest)
-                    )
+                offers += self._read_slot(slot, cells, default_unit)
             except CellError as error:
                 error.column = slot.price if error.column is None else error.column
                 raise
+            if price and len(earlier) < _REMEMBERED // len(self._slots):
+                earlier[key] = offers[-1][1:]
         return offers
+
+    def _read_slot(self, slot: Slot, cells: list[Cell], default_unit: str) -> Iterator[Offer]:
+        terms = None
+        for low, high, amount in self._tiers(slot, cells):
+            terms = terms or self._terms.known[self._terms.key(cells)]
+            if amount.rounded:
+                message = f"Rounded to {MAX_DECIMALS} decimals: {plain(amount.value)}."
+                self._warn("rounded prices", message, slot.price, cells)
+            currency = self._currency_of(slot, terms, amount)
+            low = NO_MINIMUM if low is None else low
+            yield Offer(amount.value, low, high, currency, terms.unit or default_unit, *terms.rest)
 
     def _tiers(self, slot: Slot, cells: list[Cell]) -> Sequence[Tier]:
         cell = cells[slot.price]

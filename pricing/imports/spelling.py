@@ -26,6 +26,7 @@ _MEMO_SIZE = 50_000
 _SHAPE = str.maketrans("23456789", "11111111")
 """Which mark a number proves does not depend on its digits, zeros aside."""
 _SIMPLE = {
+    "": re.compile(r"[0-9]{1,6}").fullmatch,
     "point": re.compile(r"[0-9]{1,6}(?:\.[0-9]{1,9})?").fullmatch,
     "comma": re.compile(r"[0-9]{1,6}(?:,[0-9]{1,9})?").fullmatch,
 }
@@ -64,7 +65,7 @@ class Evidence:
         self.has_tier_cells = False
 
     def see_numbers(self, cells: Iterable[Cell]) -> None:
-        joined = "\0".join(cell for cell in cells if isinstance(cell, str))
+        joined = "\0".join([cell for cell in cells if isinstance(cell, str)])
         if ":" in joined:
             self.has_tier_cells = True
             texts = joined.split("\0")
@@ -100,7 +101,9 @@ class Spelling:
     def __init__(self, mark: Choice, order: Choice) -> None:
         self.mark = mark
         self.order = order
-        self._simple = None if mark.unsure else _SIMPLE.get(mark.value)
+        self._simple = _SIMPLE["" if mark.unsure else mark.value]
+        self.plain_prices: Memo[Cell, Decimal | None] = Memo(self._plain_price)
+        """The value of a cell that is only digits and the decimal mark; otherwise None."""
         self.amounts: Memo[Cell, Amount | None] = Memo(self._amount)
         self.quantities: Memo[Cell, Decimal | None] = Memo(self._quantity)
         self.ranges: Memo[Cell, Range] = Memo(self._range)
@@ -129,12 +132,14 @@ class Spelling:
             tiers.append((low, high, amount))
         return tiers
 
+    def _plain_price(self, cell: Cell) -> Decimal | None:
+        if isinstance(cell, str):
+            return Decimal(cell.replace(",", ".")) if self._simple(cell) else None
+        return Decimal(text) if _SIMPLE["point"](text := repr(cell)) else None
+
     def _amount(self, cell: Cell) -> Amount | None:
-        if isinstance(cell, float):
-            if _SIMPLE["point"](text := repr(cell)):
-                return Amount(Decimal(text))
-        elif self._simple and isinstance(cell, str) and self._simple(cell):
-            return Amount(Decimal(cell.replace(",", ".")))
+        if price := self._plain_price(cell):
+            return Amount(price)
         return read_amount(cell, self.mark.value, unsure=self.mark.unsure)
 
     def _quantity(self, cell: Cell) -> Decimal | None:

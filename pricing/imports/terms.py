@@ -1,7 +1,7 @@
 """What a row says besides its prices and quantities: currency, unit, period and who it is for."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
@@ -67,7 +67,7 @@ class TermsReader:
         self._columns = {field: columns[field] for field in readers if field in columns}
         self.readers = {column: Memo(readers[field]).__getitem__ for field, column in self._columns.items()}
         """How each of these columns is read on its own."""
-        self.key: Callable[[list[Cell]], Any] = itemgetter(*self.readers) if self.readers else _nothing
+        self.key = picker(self.readers)
         self.known: Memo[Any, Terms] = Memo(self._read)
         """The terms for the `key` of a row's cells. Raises CellError."""
 
@@ -121,8 +121,10 @@ class TermsReader:
         return "" if keyword(name) in ("", "all websites") else self._names.market(name), _currency(code)
 
 
-def _nothing(cells: list[Cell]) -> tuple[()]:
-    return ()
+def picker(columns: Iterable[int | None]) -> Callable[[list[Cell]], Any]:
+    """Takes these columns out of a row: one as it is, and any other number as a tuple."""
+    indexes = [column for column in columns if column is not None]
+    return itemgetter(*indexes) if indexes else lambda cells: ()
 
 
 def _currency(cell: Cell) -> str:

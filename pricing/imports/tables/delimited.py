@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import IO, cast
 
 from pricing.imports.problems import FileRefused
@@ -23,28 +24,34 @@ def declared_separator(file: IO[bytes], encoding: str) -> str | None:
 
 
 def delimited_rows(file: IO[bytes], encoding: str, separator: str) -> Iterator[Row]:
+    lines = read_lines(file, encoding)
+    for number, line in enumerate(lines, 1):
+        if number == 1 and _SEPARATOR_LINE.fullmatch(line):
+            continue
+        cells = (
+            _quoted_row(line, lines, separator, number)
+            if '"' in line
+            else line.rstrip("\r\n").split(separator)
+        )
+        yield number, cast(list[Cell], cells)
+
+
+def _quoted_row(first: str, following: Iterator[str], separator: str, number: int) -> list[str]:
+    """A row with quotation marks, which takes as many of the following lines as its cells span."""
     taken: list[str] = []
 
     def lines() -> Iterator[str]:
-        for line in read_lines(file, encoding):
+        for line in chain([first], following):
             taken.append(line)
             yield line
 
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
-    number = 0
-    while True:
-        number += 1
-        try:
-            cells = next(reader, None)
-        except csv.Error:
-            cells = _loosely(taken, separator, number)
-        if cells is None:
-            return
-        if len(taken) > 1 and _swallowed_rows(taken, cells, separator):
-            raise FileRefused(_UNCLOSED, row=number)
-        if number > 1 or not _SEPARATOR_LINE.fullmatch(taken[0]):
-            yield number, cast(list[Cell], cells)
-        taken.clear()
+    try:
+        cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return _loosely(taken, separator, number)
+    if len(taken) > 1 and _swallowed_rows(taken, cells, separator):
+        raise FileRefused(_UNCLOSED, row=number)
+    return cells
 
 
 def _loosely(lines: list[str], separator: str, number: int) -> list[str]:
