@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from pricing.imports.headers import BY_HAND, Role, mapped_role, recognise
+from pricing.imports.headers import BY_HAND, YEAR, Role, mapped_role, recognise
 from pricing.imports.problems import Problem, ProblemLog, quoted
 from pricing.imports.synonyms import LABELS
 from pricing.imports.tables.cells import Cell, Row, as_written, is_blank
@@ -16,13 +16,12 @@ Roles = dict[int, Role]
 
 _MAY_MATTER = re.compile(
     r"price|preis|cost|discount|rebate|rabatt|percent|qty|quantit|curren|valid|date|group|customer|tier|break"
-    r"|^min|^max|uom|market|region|^amount"
+    r"|^min|^max|uom|unit|market|region|^amount"
 )
 _LIKE_A_BREAK = re.compile(
     r"[<>≤≥]|^\W*\d|^[A-Za-z]{3}[-/ ]\d+$|(?i:^(?:over|under|above|below|more than) \d)"
 )
 _LIKE_A_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+|[A-Za-z]{3}|^[2-7]\d{4}$|^20\d{6}$")
-_YEAR = re.compile(r"199\d|20[0-9][1-9]|20[1-9]0")
 
 
 def is_price_header(headers: Sequence[str], mapping: Mapping[str, str]) -> bool:
@@ -119,10 +118,10 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
     for index in [index for index, role in roles.items() if role.number]:
         del roles[index]
     numbers = {role.number for role in loose.values()}
-    counting = any(numbers == {str(n) for n in range(first, first + len(numbers))} for first in (1, 2))
+    counting = numbers <= {str(number) for number in range(max(len(numbers) + 2, 10))}
     for index, role in loose.items():
         doubtful = (
-            _YEAR.fullmatch(role.number) or (counting and not role.bare) or len(loose) + len(others) == 1
+            YEAR.fullmatch(role.number) or (counting and not role.bare) or len(loose) + len(others) == 1
         )
         if role.rank == BY_HAND or not doubtful:
             roles[index] = role._replace(field="price", number="", quantities=(role.number, ""), bare=False)

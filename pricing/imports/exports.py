@@ -17,6 +17,7 @@ from contracts.periods import from_moment
 from pricing import models
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
+from pricing.imports.headers import YEAR
 from pricing.imports.spelling import Memo
 from pricing.imports.tables.limits import MAX_COLUMNS
 from pricing.imports.tables.writing import Grid, Value
@@ -161,7 +162,11 @@ def _unspooled(store: IO[bytes]) -> Iterator[_SparseRow]:
 
 def _break_header(ends: Break) -> str:
     """With a word in front, so that a spreadsheet does not make a date of `1-9`."""
-    low, high = (
-        plain(end) + "0" * (end.is_finite() and decimals(end) == 3) for end in ends
-    )  # 1.125 is ambiguous.
+    low, high = map(_break_end, ends)
     return f"price {low}+" if ends[1] == _NO_LIMIT else f"price {low}-{high}"
+
+
+def _break_end(quantity: Decimal) -> str:
+    """With a trailing zero where it could be misread: 1.125 as a thousand, or 2030 as a year."""
+    text = plain(quantity)
+    return f"{text}.0" if YEAR.fullmatch(text) else f"{text}0" if decimals(quantity) == 3 else text

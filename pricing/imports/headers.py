@@ -12,6 +12,8 @@ from pricing.imports.tables.table import header_key
 from pricing.imports.tiers import split_range
 
 BY_HAND = -1
+YEAR = re.compile(r"199[0-9]|20[0-9][1-9]|20[1-9]0")
+"""Likelier a year than a quantity, as in `Price 2030`."""
 
 _NAMES = {
     name: (field, rank)
@@ -23,7 +25,10 @@ _SIGN = re.compile(r"(?:\b[A-Za-z]{1,2})?\$|[€£¥₹₩₽₺]")
 _CODE = re.compile(r"(?<![a-z])(?:in[ _]?)?([a-z]{3})(?![a-z])", re.IGNORECASE)
 _ALSO_WORDS = frozenset({"ALL", "TOP", "CUP", "PEN", "MOP", "GEL", "TRY"})
 _ASIDE = re.compile(
-    r"[(\[](?:each|ea|net|required|optional|[dmy]{2,4}(?:[-/.][dmy]{2,4}){2})[)\]]", re.IGNORECASE
+    r"[(\[](?:each|ea|pcs|units|net|required|optional|[dmy]{2,4}(?:[-/.][dmy]{2,4}){2})[)\]]"
+    r"|\b(?:ex|excl|excluding)\b[. ]*(?:vat|tax|gst)\b"
+    r"|(?:(?<=price)|(?<=cost)) *(?:/ *|per )(?:unit|each|ea|piece|pc)\b",
+    re.IGNORECASE,
 )
 _NUMBERED = re.compile(
     r"(?P<before>[^\d<>≤≥/]*?)"
@@ -72,9 +77,7 @@ def recognise(header: str) -> Role | None:
     text = _ASIDE.sub("", narrow(header)).replace("_", " ")
     if "%" in text or len(text) > 100:
         return None
-    text, currency, sign = _without_currency(
-        re.sub(r"\B ?#|(?<=\w)#", " no" if text[:1] != "#" else "", text)
-    )
+    text, currency, sign = _without_currency(re.sub(r"(?<=.)# *$", " no", text))
     key = header_key(text)
     if not key:
         return Role("price", currency=currency, bare=True) if currency else None
@@ -115,6 +118,8 @@ def _without_currency(text: str) -> tuple[str, str, str]:
 def _numbered(text: str) -> Role | None:
     match = _NUMBERED.fullmatch(text.strip(" ()[]"))
     if not match or not (ends := split_range(match["range"])):
+        return None
+    if all(map(YEAR.fullmatch, ends)):
         return None
     words = _PIECES.sub("", header_key(match["before"] + match["after"]))
     field, rank = _NAMES.get(words) or _NAMES.get(_FILLER.sub("", words)) or ("", 0)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from datetime import datetime
 
+from catalog.numbers import plain
 from pricing.engine.edits import (
     Edit,
     Stored,
@@ -31,7 +32,13 @@ def product_edits(
     effective: datetime | None,
 ) -> list[Edit]:
     offers = product.offers
-    _warn_of_twins(item, product, effective, log)
+    minimums = sorted({offer.min_quantity for offer in offers})
+    if len(minimums) < len(offers) or any(
+        low <= each.first for low in minimums[1:2] for each in item.ladders
+    ):
+        _warn_of_twins(item, product, effective, log)
+    if any(low % 1 for low in minimums):
+        _warn_of_fractions(item, product, log)
     if effective:
         _warn_of_the_past(product, effective, log)
     elif not product.deletions and offers == list(stored.values()):
@@ -91,11 +98,6 @@ def warn_of_idle_deletions(product: ProductRows, log: ProblemLog, matched: set[i
 
 
 def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None, log: ProblemLog) -> None:
-    minimums = sorted({offer.min_quantity for offer in product.offers})
-    if len(minimums) == len(product.offers) and all(
-        second > ladder.first for second in minimums[1:2] for ladder in item.ladders
-    ):
-        return
     twins: dict[Hashable, dict[Offer, int]] = defaultdict(dict)
     for number, offer in zip(product.numbers, product.offers, strict=True):
         start = max(offer.valid_from or effective, effective) if effective else offer.valid_from
@@ -106,6 +108,17 @@ def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None,
             rows = f"Rows {some(list(map(str, numbers)))} give" if numbers[1:] else "This row gives"
             message = f"{rows} different offers for the same tier. All are kept, and the lowest price wins."
             log.warn("rows for the same tier", Problem(message, numbers[0], product.sku))
+
+
+def _warn_of_fractions(item: Item, product: ProductRows, log: ProblemLog) -> None:
+    """2.500 pieces were probably meant to be 2500."""
+    for number, offer in zip(product.numbers, product.offers, strict=True):
+        ladder = item.ladder(offer.unit)
+        if offer.min_quantity % 1 and ladder and not ladder.step % 1:
+            message = (
+                f"The tier starts at {plain(offer.min_quantity)}, but the product is sold in whole numbers."
+            )
+            log.warn("fractions", Problem(message, number, product.sku, option="decimal"))
 
 
 def _warn_of_the_past(product: ProductRows, effective: datetime, log: ProblemLog) -> None:

@@ -15,8 +15,9 @@ from pricing.imports.tables.cells import Cell, cell_text
 
 _FINEST = Decimal(1).scaleb(-MAX_DECIMALS)
 _AMOUNT = re.compile(
-    r"(\D*?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?(?:[eE][+-]?[0-9]{1,3})?)(?:[.,]-{1,2}|[.,])?(\D*)"
+    r"(\D*?)((?:(?<!\w)[.,])?[0-9](?:[0-9.,' ]*[0-9])?(?:[eE][+-]?[0-9]{1,3})?)(?:[.,]-{1,2}|[.,])?(\D*)"
 )
+"""What comes before the digits, the digits, and what follows. The point of `Rs.500` is the sign's."""
 _GROUPS = r"[1-9][0-9]{{0,2}}(?P<mark>[{0}' ])(?:[0-9]{{3}}(?P=mark))*[0-9]{{3}}"
 _LAKHS = r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
 _SPELLINGS = {

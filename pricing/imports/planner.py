@@ -12,6 +12,7 @@ from pricing.imports.currency import check_assumption, default_currency
 from pricing.imports.layouts import Layout
 from pricing.imports.merging import product_edits, warn_of_idle_deletions
 from pricing.imports.names import SiteNames
+from pricing.imports.numbers import keyword
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
 from pricing.imports.products import Products
@@ -27,7 +28,7 @@ from pricing.services.items import Catalog
 from pricing.services.offer_table import stored_offers
 from pricing.services.publishing import listed_products
 
-_TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "合计", "合計", "итого"}
+_TOTALS = {"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "合计", "合計", "итого"}
 
 
 class Unplannable(Exception):
@@ -118,12 +119,27 @@ class Planner:
         stored = stored_offers(self._list.pk, [item.id for item in items.values()])
         for sku, rows in batch.items():
             known = items.get(sku)
-            if known is None and len(rows) == 1 and sku[0] in "TtSsGg合Ии" and header_key(sku) in _TOTALS:
-                self._log.warn(
-                    "totals", Problem("Skipped: this looks like a row of totals.", rows[0][0], sku)
-                )
-            elif change := self._change(sku, rows, known, stored.get(known.id or 0, {}) if known else {}):
+            if known is None and self._is_furniture(sku, rows):
+                continue
+            if change := self._change(sku, rows, known, stored.get(known.id or 0, {}) if known else {}):
                 yield change
+
+    def _is_furniture(self, sku: str, rows: list[Row]) -> bool:
+        """Whether these rows are totals, or the header over again, rather than a product's."""
+        headers = self._table.headers
+        if sku.casefold() == headers[self._layout.columns["sku"]].casefold():
+            for number, cells in rows:
+                if any(
+                    header_key(as_written(cells[at])) != header_key(headers[at]) for at in self._layout.roles
+                ):
+                    raise FileRefused(
+                        "A second table with other headers starts here. Split the file.", row=number
+                    )
+            return True
+        if keyword(sku).strip(":") not in _TOTALS:
+            return False
+        self._log.warn("totals", Problem("Skipped: this looks like a row of totals.", rows[0][0], sku))
+        return True
 
     def _change(self, sku: str, rows: list[Row], known: Item | None, stored: Stored) -> ProductChange | None:
         errors = len(self._log.errors)

@@ -60,7 +60,7 @@ def _quietly(stage: str, done: int, total: int) -> None:
 
 @contextmanager
 def _seldom_collecting() -> Iterator[None]:
-    """An import makes millions of tuples and no cycles. Searching them for cycles takes a fifth of its time."""
+    """An import makes millions of tuples and no cycles. Searching them would take a fifth of its time."""
     before = gc.get_threshold()
     gc.set_threshold(_COLLECT_AFTER)
     try:

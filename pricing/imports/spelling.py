@@ -56,7 +56,7 @@ class Choice:
 
 
 class Evidence:
-    """Counts the cells that prove a decimal mark or a date order."""
+    """Counts the values that prove a decimal mark or a date order."""
 
     def __init__(self) -> None:
         self._marks: Counter[str | None] = Counter()
@@ -65,7 +65,7 @@ class Evidence:
         self.has_tier_cells = False
 
     def see_numbers(self, cells: Iterable[Cell]) -> None:
-        joined = "\0".join([cell for cell in cells if isinstance(cell, str)])
+        joined = "\0".join([cell for cell in dict.fromkeys(cells) if isinstance(cell, str)])
         if ":" in joined:
             self.has_tier_cells = True
             texts = joined.split("\0")

@@ -6,7 +6,7 @@ between equals the user is asked.
 
 SYNONYMS: dict[str, tuple[str, ...]] = {
     "sku": (
-        "sku productsku itemsku variantsku skucode skunumber skuid catentrypartnumber",
+        "sku productsku itemsku variantsku skucode skuno skunumber skuid catentrypartnumber",
         "partnumber partno partnum partnr partcode pn itemcode itemnumber itemno itemnum "
         "productcode productnumber productno articlenumber articleno articlecode artno stockcode "
         "stocknumber entrycode catalogentrycode catalognumber catalogno cataloguenumber variantcode "

@@ -14,7 +14,11 @@ _RANGES = [
 ]
 _CLEAR_BREAK = re.compile(r"[;|\r\n]")
 _COMMA_BREAK = re.compile(r",(?= *[0-9.]+ *(?:[-~] *[0-9.]*|\+)? *:)")
-_LOST_THOUSANDS = re.compile(r"0[0-9]")
+_PADDED = re.compile(r"0[0-9]")
+"""The end of `1,000` cut at its comma, or the minutes of a tier that a spreadsheet took for a time."""
+_USUAL_TIER = r"([1-9][0-9]*(?:-[0-9]*)?):((?:0|[1-9][0-9]*)(?:\.[0-9]+)?)"
+_USUAL_CELL = re.compile(rf"(?:{_USUAL_TIER}(?:,|\Z))+").fullmatch
+_USUAL_TIERS = re.compile(_USUAL_TIER).findall
 
 
 def split_range(text: str) -> tuple[str, str] | None:
@@ -28,6 +32,8 @@ def split_range(text: str) -> tuple[str, str] | None:
 
 def split_tiers(text: str) -> list[tuple[str, str]]:
     """The range and the price of each tier of `20-180:0.0046,200-:0.0038`. Raises CellError."""
+    if len(text) < 2000 and _USUAL_CELL(text):
+        return _USUAL_TIERS(text)
     text = narrow(text).strip(" ,;|\r\n")
     tiers = []
     for tier in (_CLEAR_BREAK if _CLEAR_BREAK.search(text) else _COMMA_BREAK).split(text):
@@ -35,7 +41,7 @@ def split_tiers(text: str) -> list[tuple[str, str]]:
         quantities, price = quantities.strip(), price.strip(" ,")
         if not quantities and not price and ":" not in tier:
             continue
-        if not quantities or not price or ":" in price or _LOST_THOUSANDS.match(quantities):
+        if not quantities or not price or ":" in price or _PADDED.match(quantities) or _PADDED.match(price):
             raise CellError(f"{quoted(tier.strip())} is not a tier such as 20-180:0.0046.")
         tiers.append((quantities, price))
     return tiers

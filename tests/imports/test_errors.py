@@ -107,6 +107,7 @@ def test_unknown_names_point_to_the_option_that_creates_them():
     [
         ("sku,price\nA,5\nB,", "has no price", ["A 0:5"]),
         ("sku,price\nA,0.1234567891", "Rounded to 9 decimals", ["A 0:0.123456789"]),
+        ("sku,qty,price\nA,2.500,5", "sold in whole numbers", ["A 2.5:5"]),
         ("sku,price\nA,5\nTotal,5", "row of totals", ["A 0:5"]),
         ("sku,qty,price\nA,0,5\nA,1,4\nA,1,4", "Rows 2, 3 give different offers", ["A 0:5", "A 1:4"]),
         ("sku,Qty 1,Price 1,Qty 2,Price 2\nA,1,5,10,0", "from 10 was skipped", ["A 1:5"]),

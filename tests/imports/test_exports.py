@@ -112,7 +112,7 @@ def test_rows_that_a_sheet_cannot_hold_go_on_in_the_next(monkeypatch):
 
 
 SKUS = ["00123", "123", "=A", 'a "b", c', "电阻"]
-numbers = st.sampled_from(["0", "1", "1.125", "10", "1000"]).map(Decimal) | st.decimals(0, 10**5, places=9)
+numbers = st.sampled_from(["0", "1", "1.125", "1000", "2030"]).map(Decimal) | st.decimals(0, 10**5, places=9)
 moments = st.dates(date(1890, 1, 1), date(2100, 1, 1)) | st.datetimes(
     datetime.fromisoformat("1990-01-01"), datetime.fromisoformat("2100-01-01"), timezones=st.just(UTC)
 )

@@ -5,7 +5,7 @@ import pytest
 from pricing.imports.layouts import LAYOUTS
 from pricing.imports.tables.writing import file_chunks
 from pricing.imports.templates import template
-from tests.imports.support import listed, loaded, refused, upload, workbook
+from tests.imports.support import listed, loaded, plan, refused, upload, workbook
 from tests.shop import load
 
 pytestmark = pytest.mark.django_db
@@ -20,6 +20,9 @@ OPTIMIZELY = "Code,MarketId,CurrencyCode,PriceTypeId,PriceCode,ValidFrom,ValidUn
         ("PART #, Min. Qty ,unit_price,Start Date\nA,5,2.5,2030-01-02", ["A 5:2.5 2030-01-02.."]),
         ('"Product SKU",Quantity,"Unit Code",Price,Currency\nA,1,item,12.5000,eur', ["A 1:12.5 EUR item"]),
         ("name,item_code,price_list_rate,uom,currency\nf3a9,A,4,Kg,INR", ["A 0:4 INR kg"]),
+        ("SKU #,Quantity (pcs),Price/Unit excl. VAT\nA,5,2", ["A 5:2"]),
+        ("SKU,1,10\nA,5,4\nSKU,1,10\nB,3,", ["A 10:4", "A 1:5", "B 1:3"]),
+        ("SKU,Qty per unit,Price per unit\nA,12,2", ["A 0:2"]),
         ("SKU,From,To,Price\nA,1,9,5", ["A 1-9:5"]),
         ("SKU,From,To,Price\nA,2030-01-01,2030-01-31,5", ["A 0:5 2030-01-01..2030-01-31"]),
         ("SKU,Qty,Price\nA,1-9,5\nA,10+,4", ["A 1-9:5", "A 10:4"]),
@@ -54,6 +57,8 @@ OPTIMIZELY = "Code,MarketId,CurrencyCode,PriceTypeId,PriceCode,ValidFrom,ValidUn
 )
 def test_layouts(text, offers):
     assert loaded(text) == offers
+    mapping = {column.key: column.meaning for column in plan(text).reading.columns}
+    assert loaded(text, mapping=mapping, replace="list") == offers
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
@@ -77,6 +82,8 @@ def test_each_template_loads_as_its_layout(layout, kind):
         ("SKU,9-Jan,Oct-49,50+\nA,5,4,3", "made a date of it"),
         ("SKU,Qty 1,Price 1,Price 2\nA,1,5,4", "No quantity goes with this price"),
         ("SKU,Qty 1,Price 1,Qty 2,Price 2\nA,1,5,0,4", "The price 4 has no quantity"),
+        ("SKU,Price 2029-2030\nA,5", "No column was recognised as the price"),
+        ("SKU,1,10\nA,5,4\nSKU,1,25\nB,3,2", "Row 3: A second table"),
         ("SKU,Price,Per\nA,5,100", "more than one unit"),
         (ADOBE + "A,All Websites [USD],ALL GROUPS,3,15,Discount", "price rule"),
         (OPTIMIZELY + "A,US,USD,1,nobody,,,0,5", "There is no customer “nobody”"),
