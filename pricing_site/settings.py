@@ -142,6 +142,8 @@ TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 TIERBOOK_OPTIMIZER = env.text("TIERBOOK_OPTIMIZER", "pricing.engine.optimizer.DefaultOptimizer")
 TIERBOOK_PROVIDERS = env.json_object("TIERBOOK_PROVIDERS")
 
+IMPORT_FORMATS = ["pricing.imports.formats.AnyTable"]
+IMPORT_EXPORT_FORMATS = ["pricing.imports.formats.Csv", "pricing.imports.formats.Xlsx"]
 IMPORT_EXPORT_IMPORT_PERMISSION_CODE = "change"
 IMPORT_EXPORT_EXPORT_PERMISSION_CODE = "view"
 

@@ -1,14 +1,16 @@
+from collections import Counter
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Count
 from django.http import HttpRequest
 from django.utils.html import format_html
 from unfold.views import ChangeList
 
-from catalog.admin.base import RecordAdmin
-from catalog.admin.columns import count_link, count_of
+from catalog.admin.columns import count_link
+from catalog.admin.transfer import TransferAdmin
 from catalog.models import Category, Product, category_paths
+from catalog.resources import CategoryResource
 
 
 class TreeList(ChangeList):
@@ -26,13 +28,28 @@ class TreeList(ChangeList):
             ids = ids[(self.page_num - 1) * self.list_per_page :][: self.list_per_page]
         found = self.queryset.in_bulk(ids)
         self.result_list = [found[pk] for pk in ids]
+        totals = _product_totals(paths)
         for category in self.result_list:
+            category.total = totals[category.code]
             category.trail = [names[code] for code in paths[category.pk][:-1]]
             category.parent_is_shown = category.parent_id in found
 
 
+def _product_totals(paths: dict[int, tuple[str, ...]]) -> Counter[str]:
+    products = Product.objects.order_by()
+    totals: Counter[str] = Counter()
+    for counts in (
+        products.values_list("category"),
+        products.filter(category=None).values_list("parent__category"),
+    ):
+        for pk, count in counts.annotate(Count("pk")):
+            totals.update(dict.fromkeys(paths.get(pk, ()), count))
+    return totals
+
+
 @admin.register(Category)
-class CategoryAdmin(RecordAdmin):
+class CategoryAdmin(TransferAdmin):
+    resource_classes = (CategoryResource,)
     list_display = ("branch", "code", "product_count")
     list_per_page = 200
     sortable_by = ()
@@ -42,9 +59,6 @@ class CategoryAdmin(RecordAdmin):
 
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[TreeList]:
         return TreeList
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Category]:
-        return super().get_queryset(request).annotate(own=count_of(Product.objects.all(), "category"))
 
     @admin.display(description="Category")
     def branch(self, category: Any) -> str:
@@ -58,6 +72,6 @@ class CategoryAdmin(RecordAdmin):
             category,
         )
 
-    @admin.display(description="Products of its own")
+    @admin.display(description="Products in and under it")
     def product_count(self, category: Any) -> str:
-        return count_link(category.own, "catalog_product", category__id__exact=category.pk)
+        return count_link(category.total, "catalog_product", category__id__exact=category.pk)

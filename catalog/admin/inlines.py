@@ -13,6 +13,10 @@ class LoadedChoice(AutocompleteSelect):
     """Shows the choice that its row has already loaded, where Django would look it up again."""
 
     loaded: dict[str, Model] = {}
+    placeholder = ""
+
+    def build_attrs(self, base_attrs: Any, extra_attrs: Any = None) -> dict[str, Any]:
+        return super().build_attrs(base_attrs, extra_attrs) | {"data-placeholder": self.placeholder}
 
     def optgroups(self, name: str, value: Any, attr: Any = None) -> list[Any]:
         if not value or value[0] not in self.loaded:

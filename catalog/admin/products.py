@@ -1,15 +1,20 @@
+from copy import copy
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.contrib.admin.views.main import ORDER_VAR
+from django.db import transaction
 from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
-from catalog.admin.base import RecordAdmin
 from catalog.admin.columns import count_link, count_of
+from catalog.admin.transfer import TransferAdmin
 from catalog.models import DEFAULT_UNIT, Category, Product
 from catalog.numbers import grouped
+from catalog.resources import ProductResource
+from catalog.resources.signals import UNIT_FIELDS, objections_to_units
 
 
 class CategoryFilter(AutocompleteSelectFilter):
@@ -22,8 +27,25 @@ class CategoryFilter(AutocompleteSelectFilter):
         return queryset.under(Category.objects.filter(pk=chosen).values_list("code", flat=True))
 
 
+class ProductForm(forms.ModelForm[Product]):
+    def full_clean(self) -> None:
+        """Tries a change of units and takes it back, since variants and prices depend on the result."""
+        super().full_clean()
+        if self.is_valid() and self.instance.pk and UNIT_FIELDS.intersection(self.changed_data):
+            with transaction.atomic():
+                trial = copy(self.instance)
+                trial.save()
+                trial.other_units.set(self.cleaned_data["other_units"])
+                objections = objections_to_units([trial.pk])
+                transaction.set_rollback(True)
+            for objection in objections:
+                self.add_error(None, objection)
+
+
 @admin.register(Product)
-class ProductAdmin(RecordAdmin):
+class ProductAdmin(TransferAdmin):
+    form = ProductForm
+    resource_classes = (ProductResource,)
     list_display: tuple[str, ...] = ("sku", "name", "in_category", "sold_in", "variant_of", "variant_count")
     list_filter = (("category", CategoryFilter), ("parent", AutocompleteSelectFilter))
     list_select_related = ("category", "parent__category")

@@ -7,15 +7,16 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
-from catalog.admin.base import RecordAdmin
 from catalog.admin.columns import count_of
+from catalog.admin.transfer import TransferAdmin
 from contracts.dates import show_period
 from contracts.models import Contract
+from contracts.resources import ContractResource
 
 _ENTITLED = ("accounts", "groups")
 _FILTER = ("include_categories", "include_products", "exclude_categories", "exclude_products")
-_MOST_CHOICES = 150
-"""A form can post all six sets at this size within Django's limit of 1,000 fields."""
+_MOST_CHOICES = 500
+"""A picker with more is slow to draw, and a form can post only so many values."""
 
 
 def contract_state(contract: Contract, now: datetime) -> str:
@@ -27,7 +28,8 @@ def contract_state(contract: Contract, now: datetime) -> str:
 
 
 @admin.register(Contract)
-class ContractAdmin(RecordAdmin):
+class ContractAdmin(TransferAdmin):
+    resource_classes = (ContractResource,)
     list_display: tuple[str, ...] = ("code", "name", "state", "runs", "for_store", "base")
     list_filter = ("active", *((field, AutocompleteSelectFilter) for field in ("store", "base", *_ENTITLED)))
     list_select_related = ("store", "base")

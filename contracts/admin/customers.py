@@ -5,7 +5,9 @@ from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
 from catalog.admin.base import RecordAdmin
 from catalog.admin.inlines import PartOfOwner, RowInline
+from catalog.admin.transfer import TransferAdmin
 from contracts.models import Customer, PriceCode, PriceType
+from contracts.resources import CustomerResource
 
 
 class PriceCodeInline(PartOfOwner, RowInline):
@@ -14,7 +16,8 @@ class PriceCodeInline(PartOfOwner, RowInline):
 
 
 @admin.register(Customer)
-class CustomerAdmin(RecordAdmin):
+class CustomerAdmin(TransferAdmin):
+    resource_classes = (CustomerResource,)
     list_display = ("username", "name", "account", "effective_group", "codes")
     list_filter = (("account", AutocompleteSelectFilter), ("group", AutocompleteSelectFilter))
     list_select_related = ("account__group", "group")

@@ -9,11 +9,14 @@ from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
 from catalog.admin.base import RecordAdmin
 from catalog.admin.columns import count_link, count_of
+from catalog.admin.transfer import TransferAdmin
 from contracts.models import Account, Contract, Customer, CustomerGroup
+from contracts.resources import AccountResource
 
 
 @admin.register(Account)
-class AccountAdmin(RecordAdmin):
+class AccountAdmin(TransferAdmin):
+    resource_classes = (AccountResource,)
     list_display = ("code", "name", "group", "customer_count", "contract_count")
     list_filter = (("group", AutocompleteSelectFilter),)
     list_select_related = ("group",)

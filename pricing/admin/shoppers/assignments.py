@@ -86,7 +86,7 @@ class AssignmentInline(RowInline):
 
     def formfield_for_foreignkey(self, db_field: ForeignKey[Any], request: HttpRequest, **kwargs: Any) -> Any:
         field = super().formfield_for_foreignkey(db_field, request, **kwargs)
-        field.widget.attrs["data-placeholder"] = "All stores"
+        field.widget.placeholder = "All stores"
         field.help_text = "Lists for one store replace those for all stores there."
         return field
 

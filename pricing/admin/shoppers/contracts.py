@@ -15,6 +15,7 @@ from contracts import admin as plain
 from contracts.dates import write_moment
 from contracts.models import Contract
 from pricing.admin.pages import link
+from pricing.admin.shoppers.resources import ContractWithRulesResource
 from pricing.admin.shoppers.timeline import draw
 from pricing.engine.contracts import DatedRule
 from pricing.models import ContractRule, Rule
@@ -55,6 +56,7 @@ class DatedRulesInline(PartOfOwner, RowInline):
 
 @admin.register(Contract)
 class ContractAdmin(plain.ContractAdmin):
+    resource_classes = (ContractWithRulesResource,)
     inlines = (DatedRulesInline,)
     change_form_template = "pricing/shoppers/contract.html"
 

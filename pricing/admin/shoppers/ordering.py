@@ -5,11 +5,11 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.widgets import AutocompleteSelect
 from django.core.exceptions import ValidationError
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
+from catalog.admin.inlines import LoadedChoice
 from pricing.models import AssignedList, PriceList
 
 Lists = list[tuple[PriceList, bool]]
@@ -22,7 +22,8 @@ class OrderedListsWidget(forms.Widget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.picker = AutocompleteSelect(AssignedList._meta.get_field("price_list"), admin.site)
+        self.picker = LoadedChoice(AssignedList._meta.get_field("price_list"), admin.site)
+        self.picker.placeholder = "Search the price lists"
         self.picker.choices = forms.ModelChoiceField(PriceList.objects.all()).choices
 
     @property
@@ -39,12 +40,11 @@ class OrderedListsWidget(forms.Widget):
     def render(
         self, name: str, value: Any, attrs: Mapping[str, Any] | None = None, renderer: Any = None
     ) -> SafeString:
-        picker_attrs = {"id": f"id_{name}-add", "data-placeholder": "Search the price lists"}
         context = {
             "name": name,
             "lists": value or [],
             "editable": not (attrs or {}).get("disabled"),
-            "picker": self.picker.render(f"{name}-add", None, picker_attrs),
+            "picker": self.picker.render(f"{name}-add", None, {"id": f"id_{name}-add"}),
         }
         return render_to_string("pricing/shoppers/ordered_lists.html", context)
 

@@ -1,13 +1,15 @@
 from django.contrib import admin
 from django.utils.text import capfirst
 
-from catalog.admin.base import RecordAdmin
+from catalog.admin.transfer import TransferAdmin
 from contracts.dates import show_period
+from pricing.admin.shoppers.resources import RateResource
 from pricing.models import Rate
 
 
 @admin.register(Rate)
-class RateAdmin(RecordAdmin):
+class RateAdmin(TransferAdmin):
+    resource_classes = (RateResource,)
     list_display = ("worth", "holds")
     list_filter = ("base", "currency")
     search_fields = ("base", "currency")

@@ -1,0 +1,194 @@
+"""A django-import-export resource that loads all of a file or none of it, and guesses at nothing."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from import_export.resources import Resource
+from tablib import Dataset
+
+from catalog.resources.checks import FieldChecks, messages
+from catalog.resources.codes import Codes
+from catalog.resources.columns import Column
+from catalog.resources.matching import WholeKeyLoader
+from catalog.resources.report import Edit, Report
+from catalog.resources.sets import CHUNK, SetColumn
+from catalog.resources.sheets import Choices, Fault, Heading, Unreadable, Upload, formats
+from catalog.resources.signals import written_in_bulk
+
+PREVIEW_ROWS = 200
+_LOOKALIKES = 20
+
+
+class GuardedResource(Resource):
+    """Rows are checked one by one, written in bulk, and then checked against each other.
+
+    An instance serves one import or export. A column that the file lacks is left as it is.
+    """
+
+    class Meta:
+        instance_loader_class = WholeKeyLoader
+        import_id_fields = ("code",)
+        use_bulk = True
+        batch_size = None
+        skip_diff = True
+        report_skipped = False
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.model = self._meta.model
+        self.columns: dict[str, Column] = dict(self.fields)
+        self.faults: list[Fault] = []
+        self.edits: list[Edit] = []
+        self._checks = FieldChecks(self.model, self.get_import_id_fields())
+        self._seen: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
+        self._labels: dict[int, str] = {}
+
+    @classmethod
+    def get_display_name(cls) -> str:
+        return str(cls._meta.model._meta.verbose_name_plural)
+
+    @classmethod
+    def get_result_class(cls) -> type[Report]:
+        return Report
+
+    def objections(self) -> list[str]:
+        """What is wrong with `edits` as a whole, now that they are written."""
+        return []
+
+    def import_data(
+        self,
+        dataset: Upload | Dataset,
+        dry_run: bool = False,
+        *,
+        choices: Choices | None = None,
+        **kwargs: Any,
+    ) -> Report:
+        if isinstance(dataset, Dataset):
+            dataset = formats("IMPORT_FORMATS")[0]().create_dataset(dataset.export("csv").encode())
+        headings = [Heading(name, c.kind, c.synonyms, c.required) for name, c in self.columns.items()]
+        try:
+            self.sheet = dataset.read(headings, choices or Choices())
+        except Unreadable as error:
+            report = Report()
+            report.faults = error.faults
+            return report
+        self._numbers = list(self.sheet.rows)
+        rows = Dataset(*self.sheet.rows.values(), headers=self.sheet.columns)
+        return super().import_data(rows, dry_run, **kwargs | {"use_transactions": True})
+
+    def get_or_init_instance(self, instance_loader: WholeKeyLoader, row: dict[str, Any]) -> tuple[Any, bool]:
+        self._loader = instance_loader
+        record = instance_loader.get_instance(row)
+        return record or self.model(), record is None or record.pk in instance_loader.bare
+
+    def after_init_instance(self, instance: Any, new: bool, row: dict[str, Any], **kwargs: Any) -> None:
+        key = self._loader.key_of(row)
+        label = " ".join(part for part in key or () if isinstance(part, str))
+        self._edit = Edit(self._numbers[kwargs["row_number"] - 1], instance, new, label)
+        self._labels[self._edit.row] = label
+        first, same = self._seen.setdefault(key, (self._edit.row, row)) if key else (self._edit.row, row)
+        self._is_repeat = first != self._edit.row
+        if same != row:
+            self._refuse([Fault(f"Row {first} is about the same {self.model._meta.verbose_name}.")])
+
+    def import_instance(self, instance: Any, row: dict[str, Any], **kwargs: Any) -> None:
+        if self._is_repeat:
+            return
+        faults = [fault for name, cell in row.items() if (fault := self._take(name, cell))]
+        if self._edit.is_new or self._edit.changes:
+            for name, message in self._checks.faults(instance, unread=[fault.column for fault in faults]):
+                faults.append(Fault(message, column=name, written=str(row.get(name) or "")))
+        if faults:
+            self._refuse(faults)
+
+    def skip_row(self, instance: Any, original: Any, row: Any, import_validation_errors: Any = None) -> bool:
+        changes_nothing = self._is_repeat or not (self._edit.is_new or self._edit.changes)
+        return changes_nothing and not import_validation_errors
+
+    def save_instance(self, instance: Any, is_create: bool, row: Any, **kwargs: Any) -> None:
+        self.edits.append(self._edit)
+
+    def after_import(self, dataset: Dataset, result: Report, **kwargs: Any) -> None:
+        result.faults, result.labels = self.faults, self._labels
+        result.notes = [*self.sheet.notes, *self._lookalikes()]
+        self._write()
+        self.faults += self._model_faults()
+        self.faults += map(Fault, self.objections())
+        result.preview = [(edit, self._shown(edit)) for edit in self.edits[:PREVIEW_ROWS]]
+
+    def get_queryset(self) -> QuerySet[Any]:
+        return self.model.objects.all()
+
+    def export_resource(self, instance: Any, selected_fields: Any = None, **kwargs: Any) -> list[Any]:
+        return [column.export(instance) for column in self.columns.values()]
+
+    def _take(self, name: str, cell: Any) -> Fault | None:
+        if isinstance(cell, Fault):
+            return cell
+        column, record = self.columns[name], self._edit.record
+        current = column.get_value(record)
+        try:
+            value = column.read(cell, current)
+        except ValueError as error:
+            return Fault(str(error), column=name, written=str(cell))
+        if column.refers_to(self.model) and record.pk and value == record.pk:
+            return Fault("It cannot refer to itself.", column=name, written=cell)
+        if value != current:
+            self._edit.changes[name] = (current, value)
+            if not isinstance(column, SetColumn):
+                setattr(record, column.attribute, value)
+        return None
+
+    def _refuse(self, faults: list[Fault]) -> None:
+        self.faults += [fault._replace(row=self._edit.row) for fault in faults]
+        raise ValidationError([fault.message for fault in faults])
+
+    def _write(self) -> None:
+        changed = {name: self.columns[name] for edit in self.edits for name in edit.changes}
+        stored = [edit.record for edit in self.edits if edit.record.pk]
+        self.model.objects.bulk_create([edit.record for edit in self.edits if not edit.record.pk], CHUNK)
+        if fields := [column.attribute for column in changed.values() if not isinstance(column, SetColumn)]:
+            self.model.objects.bulk_create(
+                stored, CHUNK, update_conflicts=True, update_fields=fields, unique_fields=["pk"]
+            )
+        for name, column in changed.items():
+            if isinstance(column, SetColumn):
+                column.replace({e.record.pk: e.changes[name][1] for e in self.edits if name in e.changes})
+        if self.edits:
+            written_in_bulk.send(self.model)
+
+    def _model_faults(self) -> Iterator[Fault]:
+        """The model's `clean`, which follows links and so must see the whole file in place."""
+        links = [field.name for field in self.model._meta.concrete_fields if field.is_relation]
+        for start in range(0, len(self.edits), CHUNK):
+            rows = {edit.record.pk: edit.row for edit in self.edits[start : start + CHUNK]}
+            for record in self.model.objects.filter(pk__in=rows).select_related(*links).order_by():
+                try:
+                    record.clean()
+                except ValidationError as error:
+                    yield from (Fault(text, rows[record.pk], name) for name, text in messages(error))
+
+    def _lookalikes(self) -> list[str]:
+        """New codes that may be stored ones without their leading zeros, or in another case."""
+        key, *rest = self.get_import_id_fields()
+        codes = Codes(self.model, key)
+        pairs = ((edit, codes.near(edit.label)) for edit in self.edits if edit.is_new and not rest)
+        notes = [
+            f"Row {edit.row} adds “{edit.label}”, though there is already “{near}”. Check that they differ."
+            for edit, near in pairs
+            if near not in (None, edit.label)
+        ]
+        more = len(notes) - _LOOKALIKES
+        return notes if more <= 0 else [*notes[:_LOOKALIKES], f"{more:,} more rows do the same."]
+
+    def _shown(self, edit: Edit) -> list[tuple[str, str, str]]:
+        def text(name: str, value: Any) -> str:
+            return "" if value is None else str(self.columns[name].write(value))
+
+        return [
+            (name, "" if edit.is_new else text(name, old), text(name, new))
+            for name, (old, new) in edit.changes.items()
+            if not self.columns[name].required
+        ]
