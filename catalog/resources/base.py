@@ -41,7 +41,7 @@ class GuardedResource(Resource):
         self.columns: dict[str, Column] = dict(self.fields)
         self.faults: list[Fault] = []
         self.edits: list[Edit] = []
-        self._checks = FieldChecks(self.model, self.get_import_id_fields())
+        self._checks = FieldChecks(self.model, self._meta.import_id_fields)
         self._seen: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
         self._labels: dict[int, str] = {}
 
@@ -52,6 +52,10 @@ class GuardedResource(Resource):
     @classmethod
     def get_result_class(cls) -> type[Report]:
         return Report
+
+    def get_import_id_fields(self) -> list[str]:
+        """The parts of the key that a file must have. Any other is blank if it is left out."""
+        return [name for name, column in self.columns.items() if column.required]
 
     def objections(self) -> list[str]:
         """What is wrong with `edits` as a whole, now that they are written."""
@@ -172,7 +176,7 @@ class GuardedResource(Resource):
 
     def _lookalikes(self) -> list[str]:
         """New codes that may be stored ones without their leading zeros, or in another case."""
-        key, *rest = self.get_import_id_fields()
+        key, *rest = self._meta.import_id_fields
         codes = Codes(self.model, key)
         pairs = ((edit, codes.near(edit.label)) for edit in self.edits if edit.is_new and not rest)
         notes = [

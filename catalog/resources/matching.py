@@ -18,7 +18,7 @@ class WholeKeyLoader(BaseInstanceLoader):
     def __init__(self, resource: Any, dataset: Any) -> None:
         super().__init__(resource, dataset)
         self.model = resource._meta.model
-        self.key = [resource.fields[name] for name in resource.get_import_id_fields()]
+        self.key = [resource.fields[name] for name in resource._meta.import_id_fields]
         rows = dataset.dict
         codes = list({key[0] for row in rows if (key := self.key_of(row))})
         self.records: dict[tuple[Any, ...], Any] = {}
