@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 
-from django.core.paginator import Paginator
 from django.db.models import Count, QuerySet, Window
-from django.db.models.functions import Coalesce, RowNumber
+from django.db.models.functions import RowNumber
 from django.http import HttpResponse
 
 from catalog.models import Product
@@ -20,14 +19,9 @@ MOST_VARIANTS = 24
 @shop_view
 def browse(front: Storefront) -> HttpResponse:
     selection = Selection(front)
-    products = selection.products()
-    if selection.is_everything:
-        heads = products.filter(parent=None)
-    else:
-        heads = Product.objects.filter(pk__in=products.values_list(Coalesce("parent", "pk")))
-    page = Paginator(heads.values_list("pk", "sku"), PER_PAGE).get_page(front.text("page"))
-    shown = dict(page)
-    variants, counts = _first_variants(products.filter(parent__in=list(shown)))
+    found = selection.page(PER_PAGE, as_parents=True)
+    shown = dict(found.page.rows)
+    variants, counts = _first_variants(selection.products.filter(parent__in=list(shown)))
     [book] = front.books([*shown.values(), *(sku for skus in variants.values() for sku in skus)])
     cards = [
         Card(head, teasers(book, variants[pk]), counts.get(pk, 0))
@@ -39,7 +33,7 @@ def browse(front: Storefront) -> HttpResponse:
         "trail": selection.trail,
         "branches": front.tree.opened_at(selection.category),
         "subcategories": front.tree.children(selection.category),
-        "page": page,
+        "found": found,
         "cards": cards,
         "currency": front.shopper.currency,
     }

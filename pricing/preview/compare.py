@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 
-from catalog.models import Product
 from pricing.engine.comparison import Pair, side_by_side
 from pricing.engine.pricer import Pricer
 from pricing.engine.tiers import Span
@@ -14,7 +12,6 @@ from pricing.preview.choice import Choice
 from pricing.preview.selection import Selection
 from pricing.preview.storefront import RIVAL_PREFIX, Storefront, shop_view
 from pricing.services.book import Book
-from pricing.services.database import among
 from pricing.services.errors import NotFound
 
 PER_PAGE = 20
@@ -37,16 +34,16 @@ def compare(front: Storefront) -> HttpResponse:
     """`sku` narrows it to one product. The second shopper's parameters start with `b-`."""
     front.rival = rival = _rival(front)
     selection, sku = Selection(front), front.text("sku")
-    products = Product.objects.filter(sku__in=among([sku])) if sku else selection.products()
-    page = Paginator(products.values_list("sku", flat=True), PER_PAGE).get_page(front.text("page"))
-    if sku and not page:
+    found = None if sku else selection.page(PER_PAGE)
+    skus = [listed for _, listed in found.page.rows] if found else [sku]
+    first, second = front.books(skus)
+    if sku and not first.items:
         raise NotFound(f"There is no product “{sku}”.")
-    first, second = front.books(page)
-    compared = list(_compared(first, second, list(page)))
+    compared = list(_compared(first, second, skus))
     context = {
         "selection": selection,
         "sku": sku,
-        "page": page,
+        "found": found,
         "compared": compared,
         "differing": len({each.first.item.sku for each in compared if each.differs}),
         "same_shopper": first.visit.shopper == second.visit.shopper,
@@ -64,7 +61,7 @@ def _rival(front: Storefront) -> Choice:
     if given.get(f"{RIVAL_PREFIX}store", inherited["store"]) != inherited["store"]:
         inherited["contract"] = ""
     rival = Choice.read({RIVAL_PREFIX + key: value for key, value in inherited.items()} | given, RIVAL_PREFIX)
-    rival.start_somewhere(front.shoppers)
+    rival.values["store"] = rival.values["store"] or inherited["store"]
     return rival
 
 

@@ -1,0 +1,31 @@
+import pytest
+
+from tests.preview.pages import product_url, read
+from tests.shop import one_list
+
+
+@pytest.fixture
+def gapped(db):
+    """The product `P`, with no price for 100–199."""
+    one_list("1-99:599", "200:499", name="Standard")
+
+
+@pytest.fixture
+def visit(admin_client):
+    return lambda path="/preview/", **query: read(admin_client.get(path, query or None))
+
+
+@pytest.fixture
+def product(visit):
+    return lambda sku="P", **query: visit(product_url(sku), **query)
+
+
+@pytest.fixture
+def client_with(client, make_staff):
+    """A client signed in as staff with just these permissions."""
+
+    def sign_in(*permissions):
+        client.force_login(make_staff("clerk", *permissions))
+        return client
+
+    return sign_in
