@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 from django.http import StreamingHttpResponse
 from django.utils import timezone
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 
 from catalog.models import Product
+from pricing.admin.uploads.downloads import attachment
 from pricing.engine.pricer import Error, Pricer, Tier
-from pricing.imports.tables.writing import CONTENT_TYPES, Grid, Value, file_chunks
+from pricing.imports.tables.writing import Grid, Value, file_chunks
 from pricing.preview.storefront import Storefront, shop_view
 from pricing.services.database import BATCH, snapshot
 
@@ -20,10 +19,7 @@ HEADERS = ("sku", "name", "unit", "min_quantity", "max_quantity", "price", "curr
 def sheet(front: Storefront) -> StreamingHttpResponse:
     front.books([])  # A shopper who is refused must hear so before the download starts.
     chunks = file_chunks(Grid(HEADERS, _rows(front), name="Price sheet"), "xlsx")
-    disposition = content_disposition_header(as_attachment=True, filename=_file_name(front))
-    return StreamingHttpResponse(
-        chunks, content_type=CONTENT_TYPES["xlsx"], headers={"Content-Disposition": disposition}
-    )
+    return attachment(chunks, _file_name(front), "xlsx")
 
 
 def _rows(front: Storefront) -> Iterator[list[Value]]:
@@ -67,4 +63,4 @@ def _file_name(front: Storefront) -> str:
         f"draft {draft.pk}" if draft and draft.is_open else "",
         timezone.localdate(shopper.at).isoformat(),
     ]
-    return "-".join(filter(None, (slugify(part or "", allow_unicode=True)[:50] for part in parts))) + ".xlsx"
+    return " ".join(part[:50] for part in parts if part)

@@ -11,7 +11,6 @@ from django.utils import timezone
 from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
-from contracts.models import Market
 from pricing import models
 from pricing.admin.pages import View, link, signed_in, staff_view
 from pricing.engine.shop import Shopper
@@ -145,7 +144,7 @@ class Storefront:
             "front": self,
             "stores": stores,
             "store": stores.get(self.choice.values["store"]),
-            "markets": {market.code: str(market) for market in Market.objects.all()},
+            "markets": self.shoppers.markets,
             "currencies": sorted({*rates, *(store.currency for store in stores.values())}),
             "may_search_shoppers": may_search_shoppers(self.user),
             "cart_size": len(Basket(self.request.session).lines),
