@@ -27,7 +27,7 @@ from pricing.services.filters import running_at
 from pricing.services.items import Catalog
 from pricing.services.offer_table import stored_offers
 
-SAMPLE = 300
+SAMPLE = 2000
 """How many of a list's offers are read to see what it usually holds."""
 
 

@@ -14,8 +14,11 @@ from pricing.engine.edits import Edit, Stored, edited, tier_key
 from pricing.engine.findings import Finding
 from pricing.engine.items import Item
 from pricing.engine.offers import Offer
+from pricing.services.changes import submit
+from pricing.services.drafts import ProductChange, draft
+from pricing.services.errors import Conflict
 from pricing.services.grid import Scope, When, findings_in
-from pricing.services.hand_edits import last_editors, save_edits
+from pricing.services.hand_edits import last_editors
 from pricing.services.items import Catalog
 from pricing.services.offer_table import stored_offers
 from pricing.services.publishing import lock_lists
@@ -50,10 +53,10 @@ class Clash(NamedTuple):
 class Review:
     faults: dict[str, str] = field(default_factory=dict)
     clashes: dict[str, Clash] = field(default_factory=dict)
-    edits: dict[int, list[Edit]] = field(default_factory=lambda: defaultdict(list))
-    """Those of the other cells, by product id."""
+    changes: list[ProductChange] = field(default_factory=list)
+    """What the other cells do."""
     findings: dict[int, list[Finding]] = field(default_factory=dict)
-    """What the products would have after `edits`."""
+    """What the products would have after `changes`, by id."""
     change_sets: list[models.ChangeSet] | None = None
     """None unless it was saved."""
 
@@ -63,6 +66,7 @@ def review_sheet(price_list: models.PriceList, sheet: Sheet, *, now: datetime) -
     items, stored = Catalog().by_id(ids), stored_offers(price_list.pk, ids)
     vocabulary, review = Vocabulary(), Review()
     scopes = {}
+    sound: dict[int, list[Edit]] = defaultdict(list)
     for key, (pk, edit) in sheet.cells.items():
         tier = edit.before or edit.after
         if tier is None or pk not in items:
@@ -72,15 +76,16 @@ def review_sheet(price_list: models.PriceList, sheet: Sheet, *, now: datetime) -
         if edit.after and (faults := vocabulary.faults(items[pk], edit.after)):
             review.faults[key] = " ".join(faults.values())
         elif (clash := _clash(items[pk], stored[pk], edit, tier, sheet, now)) is None:
-            review.edits[pk].append(edit)
+            sound[pk].append(edit)
         elif not _same_price(clash.offer, edit.after):
             review.clashes[key] = clash
     if review.clashes:
         editors = last_editors(price_list.pk, (sheet.cells[key].product_id for key in review.clashes))
         for key, clash in review.clashes.items():
             review.clashes[key] = clash._replace(editor=editors.get(sheet.cells[key].product_id, ""))
+    review.changes = [ProductChange(items[pk], stored[pk], edits) for pk, edits in sound.items()]
     for pk, scope in scopes.items():
-        offers = edited(stored[pk].values(), review.edits.get(pk, ()))
+        offers = edited(stored[pk].values(), sound[pk])
         review.findings[pk] = findings_in(price_list, items[pk], offers, scope, now)
     return review
 
@@ -90,13 +95,19 @@ def save_sheet(
     price_list: models.PriceList, sheet: Sheet, *, user: User, reason: str, now: datetime
 ) -> Review:
     """Submit all the cells as one change set, unless the review finds a fault or a clash in any."""
-    lock_lists(models.PriceList.objects.filter(pk=price_list.pk))
+    if not lock_lists(models.PriceList.objects.filter(pk=price_list.pk)):
+        raise Conflict(f"“{price_list}” has been deleted, so nothing was saved.")
     review = review_sheet(price_list, sheet, now=now)
-    if not review.faults and not review.clashes:
+    if review.faults or review.clashes:
+        return review
+    review.change_sets = []
+    if review.changes:
         source = models.ChangeSet.Source.GRID
-        review.change_sets = save_edits(
-            {price_list.pk: review.edits}, source=source, user=user, reason=reason
+        change_set = draft(
+            price_list=price_list, changes=review.changes, source=source, user=user, reason=reason
         )
+        submit(change_set, user=user)
+        review.change_sets.append(change_set)
     return review
 
 

@@ -1,6 +1,7 @@
 """Where a price list is used, and deleting one that is not."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from django.db import transaction
 
@@ -41,6 +42,14 @@ def usage(price_list: models.PriceList) -> Usage:
     )
     is_costs = models.PricingSettings.objects.filter(cost_list=price_list).exists()
     return Usage(first_assignments, first_rules, more, is_costs)
+
+
+def why_dormant(price_list: models.PriceList, *, now: datetime) -> str:
+    """Why a list gives no prices at the moment, worded to follow “is”; blank if it gives them."""
+    if not price_list.active:
+        return "inactive"
+    windows = price_list.schedule.all()
+    return "outside its schedule" if windows and not any(w.period.covers(now) for w in windows) else ""
 
 
 @transaction.atomic

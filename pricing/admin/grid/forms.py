@@ -9,8 +9,8 @@ from pricing.services.grid import Scope, When
 from pricing.services.vocabulary import Vocabulary
 
 
-def _code(kind: str, placeholder: str = "", size: int = 12) -> forms.CharField:
-    return forms.CharField(required=False, widget=SuggestInput(kind, placeholder=placeholder, size=str(size)))
+def _code(kind: str, placeholder: str = "") -> forms.CharField:
+    return forms.CharField(required=False, widget=SuggestInput(kind, placeholder=placeholder))
 
 
 class ViewForm(forms.Form):
@@ -20,14 +20,14 @@ class ViewForm(forms.Form):
         label="Product", required=False, widget=forms.TextInput({"placeholder": "SKU or name"})
     )
     category = _code("category", "All")
-    currency = forms.CharField(widget=forms.TextInput({"size": "5"}))
-    unit = _code("unit", size=8)
+    currency = forms.CharField()
+    unit = _code("unit")
     market = _code("market", "All markets")
-    audience = _code("audience", "Everyone", 18)
+    audience = _code("audience", "Everyone")
     when = forms.ChoiceField(
         choices=[(when, when) for when in When], required=False, widget=forms.HiddenInput
     )
-    all = forms.BooleanField(label="Also products with no price here", required=False)
+    all = forms.BooleanField(label="Unpriced products too", required=False)
 
     def clean_category(self) -> str:
         code = self.cleaned_data["category"]

@@ -13,6 +13,7 @@ from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.services.assignments import is_reachable
 from pricing.services.browsing import Window, matching_products
 from pricing.services.grid import Scope, When, read_grid, usual_scope
+from pricing.services.list_usage import why_dormant
 
 PAGE_SIZE = 50
 OTHER_SCOPES = 8
@@ -74,6 +75,7 @@ def _grid_context(request: HttpRequest, price_list: models.PriceList, form: View
         "other_scopes": [
             (scope, address(scope, view["when"])) for scope in found.other_scopes[:OTHER_SCOPES]
         ],
+        "dormant": why_dormant(price_list, now=now),
         "reachable": is_reachable(price_list),
         "pending": price_list.change_sets.filter(status=models.ChangeSet.Status.PENDING).count(),
     }

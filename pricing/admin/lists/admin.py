@@ -19,7 +19,7 @@ from pricing.admin.offers.query import parameter
 from pricing.admin.pages import link, signed_in
 from pricing.services.browsing import Window, matching_products
 from pricing.services.configuration import save_list
-from pricing.services.list_usage import delete_list, usage
+from pricing.services.list_usage import delete_list, usage, why_dormant
 from pricing.services.optimization_report import optimization_report
 
 REPORTED_PRODUCTS = 10
@@ -52,7 +52,8 @@ class PriceListAdmin(RecordAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[models.PriceList]:
         assigned = models.AssignedList.objects.filter(price_list=OuterRef("pk"))
         in_rule = models.RuleReference.objects.filter(price_list=OuterRef("pk"))
-        return super().get_queryset(request).annotate(reachable=Exists(assigned) | Exists(in_rule))
+        lists = super().get_queryset(request).prefetch_related("schedule")
+        return lists.annotate(reachable=Exists(assigned) | Exists(in_rule))
 
     def get_list_display(self, request: HttpRequest) -> tuple[str, ...]:
         return self.list_display if request.user.has_perm("pricing.view_offer") else self.list_display[:-1]
@@ -63,8 +64,8 @@ class PriceListAdmin(RecordAdmin):
 
     @admin.display(description="Status")
     def status(self, price_list: Any) -> str:
-        if not price_list.active:
-            tone, text = "warning", "Inactive"
+        if dormant := why_dormant(price_list, now=timezone.now()):
+            tone, text = "warning", dormant.capitalize()
         elif not price_list.reachable:
             tone, text = "warning", "Not assigned"
         else:
@@ -106,6 +107,7 @@ class PriceListAdmin(RecordAdmin):
             context |= {
                 "price_list": price_list,
                 "list_links": list_links(price_list, signed_in(request)),
+                "dormant": why_dormant(price_list, now=timezone.now()),
                 "usage": uses,
                 "usage_links": usage_links(uses),
             }

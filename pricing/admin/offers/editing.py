@@ -104,7 +104,7 @@ def _save(request: HttpRequest, form: OfferForm, shown: Shown | None) -> HttpRes
         reason=form.cleaned_data["reason"],
     )
     announce(request, change_sets)
-    if any(not change_set.is_open for change_set in change_sets):
+    if request.user.has_perm("pricing.view_offer") and any(not each.is_open for each in change_sets):
         findings = price_list.findings.filter(product=item.id, currency=offer.currency, unit=offer.unit)
         for finding in findings.order_by("pk")[:MOST_FINDINGS]:
             messages.warning(request, f"{item.sku}: {finding.message}")

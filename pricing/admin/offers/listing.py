@@ -18,10 +18,10 @@ _ANY = {"list": "All lists", "category": "All", "unit": "Any", "market": "Any", 
 def list_offers(request: HttpRequest) -> HttpResponse:
     form = OfferFilter(request.GET).form
     for name, placeholder in _ANY.items():
-        form.fields[name].widget = SuggestInput(name, placeholder=placeholder, size="14")
+        form.fields[name].widget = SuggestInput(name, placeholder=placeholder)
         form.fields[name].label = "Price list" if name == "list" else name.capitalize()
     form.fields["q"].widget.attrs["placeholder"] = "SKU or name"
-    form.fields["currency"].widget.attrs |= {"placeholder": "Any", "size": "5"}
+    form.fields["currency"].widget.attrs["placeholder"] = "Any"
     form.fields["when"].label = "When"
     form.fields["when"].widget.choices = [
         ("", "Any time"),

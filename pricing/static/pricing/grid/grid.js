@@ -30,6 +30,19 @@ function addBreak(event) {
   cursor.show(sheet.cell(cursor.y, at));
 }
 
+/** The findings stay in view over the last columns, which could otherwise go unnoticed. */
+function watchOverflow(table) {
+  const frame = table.parentElement;
+  const update = () => {
+    const more = table.classList.toggle("has-more", frame.scrollLeft + frame.clientWidth < frame.scrollWidth - 1);
+    document.getElementById("grid-more").hidden = !more;
+  };
+  const observer = new ResizeObserver(() => requestAnimationFrame(update));
+  for (const node of [table, frame]) observer.observe(node);
+  frame.addEventListener("scroll", update);
+}
+
+watchOverflow(cursor.table.node);
 connectKeys(cursor, editor, editMaximum);
 connectPointer(cursor, editor, editMaximum);
 connectClipboard(cursor, editor, notify);
