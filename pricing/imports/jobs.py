@@ -36,8 +36,12 @@ def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> No
             upload.mapping_recalled = bool(mapping)
         plan = plan_import(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
     try:
-        if plan.change_set and plan.change_set.products > SCREENED_ON_SIGHT:
-            screen(plan.change_set, progress=partial(run.progress, "checking"))
+        if draft := plan.change_set:
+            check_creations(draft, run.user)
+            upload.change_set = draft
+            upload.save(update_fields=["change_set"])  # So that it is pruned, even if this process dies.
+            if draft.products > SCREENED_ON_SIGHT:
+                screen(draft, progress=partial(run.progress, "checking"))
         with transaction.atomic():
             _record(run, upload, options, plan)
             if remember and plan.rows and not any(error.option == "mapping" for error in plan.errors):
@@ -55,6 +59,8 @@ def import_upload(run: Run) -> None:
     options = ImportOptions(**upload.options)
     with stored_file(upload) as file:
         plan = run_import(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
+    if plan.change_set:
+        check_creations(plan.change_set, run.user)
     _record(run, upload, options, plan)
     run.finish(outcome(plan.change_set) if plan.change_set else "")
 
@@ -97,8 +103,6 @@ def _subject(run: Run) -> models.Upload:
 
 
 def _record(run: Run, upload: models.Upload, options: ImportOptions, plan: ImportPlan) -> None:
-    if plan.change_set:
-        check_creations(plan.change_set, run.user)
     upload.change_set = plan.change_set
     upload.options, upload.reading = options.model_dump(mode="json"), storable(asdict(plan.reading))
     upload.rows, upload.error_count = plan.rows, len(plan.errors)

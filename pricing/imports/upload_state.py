@@ -21,6 +21,9 @@ class UploadStatus(StrEnum):
     CANCELLED = "cancelled"
 
 
+CONFIRMED = (UploadStatus.APPLIED, UploadStatus.PENDING)
+
+
 @dataclass(frozen=True)
 class UploadState:
     status: UploadStatus
@@ -38,10 +41,13 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
     work = job and job_state(job, now=now)
     upload.refresh_from_db()  # What a job did is committed with its end, which may have come just now.
     change_set = upload.change_set
-    if change_set and change_set.status in (change_set.Status.APPLIED, change_set.Status.PENDING):
+    if change_set and change_set.status in CONFIRMED:
         return UploadState(UploadStatus(change_set.status), outcome(change_set))
-    if upload.cancelled or (change_set and not change_set.is_open):
+    if upload.cancelled:
         return UploadState(UploadStatus.CANCELLED, CANCELLED)
+    if change_set and not change_set.is_open:
+        closed = f"{change_set} was discarded or rejected, so no price was changed."
+        return UploadState(UploadStatus.CANCELLED, f"{closed} {change_set.discard_reason}".strip())
     if work and work.status != models.Job.Status.DONE:
         active = None if work.is_finished else job
         return UploadState(UploadStatus(work.status), work.message, work.stage, work.percent, active)

@@ -17,7 +17,7 @@ from pricing.imports.jobs import drop_draft, import_upload, plan_upload, storabl
 from pricing.imports.options import ImportOptions
 from pricing.imports.rights import check_creations, check_options
 from pricing.imports.tables import limits
-from pricing.imports.upload_state import UploadStatus, upload_state
+from pricing.imports.upload_state import CONFIRMED, UploadStatus, upload_state
 from pricing.services import change_jobs
 from pricing.services.drafts import discard
 from pricing.services.errors import Conflict, NotFound, Refusal
@@ -79,7 +79,7 @@ def reread_upload(upload: models.Upload, *, options: ImportOptions, user: User) 
 def confirm_upload(upload: models.Upload, *, user: User) -> None:
     """Submit the draft. Confirming twice does no more than confirming once."""
     state = upload_state(upload, now=timezone.now())
-    if state.status in (UploadStatus.APPLIED, UploadStatus.PENDING) or (state.job and upload.change_set):
+    if state.status in CONFIRMED or (state.job and state.job.change_set_id):
         return
     if state.status != UploadStatus.READY or upload.change_set is None:
         raise Conflict(f"This file cannot be confirmed. {state.message}")

@@ -47,7 +47,7 @@ def test_a_messy_file_goes_through_mapping_preview_confirm_and_undo(page):
     upload(page, MESSY)
     expect(page.get_by_role("region", name="Errors", exact=True)).to_contain_text("recognised as the SKU")
     expect(page.get_by_role("region", name="Columns")).to_contain_text("groß")
-    expect(page.get_by_label("Encoding")).to_contain_text("Western (Windows-1252) (found)")
+    expect(page.get_by_label("Encoding")).to_contain_text("Western (cp1252) (found)")
     assert serious_faults(page) == []
 
     page.get_by_label("What Ref holds").select_option("SKU")

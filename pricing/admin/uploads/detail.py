@@ -14,12 +14,11 @@ from pricing.admin.changes.preview import preview_context
 from pricing.admin.pages import render_page, signed_in, staff_view
 from pricing.admin.uploads.corrections import CorrectionsForm
 from pricing.admin.uploads.jobs import job_panel
-from pricing.imports.upload_state import UploadStatus, upload_state
+from pricing.imports.upload_state import CONFIRMED, UploadStatus, upload_state
 from pricing.imports.uploads import cancel_upload, confirm_upload, find_upload, reread_upload
 from pricing.services.errors import NotFound, Refusal
 
 ERRORS_PER_PAGE = 50
-_CONFIRMED = (UploadStatus.APPLIED, UploadStatus.PENDING)
 
 
 @staff_view("pricing.change_offer")
@@ -71,13 +70,13 @@ def own_upload(request: HttpRequest, pk: int) -> models.Upload:
 
 def _show(request: HttpRequest, upload: models.Upload, form: CorrectionsForm | None) -> HttpResponse:
     state = upload_state(upload, now=timezone.now())
-    context: dict[str, Any] = {"upload": upload, "state": state, "confirmed": state.status in _CONFIRMED}
+    context: dict[str, Any] = {"upload": upload, "state": state, "confirmed": state.status in CONFIRMED}
     if state.job:
         context |= job_panel(request, state.job)
-    elif state.status not in _CONFIRMED:
+    elif state.status not in CONFIRMED:
         may_create = request.user.has_perm("catalog.add_product")
         context["form"] = form or CorrectionsForm(upload=upload, may_create_products=may_create)
-    if state.status in (*_CONFIRMED, UploadStatus.READY, UploadStatus.ERRORS):
+    if state.status in (*CONFIRMED, UploadStatus.READY, UploadStatus.ERRORS):
         context |= _problems(request, upload)
         if upload.change_set and request.user.has_perms(["pricing.view_offer", "pricing.view_changeset"]):
             context |= preview_context(request, upload.change_set)

@@ -25,3 +25,8 @@ for (const cell of form.querySelectorAll("[data-column]")) {
   meaning.addEventListener("change", showDetail);
   showDetail();
 }
+
+// Another page of the preview begins at its rows, not at the top of this long page.
+if (new URLSearchParams(location.search).has("page") && !location.hash) {
+  document.querySelector("#rows")?.scrollIntoView();
+}

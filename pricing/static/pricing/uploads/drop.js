@@ -17,7 +17,9 @@ function carriesFiles(event) {
   return event.dataTransfer.types.includes("Files");
 }
 
-input.addEventListener("change", checkSize);
+// Unfold listens to every file input as if it were its own widget, and fails on a plain one.
+input.addEventListener("change", (event) => event.stopImmediatePropagation(), true);
+input.addEventListener("input", checkSize);
 
 document.addEventListener("dragover", (event) => {
   if (!carriesFiles(event)) return;
