@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pricing.engine.evaluation import NO_PRICE_YET, Evaluation, Traced
 from pricing.engine.items import Item
@@ -46,8 +46,7 @@ class Trial(Pricer):
     def step_tables(self, places: list[Place]) -> dict[Place, Table]:
         traces = self.lookup.sweep(self._trace)
         return {
-            place: _joined([span._replace(value=span.value.get(place)) for span in traces])
-            for place in places
+            place: _joined([Span(low, high, own.get(place)) for low, high, own in traces]) for place in places
         }
 
     def result(self) -> Table:
@@ -70,5 +69,5 @@ def _outcome(price: Price, taken: int | None = None) -> Outcome:
     return Outcome(price.amount, price.reason, taken)
 
 
-def _joined(spans: list[Span[Any]]) -> Table:
+def _joined(spans: Table) -> Table:
     return [Span(run[0].min, run[-1].max, run[0].value) for run in join_spans(spans, lambda value: value)]

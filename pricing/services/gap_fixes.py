@@ -199,7 +199,9 @@ def _follow_shopper(found: Diagnosis, shopper: Shopper, scope: Scope, gap: Gap, 
 
 def _follow_offers(found: Diagnosis, scope: Scope, gap: Gap, now: datetime) -> None:
     ids = [pk for pk in (found.item.id, found.item.parent_id) if pk]
-    offers = models.Offer.objects.filter(product__in=ids, currency=scope.currency, unit=scope.ladder.unit)
+    offers = models.Offer.objects.filter(
+        product__in=ids, currency=scope.currency, unit__code=scope.ladder.unit
+    )
     lists = list(models.PriceList.objects.filter(pk__in=offers.values("price_list"))[: 4 * MOST_LISTS])
     _inspect(found, lists, scope, gap, now=now, since=now)
     if not lists:

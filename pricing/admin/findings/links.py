@@ -66,7 +66,7 @@ class FindingLinks:
         if finding.kind == Kind.HIDDEN_BREAKS and finding.store:
             return self.page_of(finding.store, "Change the tier display")
         if finding.product is None:
-            return finding.contract and self.page_of(finding.contract, "Give it a rule")
+            return self.page_of(finding.contract, "Give it a rule") if finding.contract else None
         if not self.user.has_perm("pricing.view_offer"):
             return None
         sku = finding.product.sku

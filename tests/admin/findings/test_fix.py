@@ -1,0 +1,223 @@
+import pytest
+from django.utils import timezone
+
+from pricing.admin.pages import link
+from pricing.models import ChangeSet, Finding, PriceList
+from pricing.services.changes import apply
+from pricing.services.health import refresh_findings
+from pricing.services.staleness import stale_since
+from tests.api.calls import user_in
+from tests.shop import entered, load, offers, one_list, price, table
+
+pytestmark = pytest.mark.django_db
+GAPPED = ("1-99:599", "200:499")
+LATER = "2090-01-01"
+
+
+def address(**gap):
+    return link("pricing:fix-gap", **{"sku": "P", "min": 100, "max": 199, **gap})
+
+
+def lacks(client, url):
+    return [option["lack"] for option in client.get(url).context["options"]]
+
+
+def click(client, url, way, **fields):
+    return client.post(url, {"key": lacks(client, url)[0].key, "way": way, **fields}, follow=True)
+
+
+@pytest.mark.parametrize("where", [{"list": "l"}, {"store": "us"}, {}])
+@pytest.mark.parametrize(
+    ("way", "result"),
+    [
+        ("below", ["1-199:599", "200:499"]),
+        ("above", ["1-99:599", "100:499"]),
+        ("add", ["1-99:599", "100-199:549", "200:499"]),
+    ],
+)
+def test_each_fix_closes_the_gap(admin_client, where, way, result):
+    one_list(*GAPPED)
+    response = click(admin_client, address(**where), way, price="549")
+    assert entered() == result
+    assert "The gap is closed" in response.text
+    assert ChangeSet.objects.first().source == "fix"
+    assert "already fixed" in admin_client.get(address(**where)).text
+
+
+def test_the_stored_findings_follow_at_once_in_a_small_shop(admin_client):
+    one_list(*GAPPED)
+    refresh_findings(now=timezone.now())
+    assert Finding.objects.count() == 2
+    click(admin_client, address(store="us"), "below")
+    assert (Finding.objects.count(), stale_since()) == (0, None)
+
+
+def test_a_gap_at_either_end_offers_only_the_neighbour_that_it_has(admin_client):
+    one_list("10-99:5")
+    options = admin_client.get(address(list="l", min="", max="")).context["options"]
+    assert [(each["lack"].quantities, [way[0] for way in each["ways"]]) for each in options] == [
+        ("1–9", ["above"]),
+        ("100 or more", ["below"]),
+    ]
+    assert "There is no tier above" in click(admin_client, address(list="l", max=""), "above").text
+    click(admin_client, address(list="l", max=""), "below")
+    assert entered() == ["10:5"]
+
+
+def test_approval_holds(admin_client):
+    one_list(*GAPPED)
+    PriceList.objects.update(requires_approval=True)
+    response = click(admin_client, address(list="l"), "below")
+    assert "until a second person approves" in response.text
+    assert "It may already hold the fix" in response.text
+    assert price(150) == "quantity_gap"
+    apply(ChangeSet.objects.get(status="pending"), user=user_in("Approver"))
+    assert price(150) == "599.00"
+
+
+def test_a_contracts_gap_leads_to_just_the_lists_that_lack_the_range(admin_client):
+    formula = "list('costs') + list('surcharge') + list('freight')"
+    load(
+        products=[{"sku": "P"}],
+        accounts=[{"code": "acme"}],
+        stores=[{"code": "us"}],
+        price_lists=[
+            {"code": "costs", "offers": offers("1:7")},
+            {"code": "surcharge", "offers": offers("1-99:3", "150:1")},
+            {"code": "freight", "offers": offers("1-149:2", "200:1")},
+            {"code": "unused", "offers": offers(*GAPPED)},
+        ],
+        rules=[{"code": "r", "steps": [{"do": "calculate", "formula": formula}]}],
+        contracts=[{"code": "c", "accounts": ["acme"], "rules": [{"rule": "r"}]}],
+        customers=[{"username": "buyer", "account": "acme"}],
+    )
+    url = address(store="us", contract="c", customer="buyer")
+    found = [(lack.price_list.code, lack.quantities) for lack in lacks(admin_client, url)]
+    assert found == [("surcharge", "100–149"), ("freight", "150–199")]
+    click(admin_client, url, "below")
+    click(admin_client, url, "above")
+    assert table(customer="buyer") == ["1-149:12.00", "150:9.00"]
+
+
+@pytest.mark.parametrize(("way", "then"), [("below", "599.00"), ("above", "499.00"), ("add", "520.00")])
+def test_a_gap_that_opens_later_is_closed_without_moving_todays_price(admin_client, way, then):
+    one_list()
+    load(
+        price_lists=[
+            {"code": "l", "offers": offers(*GAPPED) + offers("100-199:550", valid_until="2089-12-31")}
+        ]
+    )
+    click(admin_client, address(store="us", at=LATER), way, price="520")
+    assert (price(150), price(150, at=LATER)) == ("550.00", then)
+
+
+def test_a_list_that_fills_the_range_until_then_keeps_its_price(admin_client):
+    one_list(*GAPPED)
+    load(
+        price_lists=[
+            {"code": "sale", "schedule": [{"until": "2089-12-31"}], "offers": offers("100-199:550")}
+        ],
+        assignments=[{"lists": [{"list": "l"}, {"list": "sale"}]}],
+    )
+    click(admin_client, address(store="us", at=LATER), "above")
+    assert (price(150), price(150, at=LATER)) == ("550.00", "499.00")
+
+
+def test_prices_that_run_out_get_a_tier_from_then_on(admin_client):
+    one_list()
+    load(price_lists=[{"code": "l", "offers": offers("1:9", valid_until="2089-12-31")}])
+    click(admin_client, address(store="us", at=LATER, min="", max=""), "add", price="8")
+    assert (price(), price(at=LATER)) == ("9.00", "8.00")
+
+
+def test_a_variants_gap_is_closed_in_its_parent(admin_client):
+    one_list(*GAPPED)
+    load(products=[{"sku": "V", "parent": "P"}])
+    click(admin_client, address(sku="V", store="us"), "add", price="549")
+    assert table("V") == ["1-99:599.00", "100-199:549.00", "200:499.00"]
+    assert entered(sku="V") == []
+
+
+def test_a_new_tier_is_for_the_same_audience_as_its_neighbours(admin_client):
+    one_list()
+    load(
+        groups=[{"code": "trade"}],
+        accounts=[{"code": "acme", "group": "trade"}],
+        customers=[{"username": "buyer", "account": "acme"}],
+        price_lists=[{"code": "l", "offers": offers(*GAPPED, audience="group:trade")}],
+    )
+    click(admin_client, address(store="us", audience="account:acme"), "add", price="549")
+    assert (price(150, customer="buyer"), price(150)) == ("549.00", "no_price")
+
+
+def test_a_converted_price_is_fixed_in_the_stores_currency(admin_client):
+    one_list(*GAPPED)
+    load(rates=[{"base": "USD", "currency": "EUR", "rate": "0.5"}])
+    click(admin_client, address(store="us", currency="EUR"), "add", price="550")
+    assert price(150, currency="EUR") == "275.00"
+
+
+def test_under_deferred_calculation_a_fixed_gap_is_said_to_wait(admin_client):
+    one_list(*GAPPED)
+    load(settings={"calculation": "deferred"})
+    assert "after the next recalculation" in click(admin_client, address(store="us"), "below").text
+    assert price(150) == "quantity_gap"
+
+
+def test_a_gap_that_no_tier_can_close_gives_its_reason(admin_client):
+    one_list("1:9", active=False)
+    text = admin_client.get(address(store="us")).text
+    assert "A change of tiers cannot fix this. No assigned list has a price." in text
+    assert "is inactive or outside its schedule" in text
+
+
+def test_a_click_on_prices_that_have_changed_does_nothing(admin_client):
+    one_list(*GAPPED)
+    [seen] = lacks(admin_client, address(list="l"))
+    one_list("1-99:650", "200:499")
+    response = admin_client.post(address(list="l"), {"key": seen.key, "way": "below"})
+    assert "have changed since the page was opened" in response.text
+    assert entered() == ["1-99:650", "200:499"]
+
+
+@pytest.mark.parametrize("typed", ["", "-1", "abc", "NaN", "1.0000000001"])
+def test_a_bad_price_is_refused_and_kept(admin_client, typed):
+    one_list(*GAPPED)
+    response = click(admin_client, address(list="l"), "add", price=typed)
+    assert response.context["refusal"]
+    assert f'name="price" value="{typed}"' in response.text
+    assert entered() == list(GAPPED)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"sku": ""},
+        {"sku": "gone"},
+        {"list": "gone"},
+        {"min": "x"},
+        {"max": 5},
+        {"unit": "kg"},
+        {"at": "x"},
+        {"store": "\0"},
+    ],
+)
+def test_a_bad_link_is_explained(admin_client, bad):
+    one_list(*GAPPED)
+    assert "This link does not lead to a gap." in admin_client.get(address(**bad)).text
+
+
+@pytest.mark.parametrize(
+    ("back", "followed"), [("/preview/", True), ("https://example.com/", False), ("//example.com", False)]
+)
+def test_it_goes_back_only_to_a_page_of_this_site(admin_client, back, followed):
+    one_list(*GAPPED)
+    url = address(list="l", next=back)
+    response = admin_client.post(url, {"key": lacks(admin_client, url)[0].key, "way": "below"})
+    assert response.url == (back if followed else url)
+
+
+def test_a_viewer_may_not_fix(client):
+    one_list(*GAPPED)
+    client.force_login(user_in("Viewer"))
+    assert client.post(address(list="l"), {"key": "any", "way": "below"}).status_code == 403
