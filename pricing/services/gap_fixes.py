@@ -1,5 +1,6 @@
 """From a gap that someone met to the lists that lack the range, and closing it in one of them."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
@@ -14,7 +15,7 @@ from pricing.engine.edits import Edit, Stored
 from pricing.engine.findings import show_quantities
 from pricing.engine.gap_fixes import Hole, Scope, Side, find_holes
 from pricing.engine.items import Item
-from pricing.engine.offers import Shelf, TierMode
+from pricing.engine.offers import Offer, Shelf, TierMode
 from pricing.engine.pricer import Error
 from pricing.engine.quantities import Ladder
 from pricing.engine.shop import Shopper
@@ -26,11 +27,11 @@ from pricing.services.drafts import ProductChange, draft
 from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal
 from pricing.services.items import require_items
 from pricing.services.lists import find_list
-from pricing.services.offer_table import stored_offers
+from pricing.services.offer_table import read_offers
 from pricing.services.publishing import lock_lists
 from pricing.services.shoppers import Shoppers
 
-MOST_LISTS = 5
+MOST_LACKS = 10
 
 
 @dataclass(frozen=True)
@@ -184,7 +185,7 @@ def _follow_shopper(found: Diagnosis, shopper: Shopper, scope: Scope, gap: Gap, 
     lookup = pricer.lookup
     lacking = [code for code in lookup.consulted if not all(lookup.origin(code, start) for start in starts)]
     holding = [code for code in lacking if book.shelves.get(code)]
-    codes = (holding or lacking)[:MOST_LISTS]
+    codes = holding or lacking
     rows = {row.code: row for row in models.PriceList.objects.filter(code__in=among(codes))}
     running = [rows[code] for code in codes if book.visit.shop.lists[code].runs_at(shopper.at)]
     found.closed_lists += [rows[code] for code in codes if rows[code] not in running]
@@ -202,7 +203,7 @@ def _follow_offers(found: Diagnosis, scope: Scope, gap: Gap, now: datetime) -> N
     offers = models.Offer.objects.filter(
         product__in=ids, currency=scope.currency, unit__code=scope.ladder.unit
     )
-    lists = list(models.PriceList.objects.filter(pk__in=offers.values("price_list"))[: 4 * MOST_LISTS])
+    lists = list(models.PriceList.objects.filter(pk__in=offers.values("price_list")))
     _inspect(found, lists, scope, gap, now=now, since=now)
     if not lists:
         found.reason = f"No list has a price for it in {scope.currency}."
@@ -212,14 +213,22 @@ def _inspect(
     found: Diagnosis, lists: list[models.PriceList], scope: Scope, gap: Gap, *, now: datetime, since: datetime
 ) -> None:
     family = [found.item, *(require_items([found.item.parent]).values() if found.item.parent else ())]
+    rows = models.Offer.objects.filter(
+        price_list__in=among(each.pk for each in lists), product__in=[member.id for member in family]
+    )
+    stored: dict[tuple[int, int | None], dict[int, Offer]] = defaultdict(dict)
+    for offer, (list_id, product_id, pk) in read_offers(
+        rows.order_by("pk"), "price_list_id", "product_id", "pk"
+    ):
+        stored[list_id, product_id][pk] = offer
     for price_list in lists:
         if price_list.provider:
             found.closed_lists.append(price_list)
             continue
-        stored = stored_offers(price_list.pk, (member.id for member in family))
-        offers = {member: list(stored[member.id or 0].values()) for member in family}
+        offers = {member: list(stored[price_list.pk, member.id].values()) for member in family}
         # An offer of a variant's own would hide all of its parent's.
         owner = max(family, key=lambda own: (scope.has_live(offers[own]), bool(scope.offers(offers[own]))))
         shelf = Shelf(TierMode(price_list.tier_mode), offers[owner])
         holes = find_holes(shelf, scope, gap.min or Decimal(0), gap.max, now=now, since=since)
-        found.lacks += (Lack(price_list, owner, stored[owner.id or 0], hole) for hole in holes)
+        found.lacks += (Lack(price_list, owner, stored[price_list.pk, owner.id], hole) for hole in holes)
+    del found.lacks[MOST_LACKS:]

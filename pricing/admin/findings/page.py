@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
-from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_GET, require_POST
 
 from contracts.periods import from_moment
@@ -19,6 +19,7 @@ from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.admin.rules.pickers import Picker
+from pricing.admin.uploads.downloads import attachment
 from pricing.imports.tables.writing import CONTENT_TYPES, Grid, Value, file_chunks
 from pricing.models.findings import KINDS
 from pricing.services.database import BATCH, among
@@ -106,9 +107,5 @@ def _export(found: QuerySet[models.Finding], kind: str) -> StreamingHttpResponse
             days = [start and from_moment(start, zone), end and from_moment(end, zone, end=True)]
             yield [severity, KINDS[what], *days, *rest]
 
-    name = content_disposition_header(True, f"findings-{timezone.localdate()}.{kind}")
-    return StreamingHttpResponse(
-        file_chunks(Grid(list(COLUMNS), rows(), "Findings"), kind),
-        content_type=CONTENT_TYPES[kind],
-        headers={"Content-Disposition": name},
-    )
+    chunks = file_chunks(Grid(list(COLUMNS), rows(), "Findings"), kind)
+    return attachment(chunks, f"findings-{timezone.localdate()}", kind)
