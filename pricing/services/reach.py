@@ -78,7 +78,7 @@ class Reach:
         for guest in guests:
             for audience in list(dict.fromkeys([*self._audiences, *own_lists]))[: MOST_PARTIES + 1]:
                 check = ShopperCheck(self._shop, self._as(guest, audience), Period(self._at))
-                yield f"{_place(guest)}, {show_audience(audience)}", audience, check
+                yield f"{_place(guest)} for {show_audience(audience)}", audience, check
         for guest in guests:
             yield from self._under_contracts(guest)
 
@@ -93,7 +93,7 @@ class Reach:
                 accounts = (f"account:{own}" for own in sorted(contract.accounts))
                 for audience in (*accounts, *(f"group:{own}" for own in sorted(contract.groups))):
                     shopper = replace(self._as(guest, audience), contract=code)
-                    yield f"Contract {contract}", audience, ShopperCheck(shop, shopper, span)
+                    yield f"{contract} (contract)", audience, ShopperCheck(shop, shopper, span)
 
     def _as(self, guest: Shopper, audience: str) -> Shopper:
         kind, _, code = audience.partition(":")
@@ -106,5 +106,5 @@ class Reach:
 
 
 def _place(guest: Shopper) -> str:
-    store = f"Store {guest.store.name}" if guest.store.code else "The shop"
+    store = f"{guest.store.name} (store)" if guest.store.code else "The shop"
     return store if guest.market == guest.store.market else f"{store} in market {guest.market}"

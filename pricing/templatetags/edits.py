@@ -4,6 +4,7 @@ from django import template
 from django.utils.html import escape, format_html
 
 from contracts.dates import show_period
+from pricing.engine.edits import ended
 from pricing.engine.findings import show_quantities
 from pricing.engine.offers import Offer
 from pricing.engine.review import ReviewedEdit
@@ -24,6 +25,14 @@ def _terms(offer: Offer) -> str:
         offer.precedence and f"precedence {offer.precedence}",
     ]
     return ", ".join(str(detail) for detail in details if detail)
+
+
+@register.filter
+def verb(edit: ReviewedEdit) -> str:
+    """“Added”, “Changed” or “Removed”, or “Ends” for an offer that is only cut short."""
+    before, after = edit.before, edit.after
+    ends = before and after and after.valid_until and after == ended(before, after.valid_until)
+    return "Ends" if ends else edit.kind.capitalize()
 
 
 @register.simple_tag

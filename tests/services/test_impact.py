@@ -46,11 +46,11 @@ def test_each_contract_moves_as_its_rule_says():
     change_set = draft_of(offers("1:11", "10:10"))
     found = effects(change_set)
     assert {name: each.percents for name, each in found.items()} == {
-        "Store us": [Decimal(10), Decimal(25)],
-        "Contract plus": [Decimal(5), Decimal("11.1")],
+        "us (store)": [Decimal(10), Decimal(25)],
+        "plus (contract)": [Decimal(5), Decimal("11.1")],
     }
-    assert found["Contract plus"].largest.move == (10, 18, 20)
-    assert impact(change_set, now=timezone.now()).unmoved == ["Contract capped"]
+    assert found["plus (contract)"].largest.move == (10, 18, 20)
+    assert impact(change_set, now=timezone.now()).unmoved == ["capped (contract)"]
     submit(change_set, user=None)
     assert price(10) == "10.00"
 
@@ -59,29 +59,33 @@ def test_a_dated_draft_is_compared_on_its_day_under_that_days_rule():
     rules = [{"rule": "apart", "until": "2089-12-31"}, {"rule": "plus", "from": "2090-01-01"}]
     load(contracts=[contract("plus", "", rules=rules), contract("capped", "plus", until="2089-12-31")])
     found = effects(draft_of(offers("1:12", "10:8"), effective=LATER))
-    assert list(found) == ["Store us", "Contract plus"]
-    assert found["Contract plus"].largest[2:] == (LATER, (1, 20, 22))
+    assert list(found) == ["us (store)", "plus (contract)"]
+    assert found["plus (contract)"].largest[2:] == (LATER, (1, 20, 22))
 
 
 def test_a_scheduled_list_is_compared_when_it_opens():
     load(price_lists=[{"code": "l", "schedule": [{"from": "2090-03-01"}]}])
-    assert effects(draft_of(offers("1:12", "10:8")))["Store us"].largest.at == LATER
+    assert effects(draft_of(offers("1:12", "10:8")))["us (store)"].largest.at == LATER
 
 
 def test_a_lost_price_counts_also_for_a_variant_that_inherits_it():
     load(products=[{"sku": "V", "parent": "P"}])
-    effect = effects(draft_of(offers("1-4:30", "10:8")))["Store us"]
+    effect = effects(draft_of(offers("1-4:30", "10:8")))["us (store)"]
     assert (effect.products, effect.losing, effect.largest.move) == (2, 2, (5, 10, None))
 
 
 def test_an_offer_for_a_group_moves_only_its_price():
     found = effects(draft_of(offers("1:10", "10:8") + offers("1:9", audience="group:trade")))
-    assert {name: each.largest.move for name, each in found.items()} == {"Store us, group trade": (1, 10, 9)}
+    assert {name: each.largest.move for name, each in found.items()} == {
+        "us (store) for group trade": (1, 10, 9)
+    }
 
 
 def test_an_entered_price_is_compared_with_the_converted_one():
     load(rates=[{"base": "USD", "currency": "EUR", "rate": "0.9"}])
-    effect = effects(draft_of(offers("1:10", "10:8") + offers("1:9.9", "10:7.2", currency="EUR")))["Store us"]
+    effect = effects(draft_of(offers("1:10", "10:8") + offers("1:9.9", "10:7.2", currency="EUR")))[
+        "us (store)"
+    ]
     assert (effect.shopper.currency, effect.largest.move) == ("EUR", (1, 9, Decimal("9.9")))
 
 
@@ -101,7 +105,7 @@ def test_the_page_is_bounded_and_says_so(client, make_staff, monkeypatch):
     load(contracts=[contract(f"twin-{number}", "plus") for number in range(40)])
     page = open_draft(210)
     assert "This is a sample of 50 of the 210 products" in page
-    assert "Contract plus, Contract twin-0, Contract twin-1 and 38 more" in page
+    assert "plus (contract), twin-0 (contract), twin-1 (contract) and 38 more" in page
     assert "others may move too" not in page
     for limit in ("MOST_SHOPPERS", "MOST_PARTIES"):
         with monkeypatch.context() as patch:

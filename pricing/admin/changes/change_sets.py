@@ -16,6 +16,7 @@ from pricing.admin.changes.preview import preview_context
 from pricing.admin.pages import render_page
 from pricing.models import ChangeSet
 from pricing.services.database import among
+from pricing.services.review import EDIT_KINDS
 
 
 class ListFilter(TextFilter):
@@ -88,11 +89,12 @@ class ChangeSetAdmin(RecordAdmin):
 
     @admin.display(description="Offers")
     def changes(self, change_set: ChangeSet) -> str:
-        return change_set.summary
+        counts = ((getattr(change_set, kind), kind) for kind in EDIT_KINDS)
+        return ", ".join(f"{count:,} {kind}" for count, kind in counts if count) or "No change"
 
     @admin.display(description="Why")
     def why(self, change_set: ChangeSet) -> str:
-        return Truncator(change_set.reason).chars(60)
+        return Truncator(change_set.reason.partition("\n")[0]).chars(60)
 
     @admin.display(description="Who", ordering="author__username")
     def who(self, change_set: ChangeSet) -> str:

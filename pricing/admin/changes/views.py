@@ -94,7 +94,9 @@ def _why_not(change_set: ChangeSet, decision: Decision) -> str:
 def _way_out(decision: Decision) -> str:
     if decision == Decision.UNDO:
         return "Undo the later change first: each product's history shows which one it is."
-    return "Close this change set and make the change again, from the prices as they are now."
+    if decision == Decision.APPROVE:
+        return "Reject it, so that its author can make the change again from the prices as they are now."
+    return "Discard this change set and make the change again, from the prices as they are now."
 
 
 def _outcome(change_set: ChangeSet) -> str:

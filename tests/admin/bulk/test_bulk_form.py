@@ -66,6 +66,7 @@ def test_a_selection_or_a_filter_narrows_it(admin_client):
 def test_an_effective_date_and_a_last_day(admin_client):
     response = post(admin_client, action="percent", percent="10", effective="2090-03-01", reason="Steel")
     assert response.context["change_set"].reason == "Steel\nChange prices by +10%, from 1 Mar 2090."
+    assert response.text.count(">Ends<") == 3
     assert "at=2090-03-01" in response.context["preview"]["shop_query"]
     confirm(response)
     confirm(post(admin_client, action="end", last_day="2090-06-30"))
