@@ -16,7 +16,7 @@ def draft_of(rows, *, code="l", by=None, effective=None, reason=""):
     items = require_items(row["sku"] for row in rows)
     stored = stored_offers(price_list.pk, (item.id for item in items.values()))
     changes = []
-    for sku, item in items.items():
+    for sku, item in sorted(items.items()):
         wanted = [OfferData.model_validate(row).as_offer("each") for row in rows if row["sku"] == sku]
         edits = merge_offers(item, stored[item.id], wanted, replace=True, effective=effective)
         changes.append(ProductChange(item, stored[item.id], edits))

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from pricing.engine.edits import Edit, Stored, ended, group_offers, merge_offers, tier_key
@@ -43,16 +44,19 @@ class Arithmetic(Part):
     amount: Number = Decimal(0)
     rounding: Round | None = None
 
+    @cached_property
+    def factor(self) -> Fraction:
+        return Fraction(self.rate) * (1 + Fraction(self.percent) / 100)
+
     def applied_to(self, offer: Offer, currency: str = "") -> Offer:
         """The offer at its new price, in `currency` if that is given."""
         currency = currency or offer.currency
-        price = Amount(Fraction(offer.price), extra_decimals(offer.price, offer.currency))
-        value = price.value * Fraction(self.rate) * (1 + Fraction(self.percent) / 100) + Fraction(self.amount)
+        value = Fraction(offer.price) * self.factor + Fraction(self.amount)
         if value < 0:
             quantities = show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
             old = show_money(offer.price, offer.currency)
             raise NegativePrice(f"the price of {old} for {quantities} would fall below zero")
-        price = price._replace(value=value)
+        price = Amount(value, extra_decimals(offer.price, offer.currency))
         if self.rounding:
             price = reshaped(self.rounding, price, currency)
         return offer._replace(price=price.rounded(currency), currency=currency)

@@ -1,7 +1,7 @@
 """Who changed a price, when and why, and what it has been over time. Only applied change sets count."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -67,12 +67,12 @@ def product_history(item: Item, price_list: models.PriceList | None = None) -> Q
     changes = models.Change.objects.filter(product=item.id, change_set__status=APPLIED)
     if price_list:
         changes = changes.filter(change_set__price_list=price_list)
-    return changes.order_by("-change_set__applied_at", "-pk")
-
-
-def product_entries(item: Item, changes: QuerySet[models.Change]) -> list[Entry]:
     named = (f"change_set__{field}" for field in ("price_list", "author", "approver"))
-    return [_entry(change.change_set, [(change, item)]) for change in changes.select_related(*named)]
+    return changes.select_related(*named).order_by("-change_set__applied_at", "-pk")
+
+
+def product_entries(item: Item, changes: Iterable[models.Change]) -> list[Entry]:
+    return [_entry(change.change_set, [(change, item)]) for change in changes]
 
 
 def lists_with_history(item: Item) -> QuerySet[models.PriceList]:
@@ -83,7 +83,7 @@ def price_course(item: Item, price_list: models.PriceList, *, scope: str = "") -
     """The list's price at each tier over time: for the scope with that `scope_key`, or else the widest."""
     with snapshot():
         current = list(stored_offers(price_list.pk, [item.id])[item.id or 0].values())
-        changes = list(product_history(item, price_list).select_related("change_set")[: MOST_CHANGES + 1])
+        changes = list(product_history(item, price_list)[: MOST_CHANGES + 1])
     past = history.states(current, [(_applied_at(c), c.edits) for c in changes[:MOST_CHANGES]])
     scopes = sorted(
         {history.Scope.of(offer) for state in past for offer in state.offers if item.ladder(offer.unit)},

@@ -60,7 +60,7 @@ class Reach:
     def _guests(self, offers: Sequence[Offer]) -> Iterator[Shopper]:
         """In the stores that sell in the offers' currency and market by default, or else in all."""
         stores = list(Shoppers().stores.values()) or [Store()]
-        found = {}
+        found: dict[Shopper, None] = {}
         for currency, market in sorted({(offer.currency, offer.market) for offer in offers}):
             selling = [store for store in stores if store.currency == currency] or stores
             for store in [store for store in selling if market in ("", store.market)] or selling:

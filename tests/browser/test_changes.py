@@ -56,3 +56,21 @@ def test_undo_puts_the_prices_back(page):
     page.get_by_role("link", name=f"change set {change_set.pk}", exact=True).click()
     expect(page.get_by_text("has undone these changes")).to_be_visible()
     expect(page.get_by_role("button", name="Undo")).to_have_count(0)
+
+
+def test_prices_are_copied_to_a_picked_list(page):
+    one_list("1:7")
+    load(
+        price_lists=[{"code": "eu", "name": "Europe"}],
+        rates=[{"base": "USD", "currency": "EUR", "rate": "0.9"}],
+    )
+    page.goto("/admin/pricing/bulk/?list=l")
+    page.get_by_label("Copy to another list or currency").check()
+    page.get_by_label("To list").fill("Euro")
+    page.get_by_role("option", name="Europe").click()
+    page.get_by_label("To currency").select_option("EUR")
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="Preview the change").click()
+    page.get_by_role("button", name="Confirm").click()
+    expect(page.get_by_role("link", name="Assign it to everyone")).to_be_visible()
+    assert entered("eu") == ["1:6.3"]

@@ -2,14 +2,13 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.contrib import admin
-from django.contrib.admin.widgets import AutocompleteSelect
 
 from catalog.fields import ExactFormField
 from contracts.fields import MomentFormField
+from pricing.admin.rules.pickers import Picker
 from pricing.engine.steps import Round
 from pricing.engine.tier_pattern import EXAMPLE, read_pattern
-from pricing.models import ChangeSet, PriceList, Rate
+from pricing.models import Rate
 from pricing.services.bulk_orders import AddTiers, Copy, End, Order, Reprice
 
 ACTIONS = {
@@ -67,13 +66,7 @@ class BulkForm(forms.Form):
     last_day = MomentFormField(
         end=True, required=False, help_text="That day is included. Offers that would start later are removed."
     )
-    to_list = forms.ModelChoiceField(
-        PriceList.objects.all(),
-        label="To list",
-        required=False,
-        widget=AutocompleteSelect(ChangeSet._meta.get_field("price_list"), admin.site),
-        help_text="If blank, this list.",
-    )
+    to_list = forms.CharField(label="To list", required=False, widget=Picker("list", "This list"))
 
     markup = _number("Markup in percent", "Optional. With a minus, a discount.")
     replace_copies = forms.BooleanField(
@@ -149,7 +142,7 @@ class BulkForm(forms.Form):
                 return End(moment=data["last_day"])
             case "copy":
                 return Copy(
-                    to_list=data["to_list"].code if data["to_list"] else "",
+                    to_list=data["to_list"],
                     currency=data["to_currency"],
                     percent=data["markup"] or Decimal(0),
                     replace=data["replace_copies"],

@@ -36,7 +36,7 @@ def bulk_change(request: HttpRequest) -> HttpResponse:
         if job.status != Job.Status.FAILED:
             return redirect("pricing:job", job.pk)
         form.add_error(None, job.message)
-    context = {"form": form, "media": form.media, "price_list": price_list, **_describe(selection, offers)}
+    context = {"form": form, "price_list": price_list, **_describe(selection, offers)}
     return render_page(request, "pricing/bulk/form.html", f"Bulk change: {price_list}", context)
 
 

@@ -63,8 +63,8 @@ def _matches(price_list: PriceList, text: str) -> list[Item]:
 def _of_product(request: HttpRequest, item: Item, price_list: PriceList | None) -> dict[str, Any]:
     changes = history.product_history(item, price_list)
     page = Paginator(changes, PER_PAGE).get_page(request.GET.get("page"))
-    context = {"item": item, "page": page, "entries": history.product_entries(item, page.object_list)}
-    latest = changes.select_related("change_set__price_list").first()
+    context: dict[str, Any] = {"item": item, "page": page, "entries": history.product_entries(item, page)}
+    latest = changes.first()
     charted = latest and latest.change_set.price_list
     if charted and (course := history.price_course(item, charted, scope=request.GET.get("for", ""))):
         now = timezone.now()

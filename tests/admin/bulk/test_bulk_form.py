@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from pricing.models import ChangeSet, Job, Offer, PriceList
+from pricing.models import ChangeSet, Job, Offer
 from pricing.services import change_jobs
 from pricing.services.changes import submit
 from pricing.services.jobs import perform
@@ -57,9 +57,7 @@ def test_each_action_is_previewed_before_it_changes_a_price(admin_client, fields
 def test_a_selection_or_a_filter_narrows_it(admin_client):
     confirm(post(admin_client, {"ids": Offer.objects.get(price=6).pk}, action="percent", percent="-50"))
     assert (entered(), entered(sku="Q")) == (["1:7", "10:3"], ["1:0.4"])
-    confirm(
-        post(admin_client, {"category": "nuts"}, action="copy", to_list=PriceList.objects.get(code="m").pk)
-    )
+    confirm(post(admin_client, {"category": "nuts"}, action="copy", to_list="m"))
     assert (entered("m"), entered("m", "Q")) == ([], ["1:0.4"])
 
 
@@ -87,6 +85,7 @@ def test_an_effective_date_and_a_last_day(admin_client):
         ({"action": "tiers", "pattern": "10+ at 5%"}, "for a discount"),
         ({"action": "end"}, "This is needed"),
         ({"action": "copy"}, "onto themselves"),
+        ({"action": "copy", "to_list": "nope"}, "There is no price list “nope”"),
         ({"action": "shuffle"}, "Select a valid choice"),
     ],
 )

@@ -1,0 +1,3 @@
+import { enhancePickers } from "../rules/picker.js";
+
+enhancePickers(document);
