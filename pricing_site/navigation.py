@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 
 class Entry(NamedTuple):
@@ -63,12 +63,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     groups = []
     for title, entries in GROUPS.items():
         allowed = (each for each in entries if not each.permission or request.user.has_perm(each.permission))
-        items = []
-        for entry in allowed:
-            try:
-                items.append({"title": entry.title, "icon": entry.icon, "link": reverse(entry.route)})
-            except NoReverseMatch:
-                continue
+        items = [{"title": each.title, "icon": each.icon, "link": reverse(each.route)} for each in allowed]
         if items:
             groups.append({"title": title, "separator": bool(title), "items": items})
     return groups

@@ -2,10 +2,7 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from pricing_site import interim
 from pricing_site.probe import healthz
-
-interim.fill_in()
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
