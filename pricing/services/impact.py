@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Max, Min, Q
 
 from catalog.models import Product
 from pricing import models
@@ -109,8 +109,7 @@ def impact(change_set: models.ChangeSet, *, now: datetime, catalog: Catalog | No
 def _sample(change_set: models.ChangeSet) -> list[models.Change]:
     changes = change_set.changes.all()
     if change_set.products > MOST_PRODUCTS:
-        first = changes.values_list("pk", flat=True)[0]
-        width = changes.values_list("pk", flat=True).reverse()[0] - first
+        first, width = changes.aggregate(first=Min("pk"), width=Max("pk") - Min("pk")).values()
         changes = changes.filter(
             pk__in=[first + width * n // (MOST_PRODUCTS - 1) for n in range(MOST_PRODUCTS)]
         )

@@ -11,7 +11,6 @@ from pricing.engine.offers import Offer
 from pricing.engine.shop import Shop, Shopper, Store
 from pricing.engine.shop_findings import ShopperCheck
 from pricing.engine.wording import show_audience
-from pricing.services.database import among
 from pricing.services.shoppers import Shoppers
 
 MOST_SHOPPERS = 3000
@@ -36,7 +35,8 @@ class Reach:
         self._shop, self._code, self._at = shop, code, at
         self._audiences = sorted({offer.audience for offer in offers} - {""})
         self._groups = dict(Account.objects.values_list("code", "group__code"))
-        customers = Customer.objects.filter(username__in=among(a.partition(":")[2] for a in self._audiences))
+        usernames = [own.removeprefix("customer:") for own in self._audiences if own.startswith("customer:")]
+        customers = Customer.objects.filter(username__in=usernames)
         self._customers = {
             name: (account, shared or own)
             for name, account, shared, own in customers.values_list(

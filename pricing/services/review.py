@@ -107,14 +107,15 @@ class Rows:
         self.warned: dict[str, int] | None = change_set.warned
         """How many products have each kind of warning; None for a large change set not yet screened."""
         self.catalog = Catalog()
+        self._all = change_set.changes.all()
         self._on_sight: dict[int, Review] = {}
         if self.warned is None and change_set.products <= SCREENED_ON_SIGHT:
-            changes = list(change_set.changes.all())
+            changes = list(self._all)
             self._on_sight = dict(zip((change.pk for change in changes), self.reviews(changes), strict=True))
             self.warned = Counter(kind for each in self._on_sight.values() for kind in warning_kinds(each))
 
     def find(self, *, text: str = "", kind: str = "") -> QuerySet[models.Change]:
-        changes = self.change_set.changes.all()
+        changes = self._all
         if kind in EDIT_KINDS:
             changes = changes.filter(kinds__contains=kind)
         elif kind and self._on_sight:

@@ -81,6 +81,12 @@ def test_an_offer_for_a_group_moves_only_its_price():
     }
 
 
+def test_a_customer_is_priced_under_their_accounts_contracts():
+    load(customers=[{"username": "buyer-a", "account": "acme"}])
+    found = effects(draft_of(offers("1:10", "10:8") + offers("1:2", audience="customer:buyer-a")))
+    assert found["us (store) for customer buyer-a"].largest.move == (1, 3, 2)
+
+
 def test_an_entered_price_is_compared_with_the_converted_one():
     load(rates=[{"base": "USD", "currency": "EUR", "rate": "0.9"}])
     effect = effects(draft_of(offers("1:10", "10:8") + offers("1:9.9", "10:7.2", currency="EUR")))[
@@ -98,7 +104,7 @@ def test_the_page_is_bounded_and_says_so(client, make_staff, monkeypatch):
         change_set = draft_of([row for sku in skus for row in offers("1:2", sku=sku)])
         with CaptureQueriesContext(connection) as queries:
             page = client.get(reverse("admin:pricing_changeset_change", args=[change_set.pk])).text
-        assert len(queries) <= 38
+        assert len(queries) <= 32
         return page
 
     assert "sample of" not in open_draft(2)
