@@ -116,11 +116,7 @@ def read_grid(
 ) -> Grid:
     """Those of `products` that have such offers. Of current offers, all of them if asked, or if none has."""
     in_view = price_list.offers.filter(
-        when.condition(now),
-        currency=scope.currency,
-        unit=scope.unit,
-        market=scope.market or None,
-        audience=scope.audience,
+        when.condition(now), Q(**scope._asdict() | {"market": scope.market or None})
     )
     every_product &= when == When.CURRENT
     if not every_product:
@@ -160,7 +156,7 @@ def findings_in(
 
 
 def _sampled_scopes(offers: QuerySet[models.Offer]) -> Counter[Scope]:
-    rows = offers.order_by().values_list("currency", "unit_id", "market_id", "audience")[:SAMPLE]
+    rows = offers.order_by().values_list(*Scope._fields)[:SAMPLE]
     return Counter(Scope(currency, unit, market or "", audience) for currency, unit, market, audience in rows)
 
 

@@ -60,6 +60,14 @@ def test_a_block_from_a_german_excel_is_pasted_and_saved(grid):
     assert ChangeSet.objects.get(source="grid").reason == "New season"
 
 
+def test_a_pasted_number_that_looks_like_the_saved_one_is_still_read(grid):
+    retype(grid, 0, 1, "1.234")
+    save(grid)
+    paste(grid, 0, 1, "1.234\t6,00\n")
+    expect(cell(grid, 0, 1)).to_have_text("$1,234.00was $1.234")
+    expect(grid.locator("#grid-status")).to_have_text("1 unsaved change")
+
+
 def test_a_doubtful_paste_is_asked_about_and_what_does_not_fit_is_said(grid):
     paste(grid, 2, 1, "1,250\t€5\n4\t3\n")
     expect(grid.locator("#grid-notice")).to_contain_text("Left out: 2 pasted prices")

@@ -17,7 +17,7 @@ class Difference(NamedTuple):
 
 def differences(opened: Offer, theirs: Offer, mine: Offer) -> list[Difference]:
     """The fields that either person changed."""
-    labels = {name: field.label or name.capitalize() for name, field in OfferForm.base_fields.items()}
+    labels = {name: str(field.label or name.capitalize()) for name, field in OfferForm.base_fields.items()}
     versions = [_typed(offer) | {"audience": offer.audience} for offer in (opened, theirs, mine)]
     return [
         Difference((labels | {"audience": "For"})[name], *(version[name] for version in versions))

@@ -73,7 +73,7 @@ def _audiences(request: HttpRequest, text: str) -> list[tuple[str, str]]:
 def _codes(request: HttpRequest, kind: str, text: str) -> list[tuple[str, str]]:
     if kind in AUDIENCES:
         return _search(request, AUDIENCES[kind], text)
-    held = contracts.PriceCode.objects.filter(price_type=kind, code__icontains=text).order_by("code")
+    held = contracts.PriceCode.objects.filter(price_type__code=kind, code__icontains=text).order_by("code")
     return [(code, "") for code in held.values_list("code", flat=True).distinct()[:MOST]]
 
 

@@ -50,9 +50,14 @@ export function connectProblems(panel, cursor) {
     return row(cell, error, ...Object.entries(readings).map(([mark, value]) => button(`It is ${value}`, marking([cell], mark))));
   };
 
+  let drawn;
   const draw = () => {
     const conflicts = sheet.changed.filter((cell) => verdict(cell).conflict);
     const errors = sheet.changed.filter((cell) => verdict(cell).error);
+    // Redrawing the same list would pull a button from under the pointer.
+    const wanted = JSON.stringify([...conflicts, ...errors].map((cell) => [cell.key, verdict(cell)]));
+    if (wanted === drawn) return;
+    drawn = wanted;
     const unsure = errors.filter((cell) => verdict(cell).readings?.point);
     const marks = ["point", "comma"].map((mark) => button(`The decimal mark is a ${mark}`, marking(unsure, mark)));
     const rows = [

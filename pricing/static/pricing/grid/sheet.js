@@ -92,7 +92,9 @@ export class Sheet extends EventTarget {
     for (const [cell, field, entry] of changes.filter(([each]) => each.editable)) {
       const typed = { ...entries.get(cell.key), [field]: entry };
       if (field === "price" && !entry.text) delete typed.max;
-      if (entry.text === (cell.offer?.[field] ?? "")) delete typed[field];
+      // A pasted "1.234" may not be the 1.234 that the cell holds: only the server can tell.
+      const pasted = entry.text && (entry.paste !== undefined || entry.mark);
+      if (!pasted && entry.text === (cell.offer?.[field] ?? "")) delete typed[field];
       if (FIELDS.some((name) => typed[name])) entries.set(cell.key, typed);
       else entries.delete(cell.key);
     }
