@@ -30,7 +30,7 @@ class FieldChecks:
 
     def faults(self, record: Any, *, unread: Collection[str]) -> list[tuple[str, str]]:
         """`unread` are the fields whose cells have been refused already."""
-        faults = []
+        faults: list[tuple[str, str]] = []
         try:
             record.clean_fields(exclude=(self.fields - self.plain) | set(unread))
         except ValidationError as error:
@@ -42,7 +42,7 @@ class FieldChecks:
                 faults += self._verdict(constraint, record, values)
         return faults
 
-    def _verdict(self, constraint: CheckConstraint, record: Any, values: list[Any]) -> list[tuple[str, str]]:
+    def _verdict(self, constraint: Any, record: Any, values: list[Any]) -> list[tuple[str, str]]:
         key = (constraint.name, *values)
         if key not in self._verdicts:
             self._verdicts[key] = []

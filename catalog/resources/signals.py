@@ -13,4 +13,6 @@ UNIT_FIELDS = frozenset(["unit", "other_units", "parent"])
 
 def objections_to_units(ids: list[int]) -> list[str]:
     """Ask once the products are saved, and roll back if there is any."""
-    return [objection for _, objections in units_changed.send(None, ids=ids) for objection in objections]
+    return [
+        objection for _, objections in units_changed.send(None, ids=ids) for objection in objections or ()
+    ]

@@ -59,7 +59,8 @@ class UploadedTable:
 
 
 def _rows(table: Table) -> list[Row]:
-    rows, spilt = [], []
+    rows: list[Row] = []
+    spilt = []
     for number, cells in table.rows():
         if len(rows) == MAX_ROWS:
             raise FileRefused(f"The file is past the limit of {MAX_ROWS:,} rows. Split it.")

@@ -91,10 +91,11 @@ def _line(start: int | None, parents: dict[int, int | None]) -> list[int]:
 
 
 def _read(ids: Iterable[int]) -> dict[int, Contract]:
-    return Contract.objects.prefetch_related(
+    contracts = Contract.objects.filter(pk__in=list(ids)).prefetch_related(
         Prefetch("accounts", Account.objects.all()[:_NAMED], "first_accounts"),
         Prefetch("groups", CustomerGroup.objects.all()[:_NAMED], "first_groups"),
-    ).in_bulk(list(ids))
+    )
+    return {contract.pk: contract for contract in contracts}
 
 
 def _entitled_counts(ids: Iterable[int]) -> Counter[int]:

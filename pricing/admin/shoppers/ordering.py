@@ -28,8 +28,9 @@ class OrderedListsWidget(forms.Widget):
 
     @property
     def media(self) -> forms.Media:
+        module: Any = forms.Script("pricing/shoppers/assignments.js", type="module")
         return self.picker.media + forms.Media(
-            js=["admin/js/autocomplete.js", forms.Script("pricing/shoppers/assignments.js", type="module")],
+            js=["admin/js/autocomplete.js", module],
             css={"all": ["pricing/shoppers/shoppers.css"]},
         )
 
