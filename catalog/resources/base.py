@@ -11,6 +11,7 @@ from tablib import Dataset
 from catalog.resources.checks import FieldChecks, messages
 from catalog.resources.codes import Codes
 from catalog.resources.columns import Column
+from catalog.resources.doubts import doubts
 from catalog.resources.matching import WholeKeyLoader
 from catalog.resources.report import Edit, Report
 from catalog.resources.sets import CHUNK, SetColumn
@@ -18,7 +19,6 @@ from catalog.resources.sheets import Choices, Fault, Heading, Unreadable, Upload
 from catalog.resources.signals import written_in_bulk
 
 PREVIEW_ROWS = 200
-_LOOKALIKES = 20
 
 
 class GuardedResource(Resource):
@@ -116,7 +116,9 @@ class GuardedResource(Resource):
 
     def after_import(self, dataset: Dataset, result: Report, **kwargs: Any) -> None:
         result.faults, result.labels = self.faults, self._labels
-        result.notes = [*self.sheet.notes, *self._lookalikes()]
+        result.notes = self.sheet.notes + doubts(
+            self.edits, Codes(self.model, self._meta.import_id_fields[0])
+        )
         self._write()
         self.faults += self._model_faults()
         self.faults += map(Fault, self.objections())
@@ -173,19 +175,6 @@ class GuardedResource(Resource):
                     record.clean()
                 except ValidationError as error:
                     yield from (Fault(text, rows[record.pk], name) for name, text in messages(error))
-
-    def _lookalikes(self) -> list[str]:
-        """New codes that may be stored ones without their leading zeros, or in another case."""
-        key, *rest = self._meta.import_id_fields
-        codes = Codes(self.model, key)
-        pairs = ((edit, codes.near(edit.label)) for edit in self.edits if edit.is_new and not rest)
-        notes = [
-            f"Row {edit.row} adds “{edit.label}”, though there is already “{near}”. Check that they differ."
-            for edit, near in pairs
-            if near not in (None, edit.label)
-        ]
-        more = len(notes) - _LOOKALIKES
-        return notes if more <= 0 else [*notes[:_LOOKALIKES], f"{more:,} more rows do the same."]
 
     def _shown(self, edit: Edit) -> list[tuple[str, str, str]]:
         def text(name: str, value: Any) -> str:

@@ -34,7 +34,10 @@ class WholeKeyLoader(BaseInstanceLoader):
         cells = [row.get(column.column_name) for column in self.key]
         if any(isinstance(cell, Fault) for cell in cells) or code_fault(cells[0] or ""):
             return None
-        return tuple(column.read(cell, None) for column, cell in zip(self.key, cells, strict=True))
+        try:
+            return tuple(column.read(cell, None) for column, cell in zip(self.key, cells, strict=True))
+        except ValueError:
+            return None
 
     def get_instance(self, row: dict[str, Any]) -> Any:
         return self.records.get(self.key_of(row) or ())

@@ -137,6 +137,17 @@ def test_a_sku_is_text(admin_client):
     assert "made a date" in upload(admin_client, Product, workbook(["sku"], [date(2030, 3, 1)]))[0][2]
 
 
+def test_a_row_of_totals_is_pointed_out(admin_client):
+    assert (
+        "adds “Total”, which may be a footer"
+        in preview(admin_client, Product, "sku,moq\nA,5\nTotal,5\n").text
+    )
+
+
+def test_an_empty_file_is_named_as_such(admin_client):
+    assert "file is empty" in preview(admin_client, Product, "").text
+
+
 def test_a_file_cannot_take_away_a_unit_that_has_prices(admin_client):
     one_list("1:5")
     ((_, _, cause),) = upload(admin_client, Product, "sku,unit\nP,kg\n")

@@ -8,6 +8,7 @@ from catalog.resources.base import GuardedResource
 from catalog.resources.codes import Codes
 from catalog.resources.columns import Amount, Column
 from catalog.resources.sets import Items, SetColumn
+from contracts.currencies import currency_fault
 from contracts.dates import read_moment, write_moment
 from contracts.periods import Period
 from contracts.resources import ContractResource, End, Start
@@ -21,6 +22,8 @@ _DATED_RULE = re.compile(r"(.+?)(?: from (\d\S*))?(?: until (\d\S*))?$", re.IGNO
 
 class Currency(Column):
     def read(self, cell: str, current: str) -> str:
+        if cell and (fault := currency_fault(cell.upper())):
+            raise ValueError(fault)
         return cell.upper()
 
 

@@ -44,7 +44,7 @@ def test_a_long_rate_is_rounded_with_a_warning(admin_client):
         ("USD,EUR,", "cannot be blank"),
         ("USD,EUR,0", "above zero"),
         ("USD,USD,1", "two different currencies"),
-        ("USD,XQZ,1", "not a currency code"),
+        ("USD,Euros,1", "not a currency code"),
         (",EUR,1", "cannot be blank"),
     ],
 )
