@@ -15,6 +15,8 @@ from catalog.admin.deletion import Dependants
 class RecordAdmin(ModelAdmin):
     search_fields: tuple[str, ...] = ("code", "name")
     change_list_template = "catalog/change_list.html"
+    delete_confirmation_template = "catalog/delete_confirmation.html"
+    delete_selected_confirmation_template = "catalog/delete_selected_confirmation.html"
     list_filter_submit = True
     list_per_page = 50
     show_facets = admin.ShowFacets.NEVER

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db import models
 from django.db.models import QuerySet
-from django.utils.text import capfirst
 
 _NAMED = 3
 _LISTED = 50
@@ -28,7 +27,8 @@ class Dependants:
                 users = self._rows(relation)
                 if count := users.count():
                     role = relation.field.verbose_name
-                    yield f"{_counted(users, count)} (as “{role}”): {_named(users, count)}"
+                    how = "" if role == self.records.model._meta.verbose_name else f", under “{role}”"
+                    yield f"Used by {_counted(users, count)}{how}: {_named(users, count)}."
 
     def names(self) -> list[str]:
         names = [str(record) for record in self.records[:_LISTED]]
@@ -53,7 +53,7 @@ class Dependants:
 
 def _counted(rows: QuerySet[Any], count: int) -> str:
     options = rows.model._meta
-    return capfirst(f"{count:,} {options.verbose_name if count == 1 else options.verbose_name_plural}") or ""
+    return f"{count:,} {options.verbose_name if count == 1 else options.verbose_name_plural}"
 
 
 def _named(rows: QuerySet[Any], count: int) -> str:

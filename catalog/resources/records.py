@@ -36,7 +36,9 @@ class ProductResource(GuardedResource):
         "unit_id", Codes(Unit, target="code"), "default unit", "unit code", "uom", hint="Such as each or kg."
     )
     other_units = References(Product.other_units, "also sold in", hint="Unit codes: box; pallet.")
-    min_order = Quantity("min_order", "minimum order", "minimum order quantity", "moq")
+    min_order = Quantity(
+        "min_order", "minimum order", "minimum order quantity", "moq", hint="The least that can be ordered."
+    )
     increment = Quantity("increment", "order multiple", hint="Orders are multiples of this.")
 
     class Meta:

@@ -58,6 +58,7 @@ def test_a_built_in_unit_stays(admin_client, code):
 
 def test_what_is_unused_can_be_deleted(admin_client):
     load(units=[{"code": "m"}], products=[{"sku": "P", "units": ["each", "kg"]}])
+    assert "Are you sure" in admin_client.get(address(Product, "delete", Product.objects.get().pk)).text
     assert delete(admin_client, Unit.objects.get(code="m")).status_code == 302
     assert delete(admin_client, Product.objects.get()).status_code == 302
     assert (Unit.objects.count(), Product.objects.count()) == (2, 0)
@@ -73,7 +74,7 @@ def test_a_delete_page_counts_the_offers_in_its_way(admin_client, django_assert_
     )
     with django_assert_max_num_queries(30):
         page = delete(admin_client, model.objects.get(**key)).text
-    assert "60 offers" in page
+    assert "Used by 60 offers" in page
     assert page.count("$5.00") == 3
     assert model.objects.filter(**key).exists()
 
