@@ -41,6 +41,7 @@ class ConstantAdmin(RecordAdmin):
     fields = ["code", "name", "value", "used_in"]
     readonly_fields = ["used_in"]
     inlines = [CurrencyValueInline]
+    delete_confirmation_template = "pricing/rules/delete.html"
     list_display = ["code", "name", "values"]
     empty_hint = (
         "A constant is a number that formulas share, such as a handling fee, so that it is changed in one "

@@ -24,6 +24,7 @@ class RuleAdmin(RecordAdmin):
     form = RuleForm
     fields = [("code", "name")]
     change_form_template = "pricing/rules/editor.html"
+    delete_confirmation_template = "pricing/rules/delete.html"
     list_display = ["title", "code", "summary", "used_by"]
     save_as = True
     warn_unsaved_form = False  # The editor warns by itself, since a card can change without any typing.

@@ -113,7 +113,7 @@ def test_the_list_words_each_rule_in_a_fixed_number_of_queries(admin_client, dja
 )
 def test_what_is_in_use_cannot_be_deleted_and_its_user_is_named(admin_client, model, code, user):
     response = admin_client.post(page_of(model, code, "delete"), {"post": "yes"})
-    assert user in " ".join(response.context["protected"])
+    assert f"{user}</a>" in response.text
     assert price() == "11.00"
 
 
