@@ -26,7 +26,7 @@ from pricing.services.schema import Exact
 VIEW = "pricing.view_changeset"
 Status = models.ChangeSet.Status
 
-router = Router(tags=["Change sets"], auth=Token(VIEW))
+router = Router(tags=["Change sets"], auth=Token(VIEW), by_alias=True)
 approver = Token(VIEW, "pricing.approve_changeset")
 
 

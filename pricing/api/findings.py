@@ -17,7 +17,7 @@ from pricing.services.filters import FindingFilter
 from pricing.services.schema import End, Exact, Start
 from pricing.services.staleness import stale_since
 
-router = Router(tags=["Findings"], auth=Token("pricing.view_finding"))
+router = Router(tags=["Findings"], auth=Token("pricing.view_finding"), by_alias=True)
 
 _PLACES = ("price_list", "store", "contract", "rule")
 

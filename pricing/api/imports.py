@@ -20,7 +20,7 @@ from pricing.imports.reading import Reading
 from pricing.imports.upload_state import UploadStatus, upload_state
 from pricing.services.errors import Conflict
 
-router = Router(tags=["Imports"], auth=Token(VIEW_PRICES, CHANGE_PRICES))
+router = Router(tags=["Imports"], auth=Token(VIEW_PRICES, CHANGE_PRICES), by_alias=True)
 
 FIRST_PROBLEMS = 20
 

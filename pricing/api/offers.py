@@ -16,7 +16,7 @@ from pricing.services.filters import OfferFilter
 from pricing.services.items import require_items
 from pricing.services.schema import OfferData, Strict
 
-router = Router(tags=["Offers"], auth=Token(VIEW_PRICES))
+router = Router(tags=["Offers"], auth=Token(VIEW_PRICES), by_alias=True)
 editor = Token(VIEW_PRICES, CHANGE_PRICES)
 
 

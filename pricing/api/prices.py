@@ -15,7 +15,7 @@ from pricing.services.errors import Refusal
 from pricing.services.items import require_items
 from pricing.services.schema import Exact, OfferData, Start, Strict
 
-router = Router(tags=["Optimized prices"], auth=Token(VIEW_PRICES))
+router = Router(tags=["Optimized prices"], auth=Token(VIEW_PRICES), by_alias=True)
 
 
 class Products(Window):

@@ -26,9 +26,19 @@ def family(shop):
 def test_offers_come_in_pages_with_numbers_as_text(merchandiser):
     [first], [second] = merchandiser.pages("offers", limit=1, list="l")
     assert first == {
-        "id": first["id"], "list": "l", "sku": "P", "price": "599", "currency": "USD", "unit": "each",
-        "min_quantity": "1", "max_quantity": "99", "valid_from": None, "valid_until": None,
-        "precedence": 0, "market": None, "audience": None,
+        "id": first["id"],
+        "list": "l",
+        "sku": "P",
+        "price": "599",
+        "currency": "USD",
+        "unit": "each",
+        "min_quantity": "1",
+        "max_quantity": "99",
+        "valid_from": None,
+        "valid_until": None,
+        "precedence": 0,
+        "market": None,
+        "audience": None,
     }
     assert ok(merchandiser.get(f"offers/{second['id']}"))["price"] == "499"
 
