@@ -5,7 +5,7 @@ from django.views.generic import RedirectView
 from pricing_site.probe import healthz
 
 urlpatterns = [
-    path("", RedirectView.as_view(pattern_name="admin:index")),
+    path("", RedirectView.as_view(pattern_name="admin:index"), name="home"),
     path("admin/", include("pricing.admin.urls")),
     path("admin/", admin.site.urls),
     path("preview/", include("pricing.preview.urls")),

@@ -1,0 +1,90 @@
+"""The sample shop with markup in all that a user can name, and one of each thing that has a page."""
+
+from django.apps import apps
+from django.contrib.auth.models import Group, User
+from django.core.files.base import ContentFile
+from django.db.models import F, Value
+from django.db.models.functions import Concat
+from django.utils import timezone
+
+from catalog.models import Category, Product
+from contracts.models import Account, Contract, Customer, Store
+from pricing import models
+from pricing.imports.options import ImportOptions
+from pricing.imports.uploads import start_upload
+from pricing.services.changes import submit
+from pricing.services.health import refresh_findings
+from pricing.services.jobs import create_job
+from pricing_site.sample import sample_setup
+from tests.drafts import draft_of
+from tests.shop import load, offers
+
+MARKUP = """'"></script></textarea></title></option><x-markup>"""
+SKU = """A'"><x-markup>"""
+CONFIDENTIAL = "Confidential"
+"""In the names of lists and rules, and in reasons: what only those who may view prices get to see."""
+
+
+def mark_shop(owner):
+    """Loads the shop, and gives the ids that the routes' cases refer to."""
+    load(**_smaller_sample())
+    load(products=[{"sku": SKU, "category": "bolts"}, {"sku": f"{SKU}-2", "parent": SKU}])
+    author = User.objects.create_user("author", is_staff=True).username
+    for code in ("costs", "surcharge", "standard"):
+        applied = draft_of(offers("1-99:599", "200:499", sku=SKU), code=code, by=author)
+        submit(applied, user=None)
+    models.PriceList.objects.filter(code="trade").update(requires_approval=True)
+    pending = draft_of(offers("1:400", sku=SKU), code="trade", by=author)
+    submit(pending, user=None)
+    things = {
+        "changeset": applied,
+        "pending": pending,
+        "draft": draft_of(offers("1:3", sku=SKU), code="standard", by=author),
+        "upload": _upload(owner, SKU, "5"),
+        "bad_upload": _upload(owner, MARKUP, MARKUP),
+        "job": create_job(mark_shop, title=MARKUP, user=owner),
+        "product": Product.objects.get(sku=SKU),
+        "offer": models.Offer.objects.filter(product__sku=SKU).last(),
+        "pricelist": models.PriceList.objects.get(code="standard"),
+        "rule": models.Rule.objects.get(code="cost-plus"),
+        "category": Category.objects.get(code="bolts"),
+        "store": Store.objects.get(code="b2b"),
+        "account": Account.objects.get(code="account-a"),
+        "customer": Customer.objects.get(username="gold-buyer"),
+        "contract": Contract.objects.exclude(base=None).exclude(accounts=None).first(),
+        "user": User.objects.get(username=author),
+        "group": Group.objects.create(name=MARKUP),
+    }
+    for app in ("catalog", "contracts", "pricing"):
+        for model in apps.get_app_config(app).get_models():
+            _mark(model)
+            things.setdefault(model._meta.model_name, model._default_manager.first())
+    User.objects.update(first_name=MARKUP)
+    refresh_findings(now=timezone.now())
+    return {name: thing.pk for name, thing in things.items() if thing}
+
+
+def _smaller_sample():
+    """Still with enough products that a query for each would be too many."""
+    setup = sample_setup(timezone.localdate())
+    setup["products"] = setup["products"][:42]
+    kept = {product["sku"] for product in setup["products"]}
+    for price_list in setup["price_lists"]:
+        price_list["offers"] = [offer for offer in price_list["offers"] if offer["sku"] in kept]
+    return setup
+
+
+def _upload(owner, sku, price):
+    cells = (cell.replace('"', '""') for cell in (MARKUP, sku, price))
+    file = ContentFile('sku,price,"{}"\n"{}","{}",1\n'.format(*cells).encode(), name=f"{SKU}.csv")
+    return start_upload(file=file, options=ImportOptions(list_code="standard"), user=owner)
+
+
+def _mark(model):
+    secret = model in (models.PriceList, models.Rule, models.Constant, models.ChangeSet, models.ApiToken)
+    for field in model._meta.fields:
+        if field.name in ("name", "reason"):
+            mark = f" {CONFIDENTIAL}{MARKUP}" if secret else MARKUP
+            model._default_manager.update(
+                **{field.name: Concat(F(field.name), Value(mark), output_field=field)}
+            )

@@ -1,0 +1,56 @@
+"""Making a request as someone, noting what it did, and leaving no trace of it."""
+
+from copy import deepcopy
+from typing import NamedTuple
+
+from django.db import connection, transaction
+from django.test import Client
+
+from tests.api.calls import secret_for
+
+
+class Visit(NamedTuple):
+    status: int
+    refused: bool
+    text: str
+    is_html: bool
+    queries: int
+    writes: list[str]
+
+
+class Visitor:
+    """Has both the user's session and a token of theirs, since each door must ignore the other's."""
+
+    def __init__(self, user=None, *, token=True, **options):
+        headers = {"Authorization": f"Bearer {secret_for(user)}"} if token else {}
+        self.client = Client(headers=headers, raise_request_exception=False, **options)
+        if user:
+            self.client.force_login(user)
+
+    def send(self, method, url, data=None, **options):
+        statements, cookies = [], deepcopy(self.client.cookies)
+
+        def note(execute, sql, *arguments):
+            if "SAVEPOINT" not in sql:
+                statements.append(sql)
+            return execute(sql, *arguments)
+
+        with transaction.atomic():
+            with connection.execute_wrapper(note):
+                response = getattr(self.client, method.lower())(url, data, **options)
+                text = response.getvalue().decode(errors="replace")
+            transaction.set_rollback(True)
+        self.client.cookies = cookies
+        return Visit(
+            status=response.status_code,
+            refused=response.status_code in (401, 403, 404, 405)
+            or response.get("Location", "").startswith("/admin/login/"),
+            text=text,
+            is_html="html" in response.get("Content-Type", ""),
+            queries=len(statements),
+            writes=[
+                sql[:60]
+                for sql in statements
+                if sql.startswith(("INSERT", "UPDATE", "DELETE")) and "django_session" not in sql[:60]
+            ],
+        )
