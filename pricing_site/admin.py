@@ -16,10 +16,7 @@ from pricing_site.roles import ROLES
 
 admin.site.unregister([User, Group, task_admin.DBTaskResult])
 
-ROLE_HELP = (
-    "A viewer sees everything but users and tokens. A merchandiser also edits it. An approver is a viewer "
-    "who approves change sets. An administrator does all that, and manages settings, users and tokens."
-)
+ROLE_HELP = "<br>".join(f"{name}: {role.description}" for name, role in ROLES.items())
 
 
 @admin.register(User)
@@ -69,11 +66,14 @@ def _outranks(user: User | None, request: HttpRequest) -> bool:
 class RoleAdmin(stock.GroupAdmin, ModelAdmin):
     """The ready-made roles are read-only, since `migrate` would undo a change."""
 
-    list_display = ["name", "ready_made"]
+    list_display = ["name", "description"]
 
-    @admin.display(description="Ready-made", boolean=True)
-    def ready_made(self, role: Group | None) -> bool:
-        return role is not None and role.name in ROLES
+    @admin.display(description="Description")
+    def description(self, role: Group) -> str:
+        return f"{ROLES[role.name].description} Ready-made." if _is_ready_made(role) else ""
+
+    def get_fields(self, request: HttpRequest, obj: Group | None = None) -> list[str]:
+        return ["name", "description" if _is_ready_made(obj) else "permissions"]
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> Group | None:
         role = super().get_object(request, object_id, from_field)
@@ -81,8 +81,15 @@ class RoleAdmin(stock.GroupAdmin, ModelAdmin):
             prefetch_related_objects([role], "permissions__content_type")
         return role
 
+    def get_readonly_fields(self, request: HttpRequest, obj: Group | None = None) -> list[str]:
+        return ["description"]
+
     def has_change_permission(self, request: HttpRequest, obj: Group | None = None) -> bool:
-        return super().has_change_permission(request, obj) and not self.ready_made(obj)
+        return super().has_change_permission(request, obj) and not _is_ready_made(obj)
 
     def has_delete_permission(self, request: HttpRequest, obj: Group | None = None) -> bool:
-        return super().has_delete_permission(request, obj) and not self.ready_made(obj)
+        return super().has_delete_permission(request, obj) and not _is_ready_made(obj)
+
+
+def _is_ready_made(role: Group | None) -> bool:
+    return role is not None and role.name in ROLES

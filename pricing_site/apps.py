@@ -1,4 +1,5 @@
 from django.apps import AppConfig, apps
+from django.core import checks
 from django.db.models.signals import post_migrate
 
 
@@ -6,7 +7,9 @@ class SiteConfig(AppConfig):
     name = "pricing_site"
 
     def ready(self) -> None:
+        from pricing_site.checks import check_named_classes
         from pricing_site.roles import create_roles
 
+        checks.register(check_named_classes)
         # Django sends the signal only for apps that have models.
         post_migrate.connect(create_roles, sender=apps.get_app_config("pricing"))

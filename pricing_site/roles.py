@@ -1,7 +1,7 @@
 """The ready-made roles, which `migrate` keeps complete."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.apps import apps as installed_apps
 from django.apps.registry import Apps
@@ -23,13 +23,26 @@ def _edits(action: str, model: str) -> bool:
     return action in ("add", "change", "delete") and model not in (*_ACCESS, "pricingsettings")
 
 
-ROLES: dict[str, Callable[[str, str], bool]] = {
-    VIEWER: _views,
-    MERCHANDISER: lambda action, model: _views(action, model) or _edits(action, model),
-    APPROVER: lambda action, model: _views(action, model) or action == "approve",
-    ADMINISTRATOR: lambda action, model: True,
+class Role(NamedTuple):
+    description: str
+    allows: Callable[[str, str], bool]
+    """Whether it may take an action on a model."""
+
+
+ROLES = {
+    VIEWER: Role("Sees everything but users and tokens, costs included.", _views),
+    MERCHANDISER: Role(
+        "A viewer who edits the catalog, shoppers, prices, rules, contracts and rates.",
+        lambda action, model: _views(action, model) or _edits(action, model),
+    ),
+    APPROVER: Role(
+        "A viewer who approves other people's change sets.",
+        lambda action, model: _views(action, model) or action == "approve",
+    ),
+    ADMINISTRATOR: Role(
+        "Does everything, and manages settings, users and tokens.", lambda action, model: True
+    ),
 }
-"""Whether a role may take an action on a model."""
 
 
 def create_roles(*, using: str, apps: Apps = installed_apps, **kwargs: Any) -> None:
@@ -40,6 +53,6 @@ def create_roles(*, using: str, apps: Apps = installed_apps, **kwargs: Any) -> N
         create_permissions(installed_apps.get_app_config(label), verbosity=0, using=using, apps=apps)
     permissions = Permission.objects.using(using).filter(content_type__app_label__in=_APPS)
     known = list(permissions.values_list("pk", "codename", "content_type__model"))
-    for name, allows in ROLES.items():
-        role, _ = Group.objects.using(using).get_or_create(name=name)
+    for name, (_, allows) in ROLES.items():
+        role = Group.objects.using(using).get_or_create(name=name)[0]
         role.permissions.add(*(pk for pk, code, model in known if allows(code.partition("_")[0], model)))

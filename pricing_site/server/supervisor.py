@@ -36,7 +36,7 @@ class _Child:
         self.started = time.monotonic()
         self.process = subprocess.Popen(
             [sys.executable, "-P", *self.program.arguments],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            env=_environment(),
             stdin=subprocess.DEVNULL,
             pass_fds=self.program.files,
             preexec_fn=_end_with_parent,
@@ -77,6 +77,12 @@ def _stop(processes: list[subprocess.Popen[bytes]], signals: list[int]) -> None:
     for process in processes:
         process.kill()
         process.wait()
+
+
+def _environment() -> dict[str, str]:
+    """A child must import the same code as we do. gunicorn would put the current folder first if left out."""
+    here = os.getcwd()
+    return {**os.environ, "PWD": here, "PYTHONPATH": os.pathsep.join([*sys.path, here])}
 
 
 def _end_with_parent() -> None:

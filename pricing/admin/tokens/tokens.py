@@ -68,8 +68,7 @@ class ApiTokenAdmin(RecordAdmin):
 
     def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:
         """A redirect would have to leave the secret in a session or a cookie."""
-        context = {"token": obj, "access": self.access(obj)}
-        return render_page(request, "pricing/tokens/issued.html", f"Token “{obj}”", context)
+        return render_page(request, "pricing/tokens/issued.html", f"Token “{obj}”", {"token": obj})
 
     @admin.action(description="Revoke the selected tokens", permissions=["change"])
     def revoke_selected(self, request: HttpRequest, tokens: QuerySet[ApiToken]) -> None:

@@ -1,0 +1,60 @@
+import pytest
+from django.contrib.auth.models import Group, User
+from django.core.management import call_command
+from django.urls import reverse
+
+from tests.api.calls import user_in
+
+TELLING = [
+    *("pricing.view_offer", "pricing.change_offer", "catalog.add_product", "contracts.delete_contract"),
+    *(
+        "pricing.approve_changeset",
+        "pricing.change_pricingsettings",
+        "pricing.view_apitoken",
+        "auth.view_user",
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("role", "held"),
+    [
+        ("Viewer", TELLING[:1]),
+        ("Merchandiser", TELLING[:4]),
+        ("Approver", ["pricing.view_offer", "pricing.approve_changeset"]),
+        ("Administrator", TELLING),
+    ],
+)
+def test_each_role_has_its_permissions(db, role, held):
+    assert list(filter(user_in(role).has_perm, TELLING)) == held
+
+
+def test_migrate_restores_a_role(transactional_db):
+    Group.objects.filter(name="Approver").delete()
+    call_command("migrate", verbosity=0)
+    assert user_in("Approver").has_perm("pricing.approve_changeset")
+
+
+def test_a_ready_made_role_is_described_and_cannot_be_changed(admin_client):
+    page = reverse("admin:auth_group_change", args=[Group.objects.get(name="Viewer").pk])
+    assert "Sees everything but users and tokens" in admin_client.get(page).text
+    assert admin_client.post(page, {"name": "Renamed"}).status_code == 403
+
+
+def test_a_user_added_with_a_role_can_work_at_once(db, client):
+    client.force_login(user_in("Administrator"))
+    passwords = dict.fromkeys(("password1", "password2"), "four tiers of bolts")
+    role = Group.objects.get(name="Viewer")
+    client.post(reverse("admin:auth_user_add"), {"username": "new", "groups": role.pk, **passwords})
+    assert client.login(username="new", password="four tiers of bolts")
+    assert client.get(reverse("admin:catalog_product_changelist")).status_code == 200
+
+
+def test_only_a_superuser_makes_or_changes_one(client, admin_user):
+    administrator = user_in("Administrator")
+    client.force_login(administrator)
+    form = {"username": "renamed", "is_active": "on", "is_staff": "on", "is_superuser": "on"}
+    assert client.post(reverse("admin:auth_user_change", args=[admin_user.pk]), form).status_code == 403
+    assert client.post(reverse("admin:auth_user_password_change", args=[admin_user.pk])).status_code == 403
+    client.post(reverse("admin:auth_user_change", args=[administrator.pk]), form)
+    assert not User.objects.get(username="renamed").is_superuser
