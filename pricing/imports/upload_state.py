@@ -36,10 +36,13 @@ class UploadState:
 
 def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
     """Refreshes `upload`, and writes nothing."""
-    upload.refresh_from_db()
-    job = (upload.change_set and upload.change_set.jobs.first()) or upload.job
+    _refresh(upload)
+    draft = upload.change_set if upload.change_set and upload.change_set.status not in CONFIRMED else None
+    job = (draft and draft.jobs.first()) or upload.job
+    may_have_written = job and (job.change_set_id or job.status in job.UNFINISHED)
     work = job and job_state(job, now=now)
-    upload.refresh_from_db()  # What a job did is committed with its end, which may have come just now.
+    if may_have_written:
+        _refresh(upload)  # What a job did is committed with its end, which may have come just now.
     change_set = upload.change_set
     if change_set and change_set.status in CONFIRMED:
         return UploadState(UploadStatus(change_set.status), outcome(change_set))
@@ -57,3 +60,8 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
         errors = f"{count:,} {'error' if count == 1 else 'errors'}"
         return UploadState(UploadStatus.ERRORS, f"The file has {errors}, so no price was changed.")
     return UploadState(UploadStatus.CANCELLED, "Its change set has been deleted.")
+
+
+def _refresh(upload: models.Upload) -> None:
+    related = ("job", "change_set__price_list", "change_set__author")
+    upload.refresh_from_db(from_queryset=models.Upload.objects.select_related(*related))

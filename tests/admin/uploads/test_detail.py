@@ -3,8 +3,10 @@ import io
 import openpyxl
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from pricing import models
+from pricing.imports.upload_state import upload_state
 from pricing.services.review import SCREENED_ON_SIGHT
 from tests.shop import entered, price
 from tests.uploads import correct, do_queued_jobs, leave_all_to_the_worker, press, reload, send, status
@@ -181,3 +183,10 @@ def test_an_upload_and_its_job_are_only_their_owners(admin_client, client, make_
     client.force_login(make_staff("viewer", "pricing.view_offer"))
     assert answers() == {403, 404}
     assert send(client, GOOD).status_code == 403
+
+
+def test_the_state_of_an_upload_takes_two_queries(admin_client, django_assert_num_queries):
+    upload = send(admin_client, GOOD).context["upload"]
+    with django_assert_num_queries(2):
+        assert upload_state(upload, now=timezone.now()).status == "ready"
+        assert (upload.change_set.price_list.code, upload.change_set.author.username) == ("l", "admin")
