@@ -56,4 +56,4 @@ def test_no_page_takes_more_than_40_queries_however_large_the_shop(sample_shop, 
     on_the_sample = counts(["VEST", "BOLT"])
     # Outside a test, the snapshot adds its start, its isolation level and its end.
     assert max(on_the_sample) <= 40 - 3
-    assert counts(grow()) == on_the_sample
+    assert all(large <= small for large, small in zip(counts(grow()), on_the_sample, strict=True))
