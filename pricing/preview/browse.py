@@ -48,7 +48,8 @@ def _first_variants(variants: QuerySet[Product]) -> tuple[dict[int, list[str]], 
     )
     skus: dict[int, list[str]] = defaultdict(list)
     counts = {}
-    for parent, sku, total in numbered.filter(place__lte=MOST_VARIANTS).values_list("parent", "sku", "total"):
-        skus[parent].append(sku)
-        counts[parent] = total
+    for variant in numbered.filter(place__lte=MOST_VARIANTS):
+        parent = variant.parent_id or 0
+        skus[parent].append(variant.sku)
+        counts[parent] = variant.total
     return skus, counts

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from catalog.models import Product
@@ -64,7 +64,7 @@ class Selection:
 
     def page(self, size: int, *, as_parents: bool = False) -> Found:
         """The page that is asked for. `as_parents` puts a variant's parent in its place."""
-        products, listed = self.products, Coalesce("parent", "pk") if as_parents else "pk"
+        products, listed = self.products, Coalesce("parent", "pk") if as_parents else F("pk")
         ids = list(products.order_by().values_list(listed, flat=True)[: MOST_COUNTED + 1])
         total = len(set(ids)) if len(ids) <= MOST_COUNTED else None
         if total is not None:
@@ -73,7 +73,7 @@ class Selection:
             # Asked for `parent=None`, SQLite would take that index and sort the whole catalog.
             products = Product.objects.filter(
                 Exists(products.filter(pk=OuterRef("pk"))) | Exists(products.filter(parent=OuterRef("pk"))),
-                pk=listed,
+                Q(pk=listed),
             )
         window = Window.parse(self.front.text("page"), size)
         return Found(window.of(products.order_by("sku").values_list("pk", "sku")), total)
