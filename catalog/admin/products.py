@@ -15,6 +15,7 @@ from catalog.models import DEFAULT_UNIT, Category, Product
 from catalog.numbers import grouped
 from catalog.resources import ProductResource
 from catalog.resources.signals import UNIT_FIELDS, objections_to_units
+from catalog.search import with_words
 
 
 class CategoryFilter(AutocompleteSelectFilter):
@@ -64,10 +65,10 @@ class ProductAdmin(TransferAdmin):
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
     ) -> tuple[QuerySet[Any], bool]:
         """The product with just that SKU comes first, however many others hold it."""
-        found, has_duplicates = super().get_search_results(request, queryset, search_term)
+        found = queryset & with_words(search_term) if search_term else queryset
         if (sku := search_term.strip()) and sku.isprintable() and ORDER_VAR not in request.GET:
             found = found.order_by(Case(When(sku__iexact=sku, then=0), default=1), "sku")
-        return found, has_duplicates
+        return found, False
 
     @admin.display(description="Category")
     def in_category(self, product: Product) -> Category | None:

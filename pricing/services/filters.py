@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from catalog.models import Product
+from catalog.search import with_words
 from contracts.fields import MomentFormField
 from pricing import models
 from pricing.services.database import among
@@ -28,9 +29,7 @@ def search_products(text: str) -> QuerySet[Product]:
     """The product with just this SKU and its variants, or else those with every word in SKU or name."""
     if exact := Product.objects.filter(sku=text).values_list("pk", flat=True).first():
         return Product.objects.filter(Q(pk=exact) | Q(parent=exact))
-    return Product.objects.filter(
-        *(Q(sku__icontains=word) | Q(name__icontains=word) for word in text.split()[:10])
-    )
+    return with_words(text)
 
 
 class MomentFilter(filters.Filter):
