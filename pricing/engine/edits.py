@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import zip_longest
 from typing import NamedTuple, TypeVar
 
+from contracts.periods import joined
 from pricing.engine.items import Item
 from pricing.engine.offers import Offer
 
@@ -148,22 +149,37 @@ def _phase_in(
 
 
 def _take_over(tier: list[Offer], arrivals: list[Offer], start: datetime) -> list[Offer]:
-    """One tier's offers once `arrivals` start, each running up to the next scheduled offer."""
-    scheduled = [offer.valid_from for offer in tier if offer.valid_from and offer.valid_from > start]
-    result = []
+    """One tier's offers once `arrivals` take the place of those that are running at `start`."""
+    running = [offer for offer in tier if offer.runs_at(start)]
+    scheduled = [offer for offer in tier if offer.valid_from and offer.valid_from > start]
+    result = [offer for offer in tier if not offer.runs_at(start)]
     new = []
-    for offer in arrivals:
-        end = min(filter(None, [offer.valid_until, *scheduled]), default=None)
-        new.append(offer._replace(valid_from=start, valid_until=end))
-    for offer in tier:
-        if not offer.runs_at(start):
-            result.append(offer)
-        elif (same := offer._replace(valid_from=start)) in new:
+    for arrival in (offer._replace(valid_from=start) for offer in arrivals):
+        is_unchanged = any(old._replace(valid_from=start) == arrival for old in running)
+        new += [arrival] if is_unchanged else _around(arrival, scheduled, running)
+    for offer in running:
+        if (same := offer._replace(valid_from=start)) in new:
             new.remove(same)
             result.append(offer)
         elif rest := ended(offer, start):
             result.append(rest)
     return result + new
+
+
+def _around(offer: Offer, scheduled: list[Offer], replaced: list[Offer]) -> list[Offer]:
+    """`offer` up to the first scheduled one, and again wherever only a replaced one gave a price.
+
+    So a price that a promotion interrupts goes on after it, as the old one would have.
+    """
+    first, *later = offer.period.split(moment for other in (*scheduled, *replaced) for moment in other.period)
+    periods = [first]
+    for period in later:
+        at = period.some_moment
+        before_all = not any(other.period.some_moment <= at for other in scheduled)
+        is_free = not any(other.runs_at(at) for other in scheduled)
+        if before_all or (is_free and any(other.runs_at(at) for other in replaced)):
+            periods.append(period)
+    return [offer._replace(valid_from=start, valid_until=end) for start, end in joined(periods)]
 
 
 def group_offers(offers: Iterable[Offer], key: Callable[[Offer], K]) -> dict[K, list[Offer]]:

@@ -38,6 +38,15 @@ def test_an_effective_date_ends_the_old_offer_and_stops_at_a_scheduled_one():
     assert after == Counter([offer(9, end=FEB), offer(11, start=FEB, end=APR), offer(13, start=APR)])
 
 
+def test_a_new_price_resumes_after_a_scheduled_promotion_if_the_old_one_did():
+    promotion = offer(5, start=MAR, end=APR)
+    before = [offer(9, end=FEB), offer(11, start=FEB, end=MAR), promotion]
+    assert merged([offer(9), promotion], [offer(11)], effective=FEB) == Counter(
+        [*before, offer(11, start=APR)]
+    )
+    assert merged([offer(9, end=MAR), promotion], [offer(11)], effective=FEB) == Counter(before)
+
+
 def test_an_effective_date_leaves_an_unchanged_price_alone():
     assert merge_offers(ITEM, {1: offer(9, start=JAN)}, [offer(9)], effective=FEB) == []
 
