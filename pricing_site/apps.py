@@ -1,3 +1,5 @@
+import gc
+
 from django.apps import AppConfig, apps
 from django.core import checks
 from django.db.models.signals import post_migrate
@@ -13,3 +15,6 @@ class SiteConfig(AppConfig):
         checks.register(check_named_classes)
         # Django sends the signal only for apps that have models.
         post_migrate.connect(create_roles, sender=apps.get_app_config("pricing"))
+        # An import holds tens of thousands of small tuples at a time, and no cycles. At Python's usual
+        # threshold, looking for cycles among them takes a sixth of its time.
+        gc.set_threshold(50_000)
