@@ -34,7 +34,7 @@ def submit(change_set: models.ChangeSet, *, user: User | None, progress: Progres
         change_set.author = change_set.author or user
         change_set.save()
     else:
-        apply(change_set, user=user, progress=progress)
+        _write(change_set, price_list, progress)
 
 
 @transaction.atomic
@@ -49,6 +49,10 @@ def apply(change_set: models.ChangeSet, *, user: User | None, progress: Progress
         if fault := approval_fault(change_set, user):
             raise NotAllowed(fault)
         change_set.approver = user
+    _write(change_set, price_list, progress)
+
+
+def _write(change_set: models.ChangeSet, price_list: models.PriceList, progress: Progress | None) -> None:
     if change_set.undoes and change_set.undoes.undone_by.filter(status=Status.APPLIED).exists():
         raise Conflict(f"{change_set.undoes} has already been undone.")
     Creates(**change_set.creates).create()
@@ -83,6 +87,8 @@ def changes_in_batches(change_set: models.ChangeSet) -> Iterator[list[models.Cha
     last = 0
     while changes := list(change_set.changes.filter(pk__gt=last)[:BATCH]):
         yield changes
+        if len(changes) < BATCH:
+            return
         last = changes[-1].pk
 
 
