@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 from pricing.engine.edits import Edit, Stored, ended, group_offers, merge_offers, tier_key
 from pricing.engine.evaluation import reshaped
-from pricing.engine.findings import show_quantities
 from pricing.engine.items import Item
 from pricing.engine.money import extra_decimals, show_money
 from pricing.engine.offers import Offer
-from pricing.engine.quantities import Ladder
+from pricing.engine.quantities import Ladder, show_quantities
 from pricing.engine.steps import Number, Part, Round
 from pricing.engine.values import Amount
 

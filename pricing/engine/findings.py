@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from contracts.periods import ALWAYS, Period, joined
 from pricing.engine.money import show_money
-from pricing.engine.quantities import show_range
+from pricing.engine.quantities import show_quantities
 
 Row = tuple[Decimal, Decimal | None, Decimal | None]
 """Minimum, maximum and price."""
@@ -59,10 +59,6 @@ def price_rises(rows: Iterable[Row], currency: str, unit: str) -> Iterator[Findi
             old, new = show_money(before, currency), show_money(price, currency)
             message = f"The price rises from {old} to {new} for {show_quantities(low, high, unit)}."
             yield Finding(Kind.PRICE_RISES, message, min=low, max=high)
-
-
-def show_quantities(low: Decimal, high: Decimal | None, unit: str) -> str:
-    return show_range(low, high) + ("" if unit == "each" else f" {unit}")
 
 
 def over_time(findings: Iterable[Finding]) -> list[Finding]:

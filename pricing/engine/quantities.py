@@ -56,3 +56,13 @@ def show_range(low: Decimal, high: Decimal | None) -> str:
     if not low:
         return f"up to {grouped(high)}"
     return grouped(low) if low == high else f"{grouped(low)}–{grouped(high)}"
+
+
+def show_quantities(low: Decimal, high: Decimal | None, unit: str) -> str:
+    """As `show_range`, with any unit but `each`: “1–5 kg”, “21 kg or more”."""
+    text = show_range(low, high)
+    if unit == "each":
+        return text
+    if high is None:
+        return text.replace(" or ", f" {unit} or ") if low else f"{text} in {unit}"
+    return f"{text} {unit}"

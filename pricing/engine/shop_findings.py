@@ -9,11 +9,12 @@ from catalog.numbers import grouped
 from contracts.periods import Period
 from pricing.engine.contracts import Contract, timeline, turning_points
 from pricing.engine.display import display
-from pricing.engine.findings import Finding, Kind, Severity, gap, over_time, price_rises, show_quantities
+from pricing.engine.findings import Finding, Kind, Severity, gap, over_time, price_rises
 from pricing.engine.items import Item
 from pricing.engine.lookup import Lookup, Shelves
 from pricing.engine.money import show_money
 from pricing.engine.pricer import Error, Pricer
+from pricing.engine.quantities import show_quantities
 from pricing.engine.rule_checks import Rules, ignored_steps, show_place
 from pricing.engine.shop import Shop, Shopper
 from pricing.engine.steps import Rule, conditions

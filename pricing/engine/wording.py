@@ -8,7 +8,7 @@ from catalog.numbers import plain
 from contracts.periods import show_period
 from pricing.engine.money import show_money
 from pricing.engine.offers import Offer
-from pricing.engine.quantities import show_range
+from pricing.engine.quantities import show_quantities
 from pricing.engine.steps import (
     Adjust,
     Branch,
@@ -33,15 +33,14 @@ def show_audience(audience: str) -> str:
 
 def show_offer(offer: Offer, zone: tzinfo) -> str:
     """“$7.00 for 1–10”, and whatever else sets it apart."""
-    unit = "" if offer.unit == "each" else f" {offer.unit}"
-    quantities = show_range(offer.min_quantity, offer.max_quantity)
+    quantities = show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
     details = [
         offer.audience and f"for {show_audience(offer.audience)}",
         offer.market and f"in market {offer.market}",
         any(offer.period) and show_period(offer.period, zone),
         offer.precedence and f"precedence {offer.precedence}",
     ]
-    text = f"{show_money(offer.price, offer.currency)} for {quantities}{unit}"
+    text = f"{show_money(offer.price, offer.currency)} for {quantities}"
     return ", ".join([text, *(str(detail) for detail in details if detail)])
 
 

@@ -12,12 +12,11 @@ from django.utils.timezone import get_default_timezone
 
 from pricing import models
 from pricing.engine.edits import Edit, Stored
-from pricing.engine.findings import show_quantities
 from pricing.engine.gap_fixes import Hole, Scope, Side, find_holes
 from pricing.engine.items import Item
 from pricing.engine.offers import Offer, Shelf, TierMode
 from pricing.engine.pricer import Error
-from pricing.engine.quantities import Ladder
+from pricing.engine.quantities import Ladder, show_quantities
 from pricing.engine.shop import Shopper
 from pricing.engine.wording import show_offer
 from pricing.services.book import open_books

@@ -5,8 +5,8 @@ from django.utils.html import escape, format_html
 
 from contracts.dates import show_period
 from pricing.engine.edits import ended
-from pricing.engine.findings import show_quantities
 from pricing.engine.offers import Offer
+from pricing.engine.quantities import show_quantities
 from pricing.engine.review import ReviewedEdit
 from pricing.engine.wording import show_audience
 
