@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from django.core.exceptions import PermissionDenied
 from django.http import StreamingHttpResponse
 from django.utils import timezone
 
@@ -17,6 +18,8 @@ HEADERS = ("sku", "name", "unit", "min_quantity", "max_quantity", "price", "curr
 
 @shop_view
 def sheet(front: Storefront) -> StreamingHttpResponse:
+    if not front.sees_costs:
+        raise PermissionDenied("Exporting prices needs the permission to view offers.")
     front.books([])  # A shopper who is refused must hear so before the download starts.
     chunks = file_chunks(Grid(HEADERS, _rows(front), name="Price sheet"), "xlsx")
     return attachment(chunks, _file_name(front), "xlsx")

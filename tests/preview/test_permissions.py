@@ -44,6 +44,13 @@ def test_a_single_list_and_a_draft_need_the_permission_to_view_offers(gapped, cl
             assert "Standard" not in page.text
 
 
+@pytest.mark.parametrize(("permissions", "status"), [([], 403), (["pricing.view_offer"], 200)])
+def test_the_price_sheet_is_an_export(client_with, permissions, status):
+    client = client_with(*permissions)
+    assert client.get("/preview/price-sheet/").status_code == status
+    assert ("Price sheet" in client.get("/preview/").text) == (status == 200)
+
+
 @pytest.mark.parametrize(("more", "fixes"), [([], []), (["pricing.change_offer"], ["Fix this gap"])])
 def test_a_viewer_sees_why_and_only_an_editor_the_fix(gapped, client_with, more, fixes):
     page = read(client_with("pricing.view_offer", *more).get(product_url(), {"list": "l"}))

@@ -141,7 +141,7 @@ STATED = {
     "preview:change-cart": Case(STAFF),
     "preview:checkout": Case(STAFF, query=SHOPPER),
     "preview:compare": Case(STAFF, query=SHOPPER),
-    "preview:sheet": Case(STAFF, query=SHOPPER),
+    "preview:sheet": Case(READERS, query=SHOPPER),
     "preview:shoppers": Case(READERS),
     "api-home": Case(ANYONE),
     "api-unknown": Case(NOBODY),
