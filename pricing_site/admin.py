@@ -72,8 +72,8 @@ class RoleAdmin(stock.GroupAdmin, ModelAdmin):
     def description(self, role: Group) -> str:
         return f"{ROLES[role.name].description} Ready-made." if _is_ready_made(role) else ""
 
-    def get_fields(self, request: HttpRequest, obj: Group | None = None) -> list[str]:
-        return ["name", "description" if _is_ready_made(obj) else "permissions"]
+    def get_fields(self, request: HttpRequest, obj: Group | None = None) -> tuple[str, ...]:
+        return ("name", "description" if _is_ready_made(obj) else "permissions")
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> Group | None:
         role = super().get_object(request, object_id, from_field)

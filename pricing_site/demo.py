@@ -7,6 +7,7 @@ from pathlib import Path
 from django.apps import apps
 from django.contrib.auth.models import Group, User
 from django.db import transaction
+from django.db.models import Model
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 
@@ -21,7 +22,7 @@ USERS = {"admin": roles.ADMINISTRATOR, "approver": roles.APPROVER}
 
 def is_empty() -> bool:
     """Whether the database holds no shop, nor the beginnings of one."""
-    parts = [
+    parts: list[type[Model]] = [
         *(model for app in ("catalog", "contracts") for model in apps.get_app_config(app).get_models()),
         *(models.PriceList, models.Rule, models.Constant, models.Rate),
     ]

@@ -1,7 +1,6 @@
 """The stored findings, which the worker keeps current."""
 
 from datetime import datetime
-from typing import Self
 
 from django.http import HttpResponse
 from ninja import Query, Router
@@ -42,13 +41,13 @@ class Finding(BaseModel):
     rule: str | None
 
     @classmethod
-    def of(cls, row: models.Finding) -> Self:
+    def of(cls, row: models.Finding) -> "Finding":
         return cls.model_construct(
             id=row.pk,
             kind=Kind(row.kind),
             severity=Severity(row.severity),
             message=row.message,
-            sku=row.product and row.product.sku,
+            sku=row.product.sku if row.product else None,
             min=row.min_quantity,
             max=row.max_quantity,
             start=row.valid_from,

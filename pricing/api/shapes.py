@@ -1,7 +1,7 @@
 """What several operations answer with."""
 
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
@@ -26,7 +26,7 @@ class Terms(BaseModel):
     audience: str | None
 
     @classmethod
-    def of(cls, offer: Offer, **place: object) -> Self:
+    def of(cls, offer: Offer, **place: object) -> Any:
         blanks = {"market": offer.market or None, "audience": offer.audience or None}
         return cls.model_construct(None, **offer._asdict() | blanks | place)
 

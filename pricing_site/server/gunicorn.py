@@ -1,5 +1,8 @@
 """gunicorn's configuration: `gunicorn --config python:pricing_site.server.gunicorn`."""
 
+from contextlib import suppress
+from typing import Any
+
 wsgi_app = "pricing_site.wsgi:application"
 preload_app = True
 # Threads keep quotes flowing while other requests stream an export or wait for a lock.
@@ -12,3 +15,14 @@ limit_request_line = 8190
 forwarded_allow_ips = ""
 control_socket_disable = True
 loglevel = "warning"
+
+_MOST_DISCARDED_MB = 256
+
+
+def post_request(worker: Any, request: Any, environ: dict[str, Any], response: Any) -> None:
+    """Discard the rest of a refused body. Many clients read no answer until they have sent it all."""
+    if response and response.headers_sent and 400 <= response.status_code < 500:
+        with suppress(OSError):
+            for _ in range(_MOST_DISCARDED_MB * 16):
+                if not request.body.read(65536):
+                    break

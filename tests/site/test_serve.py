@@ -1,13 +1,15 @@
 import os
 import signal
 import socket
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 from django.utils import timezone
 
 from pricing.models import ApiToken
 from tests.api.calls import secret_for, user_in
-from tests.processes import wait_for
+from tests.processes import PATIENCE, wait_for
 from tests.shop import load, one_list
 from tests.site.sites import browser, complaint_of, family_of, own_site, serving
 
@@ -61,6 +63,14 @@ def test_a_worker_that_dies_is_replaced(transactional_db):
         os.kill(first, signal.SIGKILL)
         server.wait_until(lambda: set(workers(server)) - {first}, "another worker")
         assert "The job worker ended with status -9" in server.output
+
+
+def test_a_client_that_sends_far_too_much_still_gets_to_read_the_refusal(transactional_db):
+    with serving("serve", "--processes", 1, "--workers", 0) as server:
+        connection = HTTPConnection(server.url.removeprefix("http://"), timeout=PATIENCE)
+        with closing(connection):
+            connection.request("POST", "/api/v1/quotes", b" " * 20_000_000)
+            assert connection.getresponse().status == 413
 
 
 def test_a_port_in_use_is_named(transactional_db):
