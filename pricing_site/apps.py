@@ -17,4 +17,4 @@ class SiteConfig(AppConfig):
         post_migrate.connect(create_roles, sender=apps.get_app_config("pricing"))
         # An import holds tens of thousands of small tuples at a time, and no cycles. At Python's usual
         # threshold, looking for cycles among them takes a sixth of its time.
-        gc.set_threshold(50_000)
+        gc.set_threshold(200_000)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, tzinfo
+from itertools import pairwise
 
 from contracts.periods import Period
 from pricing.engine.edits import group_offers
 from pricing.engine.findings import Finding, Kind, Severity, gap, over_time, price_rises
 from pricing.engine.items import Item
-from pricing.engine.offers import Offer, Shelf, breaks, winner
+from pricing.engine.offers import Offer, Shelf, breaks, is_plain_ladder, winner
 from pricing.engine.optimizer import in_winning_order
 from pricing.engine.quantities import Ladder
 from pricing.engine.tiers import join_spans, spans_at
@@ -19,12 +20,29 @@ Scope = tuple[str, str]
 
 def check_shelf(item: Item, shelf: Shelf, at: datetime, zone: tzinfo) -> list[Finding]:
     """The findings from `at` on, per currency, unit and market, for everyone and each audience."""
+    if _is_faultless(item, shelf.offers):
+        return []
     coming = [offer for offer in shelf.offers if offer.valid_until is None or at < offer.valid_until]
     found: list[Finding] = []
     for (currency, unit), offers in group_offers(coming, lambda offer: (offer.currency, offer.unit)).items():
         check = _Check(item, in_winning_order(offers, shelf.tier_mode), Period(at), zone)
         found += (finding._replace(sku=item.sku, currency=currency, unit=unit) for finding in check.run())
     return found
+
+
+def _is_faultless(item: Item, offers: Sequence[Offer]) -> bool:
+    """A quick yes for the usual shelf: falling prices in tiers that meet, from the first quantity on."""
+    ladder = item.ladder(offers[0].unit) if offers else None
+    if ladder is None or offers[-1].max_quantity is not None or not is_plain_ladder(offers):
+        return False
+    start = ladder.up(offers[0].min_quantity)
+    if start != ladder.first:
+        return False
+    for offer, higher in pairwise(offers):
+        below, start = start, ladder.up(higher.min_quantity)
+        if start == below or (offer.max_quantity is not None and ladder.after(offer.max_quantity) != start):
+            return False
+    return True
 
 
 class _Check:

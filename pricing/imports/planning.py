@@ -1,9 +1,7 @@
 """From a price file to a draft change set, which is its preview."""
 
-import gc
 import io
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from tempfile import SpooledTemporaryFile
 from typing import IO
@@ -34,7 +32,6 @@ It may raise to cancel. Planning and applying call it inside their transaction.
 """
 
 _CHUNK_CELLS = 50_000
-_COLLECT_AFTER = 200_000
 
 
 @dataclass
@@ -58,25 +55,13 @@ def _quietly(stage: str, done: int, total: int) -> None:
     pass
 
 
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """An import makes millions of tuples and no cycles. Searching them would take a fifth of its time."""
-    before = gc.get_threshold()
-    gc.set_threshold(_COLLECT_AFTER)
-    try:
-        yield
-    finally:
-        if before[0] != _COLLECT_AFTER:  # Otherwise an outer or parallel import restores it.
-            gc.set_threshold(*before)
-
-
 def plan_import(
     *, file: IO[bytes], name: str, options: ImportOptions, user: User | None, progress: Progress = _quietly
 ) -> ImportPlan:
     """Store the draft that a seekable file gives, and nothing else. A bad file gives errors, and no draft."""
     plan, log = ImportPlan(Reading(name)), ProblemLog()
     try:
-        with SpooledTemporaryFile(4 * MB) as store, _seldom_collecting():
+        with SpooledTemporaryFile(4 * MB) as store:
             _plan(plan, file, store, options, user, progress, log)
     except FileRefused as refusal:
         log.errors.append(refusal.problem)
@@ -89,7 +74,6 @@ def plan_import(
 
 
 @transaction.atomic
-@_seldom_collecting()
 def run_import(
     *, file: IO[bytes], name: str, options: ImportOptions, user: User | None, progress: Progress = _quietly
 ) -> ImportPlan:

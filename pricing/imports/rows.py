@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from catalog.numbers import MAX_DECIMALS, plain
-from pricing.engine.offers import Offer
+from pricing.engine.offers import Offer, new_offer
 from pricing.imports.layouts import Layout, Slot, header_ranges
 from pricing.imports.numbers import Amount, currency_signs
 from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
@@ -115,7 +115,7 @@ class RowReader:
                 continue
             key, price = (other_cells(cells), default_unit), self._spelling.plain_prices[cell]
             if price and key in earlier:
-                offers.append(Offer._make((price, *earlier[key])))
+                offers.append(new_offer((price, *earlier[key])))
                 continue
             try:
                 offers += self._read_slot(slot, cells, default_unit)

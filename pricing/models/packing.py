@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import Any
 
 from pricing.engine.edits import Edit
-from pricing.engine.offers import Offer
+from pricing.engine.offers import Offer, new_offer
 
 _USUAL_REST = Offer(Decimal(0))[5:]
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
@@ -24,7 +24,7 @@ def pack_offers(offers: Iterable[Offer]) -> str:
 
 
 def unpack_offers(text: str) -> list[Offer]:
-    return [_unpack(*fields) for fields in json.loads(text)]
+    return [_unpack(fields) for fields in json.loads(text)]
 
 
 def pack_edits(edits: Iterable[Edit]) -> str:
@@ -32,7 +32,7 @@ def pack_edits(edits: Iterable[Edit]) -> str:
 
 
 def unpack_edits(text: str) -> list[Edit]:
-    return [Edit(old and _unpack(*old), new and _unpack(*new), pk) for old, new, pk in json.loads(text)]
+    return [Edit(old and _unpack(old), new and _unpack(new), pk) for old, new, pk in json.loads(text)]
 
 
 def _pack(offer: Offer) -> tuple[Any, ...]:
@@ -43,23 +43,10 @@ def _pack(offer: Offer) -> tuple[Any, ...]:
     return *usual, start and start.isoformat(), end and end.isoformat(), precedence, market, audience
 
 
-def _unpack(
-    price: str,
-    low: str,
-    high: str | None,
-    currency: str,
-    unit: str,
-    start: str | None = None,
-    end: str | None = None,
-    *rest: Any,
-) -> Offer:
-    return Offer(
-        Decimal(price),
-        _quantity(low),
-        None if high is None else _quantity(high),
-        currency,
-        unit,
-        datetime.fromisoformat(start) if start else None,
-        datetime.fromisoformat(end) if end else None,
-        *rest,
-    )
+def _unpack(fields: list[Any]) -> Offer:
+    price, low, high, currency, unit = fields[:5]
+    usual = (Decimal(price), _quantity(low), None if high is None else _quantity(high), currency, unit)
+    if len(fields) == len(usual):
+        return new_offer(usual + _USUAL_REST)
+    start, end = (datetime.fromisoformat(text) if text else None for text in fields[5:7])
+    return new_offer((*usual, start, end, *fields[7:]))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.db.models import QuerySet
@@ -23,6 +24,7 @@ class Catalog:
     def __init__(self) -> None:
         self.unit_decimals = dict(Unit.objects.values_list("code", "decimals"))
         self._paths = category_paths()
+        self._known_ladders = cache(self.ladders)
 
     def by_sku(self, skus: Iterable[str]) -> dict[str, Item]:
         """Unknown SKUs are left out."""
@@ -44,26 +46,27 @@ class Catalog:
         rows = list(products.values_list(*_COLUMNS))
         ids = {pk for row in rows for pk in (row[0], row[3]) if pk}
         links = Product.other_units.through.objects.filter(product__in=among(ids)).order_by("pk")
-        other_units = defaultdict(list)
+        other_units: dict[int, tuple[str, ...]] = defaultdict(tuple)
         for pk, code in links.values_list("product", "unit__code"):
-            other_units[pk].append(code)
+            other_units[pk] += (code,)
         return [self._item(row, other_units) for row in rows]
 
-    def _item(self, row: tuple[Any, ...], other_units: dict[int, list[str]]) -> Item:
-        pk, sku, name, parent_id, parent, category, unit, min_order, increment, *inherited = row
-        others = other_units.get(pk, [])
+    def _item(self, row: tuple[Any, ...], other_units: dict[int, tuple[str, ...]]) -> Item:
+        pk, sku, name, parent_id, parent, category, unit, min_order, increment = row[:9]
+        others = other_units.get(pk, ())
         if parent_id:
+            inherited = row[9:]
             category = category or inherited[0]
             if unit is None:
                 unit = inherited[1]
                 min_order = inherited[2] if min_order is None else min_order
                 increment = increment or inherited[3]
-                others = other_units.get(parent_id, []) + others
-        ladders = self.ladders([unit or DEFAULT_UNIT, *others], min_order, increment)
+                others = other_units.get(parent_id, ()) + others
+        ladders = self._known_ladders((unit or DEFAULT_UNIT, *others), min_order, increment)
         return Item(sku, ladders, name or sku, parent, self._paths.get(category, ()), pk, parent_id)
 
     def ladders(
-        self, units: list[str], min_order: Decimal | None = None, increment: Decimal | None = None
+        self, units: Iterable[str], min_order: Decimal | None = None, increment: Decimal | None = None
     ) -> tuple[Ladder, ...]:
         """The minimum order and the increment belong to the first unit."""
         first, *rest = dict.fromkeys(units)

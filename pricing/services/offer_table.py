@@ -9,20 +9,23 @@ from typing import Any
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
-from catalog.numbers import MAX_DIGITS, plain
+from catalog.numbers import MAX_DIGITS
 from pricing import models
-from pricing.engine.offers import Offer
+from pricing.engine.offers import Offer, new_offer
 from pricing.services.database import BATCH, among, db_moment, insert_rows
 
 _COLUMNS = [f"{name}_id" if name in ("unit", "market") else name for name in Offer._fields]
+_NUMBERS = _COLUMNS[:3]
 
 
 def read_offers(offers: QuerySet[models.Offer], *extra: str) -> Iterator[tuple[Offer, tuple[Any, ...]]]:
     """Stream `offers` in their order, each with its `extra` fields, which must be ids or text."""
+    exact = _NUMBERS if connection.vendor == "sqlite" else [Cast(name, TextField()) for name in _NUMBERS]
     try:
-        sql, params = offers.values_list(*_COLUMNS, *extra).query.sql_with_params()
+        sql, params = offers.values_list(*exact, *_COLUMNS[len(exact) :], *extra).query.sql_with_params()
     except EmptyResultSet:
         return
     count = len(_COLUMNS)
@@ -30,7 +33,9 @@ def read_offers(offers: QuerySet[models.Offer], *extra: str) -> Iterator[tuple[O
         cursor.execute(sql, params)
         while rows := cursor.fetchmany(BATCH):
             for row in rows:
-                yield _offer(*row[:count]), row[count:]
+                high = None if row[2] is None else _number(row[2])
+                numbers = _number(row[0]), _number(row[1]), high
+                yield new_offer(numbers + _terms(row[3:count])), row[count:]
 
 
 def stored_offers(list_id: int | None, product_ids: Iterable[int | None]) -> dict[int, dict[int, Offer]]:
@@ -58,48 +63,25 @@ def write_offers(list_id: int, gone: Sequence[int], new: Sequence[tuple[int, int
 
 
 def _row(offer: Offer) -> tuple[Any, ...]:
-    start, end, precedence, market, audience = offer[5:]
+    price, low, high, currency, unit, start, end, precedence, market, audience = offer
     return (
-        *offer[:5],
-        start and db_moment(start),
-        end and db_moment(end),
-        precedence,
-        market or None,
-        audience,
-    )
-
-
-def _offer(
-    price: Any,
-    low: Any,
-    high: Any,
-    currency: str,
-    unit: str,
-    start: datetime | None,
-    end: datetime | None,
-    precedence: int,
-    market: str | None,
-    audience: str,
-) -> Offer:
-    return Offer(
-        _number(price),
-        _number(low),
-        None if high is None else _number(high),
-        currency,
-        unit,
-        start and _moment(start),
-        end and _moment(end),
-        precedence,
-        market or "",
-        audience,
+        *(str(price), str(low), None if high is None else str(high), currency, unit),
+        *(start and db_moment(start), end and db_moment(end), precedence, market or None, audience),
     )
 
 
 @lru_cache(maxsize=8192)
-def _number(stored: float | Decimal) -> Decimal:
-    """SQLite hands back an integer or a float, whose first 15 digits are the number that went in."""
-    return Decimal(plain(stored) if isinstance(stored, Decimal) else f"{stored:.{MAX_DIGITS}g}")
+def _number(stored: float | str) -> Decimal:
+    """PostgreSQL's text has all nine decimals. Of SQLite's float, the first 15 digits are what went in."""
+    return Decimal(stored.rstrip("0") if isinstance(stored, str) else f"{stored:.{MAX_DIGITS}g}")
 
 
-def _moment(stored: datetime) -> datetime:
-    return stored if stored.tzinfo else stored.replace(tzinfo=UTC)
+@lru_cache(maxsize=1024)
+def _terms(stored: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The fields after the numbers, which most offers share."""
+    currency, unit, start, end, precedence, market, audience = stored
+    return currency, unit, _moment(start), _moment(end), precedence, market or "", audience
+
+
+def _moment(stored: datetime | None) -> datetime | None:
+    return stored.replace(tzinfo=UTC) if stored and not stored.tzinfo else stored

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import UTC
+from decimal import Decimal
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,7 +12,7 @@ from pricing.engine.display import display
 from pricing.engine.explanation import explain
 from pricing.engine.findings import Kind
 from pricing.engine.list_findings import check_shelf
-from pricing.engine.offers import Shelf
+from pricing.engine.offers import Shelf, TierMode
 from pricing.engine.optimizer import DefaultOptimizer
 from pricing.engine.pricer import Error, Pricer
 from pricing.engine.shop_findings import ShopperCheck
@@ -118,3 +119,25 @@ def test_an_offer_that_the_optimizer_drops_is_reported_as_never_used(shelf, item
     )
     unused = [f for f in check_shelf(item, undated, MONTHS[0], UTC) if f.kind == Kind.NEVER_USED]
     assert len(unused) >= len(undated.offers) - len(optimized(undated).offers)
+
+
+@st.composite
+def nearly_plain_shelves(draw):
+    """Rising minimums and falling prices, with maximums that meet, miss or overrun the next tier."""
+    lows = sorted(draw(st.sets(st.integers(0, 7), min_size=1, max_size=4)))
+    terms = draw(some.offers())
+    offers = []
+    for index, (low, following) in enumerate(zip(lows, [*lows[1:], None], strict=True)):
+        reach = draw(st.sampled_from([None, None, -1, -1, -2, 0]))
+        high = None if reach is None or following is None else Decimal(max(low, following + reach))
+        offers.append(terms._replace(price=Decimal(9 - index), min_quantity=Decimal(low), max_quantity=high))
+    return Shelf(draw(st.sampled_from(TierMode)), offers)
+
+
+@settings(max_examples=300)
+@given(nearly_plain_shelves(), some.items)
+def test_the_short_cuts_for_a_plain_ladder_change_nothing(shelf, item):
+    """They are taken only for offers in rising order, so the same offers reversed go the long way."""
+    backwards = Shelf(shelf.tier_mode, shelf.offers[::-1])
+    assert check_shelf(item, shelf, MONTHS[0], UTC) == check_shelf(item, backwards, MONTHS[0], UTC)
+    assert set(optimized(shelf).offers) == set(optimized(backwards).offers)
