@@ -14,8 +14,15 @@ from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.findings.page import freshness
 from pricing.admin.pages import link, signed_in
-from pricing.services.blockers import find_blockers
-from pricing.services.upcoming import DAYS, MOST_COUNTED, Event, OfferCount, dated_events, offer_events
+from pricing.services.overviews.blockers import find_blockers
+from pricing.services.overviews.upcoming import (
+    DAYS,
+    MOST_COUNTED,
+    Event,
+    OfferCount,
+    dated_events,
+    offer_events,
+)
 
 PROBLEMS, EVENTS, CHANGE_SETS = 8, 15, 6
 

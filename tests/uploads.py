@@ -5,8 +5,8 @@ from django.urls import reverse
 
 from pricing import models
 from pricing.imports import uploads
-from pricing.services import change_jobs
-from pricing.services.jobs import perform
+from pricing.services.change_sets import change_jobs
+from pricing.services.jobs.running import perform
 
 
 def leave_all_to_the_worker(monkeypatch):

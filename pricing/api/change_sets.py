@@ -15,12 +15,12 @@ from pricing.api.errors import answers
 from pricing.api.paging import Page, Window, described, filtered, refuse_unknown
 from pricing.api.shapes import ChangeSet, Terms
 from pricing.engine.review import Review
-from pricing.services import change_jobs
+from pricing.services.change_sets import change_jobs
+from pricing.services.change_sets.review import review
 from pricing.services.changes import apply, approval_fault
 from pricing.services.drafts import discard
 from pricing.services.errors import Conflict, NotAllowed, NotFound
-from pricing.services.job_watch import job_state, may_see
-from pricing.services.review import review
+from pricing.services.jobs.watching import job_state, may_see
 from pricing.services.schema import Exact
 
 VIEW = "pricing.view_changeset"

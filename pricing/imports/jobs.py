@@ -16,11 +16,11 @@ from pricing.imports.planning import ImportPlan, plan_import, run_import
 from pricing.imports.problems import Problem
 from pricing.imports.reading import glance
 from pricing.imports.rights import check_creations
-from pricing.services.change_jobs import outcome
+from pricing.services.change_sets.change_jobs import outcome
+from pricing.services.change_sets.review import SCREENED_ON_SIGHT, screen
 from pricing.services.database import batches, insert_rows
 from pricing.services.errors import NotFound
-from pricing.services.jobs import Run
-from pricing.services.review import SCREENED_ON_SIGHT, screen
+from pricing.services.jobs.running import Run
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 

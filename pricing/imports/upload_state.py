@@ -5,9 +5,9 @@ from datetime import datetime
 from enum import StrEnum
 
 from pricing import models
-from pricing.services.change_jobs import outcome
-from pricing.services.job_watch import job_state
-from pricing.services.jobs import CANCELLED
+from pricing.services.change_sets.change_jobs import outcome
+from pricing.services.jobs.running import CANCELLED
+from pricing.services.jobs.watching import job_state
 
 
 class UploadStatus(StrEnum):

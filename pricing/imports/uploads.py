@@ -18,11 +18,11 @@ from pricing.imports.options import ImportOptions
 from pricing.imports.rights import check_creations, check_options
 from pricing.imports.tables import limits
 from pricing.imports.upload_state import CONFIRMED, UploadStatus, upload_state
-from pricing.services import change_jobs
+from pricing.services.change_sets import change_jobs
 from pricing.services.drafts import discard
 from pricing.services.errors import Conflict, NotFound, Refusal
-from pricing.services.job_watch import cancel_job
-from pricing.services.jobs import create_job, enqueue, perform
+from pricing.services.jobs.running import create_job, enqueue, perform
+from pricing.services.jobs.watching import cancel_job
 
 LARGE_BYTES = 2 * limits.MB
 """A larger file is left to a worker."""

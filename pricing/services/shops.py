@@ -16,7 +16,7 @@ from pricing.engine.offers import TierMode
 from pricing.engine.steps import Kind, Rule
 from pricing.engine.values import Level
 from pricing.services.database import among
-from pricing.services.rules import load_rules
+from pricing.services.rules.storage import load_rules
 
 _CONTRACT_SETS = {
     "accounts": "account__code",

@@ -3,8 +3,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from pricing.imports import uploads
 from pricing.models import Job, PriceList
-from pricing.services import change_jobs
-from pricing.services.jobs import perform
+from pricing.services.change_sets import change_jobs
+from pricing.services.jobs.running import perform
 from tests.api.calls import Caller, ok, refusal, user_in
 from tests.shop import entered, price
 

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from catalog.models import Product
 from contracts.models import Contract
 from pricing.models import Rule
-from pricing.services.rule_review import saved_steps
+from pricing.services.rules.review import saved_steps
 from tests.api.calls import user_in
 from tests.browser.chromium import serious_faults
 from tests.shop import load, offers

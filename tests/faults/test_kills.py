@@ -12,10 +12,10 @@ from pricing.imports.options import ImportOptions
 from pricing.imports.upload_state import upload_state
 from pricing.imports.uploads import cancel_upload, start_upload
 from pricing.management.commands.worker import run_next_task
-from pricing.services.change_jobs import start_undo
-from pricing.services.job_recovery import recover_jobs
-from pricing.services.job_watch import DIED, job_state
-from pricing.services.jobs import CRASHED
+from pricing.services.change_sets.change_jobs import start_undo
+from pricing.services.jobs.recovery import recover_jobs
+from pricing.services.jobs.running import CRASHED
+from pricing.services.jobs.watching import DIED, job_state
 from tests.faults.big_list import PRODUCTS, SKUS, all_at, entered, optimized, price_file, quoted
 from tests.processes import running, wait_for
 from tests.uploads import leave_all_to_the_worker

@@ -16,8 +16,8 @@ from pricing.imports.options import ImportOptions
 from pricing.imports.uploads import start_upload
 from pricing.management.commands import worker as worker_command
 from pricing.services.changes import submit
-from pricing.services.jobs import start_job
-from pricing.services.process_locks import holding
+from pricing.services.jobs.process_locks import holding
+from pricing.services.jobs.running import start_job
 from pricing.services.staleness import stale_since
 from tests.drafts import draft_of
 from tests.faults.gate import Gate

@@ -13,8 +13,8 @@ from pricing.imports import exports
 from pricing.imports.exports import export_offers
 from pricing.imports.tables import writing
 from pricing.models import Offer
+from pricing.services.change_sets.undo import undo
 from pricing.services.errors import Refusal
-from pricing.services.undo import undo
 from tests.imports.support import command, listed, loaded, upload
 from tests.shop import load
 

@@ -11,7 +11,7 @@ from pricing.imports import jobs as import_jobs
 from pricing.imports.options import ImportOptions
 from pricing.imports.upload_state import upload_state
 from pricing.imports.uploads import cancel_upload, confirm_upload, prune_uploads, start_upload
-from pricing.services import change_jobs
+from pricing.services.change_sets import change_jobs
 from pricing.services.errors import NotAllowed
 from tests.shop import one_list, price
 from tests.uploads import do_queued_jobs, leave_all_to_the_worker

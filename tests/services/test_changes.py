@@ -9,13 +9,13 @@ from pricing.engine.edits import merge_offers
 from pricing.engine.items import Item
 from pricing.engine.offers import Offer
 from pricing.engine.quantities import ladder
+from pricing.services.change_sets.undo import last_undoable, undo
 from pricing.services.changes import apply, submit
 from pricing.services.creation import Creates
 from pricing.services.drafts import ProductChange, discard, draft
 from pricing.services.errors import Conflict, NotAllowed, Refusal
 from pricing.services.items import load_items
 from pricing.services.offer_table import stored_offers
-from pricing.services.undo import last_undoable, undo
 from tests.shop import entered, load, one_list, price
 
 

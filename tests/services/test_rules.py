@@ -4,7 +4,7 @@ from django.db.models import ProtectedError
 from catalog.models import Category
 from pricing import models
 from pricing.services.errors import Refusal
-from pricing.services.rules import load_rules
+from pricing.services.rules.storage import load_rules
 from tests.shop import line, load, offers, price, table
 
 COSTS = {"do": "get_price", "list": "costs"}

@@ -9,7 +9,7 @@ from pricing.admin.rules.pickers import Picker
 from pricing.engine.steps import Round
 from pricing.engine.tier_pattern import EXAMPLE, read_pattern
 from pricing.models import Rate
-from pricing.services.bulk_orders import AddTiers, Copy, End, Order, Reprice
+from pricing.services.editing.bulk_orders import AddTiers, Copy, End, Order, Reprice
 
 ACTIONS = {
     "percent": "Change by a percentage",

@@ -11,8 +11,8 @@ from django.utils import timezone
 from pricing.admin.bulk.forms import BulkForm
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.models import Job, Offer
-from pricing.services import change_jobs
-from pricing.services.bulk import count_up_to_large, selected_offers, start_bulk
+from pricing.services.change_sets import change_jobs
+from pricing.services.editing.bulk import count_up_to_large, selected_offers, start_bulk
 from pricing.services.errors import Refusal
 from pricing.services.filters import OfferFilter, not_over_at
 from pricing.services.lists import find_list

@@ -18,12 +18,12 @@ from pricing.engine.review import Review
 from pricing.engine.shop import PriceList
 from pricing.models import ChangeSet
 from pricing.services.assignments import is_reachable
-from pricing.services.change_jobs import active_job
-from pricing.services.decisions import needs_approval, open_decisions, undo_of
+from pricing.services.change_sets.change_jobs import active_job
+from pricing.services.change_sets.decisions import needs_approval, open_decisions, undo_of
+from pricing.services.change_sets.impact import Effect, impact
+from pricing.services.change_sets.review import EDIT_KINDS, JUMP, Rows
 from pricing.services.errors import some
-from pricing.services.impact import Effect, impact
 from pricing.services.items import Catalog
-from pricing.services.review import EDIT_KINDS, JUMP, Rows
 
 PRODUCTS_PER_PAGE = 25
 WARNINGS = {

@@ -10,13 +10,13 @@ from django.views.decorators.http import require_POST
 
 from pricing.admin.pages import signed_in, staff_view
 from pricing.models import ChangeSet, PricingSettings
-from pricing.services import change_jobs
+from pricing.services.change_sets import change_jobs
+from pricing.services.change_sets.decisions import Decision, open_decisions
+from pricing.services.change_sets.review import start_screening
+from pricing.services.change_sets.undo import undo
 from pricing.services.changes import apply, submit
-from pricing.services.decisions import Decision, open_decisions
 from pricing.services.drafts import discard
 from pricing.services.errors import Conflict, Refusal
-from pricing.services.review import start_screening
-from pricing.services.undo import undo
 
 PAGE = "admin:pricing_changeset_change"
 JOBS = {

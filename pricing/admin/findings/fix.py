@@ -21,8 +21,8 @@ from pricing.engine.edits import Edit
 from pricing.engine.gap_fixes import Side
 from pricing.engine.offers import Offer
 from pricing.engine.wording import show_offer
+from pricing.services.editing.gap_fixes import Gap, Lack, diagnose, fix_gap, pending_fixes
 from pricing.services.errors import Refusal
-from pricing.services.gap_fixes import Gap, Lack, diagnose, fix_gap, pending_fixes
 from pricing.services.rechecking import catch_up
 
 ADD = "add"

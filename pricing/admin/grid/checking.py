@@ -16,9 +16,9 @@ from pricing.admin.grid.wire import Json, amounts, findings_data, saved_offer
 from pricing.admin.offers.outcome import announce
 from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import signed_in, staff_view
+from pricing.services.editing.grid import Scope
+from pricing.services.editing.grid_edits import CellEdit, Sheet, review_sheet, save_sheet
 from pricing.services.errors import Refusal, problems, show_path
-from pricing.services.grid import Scope
-from pricing.services.grid_edits import CellEdit, Sheet, review_sheet, save_sheet
 
 
 @staff_view("pricing.view_offer", "pricing.change_offer")

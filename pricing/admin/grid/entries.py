@@ -16,7 +16,7 @@ from pricing.admin.offers.shown import Shown
 from pricing.engine.edits import Edit
 from pricing.imports.numbers import Amount, currency_signs, proven_mark, read_amount
 from pricing.imports.problems import CellError, quoted
-from pricing.services.grid import When
+from pricing.services.editing.grid import When
 
 MOST_CELLS = 20_000
 MARKS = ("point", "comma")

@@ -5,7 +5,7 @@ from django import forms
 from catalog.models import Category, Unit
 from contracts.fields import validate_currency
 from pricing.admin.offers.suggestions import SuggestInput
-from pricing.services.grid import Scope, When
+from pricing.services.editing.grid import Scope, When
 from pricing.services.vocabulary import Vocabulary
 
 

@@ -12,7 +12,7 @@ from pricing.admin.offers.query import parameter
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.services.assignments import is_reachable
 from pricing.services.browsing import Window, matching_products
-from pricing.services.grid import Scope, When, read_grid, usual_scope
+from pricing.services.editing.grid import Scope, When, read_grid, usual_scope
 from pricing.services.list_usage import why_dormant
 
 PAGE_SIZE = 50

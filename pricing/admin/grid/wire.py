@@ -14,7 +14,7 @@ from pricing.engine.findings import Finding, Kind
 from pricing.engine.money import show_money, write_amount
 from pricing.engine.offers import Offer
 from pricing.engine.wording import show_audience
-from pricing.services.grid import Grid, Line, Row, Scope, When
+from pricing.services.editing.grid import Grid, Line, Row, Scope, When
 
 Json = dict[str, Any]
 

@@ -14,7 +14,7 @@ from pricing.engine.history import Scope
 from pricing.engine.items import Item
 from pricing.engine.wording import show_audience
 from pricing.models import PriceList
-from pricing.services import history
+from pricing.services.change_sets import history
 from pricing.services.database import is_storable
 from pricing.services.filters import search_products
 from pricing.services.items import Catalog

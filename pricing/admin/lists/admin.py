@@ -20,7 +20,7 @@ from pricing.admin.pages import link, signed_in
 from pricing.services.browsing import Window, matching_products
 from pricing.services.configuration import save_list
 from pricing.services.list_usage import delete_list, usage, why_dormant
-from pricing.services.optimization_report import optimization_report
+from pricing.services.overviews.optimization_report import optimization_report
 
 REPORTED_PRODUCTS = 10
 GUARDED = ("requires_approval", "provider")

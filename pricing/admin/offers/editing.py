@@ -16,9 +16,9 @@ from pricing.admin.offers.query import parameter, way_back
 from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.engine.edits import Edit
+from pricing.services.editing.grid import usual_scope
+from pricing.services.editing.hand_edits import last_editors, save_edits
 from pricing.services.errors import Conflict, Refusal
-from pricing.services.grid import usual_scope
-from pricing.services.hand_edits import last_editors, save_edits
 
 PREFILLED = ("list", "sku", "min_quantity", "max_quantity", "currency", "unit", "market")
 MOST_FINDINGS = 3

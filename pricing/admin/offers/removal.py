@@ -14,8 +14,8 @@ from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.engine.edits import Edit
 from pricing.services.browsing import Window, offer_page
+from pricing.services.editing.hand_edits import save_edits
 from pricing.services.errors import Refusal
-from pricing.services.hand_edits import save_edits
 
 
 @staff_view("pricing.view_offer", "pricing.change_offer")

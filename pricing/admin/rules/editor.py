@@ -13,8 +13,8 @@ from pricing.admin.pages import link
 from pricing.admin.rules.forms import RuleForm, TrialForm
 from pricing.admin.rules.live import describe
 from pricing.admin.rules.uses import rule_uses
-from pricing.services.rule_review import review_steps, summaries
-from pricing.services.rules import save_rules
+from pricing.services.rules.review import review_steps, summaries
+from pricing.services.rules.storage import save_rules
 
 SUMMARIZED = 4
 

@@ -8,7 +8,7 @@ from catalog.fields import ExactFormField
 from contracts.fields import MomentFormField
 from pricing import models
 from pricing.admin.rules.pickers import Picker
-from pricing.services.rule_review import UNSAVED, Review, review_steps, saved_steps
+from pricing.services.rules.review import UNSAVED, Review, review_steps, saved_steps
 
 
 class StepsField(forms.CharField):

@@ -19,8 +19,8 @@ from pricing.engine.tiers import Span
 from pricing.engine.trial import Outcome, Table
 from pricing.engine.values import ProviderUnavailable
 from pricing.services.errors import Refusal
-from pricing.services.rule_review import UNSAVED, Review, review_steps
-from pricing.services.rule_trial import open_trial
+from pricing.services.rules.review import UNSAVED, Review, review_steps
+from pricing.services.rules.trial import open_trial
 from pricing.services.shoppers import Shoppers
 
 

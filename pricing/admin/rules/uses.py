@@ -9,7 +9,7 @@ from django.utils.html import format_html
 from contracts.dates import show_period
 from pricing import models
 from pricing.admin.pages import link
-from pricing.services.rule_review import uses_of
+from pricing.services.rules.review import uses_of
 
 SHOWN = 10
 

@@ -15,7 +15,7 @@ from contracts.resources import ContractResource, End, Start
 from pricing.engine.contracts import DatedRule
 from pricing.engine.rule_checks import Rules
 from pricing.models import ContractRule, Rate, Rule
-from pricing.services.rules import contract_rule_faults, load_rules
+from pricing.services.rules.storage import contract_rule_faults, load_rules
 
 _DATED_RULE = re.compile(r"(.+?)(?: from (\d\S*))?(?: until (\d\S*))?$", re.IGNORECASE | re.DOTALL)
 

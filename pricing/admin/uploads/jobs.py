@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 from pricing import models
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.services.errors import NotAllowed
-from pricing.services.job_watch import cancel_job, job_state, may_cancel, may_see
+from pricing.services.jobs.watching import cancel_job, job_state, may_cancel, may_see
 
 
 def job_panel(request: HttpRequest, job: models.Job) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from pydantic import ValidationError
 
 from pricing.engine.steps import Round
 from pricing.management.base import PricingCommand, moment_or_now
-from pricing.services.bulk import submit_bulk
-from pricing.services.bulk_orders import Copy, Order
-from pricing.services.change_jobs import outcome
+from pricing.services.change_sets.change_jobs import outcome
+from pricing.services.editing.bulk import submit_bulk
+from pricing.services.editing.bulk_orders import Copy, Order
 from pricing.services.errors import Refusal, problems
 
 

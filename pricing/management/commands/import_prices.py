@@ -16,9 +16,9 @@ from pricing.management.files import file_kind, input_file, write_file
 from pricing.management.import_report import show_creations, show_edit, show_problem, show_reading
 from pricing.models import ChangeSet, PriceList, StalePrices
 from pricing.services.assignments import is_reachable
+from pricing.services.change_sets.review import review
 from pricing.services.database import is_storable
 from pricing.services.errors import Refusal, problems
-from pricing.services.review import review
 
 _SHOWN = 200
 """How many edits, and how many warnings about them, are printed unless the verbosity is 2 or more."""

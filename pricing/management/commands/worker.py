@@ -16,9 +16,9 @@ from django_tasks_db.models import DBTaskResult
 from pricing import models
 from pricing.imports.uploads import prune_uploads
 from pricing.management.base import PricingCommand
-from pricing.services.job_recovery import prune_jobs, recover_jobs
-from pricing.services.jobs import shutting_down
-from pricing.services.process_locks import holding
+from pricing.services.jobs.process_locks import holding
+from pricing.services.jobs.recovery import prune_jobs, recover_jobs
+from pricing.services.jobs.running import shutting_down
 from pricing.services.upkeep import keep_up
 
 logger = logging.getLogger(__name__)

@@ -13,7 +13,7 @@ from pricing import models
 from pricing.engine.rule_checks import Rules
 from pricing.services.database import snapshot
 from pricing.services.offer_table import read_offers
-from pricing.services.rules import load_rules
+from pricing.services.rules.storage import load_rules
 from pricing.services.schema import OfferData
 from pricing.services.setup import schema
 from pricing.services.setup.objects import SECTIONS, code_field

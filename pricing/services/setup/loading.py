@@ -20,7 +20,7 @@ from pricing.services.assignments import set_lists
 from pricing.services.configuration import save_list, save_settings
 from pricing.services.errors import Refusal, problems, show_path
 from pricing.services.items import load_items
-from pricing.services.rules import (
+from pricing.services.rules.storage import (
     check_assigned_rules,
     contract_rule_faults,
     load_rules,

@@ -2,9 +2,9 @@ import pytest
 from django.urls import reverse
 
 from pricing.models import ChangeSet, Job, Offer
-from pricing.services import change_jobs
+from pricing.services.change_sets import change_jobs
 from pricing.services.changes import submit
-from pricing.services.jobs import perform
+from pricing.services.jobs.running import perform
 from tests.shop import entered, load, offers, one_list, price
 
 pytestmark = pytest.mark.django_db

@@ -4,9 +4,9 @@ import pytest
 from django.urls import reverse
 
 from pricing.models import ChangeSet, Job, PriceList
-from pricing.services import change_jobs
+from pricing.services.change_sets import change_jobs
 from pricing.services.changes import submit
-from pricing.services.jobs import perform
+from pricing.services.jobs.running import perform
 from tests.drafts import draft_of
 from tests.shop import entered, offers, one_list
 

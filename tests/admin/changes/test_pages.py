@@ -8,7 +8,7 @@ from pricing.engine.items import Item
 from pricing.engine.offers import Offer
 from pricing.engine.quantities import ladder
 from pricing.models import Assignment, ChangeSet, PriceList
-from pricing.services import review
+from pricing.services.change_sets import review
 from pricing.services.changes import submit
 from pricing.services.creation import Creates
 from pricing.services.drafts import ProductChange, draft

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from pricing.models import Constant, PriceList, Rule
 from pricing.services.health import refresh_findings
-from pricing.services.rule_review import saved_steps
+from pricing.services.rules.review import saved_steps
 from tests.admin.rules.conftest import COST_PLUS
 from tests.api.calls import user_in
 from tests.shop import load, price

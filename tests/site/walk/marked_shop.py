@@ -14,7 +14,7 @@ from pricing.imports.options import ImportOptions
 from pricing.imports.uploads import start_upload
 from pricing.services.changes import submit
 from pricing.services.health import refresh_findings
-from pricing.services.jobs import create_job
+from pricing.services.jobs.running import create_job
 from pricing_site.sample import sample_setup
 from tests.drafts import draft_of
 from tests.shop import load, offers

@@ -13,10 +13,10 @@ from pricing.engine import history
 from pricing.engine.items import Item
 from pricing.engine.offers import TierMode
 from pricing.engine.review import ReviewedEdit
+from pricing.services.change_sets.review import items_of, review_change
 from pricing.services.database import snapshot
 from pricing.services.items import Catalog
 from pricing.services.offer_table import stored_offers
-from pricing.services.review import items_of, review_change
 
 APPLIED = models.ChangeSet.Status.APPLIED
 MOST_CHANGES = 200

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 from django_tasks_db.models import DBTaskResult
 
 from pricing import models
-from pricing.services.job_watch import DIED, PICK_UP_TIME, has_died
-from pricing.services.jobs import clear_traces, enqueue, lock_name, record_end
-from pricing.services.process_locks import is_held
+from pricing.services.jobs.process_locks import is_held
+from pricing.services.jobs.running import clear_traces, enqueue, lock_name, record_end
+from pricing.services.jobs.watching import DIED, PICK_UP_TIME, has_died
 
 Status = models.Job.Status
 KEEP_JOBS = timedelta(days=30)

@@ -19,8 +19,8 @@ from django.utils.module_loading import import_string
 from django_tasks import task
 
 from pricing import models
-from pricing.services import job_notes, process_locks
 from pricing.services.errors import Refusal
+from pricing.services.jobs import notes, process_locks
 
 logger = logging.getLogger(__name__)
 Status = models.Job.Status
@@ -55,7 +55,7 @@ class Run:
             raise _Interrupted
         if stage != self._stage or time.monotonic() - self._noted_at >= NOTE_SECONDS:
             self._stop_if_cancelled()
-            job_notes.write_progress(self.job, job_notes.Step(stage, done, total))
+            notes.write_progress(self.job, notes.Step(stage, done, total))
             self._stage, self._noted_at = stage, time.monotonic()
 
     def finish(self, message: str = "", *, change_set: models.ChangeSet | None = None) -> None:
@@ -66,7 +66,7 @@ class Run:
         record_end(self.job, Status.DONE, message)
 
     def _stop_if_cancelled(self) -> None:
-        if job_notes.is_asked_to_cancel(self.job):
+        if notes.is_asked_to_cancel(self.job):
             raise _Cancelled
 
 
@@ -157,7 +157,7 @@ def lock_name(job: models.Job) -> str:
 
 
 def clear_traces(job: models.Job) -> None:
-    job_notes.clear_notes(job)
+    notes.clear_notes(job)
     process_locks.retire(lock_name(job))
 
 

@@ -14,7 +14,7 @@ from pricing.engine.steps import Condition, Kind, Rule, Step
 from pricing.engine.wording import show_condition, show_step
 from pricing.services.codes import Names, find_names, noun
 from pricing.services.errors import Refusal
-from pricing.services.rules import check_assigned_rules, check_rules, load_rules, parse_rule
+from pricing.services.rules.storage import check_assigned_rules, check_rules, load_rules, parse_rule
 
 UNSAVED = ""
 """Stands for the code of a new rule. No saved rule can have it."""

@@ -1,9 +1,9 @@
 import pytest
 
 from pricing import models
-from pricing.services import change_jobs
-from pricing.services.change_jobs import active_job, start_approval, start_submit, start_undo
-from pricing.services.jobs import perform
+from pricing.services.change_sets import change_jobs
+from pricing.services.change_sets.change_jobs import active_job, start_approval, start_submit, start_undo
+from pricing.services.jobs.running import perform
 from tests.drafts import draft_of
 from tests.shop import offers, one_list, price
 

@@ -11,11 +11,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from pricing import models
+from pricing.services.change_sets.undo import draft_undo
 from pricing.services.changes import apply, submit
 from pricing.services.errors import NotFound
-from pricing.services.job_watch import job_state
-from pricing.services.jobs import Run, start_job
-from pricing.services.undo import draft_undo
+from pricing.services.jobs.running import Run, start_job
+from pricing.services.jobs.watching import job_state
 
 LARGE = 50_000
 """From this many offers on, work is left to a worker."""

@@ -21,19 +21,19 @@ from pricing.engine import bulk
 from pricing.engine.edits import Edit, Stored
 from pricing.engine.items import Item
 from pricing.engine.shop import Shop, Shopper, Store
-from pricing.services import change_jobs
-from pricing.services.bulk_orders import AddTiers, Copy, End, Order, Reprice
+from pricing.services.change_sets import change_jobs
+from pricing.services.change_sets.review import screen
 from pricing.services.changes import Progress, submit
 from pricing.services.database import BATCH, batches
 from pricing.services.drafts import ProductChange, draft
+from pricing.services.editing.bulk_orders import AddTiers, Copy, End, Order, Reprice
 from pricing.services.errors import Refusal, some
 from pricing.services.filters import OfferFilter, not_over_at
 from pricing.services.items import Catalog
-from pricing.services.jobs import Run, start_job
+from pricing.services.jobs.running import Run, start_job
 from pricing.services.lists import find_list
 from pricing.services.offer_table import stored_offers
 from pricing.services.publishing import lock_lists
-from pricing.services.review import screen
 from pricing.services.shops import load_rates
 
 

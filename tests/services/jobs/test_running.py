@@ -8,12 +8,12 @@ from django_tasks_db.models import DBTaskResult
 
 from contracts.models import Market
 from pricing import models
-from pricing.services import job_notes, jobs
 from pricing.services.errors import NotAllowed, Refusal
-from pricing.services.job_recovery import prune_jobs, recover_jobs
-from pricing.services.job_watch import DIED, JobState, cancel_job, job_state
-from pricing.services.jobs import perform, start_job
-from pricing.services.process_locks import holding
+from pricing.services.jobs import notes, running
+from pricing.services.jobs.process_locks import holding
+from pricing.services.jobs.recovery import prune_jobs, recover_jobs
+from pricing.services.jobs.running import perform, start_job
+from pricing.services.jobs.watching import DIED, JobState, cancel_job, job_state
 
 SEEN = []
 
@@ -52,12 +52,16 @@ def test_small_work_is_done_at_once_with_no_task_and_leaves_no_notes(start):
     assert SEEN[-1] == JobState("running", "Applying…", "applying", 25)
     assert state(job) == JobState("done", "Added.")
     assert (Market.objects.count(), DBTaskResult.objects.count()) == (1, 0)
-    assert job_notes.read_progress(job) is None
+    assert notes.read_progress(job) is None
 
 
 @pytest.mark.parametrize(
     ("then", "status", "message"),
-    [("refuse", "failed", "No."), ("crash", "failed", jobs.CRASHED), ("cancel", "cancelled", jobs.CANCELLED)],
+    [
+        ("refuse", "failed", "No."),
+        ("crash", "failed", running.CRASHED),
+        ("cancel", "cancelled", running.CANCELLED),
+    ],
 )
 def test_work_that_does_not_finish_writes_nothing_and_says_why(start, then, status, message):
     assert state(start(then=then)) == JobState(status, message)
@@ -67,7 +71,7 @@ def test_work_that_does_not_finish_writes_nothing_and_says_why(start, then, stat
 def test_a_queued_job_is_done_once_however_often_its_task_runs(start):
     job = start(background=True)
     assert (state(job).status, Market.objects.count()) == ("queued", 0)
-    jobs.run_job.call(job.pk)
+    running.run_job.call(job.pk)
     perform(job)
     assert (job.status, Market.objects.count()) == ("done", 1)
 
@@ -77,7 +81,7 @@ def test_a_queued_job_says_what_it_waits_for(start):
     assert state(job).message == "Waiting for a worker…"
     assert "No worker has picked this up" in state(job, seconds=11).message
     models.Job.objects.filter(pk=other.pk).update(status="running")
-    with holding(jobs.lock_name(other)):
+    with holding(running.lock_name(other)):
         assert state(job, seconds=11).message == "Waiting for another job to end…"
     assert "No worker has picked this up" in state(job, seconds=11).message
 
@@ -95,7 +99,7 @@ def test_a_job_cancelled_in_the_queue_never_starts(start, admin_user, make_staff
 def test_a_slow_job_is_left_alone_and_a_dead_one_has_failed(start):
     job = start(background=True)
     models.Job.objects.update(status="running")
-    with holding(jobs.lock_name(job)):
+    with holding(running.lock_name(job)):
         recover_jobs(now=later(days=1))
         assert state(job, days=1).status == "running"
     assert state(job) == JobState("failed", DIED)
@@ -116,10 +120,10 @@ def test_a_job_whose_worker_died_before_it_began_is_queued_again(start):
 
 def test_a_half_written_progress_note_is_no_progress(start):
     job = start(background=True)
-    job_notes.write_progress(job, job_notes.Step("reading", 1, 2))
+    notes.write_progress(job, notes.Step("reading", 1, 2))
     with default_storage.open(f"jobs/{job.key}.progress", "w") as file:
         file.write('["read')
-    assert job_notes.read_progress(job) is None
+    assert notes.read_progress(job) is None
 
 
 def test_only_old_finished_jobs_are_pruned(start):

@@ -16,9 +16,9 @@ from pricing.engine.items import Item
 from pricing.engine.offers import Offer
 from pricing.services.changes import submit
 from pricing.services.drafts import ProductChange, draft
+from pricing.services.editing.grid import Scope, When, findings_in
+from pricing.services.editing.hand_edits import last_editors
 from pricing.services.errors import Conflict
-from pricing.services.grid import Scope, When, findings_in
-from pricing.services.hand_edits import last_editors
 from pricing.services.items import Catalog
 from pricing.services.offer_table import stored_offers
 from pricing.services.publishing import lock_lists

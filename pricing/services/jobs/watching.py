@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from django.contrib.auth.models import User
 
 from pricing import models
-from pricing.services import job_notes
 from pricing.services.errors import NotAllowed
-from pricing.services.jobs import CANCELLED, lock_name
-from pricing.services.process_locks import is_held
+from pricing.services.jobs import notes
+from pricing.services.jobs.process_locks import is_held
+from pricing.services.jobs.running import CANCELLED, lock_name
 
 Status = models.Job.Status
 
@@ -40,7 +40,7 @@ def job_state(job: models.Job, *, now: datetime) -> JobState:
     if job.status not in job.UNFINISHED:
         return JobState(job.status, job.message)
     # In this order: a job that is read as queued after the note was seen will see the note when it starts.
-    cancelling = job_notes.is_asked_to_cancel(job)
+    cancelling = notes.is_asked_to_cancel(job)
     job.refresh_from_db()
     if has_died(job):
         return JobState(Status.FAILED, DIED)
@@ -50,7 +50,7 @@ def job_state(job: models.Job, *, now: datetime) -> JobState:
         return JobState(job.status, job.message)
     if cancelling:
         return JobState(job.status, "Cancelling…", "cancelling")
-    step = job_notes.read_progress(job)
+    step = notes.read_progress(job)
     if step is None:
         return JobState(job.status, "Working…")
     return JobState(job.status, f"{step.stage.capitalize()}…", step.stage, step.percent)
@@ -78,7 +78,7 @@ def cancel_job(job: models.Job, *, user: User) -> None:
     if not may_cancel(job, user):
         raise NotAllowed("Only the person who started a job can cancel it.")
     if job.status in job.UNFINISHED:
-        job_notes.ask_to_cancel(job)
+        notes.ask_to_cancel(job)
 
 
 def _wait(job: models.Job, now: datetime) -> str:

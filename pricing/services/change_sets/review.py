@@ -15,12 +15,12 @@ from pricing import models
 from pricing.engine.items import Item
 from pricing.engine.offers import TierMode
 from pricing.engine.review import Review, review_edits
-from pricing.services.change_jobs import active_job, is_large
+from pricing.services.change_sets.change_jobs import active_job, is_large
 from pricing.services.changes import Progress, changes_in_batches
 from pricing.services.creation import new_item
 from pricing.services.database import among, is_storable
 from pricing.services.items import Catalog
-from pricing.services.jobs import Run, start_job
+from pricing.services.jobs.running import Run, start_job
 
 EDIT_KINDS = ("added", "changed", "removed")
 JUMP = "jump"

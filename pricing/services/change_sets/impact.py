@@ -19,11 +19,11 @@ from pricing.engine.pricer import Error, Pricer
 from pricing.engine.shop import PriceList, Shop, Shopper
 from pricing.engine.visit import Visit
 from pricing.services.book import provided
+from pricing.services.change_sets.reach import Party, Reach
 from pricing.services.creation import new_item
 from pricing.services.database import among, snapshot
 from pricing.services.items import Catalog
 from pricing.services.publishing import site_optimizer
-from pricing.services.reach import Party, Reach
 from pricing.services.shelves import ShelvesByList, entered_shelves, optimized_shelves, skus_by_id
 from pricing.services.shops import load_rates, load_shop
 

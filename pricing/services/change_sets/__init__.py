@@ -1,0 +1,1 @@
+"""What surrounds a change set: review, impact, decisions, jobs, undo and history."""

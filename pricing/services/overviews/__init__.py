@@ -1,0 +1,1 @@
+"""What the dashboard and the pages of lists, stores and contracts show. Nothing here writes."""

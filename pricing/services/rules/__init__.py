@@ -1,0 +1,1 @@
+"""Price rules: storing them, reviewing them and trying them."""
