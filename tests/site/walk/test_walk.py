@@ -72,6 +72,8 @@ class Walk:
         """A form as it was filled in for someone, sent by all who must not write through it."""
         route = resolve(urlsplit(url).path).view_name
         writers = frozenset().union(*(case.writers for case in EXPECTED.get(route, ())))
+        if "price" in fields:  # Saving an offer as it is writes nothing.
+            fields = fields | {"price": ["123"]}
         if writers:
             for who in {shown_to, *self.visitors.keys() - writers}:
                 self.send(who, "POST", url, writers, fields)
