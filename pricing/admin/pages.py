@@ -1,4 +1,4 @@
-"""What the admin's own pages share: who may open them, and the frame around them."""
+"""What the admin's own pages share: who may open them, the frame around them, and their addresses."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponseBase
 from django.template.response import TemplateResponse
 from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 
 View = Callable[..., HttpResponseBase]
 
@@ -42,3 +43,15 @@ def link(route: str, *args: object, **query: object) -> str:
     return reverse(
         route, args=args, query={name: str(value) for name, value in query.items() if value not in (None, "")}
     )
+
+
+def parameter(request: HttpRequest, name: str) -> str:
+    """From the query string, without NULs, which PostgreSQL refuses to look for."""
+    return request.GET.get(name, "").replace("\0", "").strip()
+
+
+def way_back(request: HttpRequest) -> str:
+    """The page on this site that `next` names, in the form or the query string, or blank."""
+    address = request.POST.get("next") or parameter(request, "next")
+    is_ours = address.startswith("/") and address.isprintable()
+    return address if is_ours and url_has_allowed_host_and_scheme(address, None) else ""

@@ -12,7 +12,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
 from pricing import models
-from pricing.admin.pages import View, link, signed_in, staff_view
+from pricing.admin.pages import View, link, parameter, signed_in, staff_view
 from pricing.engine.shop import Shopper
 from pricing.preview.basket import Basket
 from pricing.preview.choice import SHOPPER_KEYS, Choice
@@ -50,7 +50,7 @@ class Storefront:
         self.draft: models.ChangeSet | None = None
 
     def text(self, name: str) -> str:
-        return self.request.GET.get(name, "").replace("\0", "").strip()
+        return parameter(self.request, name)
 
     def read_source(self) -> None:
         """Find the single list and the draft that the address names."""

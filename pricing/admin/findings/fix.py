@@ -15,8 +15,7 @@ from catalog.fields import ExactFormField
 from contracts.dates import write_moment
 from contracts.fields import MomentFormField
 from pricing import models
-from pricing.admin.findings.page import way_back
-from pricing.admin.pages import link, render_page, signed_in, staff_view
+from pricing.admin.pages import link, render_page, signed_in, staff_view, way_back
 from pricing.engine.edits import Edit
 from pricing.engine.gap_fixes import Side
 from pricing.engine.offers import Offer
@@ -75,7 +74,7 @@ class FixForm(forms.Form):
 @require_http_methods(["GET", "HEAD", "POST"])
 @staff_view("pricing.view_offer", "pricing.change_offer")
 def fix(request: HttpRequest) -> HttpResponse:
-    back = way_back(request.GET.get("next"))
+    back = way_back(request)
     context: dict[str, Any] = {"back": back}
     try:
         gap = GapForm(request.GET).gap()

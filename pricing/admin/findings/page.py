@@ -11,13 +11,12 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_GET, require_POST
 
 from contracts.periods import from_moment
 from pricing import models
 from pricing.admin.findings.links import FindingLinks
-from pricing.admin.pages import link, render_page, signed_in, staff_view
+from pricing.admin.pages import link, render_page, signed_in, staff_view, way_back
 from pricing.admin.rules.pickers import Picker
 from pricing.admin.uploads.downloads import attachment
 from pricing.imports.tables.writing import CONTENT_TYPES, Grid, Value, file_chunks
@@ -75,18 +74,12 @@ def check(request: HttpRequest) -> HttpResponse:
         messages.success(request, "All prices are checked.")
     else:
         messages.info(request, "This shop is too large to check while you wait. The worker will do it next.")
-    return redirect(way_back(request.POST.get("next")) or link("pricing:findings"))
+    return redirect(way_back(request) or link("pricing:findings"))
 
 
 def freshness() -> dict[str, datetime | None]:
     """The context of pricing/findings/freshness.html."""
     return {"stale_since": stale_since(), "checked_at": models.PricingSettings.load().checked_at}
-
-
-def way_back(url: str | None) -> str:
-    """`url` if it is a page of this site."""
-    is_ours = url_has_allowed_host_and_scheme(url, allowed_hosts=None)
-    return url if url and is_ours and url.startswith("/") and url.isprintable() else ""
 
 
 def _fields(form: forms.Form) -> list[forms.BoundField]:

@@ -8,8 +8,7 @@ from pricing import models
 from pricing.admin.grid.forms import ViewForm
 from pricing.admin.grid.wire import grid_data
 from pricing.admin.lists.links import list_links
-from pricing.admin.offers.query import parameter
-from pricing.admin.pages import link, render_page, signed_in, staff_view
+from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view
 from pricing.services.assignments import is_reachable
 from pricing.services.browsing import Window, matching_products
 from pricing.services.editing.grid import Scope, When, read_grid, usual_scope

@@ -15,8 +15,7 @@ from catalog.admin.base import RecordAdmin
 from catalog.admin.inlines import PartOfOwner
 from pricing import models
 from pricing.admin.lists.links import list_links, usage_links
-from pricing.admin.offers.query import parameter
-from pricing.admin.pages import link, signed_in
+from pricing.admin.pages import link, parameter, signed_in
 from pricing.services.browsing import Window, matching_products
 from pricing.services.configuration import save_list
 from pricing.services.list_usage import delete_list, usage, why_dormant

@@ -6,8 +6,7 @@ from django.template.defaultfilters import pluralize
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from pricing.admin.offers.query import way_back
-from pricing.admin.pages import link, staff_view
+from pricing.admin.pages import link, staff_view, way_back
 from pricing.services.publishing import recalculate
 
 

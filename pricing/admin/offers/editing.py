@@ -12,9 +12,8 @@ from pricing import models
 from pricing.admin.offers import conflicts
 from pricing.admin.offers.forms import OfferForm, form_values
 from pricing.admin.offers.outcome import announce
-from pricing.admin.offers.query import parameter, way_back
 from pricing.admin.offers.shown import Shown
-from pricing.admin.pages import link, render_page, signed_in, staff_view
+from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
 from pricing.engine.edits import Edit
 from pricing.services.editing.grid import usual_scope
 from pricing.services.editing.hand_edits import last_editors, save_edits

@@ -4,9 +4,8 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from pricing import models
-from pricing.admin.offers.query import parameter, way_back
 from pricing.admin.offers.suggestions import SuggestInput
-from pricing.admin.pages import link, render_page, staff_view
+from pricing.admin.pages import link, parameter, render_page, staff_view, way_back
 from pricing.services.browsing import Window, offer_page
 from pricing.services.filters import OfferFilter
 

@@ -9,9 +9,8 @@ from pricing import models
 from pricing.admin.offers.forms import ReasonForm
 from pricing.admin.offers.listing import PAGE_SIZE
 from pricing.admin.offers.outcome import announce
-from pricing.admin.offers.query import parameter, way_back
 from pricing.admin.offers.shown import Shown
-from pricing.admin.pages import link, render_page, signed_in, staff_view
+from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
 from pricing.engine.edits import Edit
 from pricing.services.browsing import Window, offer_page
 from pricing.services.editing.hand_edits import save_edits

@@ -9,8 +9,7 @@ from django.http import HttpRequest, JsonResponse
 from catalog.models import Category, Product, Unit
 from contracts import models as contracts
 from pricing import models
-from pricing.admin.offers.query import parameter
-from pricing.admin.pages import link, staff_view
+from pricing.admin.pages import link, parameter, staff_view
 
 MOST = 15
 
