@@ -2,11 +2,11 @@
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
 from django.http import HttpRequest, JsonResponse
 
-from contracts.models import Account, Customer, CustomerGroup
-from pricing.admin.pages import signed_in, staff_view
+from contracts.models import Customer
+from pricing.admin.pages import parameter, signed_in, staff_view
+from pricing.services.codes import MODELS, code_of, search
 
 MOST_CUSTOMERS, MOST_OTHERS = 12, 4
 
@@ -20,18 +20,13 @@ def shoppers(request: HttpRequest) -> JsonResponse:
     """Customers, then accounts and groups as audiences."""
     if not may_search_shoppers(signed_in(request)):
         raise PermissionDenied
-    text = request.GET.get("q", "").replace("\0", "").strip()[:200]
-
-    def found_in(*fields: str) -> Q:
-        return Q(*(Q(**{f"{field}__icontains": text}) for field in fields), _connector=Q.OR)
-
-    customers = Customer.objects.filter(found_in("username", "name", "account__code", "account__name"))
+    text = parameter(request, "q")[:200]
+    customers = Customer.objects.select_related("account")
     results = [
         {"value": each.username, "label": " · ".join(filter(None, (each.name, str(each.account or ""))))}
-        for each in customers.select_related("account")[:MOST_CUSTOMERS]
+        for each in search(customers, text, most=MOST_CUSTOMERS, also_in=("account__code", "account__name"))
     ]
-    for kind, model in (("account", Account), ("group", CustomerGroup)):
-        code = text.removeprefix(f"{kind}:")
-        parties = model.objects.filter(Q(code__icontains=code) | Q(name__icontains=code))[:MOST_OTHERS]
-        results += [{"value": f"{kind}:{each.code}", "label": f"Anyone in {each}"} for each in parties]
+    for kind in ("account", "group"):
+        parties = search(MODELS[kind]._default_manager.all(), text.removeprefix(f"{kind}:"), most=MOST_OTHERS)
+        results += [{"value": f"{kind}:{code_of(each)}", "label": f"Anyone in {each}"} for each in parties]
     return JsonResponse({"results": results})

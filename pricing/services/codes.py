@@ -1,15 +1,18 @@
-"""Finding things by the codes that rules and filters name them with."""
+"""Finding things by the codes that rules, filters, pickers and setup files name them with."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
 
 from django.db.models import Model, Q, QuerySet
 
 from catalog.models import Category, Product
+from catalog.search import with_words
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, Store
 from pricing import models
 from pricing.engine.steps import Kind
 from pricing.services.database import among, is_storable
+
+M = TypeVar("M", bound=Model)
 
 MODELS: dict[str, type[Model]] = {
     Kind.LIST: models.PriceList,
@@ -24,7 +27,7 @@ MODELS: dict[str, type[Model]] = {
     "market": Market,
     "contract": Contract,
 }
-_CODE_FIELDS: dict[str, str] = {Kind.PRODUCT: "sku", Kind.CUSTOMER: "username"}
+_CODE_FIELDS: dict[type[Model], str] = {Product: "sku", Customer: "username"}
 
 Names = dict[str, dict[str, str]]
 """By kind, then by code."""
@@ -34,14 +37,17 @@ def noun(kind: str) -> str:
     return str(MODELS[kind]._meta.verbose_name)
 
 
-def search_codes(kind: str, text: str, *, most: int) -> dict[str, str]:
-    """Names by code: the thing with just this code, then those with every word in code or name."""
-    if not is_storable(text):
-        return {}
-    field = _code_field(kind)
-    words = (Q(**{f"{field}__icontains": word}) | Q(name__icontains=word) for word in text.split()[:10])
-    exact = _names(kind, _rows(kind).filter(**{field: text.strip()}))
-    return dict(list((exact | _names(kind, _rows(kind).filter(*words)[:most])).items())[:most])
+def code_field(model: type[Model]) -> str:
+    return _CODE_FIELDS.get(model, "code")
+
+
+def code_of(thing: Model) -> str:
+    return str(getattr(thing, code_field(type(thing))))
+
+
+def with_codes(kind: str, codes: Iterable[str]) -> QuerySet[Any]:
+    model = MODELS[kind]
+    return model._default_manager.filter(**{f"{code_field(model)}__in": among(codes)})
 
 
 def find_names(references: Iterable[tuple[str, str]]) -> Names:
@@ -49,19 +55,22 @@ def find_names(references: Iterable[tuple[str, str]]) -> Names:
     codes: dict[str, set[str]] = {}
     for kind, code in references:
         codes.setdefault(kind, set()).add(code)
-    return {
-        kind: _names(kind, _rows(kind).filter(**{f"{_code_field(kind)}__in": among(own)}))
-        for kind, own in codes.items()
-    }
+    return {kind: {code_of(each): str(each) for each in with_codes(kind, own)} for kind, own in codes.items()}
 
 
-def _code_field(kind: str) -> str:
-    return _CODE_FIELDS.get(kind, "code")
+def search(rows: QuerySet[M], text: str, *, most: int, also_in: Sequence[str] = ()) -> list[M]:
+    """For a picker: the one with just this code, then those with every word in code, name or `also_in`."""
+    if not is_storable(text):
+        return []
+    field = code_field(rows.model)
+    exact = rows.filter(**{field: text.strip()})
+    similar = _with_words(rows if rows.ordered else rows.order_by(field), text, (field, "name", *also_in))
+    return list(dict.fromkeys([*exact, *similar[:most]]))[:most]
 
 
-def _rows(kind: str) -> QuerySet[Any]:
-    return MODELS[kind]._default_manager.order_by(_code_field(kind))
-
-
-def _names(kind: str, rows: QuerySet[Any]) -> dict[str, str]:
-    return {getattr(row, _code_field(kind)): str(row) for row in rows}
+def _with_words(rows: QuerySet[Any], text: str, fields: Sequence[str]) -> QuerySet[Any]:
+    if rows.model is Product:
+        return rows & with_words(text)
+    for word in text.split()[:10]:
+        rows = rows.filter(Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR))
+    return rows

@@ -3,34 +3,34 @@
 from typing import Any, NamedTuple
 
 from django import forms
-from django.db.models import Model, Q
+from django.db.models import Model
 from django.http import HttpRequest, JsonResponse
 
 from catalog.models import Category, Product, Unit
 from contracts import models as contracts
 from pricing import models
 from pricing.admin.pages import link, parameter, staff_view
+from pricing.services.codes import code_of, search
 
 MOST = 15
 
 
 class Source(NamedTuple):
     model: type[Model]
-    code: str = "code"
     permission: str = "pricing.view_offer"
 
 
 SOURCES = {
     "list": Source(models.PriceList),
-    "product": Source(Product, "sku"),
+    "product": Source(Product),
     "category": Source(Category),
     "unit": Source(Unit),
     "market": Source(contracts.Market),
 }
 AUDIENCES = {
-    "group": Source(contracts.CustomerGroup, permission="contracts.view_customergroup"),
-    "account": Source(contracts.Account, permission="contracts.view_account"),
-    "customer": Source(contracts.Customer, "username", "contracts.view_customer"),
+    "group": Source(contracts.CustomerGroup, "contracts.view_customergroup"),
+    "account": Source(contracts.Account, "contracts.view_account"),
+    "customer": Source(contracts.Customer, "contracts.view_customer"),
 }
 
 
@@ -79,5 +79,5 @@ def _codes(request: HttpRequest, kind: str, text: str) -> list[tuple[str, str]]:
 def _search(request: HttpRequest, source: Source, text: str) -> list[tuple[str, str]]:
     if not request.user.has_perm(source.permission):
         return []
-    matches = Q(**{f"{source.code}__icontains": text}) | Q(name__icontains=text)
-    return list(source.model._default_manager.filter(matches).values_list(source.code, "name")[:MOST])
+    found: list[Any] = search(source.model._default_manager.all(), text, most=MOST)
+    return [(code_of(each), each.name) for each in found]

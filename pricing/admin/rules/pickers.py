@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.urls import reverse
 
 from pricing.admin.pages import staff_view
-from pricing.services.codes import MODELS, search_codes
+from pricing.services.codes import MODELS, code_of, search
 
 SUGGESTED = 20
 
@@ -24,7 +24,7 @@ class Picker(forms.TextInput):
 
 
 @staff_view()
-def search(request: HttpRequest) -> JsonResponse:
+def search_codes(request: HttpRequest) -> JsonResponse:
     kind = request.GET.get("kind", "list")
     if kind not in MODELS:
         raise Http404
@@ -34,6 +34,6 @@ def search(request: HttpRequest) -> JsonResponse:
         for action in ("view", "change")
     ):
         raise PermissionDenied
-    found = list(search_codes(kind, request.GET.get("q", ""), most=SUGGESTED + 1).items())
-    results = [{"code": code, "name": name} for code, name in found[:SUGGESTED]]
+    found = search(MODELS[kind]._default_manager.all(), request.GET.get("q", ""), most=SUGGESTED + 1)
+    results = [{"code": code_of(each), "name": str(each)} for each in found[:SUGGESTED]]
     return JsonResponse({"results": results, "more": len(found) > SUGGESTED})

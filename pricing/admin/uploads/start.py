@@ -1,6 +1,5 @@
 """The page on which an upload begins."""
 
-from django.db.models import Q
 from django.db.models.functions import Length
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect
@@ -8,11 +7,12 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from pricing import models
-from pricing.admin.pages import render_page, signed_in, staff_view
+from pricing.admin.pages import parameter, render_page, signed_in, staff_view
 from pricing.admin.uploads.forms import UploadForm
 from pricing.imports.layouts import LAYOUTS
 from pricing.imports.tables import limits
 from pricing.imports.uploads import size_fault, start_upload
+from pricing.services.codes import search
 from pricing.services.errors import Refusal
 
 RECENT = 8
@@ -54,10 +54,10 @@ def _refuse(request: HttpRequest) -> HttpResponse:
 @staff_view("pricing.change_offer")
 @require_safe
 def suggest_lists(request: HttpRequest) -> HttpResponse:
-    text = request.GET.get("q", "").replace("\0", "").strip()[:200]
-    lists = models.PriceList.objects.filter(Q(code__icontains=text) | Q(name__icontains=text), provider="")
-    lists = lists.order_by(Length("code") if text else "name", "code")  # An exact match is never cut off.
-    return JsonResponse({"lists": list(lists.values("code", "name")[:SUGGESTED])})
+    text = parameter(request, "q")[:200]
+    lists = models.PriceList.objects.filter(provider="").order_by(Length("code") if text else "name", "code")
+    found = search(lists, text, most=SUGGESTED)
+    return JsonResponse({"lists": [{"code": each.code, "name": each.name} for each in found]})
 
 
 def _blank_form(request: HttpRequest) -> UploadForm:

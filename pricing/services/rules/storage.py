@@ -15,6 +15,7 @@ from pricing import models
 from pricing.engine.contracts import DatedRule
 from pricing.engine.rule_checks import RuleError, Rules, check_size, needs_price
 from pricing.engine.steps import Kind, Rule, renamed
+from pricing.services.codes import code_of, noun, with_codes
 from pricing.services.database import among
 from pricing.services.errors import Refusal, problems
 
@@ -63,7 +64,7 @@ def check_rules(changed: Sequence[Rule]) -> dict[str, Rule]:
         known = _find(rule)
         for kind, code in rule.references:
             if (kind, code) not in known and not (kind == Kind.RULE and code in rules):
-                raise BadSteps(rule.code, [((), f"there is no {_noun(kind)} “{code}”")])
+                raise BadSteps(rule.code, [((), f"there is no {noun(kind)} “{code}”")])
     try:
         for rule in (*changed, *rules.values()):
             check_size(rule, rules)
@@ -116,22 +117,12 @@ def _current(steps: Any, codes: dict[tuple[str, str], str]) -> Any:
     return renamed(steps, lambda kind, code: codes.get((kind, code), code))
 
 
-def _target(kind: Kind) -> Any:
-    return models.RuleReference._meta.get_field(_TARGETS[kind][0]).related_model
-
-
-def _noun(kind: Kind) -> str:
-    return str(_target(kind)._meta.verbose_name)
-
-
 def _find(rule: Rule) -> dict[tuple[Kind, str], int]:
     """The ids of the objects that `rule` names."""
     found = {}
     for kind in dict.fromkeys(kind for kind, _ in rule.references):
-        field = _TARGETS[kind][1]
-        codes = among(code for own, code in rule.references if own == kind)
-        for code, pk in _target(kind).objects.filter(**{f"{field}__in": codes}).values_list(field, "pk"):
-            found[kind, code] = pk
+        for each in with_codes(kind, (code for own, code in rule.references if own == kind)):
+            found[kind, code_of(each)] = each.pk
     return found
 
 

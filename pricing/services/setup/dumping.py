@@ -11,12 +11,13 @@ from catalog.numbers import plain
 from contracts.models import Contract, Customer
 from pricing import models
 from pricing.engine.rule_checks import Rules
+from pricing.services.codes import code_field, code_of
 from pricing.services.database import snapshot
 from pricing.services.offer_table import read_offers
 from pricing.services.rules.storage import load_rules
 from pricing.services.schema import OfferData
 from pricing.services.setup import schema
-from pricing.services.setup.objects import SECTIONS, code_field
+from pricing.services.setup.objects import SECTIONS
 
 Json = dict[str, Any]
 
@@ -65,7 +66,7 @@ def _fields(shape: type[BaseModel], row: Model) -> Json:
 
 
 def _code(row: Model) -> str:
-    return getattr(row, code_field(type(row)))
+    return code_of(row)
 
 
 def _codes(rows: Iterable[Model]) -> list[str]:

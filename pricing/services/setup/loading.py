@@ -17,6 +17,7 @@ from contracts.periods import Period
 from pricing import models
 from pricing.engine.contracts import DatedRule
 from pricing.services.assignments import set_lists
+from pricing.services.codes import code_field
 from pricing.services.configuration import save_list, save_settings
 from pricing.services.errors import Refusal, problems, show_path
 from pricing.services.items import load_items
@@ -28,7 +29,7 @@ from pricing.services.rules.storage import (
     save_rules,
 )
 from pricing.services.setup import schema
-from pricing.services.setup.objects import SECTIONS, Objects, at, checked, code_field
+from pricing.services.setup.objects import SECTIONS, Objects, at, checked
 from pricing.services.setup.offers import replace_list_offers
 from pricing.services.vocabulary import stranded_offers
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from catalog.models import Category, Product, Unit
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, PriceType, Store
 from pricing import models
+from pricing.services.codes import code_field
 from pricing.services.errors import Refusal
 
 M = TypeVar("M", bound=Model)
@@ -31,10 +32,6 @@ SECTIONS: dict[str, type[Model]] = {
     "contracts": Contract,
 }
 """The sections whose objects have codes."""
-
-
-def code_field(model: type[Model]) -> str:
-    return "sku" if model is Product else "username" if model is Customer else "code"
 
 
 @contextmanager
