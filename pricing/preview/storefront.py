@@ -21,6 +21,7 @@ from pricing.preview.tree import Tree
 from pricing.services.book import Book, open_books
 from pricing.services.database import among
 from pricing.services.errors import NotFound, Refusal
+from pricing.services.lists import find_list
 from pricing.services.shelves import skus_by_id
 from pricing.services.shoppers import Shoppers
 
@@ -58,9 +59,7 @@ class Storefront:
         if (code or draft_id) and not self.sees_costs:
             raise PermissionDenied("Previewing a single list or a draft needs the permission to view offers.")
         if code:
-            self.price_list = models.PriceList.objects.filter(code=code).first()
-            if self.price_list is None:
-                raise NotFound(f"There is no price list “{code}”.")
+            self.price_list = find_list(code)
             self._start_in_currency_of(self.price_list)
         if draft_id:
             if draft_id.isdecimal() and len(draft_id) < 19:

@@ -18,6 +18,7 @@ from pricing.engine.edits import Edit
 from pricing.services.editing.grid import usual_scope
 from pricing.services.editing.hand_edits import last_editors, save_edits
 from pricing.services.errors import Conflict, Refusal
+from pricing.services.lists import list_or_none
 
 PREFILLED = ("list", "sku", "min_quantity", "max_quantity", "currency", "unit", "market")
 MOST_FINDINGS = 3
@@ -117,6 +118,6 @@ def _save(request: HttpRequest, form: OfferForm, shown: Shown | None) -> HttpRes
 def _page(request: HttpRequest, title: str, form: OfferForm, **context: Any) -> HttpResponse:
     code, sku = form["list"].value() or "", form["sku"].value() or ""
     back = way_back(request) or link("admin:pricing_offer_changelist", list=code, sku=sku)
-    guarded = models.PriceList.objects.filter(code=code.replace("\0", ""), requires_approval=True).exists()
-    context |= {"form": form, "back": back, "needs_approval": guarded}
+    price_list = list_or_none(code)
+    context |= {"form": form, "back": back, "needs_approval": price_list and price_list.requires_approval}
     return render_page(request, "pricing/offers/form.html", title, context)

@@ -8,6 +8,7 @@ from pricing.admin.offers.suggestions import SuggestInput
 from pricing.admin.pages import link, parameter, render_page, staff_view, way_back
 from pricing.services.browsing import Window, offer_page
 from pricing.services.filters import OfferFilter
+from pricing.services.lists import list_or_none
 
 PAGE_SIZE = 100
 _ANY = {"list": "All lists", "category": "All", "unit": "Any", "market": "Any", "audience": "Any"}
@@ -30,7 +31,7 @@ def list_offers(request: HttpRequest) -> HttpResponse:
     title = "Offers"
     if form.is_valid():
         filters = {name: value for name, value in form.cleaned_data.items() if value}
-        price_list = models.PriceList.objects.filter(code=filters.get("list", "")).first()
+        price_list = list_or_none(filters.get("list", ""))
         title = f"Offers in {price_list}" if price_list else title
         scope = {name: filters.get(name) for name in ("currency", "unit", "market", "audience")}
         context |= {

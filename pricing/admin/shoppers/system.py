@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from pricing.admin.pages import render_page, signed_in, staff_view
 from pricing.admin.shoppers.assignments import AssignmentForm, with_lists
 from pricing.models import Assignment, PriceList
-from pricing.services.database import among
+from pricing.services.lists import list_or_none
 
 
 @staff_view("pricing.view_assignment")
@@ -34,7 +34,7 @@ def system_lists(request: HttpRequest) -> HttpResponse:
 
 def _offer_to_add(form: AssignmentForm, code: str) -> str:
     """Put the list into the form, unsaved, and say what is left to do."""
-    price_list = PriceList.objects.filter(code__in=among([code])).first()
+    price_list = list_or_none(code)
     if price_list is None:
         return f"There is no price list “{code}”."
     if price_list in dict(form.initial["lists"]):

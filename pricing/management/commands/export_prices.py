@@ -9,9 +9,9 @@ from pricing.imports.exports import export_offers, export_optimized
 from pricing.imports.tables.writing import csv_chunks
 from pricing.management.base import PricingCommand
 from pricing.management.files import write_file
-from pricing.models import PriceList, StalePrices
-from pricing.services.database import is_storable
-from pricing.services.errors import NotFound, Refusal
+from pricing.models import StalePrices
+from pricing.services.errors import Refusal
+from pricing.services.lists import find_list
 
 
 class Command(PricingCommand):
@@ -24,9 +24,7 @@ class Command(PricingCommand):
         parser.add_argument("--output", type=Path, metavar="FILE", help="a .csv or .xlsx file to write")
 
     def handle(self, *args: Any, code: str, optimized: bool, wide: bool, **options: Any) -> None:
-        price_list = PriceList.objects.filter(code=code).first() if is_storable(code) else None
-        if price_list is None:
-            raise NotFound(f"There is no price list “{code}”.")
+        price_list = find_list(code)
         if price_list.provider:
             raise Refusal(f"“{price_list}” takes its prices from a provider, so it has none to export.")
         if optimized and StalePrices.objects.filter(price_list=price_list).exists():

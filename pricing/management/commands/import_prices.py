@@ -17,8 +17,8 @@ from pricing.management.import_report import show_creations, show_edit, show_pro
 from pricing.models import ChangeSet, PriceList, StalePrices
 from pricing.services.assignments import is_reachable
 from pricing.services.change_sets.review import review
-from pricing.services.database import is_storable
 from pricing.services.errors import Refusal, problems
+from pricing.services.lists import find_list, list_or_none
 
 _SHOWN = 200
 """How many edits, and how many warnings about them, are printed unless the verbosity is 2 or more."""
@@ -60,9 +60,7 @@ class Command(PricingCommand):
         if errors_file:
             file_kind(errors_file)
         self.shown = sys.maxsize if given["verbosity"] > 1 else _SHOWN
-        new_list = not (
-            is_storable(options.list_code) and PriceList.objects.filter(code=options.list_code).exists()
-        )
+        new_list = list_or_none(options.list_code) is None
         name = Path(given["file"]).name.encode(errors="replace").decode()
         with input_file(str(given["file"])) as file:
             if given["dry_run"]:
@@ -112,7 +110,7 @@ class Command(PricingCommand):
             self.stdout.write(f"{change_set} awaits approval, so no price has changed yet: {counts}.")
         else:
             self.stdout.write(f"{change_set} applied to “{change_set.price_list}”: {counts}.")
-            self._say_who_sees(PriceList.objects.get(code=change_set.list_code))
+            self._say_who_sees(find_list(change_set.list_code))
 
     def _review(self, change_set: ChangeSet, *, dry_run: bool) -> None:
         changes = None if dry_run else list(change_set.changes.all()[:_REVIEWED_PRODUCTS])
