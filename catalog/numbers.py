@@ -24,6 +24,11 @@ def grouped(number: Decimal) -> str:
     return f"{Decimal(plain(number)):,f}"
 
 
+def counted(count: int, noun: object, plural: object = "") -> str:
+    """“1 offer”, “1,250 offers”. `plural` is for a noun that does not just take an s."""
+    return f"{count:,} {noun if count == 1 else plural or f'{noun}s'}"
+
+
 def decimals(number: Decimal) -> int:
     """How many decimals `number` has, trailing zeros not counted."""
     return len(plain(number).partition(".")[2])

@@ -6,6 +6,8 @@ from typing import Any
 from django.db import models
 from django.db.models import QuerySet
 
+from catalog.numbers import counted
+
 _NAMED = 3
 _LISTED = 50
 
@@ -53,7 +55,7 @@ class Dependants:
 
 def _counted(rows: QuerySet[Any], count: int) -> str:
     options = rows.model._meta
-    return f"{count:,} {options.verbose_name if count == 1 else options.verbose_name_plural}"
+    return counted(count, options.verbose_name, options.verbose_name_plural)
 
 
 def _named(rows: QuerySet[Any], count: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from django.utils.timezone import get_default_timezone
 
+from catalog.numbers import counted
 from pricing import models
 from pricing.engine.money import show_money
 from pricing.engine.review import ReviewedEdit
@@ -38,7 +39,7 @@ def show_reading(reading: Reading, rows: int) -> Iterator[str]:
         reading.dates and f"dates {reading.dates}",
         reading.currency and f"prices in {reading.currency}",
     ]
-    yield f"Read {rows:,} {'row' if rows == 1 else 'rows'}: {', '.join(filter(None, details))}."
+    yield f"Read {counted(rows, 'row')}: {', '.join(filter(None, details))}."
     if reading.ignored:
         yield f"Ignored columns: {', '.join(reading.ignored)}."
 
@@ -60,7 +61,7 @@ def show_creations(change_set: models.ChangeSet, *, new_list: bool) -> Iterator[
     if count := change_set.new_products:
         skus = list(change_set.changes.exclude(new_product__isnull=True).values_list("sku", flat=True)[:20])
         more = f" and {count - len(skus):,} more" if count > len(skus) else ""
-        yield f"{verb} {count:,} {'product' if count == 1 else 'products'}: {', '.join(skus)}{more}."
+        yield f"{verb} {counted(count, 'product')}: {', '.join(skus)}{more}."
     for kind in ("units", "markets", "groups"):
         if codes := list(change_set.creates.get(kind, ())):
             yield f"{verb} {kind}: {some(codes, 50)}."

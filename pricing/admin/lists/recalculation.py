@@ -2,10 +2,10 @@
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.template.defaultfilters import pluralize
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from catalog.numbers import counted
 from pricing.admin.pages import link, staff_view, way_back
 from pricing.services.publishing import recalculate
 
@@ -14,7 +14,7 @@ from pricing.services.publishing import recalculate
 @require_POST
 def recalculate_now(request: HttpRequest) -> HttpResponse:
     if count := recalculate(now=timezone.now()):
-        messages.success(request, f"Shoppers now see the new prices of {count:,} product{pluralize(count)}.")
+        messages.success(request, f"Shoppers now see the new prices of {counted(count, 'product')}.")
     else:
         messages.info(request, "No prices were waiting.")
     return HttpResponseRedirect(way_back(request) or link("admin:index"))

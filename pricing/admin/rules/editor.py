@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 
 from catalog.admin.base import RecordAdmin
 from catalog.admin.columns import count_of
+from catalog.numbers import counted
 from pricing import models
 from pricing.admin.pages import link
 from pricing.admin.rules.forms import RuleForm, TrialForm
@@ -61,7 +62,7 @@ class RuleAdmin(RecordAdmin):
     @admin.display(description="Used by")
     def used_by(self, rule: Any) -> str:
         counts = {"contract": rule.contract_count, "rule": rule.rule_count}
-        return ", ".join(f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n) or "Nothing yet"
+        return ", ".join(counted(n, noun) for noun, n in counts.items() if n) or "Nothing yet"
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], **kwargs: Any

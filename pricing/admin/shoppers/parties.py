@@ -5,10 +5,10 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Count, QuerySet, Value
 from django.db.models.functions import Concat, Left, StrIndex
-from django.template.defaultfilters import pluralize
 from django.utils.html import format_html
 
 from catalog.admin.base import RecordAdmin
+from catalog.numbers import counted
 from contracts import admin as plain
 from contracts.models import Account, Customer, CustomerGroup, PriceType
 from pricing.admin.pages import link
@@ -35,11 +35,10 @@ class Audience(RecordAdmin):
         counts = offers.values_list("audience").annotate(count=Count("pk")).order_by("audience")
         return [
             format_html(
-                '<span class="tb">“{}” is the audience of <a href="{}">{} offer{}</a>.</span>',
+                '<span class="tb">“{}” is the audience of <a href="{}">{}</a>.</span>',
                 audience,
                 link("admin:pricing_offer_changelist", audience=audience, when="all"),
-                f"{count:,}",
-                pluralize(count),
+                counted(count, "offer"),
             )
             for audience, count in counts[:_REASONS]
         ]

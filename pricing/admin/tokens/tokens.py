@@ -11,6 +11,7 @@ from django.utils import timezone
 from unfold.decorators import action, display
 
 from catalog.admin.base import RecordAdmin
+from catalog.numbers import counted
 from pricing.admin.pages import render_page, signed_in
 from pricing.models import ApiToken
 from pricing.services.tokens import issue_token, issuing_fault, revoke_tokens
@@ -75,7 +76,7 @@ class ApiTokenAdmin(RecordAdmin):
         for token in tokens.filter(revoked_at=None):
             self.log_change(request, token, "Revoked.")
         count = revoke_tokens(tokens, now=timezone.now())
-        self.message_user(request, f"{count} token{' is' if count == 1 else 's are'} revoked.")
+        self.message_user(request, f"{counted(count, 'token is', 'tokens are')} revoked.")
 
     @action(description="Revoke", permissions=["change"])
     def revoke(self, request: HttpRequest, token: ApiToken) -> None:

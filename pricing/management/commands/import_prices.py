@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from pydantic import ValidationError
 
+from catalog.numbers import counted
 from pricing.imports.bad_rows import bad_rows
 from pricing.imports.options import ImportOptions
 from pricing.imports.planning import ImportPlan, plan_import, run_import
@@ -71,7 +72,7 @@ class Command(PricingCommand):
             if errors_file and plan.errors:
                 write_file(errors_file, bad_rows(file=file, options=options, errors=plan.errors))
         if plan.change_set is None:
-            count = f"{len(plan.errors):,} {'error' if len(plan.errors) == 1 else 'errors'}"
+            count = counted(len(plan.errors), "error")
             way_out = " --skip-errors loads the products that have none." * plan.can_skip_errors
             raise Refusal(f"Nothing was imported: the file has {count}.{way_out}")
 

@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
+from catalog.numbers import counted
 from pricing.management.base import PricingCommand
 from pricing.services.publishing import recalculate
 
@@ -20,4 +21,4 @@ class Command(PricingCommand):
 
     def handle(self, *args: Any, everything: bool, **options: Any) -> None:
         count = recalculate(now=timezone.now(), everything=everything)
-        self.stdout.write(f"Recalculated {count:,} product{'' if count == 1 else 's'}.")
+        self.stdout.write(f"Recalculated {counted(count, 'product')}.")
