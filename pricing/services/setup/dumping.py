@@ -58,19 +58,15 @@ def _fields(shape: type[BaseModel], row: Model) -> Json:
     """The fields that `row` has in common with `shape`, a linked object as its code."""
     own = {field.name for field in row._meta.concrete_fields}
     values = {name: getattr(row, name) for name in shape.model_fields if name in own}
-    values |= {name: _code(value) for name, value in values.items() if isinstance(value, Model)}
+    values |= {name: code_of(value) for name, value in values.items() if isinstance(value, Model)}
     data = shape.model_construct(**values).model_dump(mode="json", include=set(values))
     return {
         name: data[name] for name in sorted(data, key=lambda name: name not in ("code", "sku", "username"))
     }
 
 
-def _code(row: Model) -> str:
-    return code_of(row)
-
-
 def _codes(rows: Iterable[Model]) -> list[str]:
-    return sorted(map(_code, rows))
+    return sorted(map(code_of, rows))
 
 
 def _parts(row: Model, rules: Rules) -> Json:
