@@ -7,6 +7,9 @@ from django.apps import apps
 from django.db.models import Min, Model
 from django.db.models.signals import m2m_changed, post_delete, post_save
 
+from catalog.models import Category, Product
+from catalog.resources.signals import written_in_bulk
+from contracts.models import Account, Contract
 from pricing import models
 
 _WATCHED: list[type[Model]] = [
@@ -31,6 +34,8 @@ def watch_configuration() -> None:
             post_delete.connect(_ask_for_recheck, model)
             for field in model._meta.many_to_many:
                 m2m_changed.connect(_ask_for_recheck, field.remote_field.through)
+    for model in (Category, Product, Account, Contract):
+        written_in_bulk.connect(_ask_for_recheck, model)
 
 
 def _ask_for_recheck(*, action: str = "post", raw: bool = False, **kwargs: Any) -> None:
