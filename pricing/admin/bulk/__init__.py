@@ -1,0 +1,1 @@
+"""Bulk changes: the form that drafts one change for many offers."""

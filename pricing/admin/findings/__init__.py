@@ -1,0 +1,1 @@
+"""Findings: the list of them, and the page that closes a gap."""

@@ -1,0 +1,1 @@
+"""The price history of a product and of a list."""

@@ -1,3 +1,5 @@
+"""API tokens: issuing and revoking them."""
+
 from pricing.admin.tokens.tokens import ApiTokenAdmin
 
 __all__ = ["ApiTokenAdmin"]

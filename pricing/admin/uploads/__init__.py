@@ -1,0 +1,1 @@
+"""Uploading prices, downloading them, and following a job."""
