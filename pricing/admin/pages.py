@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.auth.decorators import permission_required
 from django.contrib.auth.models import User
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponseBase
 from django.template.response import TemplateResponse
 from django.urls import reverse
@@ -23,6 +24,12 @@ def signed_in(request: HttpRequest) -> User:
     """The user of a request that has passed `staff_view` or the admin's own check."""
     assert isinstance(request.user, User)
     return request.user
+
+
+def may_see(user: User, model: type[Model]) -> bool:
+    """Whether the admin would show `user` the pages of `model`."""
+    app, name = model._meta.app_label, model._meta.model_name
+    return any(user.has_perm(f"{app}.{action}_{name}") for action in ("view", "change"))
 
 
 def render_page(

@@ -10,7 +10,7 @@ from django.db.models import Model
 from catalog.numbers import plain
 from contracts.dates import write_moment
 from pricing import models
-from pricing.admin.pages import link
+from pricing.admin.pages import link, may_see
 from pricing.engine.findings import Kind
 
 
@@ -56,7 +56,7 @@ class FindingLinks:
 
     def page_of(self, place: Model, text: str = "") -> Link:
         app, model = place._meta.app_label, place._meta.model_name
-        allowed = any(self.user.has_perm(f"{app}.{action}_{model}") for action in ("view", "change"))
+        allowed = may_see(self.user, type(place))
         return Link(text or str(place), link(f"admin:{app}_{model}_change", place.pk) if allowed else "")
 
     def _fix(self) -> Link | None:

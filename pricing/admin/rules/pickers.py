@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, JsonResponse
 from django.urls import reverse
 
-from pricing.admin.pages import staff_view
+from pricing.admin.pages import may_see, signed_in, staff_view
 from pricing.services.codes import MODELS, code_of, search
 
 SUGGESTED = 20
@@ -28,11 +28,7 @@ def search_codes(request: HttpRequest) -> JsonResponse:
     kind = request.GET.get("kind", "list")
     if kind not in MODELS:
         raise Http404
-    options = MODELS[kind]._meta
-    if not any(
-        request.user.has_perm(f"{options.app_label}.{action}_{options.model_name}")
-        for action in ("view", "change")
-    ):
+    if not may_see(signed_in(request), MODELS[kind]):
         raise PermissionDenied
     found = search(MODELS[kind]._default_manager.all(), request.GET.get("q", ""), most=SUGGESTED + 1)
     results = [{"code": code_of(each), "name": str(each)} for each in found[:SUGGESTED]]
