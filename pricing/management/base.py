@@ -51,11 +51,17 @@ def moment_or_now(text: str | None, option: str) -> datetime:
         raise Refusal(f"{option}: {error}.") from None
 
 
+def require_migrated() -> None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise Refusal("The database is not up to date. Run the command `migrate` first.")
+
+
 def _database_trouble(error: DatabaseError) -> str:
     try:
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            return "The database is not up to date. Run the command `migrate` first."
+        require_migrated()
+    except Refusal as refusal:
+        return str(refusal)
     except DatabaseError:
         return f"The database cannot be reached: {error}"
     return f"The database refused: {error}"

@@ -3,8 +3,7 @@
 import errno
 import socket
 
-from django.db import connection, connections
-from django.db.migrations.executor import MigrationExecutor
+from django.db import connections
 
 from pricing.services.errors import Refusal
 from pricing_site.server.supervisor import Program, supervise
@@ -28,12 +27,6 @@ def listen(host: str, port: int) -> socket.socket:
 def address(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-
-
-def require_migrated() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        raise Refusal("The database is not up to date. Run the command `migrate` first.")
 
 
 def serve(listener: socket.socket, *, processes: int, workers: int) -> None:

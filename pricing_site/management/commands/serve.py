@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from pricing.management.base import PricingCommand
+from pricing.management.base import PricingCommand, require_migrated
 from pricing_site.server import serving
 
 
@@ -27,7 +27,7 @@ class Command(PricingCommand):
         if processes < 1 or workers < 0:
             raise CommandError("--processes must be at least 1, and --workers at least 0.")
         self.check()
-        serving.require_migrated()
+        require_migrated()
         with serving.listen(host, port) as listener:
             self.stdout.write(f"Tierbook is at {serving.address(listener)}/admin/")
             self.stdout.flush()
