@@ -153,10 +153,9 @@ def _take_over(tier: list[Offer], arrivals: list[Offer], start: datetime) -> lis
     running = [offer for offer in tier if offer.runs_at(start)]
     scheduled = [offer for offer in tier if offer.valid_from and offer.valid_from > start]
     result = [offer for offer in tier if not offer.runs_at(start)]
-    new = []
-    for arrival in (offer._replace(valid_from=start) for offer in arrivals):
-        is_unchanged = any(old._replace(valid_from=start) == arrival for old in running)
-        new += [arrival] if is_unchanged else _around(arrival, scheduled, running)
+    new = [
+        part for offer in arrivals for part in _around(offer._replace(valid_from=start), scheduled, running)
+    ]
     for offer in running:
         if (same := offer._replace(valid_from=start)) in new:
             new.remove(same)

@@ -30,7 +30,9 @@ class PricingCommand(BaseCommand):
             raise CommandError(_database_trouble(error)) from error
 
     def write_json(self, data: Any) -> None:
-        self.stdout.write(json.dumps(data, indent=2, ensure_ascii=False))
+        self.stdout.write(
+            json.dumps(data, indent=2, ensure_ascii=False).encode(errors="backslashreplace").decode()
+        )
 
     def warn(self, message: str) -> None:
         self.stderr.write(message, style_func=self.style.WARNING)

@@ -7,7 +7,7 @@ from pricing.models.changes import ChangeSet
 
 
 class Job(models.Model):
-    """Work that may take long. `services.job_watch.job_state` says how it stands."""
+    """Work that may take long. `services.jobs.watching.job_state` says how it stands."""
 
     class Status(models.TextChoices):
         QUEUED = "queued", "Waiting"

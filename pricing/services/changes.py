@@ -12,7 +12,7 @@ from pricing.engine.edits import Edit, locate
 from pricing.engine.items import Item
 from pricing.engine.offers import Offer
 from pricing.services.creation import Creates, create_products
-from pricing.services.database import BATCH
+from pricing.services.database import BATCH, with_fresh_statistics
 from pricing.services.errors import Conflict, NotAllowed, Refusal, some
 from pricing.services.items import Catalog
 from pricing.services.list_health import store_list_findings
@@ -23,6 +23,7 @@ from pricing.services.vocabulary import Vocabulary
 Status = models.ChangeSet.Status
 Progress = Callable[[int, int], None]
 """Told how many products are done, and of how many. It may raise to cancel."""
+_WRITTEN = (models.Offer, models.OptimizedPrices, models.StalePrices, models.Finding, models.Change)
 
 
 @transaction.atomic
@@ -58,7 +59,7 @@ def _write(change_set: models.ChangeSet, price_list: models.PriceList, progress:
     Creates(**change_set.creates).create()
     writer = _Writer(price_list)
     done = 0
-    for changes in changes_in_batches(change_set):
+    for changes in with_fresh_statistics(changes_in_batches(change_set), *_WRITTEN):
         writer.write(changes)
         done += len(changes)
         if progress:

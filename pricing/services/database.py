@@ -22,14 +22,35 @@ def batches(things: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
         yield batch
 
 
+def with_fresh_statistics(work: Iterable[list[T]], *tables: type[models.Model]) -> Iterator[list[T]]:
+    """The batches of a large write, with PostgreSQL told how `tables` have grown each time that it doubles.
+
+    Its own analysis sees nothing before the commit. Taking a growing list for an empty one, it would
+    read all of that list for each batch.
+    """
+    for number, batch in enumerate(work, 1):
+        yield batch
+        if connection.vendor == "postgresql" and number.bit_count() == 1 and len(batch) >= BATCH // 4:
+            with connection.cursor() as cursor:
+                cursor.execute(f"ANALYZE (SKIP_LOCKED) {', '.join(map(_with_foreign_keys, tables))}")
+
+
+def _with_foreign_keys(model: type[models.Model]) -> str:
+    columns = (str(field.column) for field in model._meta.concrete_fields if field.is_relation)
+    return f"{model._meta.db_table} ({', '.join(columns)})"
+
+
 def among(values: Iterable[int] | Iterable[str]) -> RawSQL:
-    """For an `__in` lookup: any number of ids or codes as one parameter."""
+    """For an `__in` lookup: any number of ids or codes, more quickly than as a list."""
     found: list[Any] = [value for value in values if not isinstance(value, str) or is_storable(value)]
     if not found:
         return RawSQL("NULL", ())
     if connection.vendor == "sqlite":
         return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(found)])
-    return RawSQL(f"SELECT unnest(%s::{'text' if isinstance(found[0], str) else 'bigint'}[])", [found])
+    # Not a subquery, which PostgreSQL may run once for each row of a list that it takes for empty.
+    if all(type(value) is int for value in found):
+        return RawSQL(",".join(map(str, found)), ())
+    return RawSQL(",".join(["%s"] * len(found)), found)
 
 
 def is_storable(text: str) -> bool:

@@ -23,7 +23,7 @@ _NUMBERS = _COLUMNS[:3]
 
 def read_offers(offers: QuerySet[models.Offer], *extra: str) -> Iterator[tuple[Offer, tuple[Any, ...]]]:
     """Stream `offers` in their order, each with its `extra` fields, which must be ids or text."""
-    exact = _NUMBERS if connection.vendor == "sqlite" else [Cast(name, TextField()) for name in _NUMBERS]
+    exact = [name if connection.vendor == "sqlite" else Cast(name, TextField()) for name in _NUMBERS]
     try:
         sql, params = offers.values_list(*exact, *_COLUMNS[len(exact) :], *extra).query.sql_with_params()
     except EmptyResultSet:

@@ -13,7 +13,7 @@ from pricing import models
 from pricing.engine.offers import Offer, TierMode
 from pricing.engine.optimizer import Optimizer
 from pricing.models.packing import pack_offers
-from pricing.services.database import among, batches, insert_rows
+from pricing.services.database import among, batches, insert_rows, with_fresh_statistics
 from pricing.services.offer_table import stored_offers
 
 
@@ -75,7 +75,7 @@ def recalculate(*, now: datetime, everything: bool = False) -> int:
 def publish_stale(price_list: models.PriceList) -> list[int]:
     """Publish what waits in a locked list, and give the products' ids."""
     stale = list(models.StalePrices.objects.filter(price_list=price_list).values_list("product", flat=True))
-    for ids in batches(stale):
+    for ids in with_fresh_statistics(batches(stale), models.OptimizedPrices):
         stored = stored_offers(price_list.pk, ids)
         publish(price_list, {pk: list(stored[pk].values()) for pk in ids})
     return stale

@@ -146,7 +146,7 @@ def _quantity(text: str) -> Decimal | None:
         quantity = Decimal(text)
     except InvalidOperation:
         return None
-    return quantity if quantity.is_finite() else None
+    return quantity if quantity.is_finite() and "_" not in text else None
 
 
 def _price(book: Book, asked: LineRequest, pricer: Pricer | None, quantity: Decimal | None) -> Price:

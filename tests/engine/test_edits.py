@@ -47,6 +47,11 @@ def test_a_new_price_resumes_after_a_scheduled_promotion_if_the_old_one_did():
     assert merged([offer(9, end=MAR), promotion], [offer(11)], effective=FEB) == Counter(before)
 
 
+def test_even_an_unchanged_price_ends_where_a_scheduled_one_begins():
+    after = merged([offer(9), offer(12, start=APR)], [offer(9)], effective=FEB)
+    assert after == Counter([offer(9, end=FEB), offer(9, start=FEB, end=APR), offer(12, start=APR)])
+
+
 def test_an_effective_date_leaves_an_unchanged_price_alone():
     assert merge_offers(ITEM, {1: offer(9, start=JAN)}, [offer(9)], effective=FEB) == []
 

@@ -100,7 +100,7 @@ def test_an_increment_closes_apparent_gaps():
 
 def test_bad_lines_leave_the_others_priced():
     one_list("1:7")
-    asked = [("P", "1.5"), ("P", "0"), ("P", "-1"), ("P", "NaN"), ("P", "many"), ("p\0", "1"), ("P", 2)]
+    asked = [("P", "1.5"), ("P", "0"), ("P", "-1"), ("P", "NaN"), ("P", "1_0"), ("p\0", "1"), ("P", 2)]
     answer = quote({"lines": [{"sku": sku, "quantity": quantity} for sku, quantity in asked]})
     assert [each["error"] for each in answer["lines"]] == [*["bad_quantity"] * 5, "unknown_sku", None]
     assert (answer["lines"][-1]["total"], answer["total"]) == ("14.00", None)
