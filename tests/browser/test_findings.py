@@ -10,7 +10,7 @@ def test_from_the_dashboard_to_the_gap_to_its_fix_to_a_clean_preview(page):
     page.get_by_role("button", name="Check now").click()
     expect(page.get_by_role("heading", name="1 problem blocks a purchase")).to_be_visible()
     assert serious_faults(page) == []
-    page.get_by_role("link", name="See in the preview").click()
+    page.get_by_role("link", name="See it in the shop").click()
     expect(page.locator("#tiers .gap")).to_contain_text("100–199: no price")
     page.go_back()
 
@@ -18,7 +18,7 @@ def test_from_the_dashboard_to_the_gap_to_its_fix_to_a_clean_preview(page):
     expect(page.get_by_role("heading", name="l has no price for 100–199")).to_be_visible()
     assert serious_faults(page) == []
     page.get_by_role("button", name="Extend the tier below").click()
-    page.get_by_role("link", name="See in the preview").click()
+    page.get_by_role("link", name="See it in the shop").click()
     expect(page.locator("#tiers .tier th")).to_have_text(["1–199", "200 or more"])
     expect(page.locator("#tiers .gap")).to_have_count(0)
     page.goto("/admin/")
@@ -38,7 +38,7 @@ def test_findings_are_filtered_with_a_picker_and_a_fix_leads_back_to_the_preview
     page.get_by_role("button", name="Filter", exact=True).click()
     expect(page.get_by_role("heading", name="1 finding")).to_be_visible()
 
-    page.get_by_role("link", name="See in the preview").click()
+    page.get_by_role("link", name="See it in the shop").click()
     page.get_by_role("link", name="Fix this gap").first.click()
     page.get_by_label("Price in USD for 100–199").fill("549")
     page.get_by_role("button", name="Add a tier").click()

@@ -37,7 +37,7 @@ def test_a_draft_is_previewed_as_if_it_were_applied(product, visit):
     change_set = draft_of(offers("1-149:580", "200:499"))
     page = product(draft=change_set.pk)
     assert tiers(page) == ["1–149 $580.00", "150–199: no price", "200 or more $499.00"]
-    assert f"Previewing draft {change_set.pk} as if it were applied" in page.one("#draft-notice").text
+    assert f"Previewing change set {change_set.pk} as if it were applied" in page.one("#draft-notice").text
     assert "Fix this gap" not in page.text
     assert tiers(visit(page.href("Leave this draft"))) == LIVE
 
