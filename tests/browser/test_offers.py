@@ -70,3 +70,16 @@ def test_the_pages_are_accessible(open_page, admin_user, scheme):
         page.goto(f"/admin/{address}")
         expect(page.get_by_role("button", name="Recalculate now")).to_be_visible()
         assert serious_faults(page) == []
+
+
+def test_a_list_typed_by_its_name_becomes_its_code(page):
+    one_list("1:7")
+    PriceList.objects.update(name="Standard prices")
+    page.goto("/admin/pricing/offer/")
+    box = page.get_by_label("Price list")
+    box.fill("standard prices")
+    box.press("Tab")
+    expect(box).to_have_value("l")
+    page.get_by_role("button", name="Filter").click()
+    page.wait_for_url("**/?list=l&*")
+    expect(page.get_by_role("cell", name="$7.00", exact=True)).to_be_visible()
