@@ -52,7 +52,7 @@ def _rows(
 
 def _sku(cell: Cell) -> str:
     with suppress(CellError):
-        return read_sku(cell)
+        return read_sku(cell, may_exist=True)
     return ""
 
 

@@ -7,20 +7,17 @@ from datetime import date
 
 from pricing.imports.headers import BY_HAND, YEAR, Role, mapped_role, recognise
 from pricing.imports.problems import Problem, ProblemLog, quoted
-from pricing.imports.synonyms import LABELS
+from pricing.imports.synonyms import BREAK_NAMES, LABELS, VOLUME_NAMES
 from pricing.imports.tables.cells import Cell, Row, as_written, is_blank
 from pricing.imports.tables.table import header_key
+from pricing.imports.unread import note_ignored
 
 Roles = dict[int, Role]
 """By the column's index. A column that is left out is ignored."""
 
-_MAY_MATTER = re.compile(
-    r"price|preis|cost|discount|rebate|rabatt|percent|qty|quantit|curren|valid|date|group|customer|tier|break"
-    r"|^min|^max|uom|unit|market|region|^amount"
-)
-_LIKE_A_BREAK = re.compile(
-    r"[<>≤≥]|^\W*\d|^[A-Za-z]{3}[-/ ]\d+$|(?i:^(?:over|under|above|below|more than) \d)"
-)
+_COST = 2
+"""The rank of the loosest names for a price."""
+_WHOLE = re.compile(r"\d+(?:[,.' ]\d{3})*(?:\.0+)? *(?:\+|[-–] *[\d,.' ]*)?")
 _LIKE_A_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+|[A-Za-z]{3}|^[2-7]\d{4}$|^20\d{6}$")
 
 
@@ -38,8 +35,8 @@ def is_price_header(headers: Sequence[str], mapping: Mapping[str, str]) -> bool:
 
 def assign_roles(
     headers: Sequence[str], head: list[Row], mapping: Mapping[str, str], log: ProblemLog
-) -> Roles:
-    """Anything that leaves a doubt about a price is logged as an error."""
+) -> tuple[Roles, set[int]]:
+    """The roles, and the columns that are mapped to “ignore”. A doubt about a price is logged as an error."""
     roles = _first_roles(headers, mapping, log)
     unwanted = {index for index, role in roles.items() if role.field == "ignore"}
     roles = {
@@ -48,13 +45,15 @@ def assign_roles(
         if index not in unwanted
     }
     _settle_numbers(roles, headers, log)
+    _settle_bare_currencies(roles, headers, head, log)
     _drop_rivals(roles, headers, log)
+    _find_loose_quantity(roles, headers, head, unwanted)
     _fill_in(roles, headers, unwanted)
     has_breaks = any(role.quantities for role in roles.values())
     for index, header in enumerate(headers):
-        if index not in roles and index not in unwanted and samples(head, index):
-            _note_ignored(header, index, has_breaks, log)
-    return roles
+        if index not in roles and index not in unwanted and (cells := samples(head, index)):
+            note_ignored(header, index, cells, log, has_breaks=has_breaks)
+    return roles, unwanted
 
 
 def samples(rows: list[Row], index: int) -> list[Cell]:
@@ -119,13 +118,15 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
         del roles[index]
     numbers = {role.number for role in loose.values()}
     counting = numbers <= {str(number) for number in range(max(len(numbers) + 2, 10))}
+    levels = any(numbers == {str(first + step) for step in range(len(numbers))} for first in (1, 2))
+    has_price = any(role.rank < _COST for role in others)
     for index, role in loose.items():
         doubtful = (
             YEAR.fullmatch(role.number) or (counting and not role.bare) or len(loose) + len(others) == 1
         )
         if role.rank == BY_HAND or not doubtful:
             roles[index] = role._replace(field="price", number="", quantities=(role.number, ""), bare=False)
-        elif not others:
+        elif not (has_price and (levels or YEAR.fullmatch(role.number))):
             message = (
                 f"It is not clear whether {role.number} is a quantity. Map this column to “price”, "
                 "to a break such as “price 10+”, or to “ignore”."
@@ -133,14 +134,28 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
             log.errors.append(_ask(message, column_name(headers, index)))
 
 
+def _settle_bare_currencies(roles: Roles, headers: Sequence[str], head: list[Row], log: ProblemLog) -> None:
+    """A column headed “EUR” may be anything beside a price, but beside a cost it is the price."""
+    bare = [index for index, role in roles.items() if role.field == "price" and role.bare]
+    plain = {index: role.rank for index, role in roles.items() if role.target == "price"}
+    if not (bare and plain):
+        return
+    best = min(plain, key=plain.__getitem__)
+    priced = any(re.search(r"\d", as_written(cell)) for index in bare for cell in samples(head, index))
+    if priced and plain[best] == _COST:
+        return
+    if priced and plain[best] > 0:
+        log.errors.append(_ask_which([best, *bare], "price", headers))
+    for index in bare:
+        del roles[index]
+
+
 def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
     """Leaves one column for each thing."""
-    plain = [role for role in roles.values() if role.target == "price"]
-    best = min((role.rank for role in roles.values() if role.field == "price" and not role.bare), default=0)
+    best = min((role.rank for role in roles.values() if role.field == "price"), default=0)
     rivals = defaultdict(list)
     for index, role in list(roles.items()):
-        # A cost is no tier of a price, and a column headed “EUR” beside a price may be anything.
-        if role.field == "price" and ((role.bare and plain) or (role.rank == 2 and best < 2)):
+        if role.field == "price" and best < role.rank == _COST:  # A cost is no tier of a price.
             del roles[index]
         else:
             rivals[role.target].append(index)
@@ -148,11 +163,43 @@ def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
         first, *rest = sorted(indexes, key=lambda index: roles[index].rank)
         tied = [index for index in indexes if roles[index].rank == roles[first].rank]
         if len(tied) > 1 and target != "name":
-            listed = " and ".join(f"{quoted(headers[index])} (#{index + 1})" for index in tied)
-            message = f"The columns {listed} could each be the {target}. Map the right one to “{target}”."
-            log.errors.append(_ask(message))
+            log.errors.append(_ask_which(tied, target, headers))
         for index in rest:
             del roles[index]
+    for index in [index for index, role in roles.items() if role.field == "price" and not role.currency]:
+        _settle_unnamed_currency(index, roles, headers, log)
+
+
+def _settle_unnamed_currency(index: int, roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
+    """A price that names no currency may be in any, so it is a rival of each that names one."""
+    role = roles[index]
+    named = {
+        at: other.rank
+        for at, other in roles.items()
+        if other.currency and other._replace(currency="").target == role.target
+    }
+    if not named:
+        return
+    best = min(named.values())
+    if best == role.rank != BY_HAND:
+        log.errors.append(_ask_which(sorted([index, *named]), role.target, headers))
+    for loser in [index] if best < role.rank else [at for at, rank in named.items() if rank > role.rank]:
+        del roles[loser]
+
+
+def _find_loose_quantity(roles: Roles, headers: Sequence[str], head: list[Row], unwanted: set[int]) -> None:
+    if any(role.field == "min_quantity" or role.quantities for role in roles.values()):
+        return
+    skus = [index for index, role in roles.items() if role.field == "sku"]
+    for index, key in enumerate(map(header_key, headers)):
+        if index in roles or index in unwanted or key not in BREAK_NAMES + VOLUME_NAMES:
+            continue
+        pairs = {(row[sku], row[index]) for sku in skus for _, row in head if max(sku, index) < len(row)}
+        several = len(pairs) > len({sku for sku, _ in pairs})
+        whole = all(_WHOLE.fullmatch(as_written(cell).strip()) for cell in samples(head, index))
+        if whole and (several or key in BREAK_NAMES):
+            roles[index] = Role("min_quantity")
+            return
 
 
 def _fill_in(roles: Roles, headers: Sequence[str], unwanted: set[int]) -> None:
@@ -167,22 +214,9 @@ def _fill_in(roles: Roles, headers: Sequence[str], unwanted: set[int]) -> None:
         roles[fields["min_order"]] = Role("min_quantity")
 
 
-def _note_ignored(header: str, index: int, has_breaks: bool, log: ProblemLog) -> None:
-    role = recognise(header)
-    if has_breaks and _LIKE_A_BREAK.search(header):
-        message = (
-            "This may be a quantity break, but its header cannot be read as one (a spreadsheet may have "
-            "made a date of it). Map it to a break such as “price 10-49”, or to “ignore”."
-        )
-        log.errors.append(_ask(message, header))
-    elif (
-        (role and role.field != "name")
-        or not header
-        or "%" in header
-        or _MAY_MATTER.search(header_key(header))
-    ):
-        message = "This column was ignored. Map it if it bears on the prices."
-        log.warn("ignored columns", _ask(message, header or f"#{index + 1}"))
+def _ask_which(indexes: list[int], target: str, headers: Sequence[str]) -> Problem:
+    listed = " and ".join(f"{quoted(headers[index])} (#{index + 1})" for index in indexes)
+    return _ask(f"The columns {listed} could each be the {target}. Map the right one to “{target}”.")
 
 
 def _ask(message: str, column: str = "") -> Problem:

@@ -1,6 +1,6 @@
 """The currency of prices that name none, and the signs that it may be the wrong one."""
 
-import re
+from functools import lru_cache
 
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.models import Store
@@ -14,7 +14,7 @@ from pricing.imports.problems import Problem, ProblemLog
 from pricing.imports.tables.cells import as_written
 from pricing.imports.tables.table import Table
 
-_FORMAT_CODES = re.compile(r'\[\$|-[0-9A-Fa-f]+\]|_.|["\\]')
+_ALSO_UNITS = {"ft", "cup", "pen"}
 
 
 def default_currency(price_list: models.PriceList, log: ProblemLog) -> str:
@@ -49,10 +49,19 @@ def check_assumption(
         log.errors.append(Problem(message, option="currency"))
 
 
+@lru_cache(maxsize=256)
+def label_signs(label: str) -> tuple[str, ...]:
+    """The currency signs and codes in the text that a number format shows beside a number."""
+    sign = label.removesuffix(".").upper()
+    if sign in currency_signs() and label not in _ALSO_UNITS:
+        return (sign,)
+    return tuple(sorted(named_currencies(label)))
+
+
 def _hints(table: Table, layout: Layout) -> set[str]:
-    """The currencies in the titles, the sheet's name, the number formats and the ignored columns."""
+    """The currencies in the titles, the sheet's name and the ignored columns."""
     texts = [as_written(cell) for _, cells in table.titles for cell in cells]
-    texts += [table.sheet, *(_FORMAT_CODES.sub(" ", code) for code in table.number_formats)]
+    texts.append(table.sheet)
     for index in range(len(table.headers)):
         values = {as_written(cell).strip() for cell in samples(table.head, index)}
         if index not in layout.roles and all(value in currency_signs() for value in values):

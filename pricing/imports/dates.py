@@ -1,6 +1,7 @@
 """Dates and times, as people and spreadsheets write them."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time
 from functools import cache
 
@@ -34,10 +35,27 @@ _NOT_A_DATE = "This is not a date such as 2030-06-30."
 
 
 def proven_order(text: str) -> str | None:
-    """The date order, if `text` is a date in one of them and not in the other."""
+    """The date order, if `text` is a date in one of them, and not in the other or with its year first."""
     match = _YEAR_LAST.fullmatch(_TIME.sub("", narrow(text).strip().lower()[:60]))
-    if not match:
-        return None
+    return None if not match or _may_start_with_year(match) else _fitting_order(match)
+
+
+def is_date(text: str) -> bool:
+    """Whether `text` is a date in some order. A plain number is not taken for one, unless as 20300630."""
+    text = narrow(text).strip().lower()
+    if not _SERIAL.fullmatch(text) and (not text.isdigit() or text.startswith("20")):
+        for order in _ORDERS:
+            with suppress(ValueError, OverflowError):
+                return _parse(text, order, unsure=False) is not None
+    return False
+
+
+def _may_start_with_year(match: re.Match[str]) -> bool:
+    """30-06-15 is as good a date in 2030 as in 2015."""
+    return len(match[1]) == len(match[4]) == 2 and int(match[3]) <= 12 and 1 <= int(match[4]) <= 31
+
+
+def _fitting_order(match: re.Match[str]) -> str | None:
     first, second = int(match[1]), int(match[3])
     return "dmy" if second <= 12 < first <= 31 else "mdy" if first <= 12 < second <= 31 else None
 
@@ -72,7 +90,7 @@ def _day(text: str, order: str, unsure: bool) -> date:
     if match := _YEAR_FIRST.fullmatch(text):
         return date(int(match[1]), int(match[2] or match[4]), int(match[3] or match[5]))
     if match := _YEAR_LAST.fullmatch(text):
-        first, second, own = int(match[1]), int(match[3]), proven_order(text)
+        first, second, own = int(match[1]), int(match[3]), _fitting_order(match)
         if own and order and own != order:
             raise CellError(
                 f"This does not fit the file's dates, which are {_ORDERS[order]}.", option="dates"
@@ -80,6 +98,10 @@ def _day(text: str, order: str, unsure: bool) -> date:
         if first != second and max(first, second) <= 12 and (unsure or not order):
             cause = "the file has dates of both kinds" if order else "nothing in the file settles which"
             raise CellError(f"The day or the month could come first, and {cause}.", option="dates")
+        if own and _may_start_with_year(match) and match[1] != match[4] and (unsure or not order):
+            raise CellError(
+                "The day or the year could come first. If it is the year, write it in full.", option="dates"
+            )
         day, month = (first, second) if (own or order) == "dmy" else (second, first)
         return date(_year(match[4]), month, day)
     for pattern in _NAMED:

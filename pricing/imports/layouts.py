@@ -41,6 +41,8 @@ class Layout:
     columns: dict[str, int]
     """The columns that hold one thing for the whole row, by field."""
     slots: list[Slot]
+    unread: list[int]
+    """The columns that are ignored without the user having said so."""
 
     @property
     def kind(self) -> str:
@@ -59,7 +61,7 @@ class Layout:
 
 def find_layout(table: Table, mapping: Mapping[str, str], log: ProblemLog) -> Layout:
     """The layout, as far as it is clear. What is not is logged as errors."""
-    roles = assign_roles(table.headers, table.head, mapping, log)
+    roles, unwanted = assign_roles(table.headers, table.head, mapping, log)
     places = {(role.field, role.number): index for index, role in roles.items() if role.field != "price"}
     slots = []
     for index, role in roles.items():
@@ -89,7 +91,8 @@ def find_layout(table: Table, mapping: Mapping[str, str], log: ProblemLog) -> La
             f"No column was recognised as the {name}. Map one to “{name.lower()}”. The columns are {listed}."
         )
         log.errors.append(Problem(message, row=table.header_row, option="mapping"))
-    return Layout(roles, columns, slots)
+    unread = [index for index in range(len(table.headers)) if index not in roles and index not in unwanted]
+    return Layout(roles, columns, slots, unread)
 
 
 def _check_pairs(roles: Roles, slots: list[Slot], table: Table, log: ProblemLog) -> None:

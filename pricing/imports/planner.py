@@ -8,27 +8,28 @@ from contracts.dates import read_moment
 from pricing import models
 from pricing.engine.edits import Stored, merge_offers
 from pricing.engine.items import Item
+from pricing.imports.columns import column_name
 from pricing.imports.currency import check_assumption, default_currency
+from pricing.imports.headers import recognise
 from pricing.imports.layouts import Layout
 from pricing.imports.merging import product_edits, warn_of_idle_deletions
 from pricing.imports.names import SiteNames
-from pricing.imports.numbers import keyword
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
 from pricing.imports.products import Products
 from pricing.imports.rows import RowReader
 from pricing.imports.spelling import Spelling
-from pricing.imports.spool import Batch, Spool, read_sku
+from pricing.imports.spool import Batch, Spool, must_exist, read_sku
 from pricing.imports.tables.cells import Cell, Row, as_written, cell_text
 from pricing.imports.tables.table import Table, header_key
+from pricing.imports.totals import are_totals, is_total_label
+from pricing.imports.unread import hidden_quantity
 from pricing.services.database import batches
 from pricing.services.drafts import ProductChange
 from pricing.services.errors import some
 from pricing.services.items import Catalog
 from pricing.services.offer_table import stored_offers
 from pricing.services.publishing import listed_products
-
-_TOTALS = {"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "合计", "合計", "итого"}
 
 
 class Unplannable(Exception):
@@ -44,6 +45,7 @@ class Planner:
         spelling: Spelling,
         options: ImportOptions,
         log: ProblemLog,
+        last_product_row: int,
     ) -> None:
         self._list, self._table, self._layout, self._options, self._log = (
             price_list,
@@ -63,6 +65,10 @@ class Planner:
         """How many products have a bad row."""
         self._priced = self._deleting = self._nameless = False
         self._elsewhere: set[str] = set()
+        self._last_product_row = last_product_row
+        self._questions = spelling.ties()
+        """About the whole file, so that skipping errors does not get round them."""
+        self._may_be_quantities = _may_be_quantities(table, layout)
 
     def changes(
         self, spool: Spool, list_cells: Collection[Cell], progress: Callable[[int], None]
@@ -119,6 +125,9 @@ class Planner:
         stored = stored_offers(self._list.pk, [item.id for item in items.values()])
         for sku, rows in batch.items():
             known = items.get(sku)
+            if known is None and must_exist(sku):
+                self._refuse_nameless(rows)
+                continue
             if known is None and self._is_furniture(sku, rows):
                 continue
             if change := self._change(sku, rows, known, stored.get(known.id or 0, {}) if known else {}):
@@ -136,14 +145,25 @@ class Planner:
                         "A second table with other headers starts here. Split the file.", row=number
                     )
             return True
-        if keyword(sku).strip(":") not in _TOTALS:
+        if not is_total_label(sku):
             return False
-        self._log.warn("totals", Problem("Skipped: this looks like a row of totals.", rows[0][0], sku))
-        return True
+        totals = are_totals(sku, rows, self._last_product_row)
+        message = (
+            "Skipped: this looks like a row of totals."
+            if totals
+            else "This was taken for a product. Delete the row if it is a total."
+        )
+        self._log.warn("totals", Problem(message, rows[0][0], sku))
+        return totals
 
     def _change(self, sku: str, rows: list[Row], known: Item | None, stored: Stored) -> ProductChange | None:
         errors = len(self._log.errors)
         product = self.reader.read(sku, rows, known.ladders[0].unit if known else DEFAULT_UNIT)
+        if self._may_be_quantities and len(rows) > 1:
+            offers = list(zip(product.numbers, product.offers, strict=True))
+            if question := hidden_quantity(self._may_be_quantities, sku, rows, offers):
+                self._questions.append(question)
+                self._may_be_quantities = {}
         item = self.products.item(known, product, rows)
         if len(self._log.errors) > errors:
             self.skipped += 1
@@ -171,6 +191,7 @@ class Planner:
     def _check_whole(self) -> None:
         log, options, reader = self._log, self._options, self.reader
         errors = len(log.errors)
+        log.errors += self._questions
         if reader.assumed_currency:
             check_assumption(
                 reader.assumed_currency, reader.assumed_on, self._table, self._layout, options, log
@@ -208,6 +229,13 @@ class Planner:
                 )
                 for pk, item in self._catalog.by_id(ids).items()
             ]
+
+
+def _may_be_quantities(table: Table, layout: Layout) -> dict[int, str]:
+    """In a file that gives no quantities, the name of each column whose header means nothing to us."""
+    if any(slot.quantities or slot.low is not None or slot.high is not None for slot in layout.slots):
+        return {}
+    return {at: column_name(table.headers, at) for at in layout.unread if not recognise(table.headers[at])}
 
 
 def _is_empty(cell: Cell) -> bool:

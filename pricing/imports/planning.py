@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from pricing import models
+from pricing.imports.columns import samples
 from pricing.imports.options import ImportOptions
 from pricing.imports.planner import Planner, Unplannable
 from pricing.imports.problems import FileRefused, Problem, ProblemLog, in_order
@@ -19,10 +20,13 @@ from pricing.imports.spelling import Evidence
 from pricing.imports.spool import Spool
 from pricing.imports.tables.cells import Cell
 from pricing.imports.tables.limits import MB
+from pricing.imports.totals import last_product_row
+from pricing.imports.unread import note_ignored
 from pricing.services.changes import submit
 from pricing.services.database import batches
 from pricing.services.drafts import draft
 from pricing.services.errors import Refusal
+from pricing.services.lists import list_or_none
 from pricing.services.publishing import lock_lists
 
 Progress = Callable[[str, int, int], None]
@@ -109,14 +113,21 @@ def _plan(
         raise Unplannable
     spool, evidence = Spool(store, layout.columns["sku"]), Evidence()
     list_cells: set[Cell] = set()
+    last_product, unseen = 0, [index for index in layout.unread if not samples(table.head, index)]
     for rows in batches(table.rows(), _CHUNK_CELLS // len(table.headers)):
         gather(evidence, layout, rows)
         spool.add(rows)
         list_cells.update(cells[index] for index in layout.holding("list") for _, cells in rows)
+        last_product = last_product_row(rows, layout) or last_product
+        for index in list(unseen):
+            if found := samples(rows, index):
+                note_ignored(table.headers[index], index, found, log, has_breaks=False)
+                unseen.remove(index)
         progress("reading", min(file.tell(), size), size)
     for warning in table.warnings():
         log.warn("the file", warning)
-    planner = Planner(price_list, table, layout, settle(evidence, table, options, plan.reading), options, log)
+    spelling = settle(evidence, table, options, plan.reading)
+    planner = Planner(price_list, table, layout, spelling, options, log, last_product)
     plan.rows = spool.rows
     try:
         plan.change_set = draft(
@@ -134,7 +145,7 @@ def _plan(
 def _target(code: str) -> models.PriceList:
     if fault := _code_fault(code):
         raise FileRefused(f"“{code}” cannot be the code of a list. {fault}", option="list_code")
-    return models.PriceList.objects.filter(code=code).first() or models.PriceList(code=code, name=code)
+    return list_or_none(code) or models.PriceList(code=code, name=code)
 
 
 def _code_fault(code: str) -> str:

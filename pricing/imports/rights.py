@@ -4,8 +4,8 @@ from django.contrib.auth.models import User
 
 from pricing import models
 from pricing.imports.options import ImportOptions
-from pricing.services.database import among
 from pricing.services.errors import NotAllowed, some
+from pricing.services.lists import list_or_none
 
 _TO_CREATE = {
     "units": ("catalog.add_unit", "add the units"),
@@ -19,7 +19,7 @@ def check_options(options: ImportOptions, user: User) -> None:
     _require(user, "pricing.change_offer", "change prices")
     if options.create_products:
         _require(user, "catalog.add_product", "create products")
-    if not models.PriceList.objects.filter(code__in=among([options.list_code])).exists():
+    if list_or_none(options.list_code) is None:
         _require(user, "pricing.add_pricelist", f"create a price list, and there is no “{options.list_code}”")
 
 

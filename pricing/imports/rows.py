@@ -1,6 +1,5 @@
 """From one product's rows to its offers."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -8,11 +7,13 @@ from typing import Any
 
 from catalog.numbers import MAX_DECIMALS, plain
 from pricing.engine.offers import Offer, new_offer
+from pricing.imports.currency import label_signs
 from pricing.imports.layouts import Layout, Slot, header_ranges
 from pricing.imports.numbers import Amount, currency_signs
 from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
 from pricing.imports.spelling import Range, Spelling, Tier, checked_range
-from pricing.imports.tables.cells import Cell, Row, as_written, is_blank
+from pricing.imports.splits import SplitCheck
+from pricing.imports.tables.cells import Cell, Labelled, Row, as_written, is_blank
 from pricing.imports.tables.table import Table
 from pricing.imports.terms import Names, Terms, TermsReader, picker
 
@@ -59,8 +60,9 @@ class RowReader:
         ]
         self._one_currency = len({slot.currency for slot in layout.slots}) == 1
         self._delete_column = layout.columns.get("delete")
-        self._width = len(table.headers) - (table.separator == "," and not table.headers[-1])
-        self._usually_even = _usually_even(table)
+        self._splits = SplitCheck(table, layout)
+        self._width = self._splits.safe_width
+        self._offers = self._row_offers if table.kind == "text" else self._workbook_offers
         self._number, self._sku = 0, ""
         try:
             self._ranges = header_ranges(layout, spelling)
@@ -75,7 +77,7 @@ class RowReader:
             self._number = number
             try:
                 if len(cells) > self._width:
-                    self._check_width(cells)
+                    self._splits.check(cells)
                 if self._delete_column is not None and self._is_deletion(cells):
                     product.deletions += [(number, offer) for offer in self._deletions(cells, default_unit)]
                 elif offers := self._offers(cells, default_unit):
@@ -106,7 +108,23 @@ class RowReader:
             error.message, number, sku, header, as_written(cells[error.column]).strip(), error.option
         )
 
-    def _offers(self, cells: list[Cell], default_unit: str) -> list[Offer]:
+    def _workbook_offers(self, cells: list[Cell], default_unit: str) -> list[Offer]:
+        """A currency in a price's number format counts as one that is written beside it."""
+        offers = self._row_offers(cells, default_unit)
+        for slot in self._layout.slots:
+            cell = cells[slot.price]
+            if isinstance(cell, Labelled) and cell and (signs := label_signs(cell.label)):
+                terms = self._terms.known[self._terms.key(cells)]
+                currency = self._currency_of(slot, terms, _NO_PRICE)
+                if wrong := [sign for sign in signs if currency not in currency_signs()[sign]]:
+                    raise CellError(
+                        f"The number format shows {wrong[0]}, which contradicts the currency, {currency}.",
+                        column=slot.price,
+                        option="" if slot.currency or terms.currency else "currency",
+                    )
+        return offers
+
+    def _row_offers(self, cells: list[Cell], default_unit: str) -> list[Offer]:
         """Most offers differ from an earlier one only in a plain price, and are made from that one."""
         offers = []
         for slot, other_cells, earlier in self._slots:
@@ -217,22 +235,6 @@ class RowReader:
             for slot in self._layout.slots
         ]
 
-    def _check_width(self, cells: list[Cell]) -> None:
-        extra = self._table.overflow(cells)
-        shifted = self._usually_even and len(cells) > len(self._table.headers) and self._splits_a_price(cells)
-        if extra or shifted:
-            also = f" (there is also {quoted(extra)})" if extra else ""
-            raise CellError(
-                f"The row has more cells than the header{also}. "
-                f"A cell that holds {quoted(self._table.separator)} must be in quotation marks."
-            )
-
-    def _splits_a_price(self, cells: list[Cell]) -> bool:
-        pairs = (cells[slot.price : slot.price + 2] for slot in self._layout.slots)
-        return any(
-            as_written(whole)[-1:].isdigit() and as_written(rest)[:1].isdigit() for whole, rest in pairs
-        )
-
     def _faults(self, cells: list[Cell], first: CellError) -> list[CellError]:
         """`first`, and whatever else is wrong with the row's cells one by one."""
         if first.column is None:
@@ -253,9 +255,3 @@ class RowReader:
         self._log.warn(
             kind, self.problem(CellError(message, column=column), self._sku, (self._number, cells))
         )
-
-
-def _usually_even(table: Table) -> bool:
-    """Whether a row of a comma-separated file that is longer than the header is out of the ordinary."""
-    lengths = Counter(len(cells) for _, cells in table.head)
-    return table.separator == "," and 2 * lengths[len(table.headers)] >= len(table.head)

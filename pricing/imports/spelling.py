@@ -13,7 +13,7 @@ from catalog.numbers import plain
 from pricing.imports.dates import proven_order, read_date
 from pricing.imports.numbers import Amount, proven_mark, read_amount, read_quantity
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import CellError, quoted
+from pricing.imports.problems import CellError, Problem, quoted
 from pricing.imports.tables.cells import Cell
 from pricing.imports.tiers import split_range, split_tiers, telling_prices
 
@@ -53,6 +53,8 @@ class Choice:
     value: str = ""
     unsure: bool = False
     """The file has both. The commoner is chosen, and is not trusted with a cell that fits either."""
+    tied: bool = False
+    """Neither is the commoner, so the cells that fit the chosen one are in doubt too."""
 
 
 class Evidence:
@@ -92,7 +94,9 @@ def _choose(given: str, votes: Counter[str | None]) -> Choice:
     if given:
         return Choice(given)
     found = [value for value, _ in votes.most_common() if value]
-    return Choice(found[0], unsure=len(found) > 1) if found else Choice()
+    if len(found) < 2:
+        return Choice(found[0] if found else "")
+    return Choice(found[0], unsure=True, tied=votes[found[0]] == votes[found[1]])
 
 
 class Spelling:
@@ -107,6 +111,18 @@ class Spelling:
         self.amounts: Memo[Cell, Amount | None] = Memo(self._amount)
         self.quantities: Memo[Cell, Decimal | None] = Memo(self._quantity)
         self.ranges: Memo[Cell, Range] = Memo(self._range)
+
+    def ties(self) -> list[Problem]:
+        """The questions that skipping the cells of one convention would not answer."""
+        rivals = (
+            (self.mark, "decimal", "numbers with a decimal point as with a decimal comma"),
+            (self.order, "dates", "dates with the day first as with the month first"),
+        )
+        return [
+            Problem(f"The file has as many {what}. Say which is right.", option=option)
+            for choice, option, what in rivals
+            if choice.tied
+        ]
 
     def moment(self, cell: Cell, *, end: bool = False) -> datetime | None:
         return read_date(cell, self.order.value, unsure=self.order.unsure, end=end)

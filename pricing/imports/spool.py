@@ -16,11 +16,17 @@ Batch = dict[str, list[Row]]
 _BATCH_PRODUCTS = 900
 _BATCH_ROWS = 10_000
 _MANGLED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|[0-9][.,][0-9]+[eE][0-9]{2}")
+_MAY_BE_REAL = re.compile(r"[0-9][eE]\+[0-9]+")
 _EXACT_BELOW = 1e15
 
 
-def read_sku(cell: Cell) -> str:
-    """Raises CellError."""
+def must_exist(sku: str) -> bool:
+    """Whether a SKU such as `1E+5` is to be taken for a mangled number unless a product has it."""
+    return bool(_MAY_BE_REAL.fullmatch(sku))
+
+
+def read_sku(cell: Cell, *, may_exist: bool = False) -> str:
+    """Raises CellError. With `may_exist`, the caller looks into the SKUs that `must_exist`."""
     text = cell_text(cell)
     if not text:
         raise CellError("This row has no SKU.")
@@ -28,7 +34,8 @@ def read_sku(cell: Cell) -> str:
         raise CellError(
             "A spreadsheet has made a date of this SKU. Format the column as text and enter it again."
         )
-    if _MANGLED.fullmatch(text) or (isinstance(cell, float) and not abs(cell) < _EXACT_BELOW):
+    mangled = _MANGLED.fullmatch(text) and not (may_exist and must_exist(text))
+    if mangled or (isinstance(cell, float) and not abs(cell) < _EXACT_BELOW):
         raise CellError(
             "A spreadsheet has made a number of this SKU and lost some of its digits. "
             "Format the column as text and enter it again."
@@ -56,7 +63,7 @@ class Spool:
         pieces: dict[int, Batch] = defaultdict(dict)
         for cell, found in by_cell.items():
             try:
-                sku = read_sku(cell)
+                sku = read_sku(cell, may_exist=True)
             except CellError:
                 sku = ""
             pieces[self._place(sku, len(found))].setdefault(sku, []).extend(found)

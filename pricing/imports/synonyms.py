@@ -36,24 +36,35 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "minquantity minimumquantity minqty minimumqty qtymin quantitymin fromquantity fromqty "
         "quantityfrom qtyfrom tierpriceqty tierqty tierquantity breakquantity breakqty "
         "quantitybreak qtybreak pricebreakqty pricebreakquantity startquantity startqty "
-        "startingquantity lowerbound abmenge mengeab staffelmenge",
-        "quantity qty quantities min minimum break menge staffel quantite cantidad quantita aantal "
+        "startingquantity quantitythreshold qtythreshold thresholdquantity thresholdqty minunits "
+        "minimumunits unitsfrom fromunits minpieces minpcs quantitybreaks qtybreaks quantitytier qtytier "
+        "volumebreak volumethreshold volumeqty volumequantity scalequantity scaleqty bulkquantity bulkqty "
+        "lowquantity lowqty lowerbound abmenge mengeab staffelmenge",
+        "quantity qty quantities min minimum break breakpoint menge staffel quantite cantidad "
+        "quantita aantal "
         "数量 количество",
     ),
     "max_quantity": (
         "maxquantity maximumquantity maxqty maximumqty qtymax quantitymax toquantity toqty "
-        "quantityto qtyto endquantity endqty endingquantity upperbound bismenge mengebis",
+        "quantityto qtyto endquantity endqty endingquantity maxunits maximumunits unitsto tounits "
+        "maxpieces maxpcs highquantity highqty upperbound bismenge mengebis",
         "max maximum upto",
     ),
     "valid_from": (
         "validfrom validfromdate startdate datefrom fromdate effectivedate effectivefrom "
         "effectivestartdate startingdate begindate datestart starts startsat startson effective "
-        "gultigab gultigvon",
+        "effectivestart effectiveon effectivefromdate validstart validsince validitystart startdatetime "
+        "pricestart pricestartdate activefrom begins beginson gultigab gultigvon",
+        "starttime starting",
     ),
     "valid_until": (
         "validuntil validto validupto validtill validthrough validthru validtodate validuntildate "
         "enddate dateto todate dateend endingdate effectiveto effectiveuntil effectiveenddate "
-        "expirydate expirationdate expires expiry expiration ends endsat endson until gultigbis",
+        "expirydate expirationdate expires expiry expiration ends endsat endson until "
+        "expireson expiresat expiredate effectiveend effectivetodate effectivethrough effectivethru "
+        "validend validityend enddatetime priceend priceenddate activeto activeuntil gooduntil "
+        "goodthrough gultigbis",
+        "endtime ending",
     ),
     "from": ("from start",),
     "to": ("to end",),
@@ -76,6 +87,11 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     ),
     "increment": ("increment orderincrement quantityincrement qtyincrement ordermultiple multiple",),
 }
+
+BREAK_NAMES = ("pricebreak", "pricebreakpoint", "threshold")
+"""The quantity in a file with no other, if the column holds whole numbers."""
+VOLUME_NAMES = ("volume", "minvolume", "minimumvolume", "volumefrom", "fromvolume")
+"""As those, but only if one product has several: they also head a product's size."""
 
 LABELS = {
     "sku": "SKU",

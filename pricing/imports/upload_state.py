@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
+from catalog.numbers import counted
 from pricing import models
 from pricing.services.change_sets.change_jobs import outcome
 from pricing.services.jobs.running import CANCELLED
@@ -57,7 +58,7 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
     if change_set:
         return UploadState(UploadStatus.READY, f"No price changes until you confirm: {change_set.summary}.")
     if count := upload.error_count:
-        errors = f"{count:,} {'error' if count == 1 else 'errors'}"
+        errors = counted(count, "error")
         return UploadState(UploadStatus.ERRORS, f"The file has {errors}, so no price was changed.")
     return UploadState(UploadStatus.CANCELLED, "Its change set has been deleted.")
 

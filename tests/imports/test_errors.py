@@ -51,7 +51,7 @@ def test_every_error_is_named_and_nothing_is_written():
         ("Prices in EUR\nsku,price\nA,5", "mentions EUR"),
         ("sku,price,Whg\nA,5,CHF", "mentions CHF"),
         ("sku,price,increment\nA,5,0.5", "has 0 decimals"),
-        (lambda: workbook(["sku", "price"], ["A", 5], formats={"B2": "0.00 [$€-407]"}), "mentions €"),
+        (lambda: workbook(["sku", "price"], ["A", 5], formats={"B2": "0.00 [$€-407]"}), "format shows €"),
         (lambda: workbook(["sku", "price"], [12345678901234567890, 5]), "lost some of its digits"),
         (lambda: workbook(["sku", "price"], [date(2030, 3, 1), 5]), "made a date of this SKU"),
         (lambda: workbook(["sku", "price"], ["A", date(2030, 5, 1)]), "a date, not a number"),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import takewhile
 from typing import NamedTuple
 
 from catalog.numbers import MAX_DIGITS, plain
@@ -18,6 +19,13 @@ class Formula:
     """A formula that was saved without its result."""
 
     text: str
+
+
+class Labelled(float):
+    """A number whose format shows some text beside it, such as a currency sign."""
+
+    __slots__ = ("label",)
+    label: str
 
 
 Cell = str | float | date | Formula
@@ -38,6 +46,10 @@ _FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x00"))
 _FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|General', re.IGNORECASE)
+_FORMAT_PARTS = re.compile(
+    r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(?i:General|E[+-])|[0#?.,@]|(.)'
+)
+"""The groups are the parts of a number format that are shown as they stand."""
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
 _PERCENT_FORMATS = {9, 10}
 
@@ -93,6 +105,20 @@ def format_kind(number: int, code: str | None) -> str:
     if "%" in code:
         return "percent"
     return "date" if re.search("[dmyhs]", code) and not re.search(r"#|(?<![.0])0", code) else "number"
+
+
+def format_label(code: str) -> str:
+    """The text that an Excel number format shows beside a positive number: the `€` of `0.00 [$€-407]`."""
+    parts = takewhile(lambda part: part[0] != ";", _FORMAT_PARTS.finditer(code))
+    return " ".join("".join(part[part.lastindex] if part.lastindex else " " for part in parts).split())
+
+
+def number_cell(number: float, label: str) -> float:
+    if not label:
+        return number
+    cell = Labelled(number)
+    cell.label = label
+    return cell
 
 
 def percent_cell(number: float) -> str:

@@ -10,7 +10,16 @@ from zipfile import ZipFile
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.archive import elements, local, refusing_damage
-from pricing.imports.tables.cells import Cell, Formula, Row, Sheet, date_cell, percent_cell, too_wide
+from pricing.imports.tables.cells import (
+    Cell,
+    Formula,
+    Row,
+    Sheet,
+    date_cell,
+    number_cell,
+    percent_cell,
+    too_wide,
+)
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -92,7 +101,8 @@ def _cell(element: Element) -> Cell:
     if element.get(f"{_CALC}value-type") == "error" or shown.startswith(("#", "Err:")):
         return shown or "#VALUE!"
     if kind in ("float", "currency", "percentage") and (value := element.get(f"{_OFFICE}value")):
-        return percent_cell(float(value)) if kind == "percentage" else float(value)
+        label = element.get(f"{_OFFICE}currency", "")
+        return percent_cell(float(value)) if kind == "percentage" else number_cell(float(value), label)
     if kind == "date":
         return date_cell(datetime.fromisoformat(element.attrib[f"{_OFFICE}date-value"]))
     formula = element.get(f"{_TABLE}formula")

@@ -53,7 +53,6 @@ class Table:
     sheet_names: list[str] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
     merges: dict[str, Problem] = field(default_factory=dict)
-    number_formats: set[str] = field(default_factory=set)
 
     @property
     def sheet(self) -> str:
@@ -137,9 +136,7 @@ def open_table(
     if "_rels/.rels" not in archive.NameToInfo:
         raise FileRefused("This is a ZIP archive, not a workbook. Unpack it and use the file inside.")
     book = XlsxBook(archive)
-    table = _pick_sheet(book.sheets, sheet, find)
-    book.number_formats.clear()  # Of the other sheets. Reading the rows finds this one's again.
-    return replace(table, kind="xlsx", merges=book.merges, number_formats=book.number_formats)
+    return replace(_pick_sheet(book.sheets, sheet, find), kind="xlsx", merges=book.merges)
 
 
 def _open_text(file: IO[bytes], given: str, find: Callable[[Sheet], Table | None]) -> Table:

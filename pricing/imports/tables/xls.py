@@ -16,7 +16,16 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.archive import DAMAGED, refusing_damage
-from pricing.imports.tables.cells import Cell, Row, Sheet, date_cell, format_kind, percent_cell
+from pricing.imports.tables.cells import (
+    Cell,
+    Row,
+    Sheet,
+    date_cell,
+    format_kind,
+    format_label,
+    number_cell,
+    percent_cell,
+)
 
 _FORMULA, _END, _PASSWORD, _SHEET, _NUMBERS, _STYLE = 0x06, 0x0A, 0x2F, 0x85, 0xBD, 0xE0
 _DIMENSIONS, _ERROR, _FORMAT = 0x200, 0x205, 0x41E
@@ -32,6 +41,7 @@ class _Marks:
 
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     percents: set[tuple[int, int]] = field(default_factory=set)
+    labels: dict[tuple[int, int], str] = field(default_factory=dict)
     height: int = 0
     width: int = 0
 
@@ -70,7 +80,8 @@ def _cell(value: object, place: tuple[int, int], marks: _Marks) -> Cell:
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
-        return percent_cell(value) if place in marks.percents else float(value)
+        label = marks.labels.get(place, "")
+        return percent_cell(value) if place in marks.percents else number_cell(float(value), label)
     if isinstance(value, datetime):
         return date_cell(value)
     return value if isinstance(value, date) else str(value)
@@ -141,10 +152,13 @@ def _read_marks(stream: bytes) -> list[_Marks]:
     if len(starts) > limits.MAX_SHEETS:
         raise FileRefused(f"The workbook is past the limit of {limits.MAX_SHEETS} sheets.")
     percent = {at for at, number in enumerate(styles) if format_kind(number, codes.get(number)) == "percent"}
-    return [_sheet_marks(_records(stream, start), percent) for start in starts]
+    labels = {at: label for at, number in enumerate(styles) if (label := format_label(codes.get(number, "")))}
+    return [_sheet_marks(_records(stream, start), percent, labels) for start in starts]
 
 
-def _sheet_marks(records: Iterator[tuple[int, bytes]], percent_styles: set[int]) -> _Marks:
+def _sheet_marks(
+    records: Iterator[tuple[int, bytes]], percent_styles: set[int], labels: dict[int, str]
+) -> _Marks:
     marks = _Marks()
     for kind, record in records:
         if kind == _DIMENSIONS:
@@ -163,6 +177,8 @@ def _sheet_marks(records: Iterator[tuple[int, bytes]], percent_styles: set[int])
             marks.height, marks.width = max(marks.height, row + 1), max(marks.width, at + 1)
             if style in percent_styles:
                 marks.percents.add((row, at))
+            elif style in labels and len(marks.labels) < limits.MAX_XLS_CELLS:
+                marks.labels[row, at] = labels[style]
         if kind == _ERROR and record[7]:
             marks.errors[row, column] = _ERRORS.get(record[6], "#VALUE!")
         elif kind == _FORMULA and record[6] == 2 and record[12:14] == b"\xff\xff":

@@ -23,6 +23,8 @@ from pricing.imports.tables.cells import (
     Sheet,
     date_cell,
     format_kind,
+    format_label,
+    number_cell,
     percent_cell,
     serial_date,
     too_wide,
@@ -38,8 +40,6 @@ class XlsxBook:
         self.sheets: list[Sheet] = []
         self.merges: dict[str, Problem] = {}
         """For each sheet that has been read to its end, the last cell that is merged over several rows."""
-        self.number_formats: set[str] = set()
-        """The workbook's own formats that the numbers read so far are shown in."""
         self._archive = archive
         self._epoch = EXCEL_EPOCH
         self._never_calculated = False
@@ -90,7 +90,7 @@ class XlsxBook:
                 number = int(element.get("numFmtId", 0))
                 kind = format_kind(number, codes.get(number))
                 if kind != "number" or number in codes:
-                    self._styles[str(count)] = kind, codes.get(number, "")
+                    self._styles[str(count)] = kind, format_label(codes.get(number, ""))
                 count += 1
         if "0" in self._styles:
             self._styles[None] = self._styles["0"]
@@ -166,8 +166,7 @@ class XlsxBook:
                 return serial_date(number, self._epoch)
         except (ValueError, OverflowError):
             return value
-        self.number_formats.add(style[1])
-        return percent_cell(number) if style[0] == "percent" else number
+        return percent_cell(number) if style[0] == "percent" else number_cell(number, style[1])
 
 
 @lru_cache(maxsize=20_000)
