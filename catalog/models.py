@@ -84,6 +84,7 @@ class Product(models.Model):
         null=True,
         blank=True,
         related_name="variants",
+        db_index=False,
         verbose_name="variant of",
         help_text="A variant with no prices of its own in a list has its parent's.",
     )
@@ -110,6 +111,8 @@ class Product(models.Model):
 
     class Meta:
         ordering = ["sku"]
+        # Only variants are indexed, or SQLite would find all other products through this and then sort them.
+        indexes = [models.Index(fields=["parent"], condition=Q(parent__isnull=False), name="product_parent")]
         constraints = [
             models.CheckConstraint(condition=~Q(sku=""), name="product_has_sku"),
             models.CheckConstraint(condition=~Q(parent=F("pk")), name="product_is_not_its_parent"),

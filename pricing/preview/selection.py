@@ -70,11 +70,9 @@ class Selection:
         if total is not None:
             products = Product.objects.filter(pk__in=among(set(ids)))
         elif as_parents:
-            # Asked for `parent=None`, SQLite would take that index and sort the whole catalog.
-            products = Product.objects.filter(
-                Exists(products.filter(pk=OuterRef("pk"))) | Exists(products.filter(parent=OuterRef("pk"))),
-                Q(pk=listed),
-            )
+            heads = Product.objects.filter(parent=None)
+            own, variants = (Exists(products.filter(**{field: OuterRef("pk")})) for field in ("pk", "parent"))
+            products = heads if self.is_everything else heads.filter(own | variants)
         window = Window.parse(self.front.text("page"), size)
         return Found(window.of(products.order_by("sku").values_list("pk", "sku")), total)
 

@@ -19,23 +19,14 @@ from pricing.services.database import BATCH, among, db_moment, insert_rows
 
 _COLUMNS = [f"{name}_id" if name in ("unit", "market") else name for name in Offer._fields]
 _NUMBERS = _COLUMNS[:3]
+_DIGITS = f".{MAX_DIGITS}g"
 
 
 def read_offers(offers: QuerySet[models.Offer], *extra: str) -> Iterator[tuple[Offer, tuple[Any, ...]]]:
     """Stream `offers` in their order, each with its `extra` fields, which must be ids or text."""
-    exact = [name if connection.vendor == "sqlite" else Cast(name, TextField()) for name in _NUMBERS]
-    try:
-        sql, params = offers.values_list(*exact, *_COLUMNS[len(exact) :], *extra).query.sql_with_params()
-    except EmptyResultSet:
-        return
     count = len(_COLUMNS)
-    with connection.chunked_cursor() as cursor:
-        cursor.execute(sql, params)
-        while rows := cursor.fetchmany(BATCH):
-            for row in rows:
-                high = None if row[2] is None else _number(row[2])
-                numbers = _number(row[0]), _number(row[1]), high
-                yield new_offer(numbers + _terms(row[3:count])), row[count:]
+    for rows in _fetch(offers, extra):
+        yield from zip(_as_offers(rows), [row[count:] for row in rows], strict=True)
 
 
 def stored_offers(list_id: int | None, product_ids: Iterable[int | None]) -> dict[int, dict[int, Offer]]:
@@ -46,8 +37,9 @@ def stored_offers(list_id: int | None, product_ids: Iterable[int | None]) -> dic
     found: dict[int, dict[int, Offer]] = defaultdict(dict)
     if list_id is not None:
         offers = models.Offer.objects.filter(price_list=list_id, product__in=among(filter(None, product_ids)))
-        for offer, (product_id, pk) in read_offers(offers, "product_id", "pk"):
-            found[product_id][pk] = offer
+        for rows in _fetch(offers, ("product_id", "pk")):
+            for row, offer in zip(rows, _as_offers(rows), strict=True):
+                found[row[-2]][row[-1]] = offer
     return found
 
 
@@ -70,17 +62,34 @@ def _row(offer: Offer) -> tuple[Any, ...]:
     )
 
 
-@lru_cache(maxsize=8192)
+def _fetch(offers: QuerySet[models.Offer], extra: Sequence[str]) -> Iterator[list[tuple[Any, ...]]]:
+    exact = [name if connection.vendor == "sqlite" else Cast(name, TextField()) for name in _NUMBERS]
+    try:
+        sql, params = offers.values_list(*exact, *_COLUMNS[len(exact) :], *extra).query.sql_with_params()
+    except EmptyResultSet:
+        return
+    with connection.chunked_cursor() as cursor:
+        cursor.execute(sql, params)
+        while rows := cursor.fetchmany(BATCH):
+            yield rows
+
+
+def _as_offers(rows: list[tuple[Any, ...]]) -> list[Offer]:
+    count = len(_COLUMNS)
+    return [new_offer((_number(row[0]), *_terms(row[1:count]))) for row in rows]
+
+
 def _number(stored: float | str) -> Decimal:
     """PostgreSQL's text has all nine decimals. Of SQLite's float, the first 15 digits are what went in."""
-    return Decimal(stored.rstrip("0") if isinstance(stored, str) else f"{stored:.{MAX_DIGITS}g}")
+    return Decimal(stored.rstrip("0") if isinstance(stored, str) else format(stored, _DIGITS))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _terms(stored: tuple[Any, ...]) -> tuple[Any, ...]:
-    """The fields after the numbers, which most offers share."""
-    currency, unit, start, end, precedence, market, audience = stored
-    return currency, unit, _moment(start), _moment(end), precedence, market or "", audience
+    """The fields after the price, which many offers share."""
+    low, high, currency, unit, start, end, precedence, market, audience = stored
+    quantities = _number(low), None if high is None else _number(high)
+    return *quantities, currency, unit, _moment(start), _moment(end), precedence, market or "", audience
 
 
 def _moment(stored: datetime | None) -> datetime | None:

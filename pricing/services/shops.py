@@ -119,7 +119,7 @@ def _contracts(shoppers: Sequence[shop.Shopper] | None) -> dict[str, contracts.C
         *("dated_rules__rule__code", "dated_rules__valid_from", "dated_rules__valid_until"),
     ):
         dated[tuple(own)] += [contracts.DatedRule(rule, Period(start, end))] if rule else []
-    sets = _contract_sets([own[0] for own in dated])
+    sets = _contract_sets([own[0] for own in dated], shoppers)
     found = {}
     for (pk, code, name, active, start, end, store, base), rules in dated.items():
         account_codes, group_codes, *mentions = (frozenset(sets[pk, field]) for field in _CONTRACT_SETS)
@@ -131,18 +131,24 @@ def _contracts(shoppers: Sequence[shop.Shopper] | None) -> dict[str, contracts.C
     return found
 
 
-def _contract_sets(ids: list[int]) -> dict[tuple[int, str], list[str]]:
-    """The codes in every many-to-many field of these contracts, from one query."""
-    sets = defaultdict(list)
-    if ids:
-        first, *rest = (
-            getattr(Contract, field)
-            .through.objects.filter(contract__in=among(ids))
-            .values_list("contract", Value(field), code)
-            for field, code in _CONTRACT_SETS.items()
-        )
-        for pk, field, code in first.union(*rest, all=True):
-            sets[pk, field].append(code)
+def _contract_sets(
+    ids: list[int], shoppers: Sequence[shop.Shopper] | None
+) -> dict[tuple[int, str], list[str]]:
+    """The codes in the many-to-many fields of these contracts, from one query.
+
+    Of the accounts, which may be thousands, only those of `shoppers` are read.
+    """
+    sets: dict[tuple[int, str], list[str]] = defaultdict(list)
+    if not ids:
+        return sets
+    parts = []
+    for field, code in _CONTRACT_SETS.items():
+        links = getattr(Contract, field).through.objects.filter(contract__in=among(ids))
+        if field == "accounts" and shoppers is not None:
+            links = links.filter(account__code__in=among(each.account for each in shoppers if each.account))
+        parts.append(links.values_list("contract", Value(field), code))
+    for pk, field, code in parts[0].union(*parts[1:], all=True):
+        sets[pk, field].append(code)
     return sets
 
 
