@@ -37,12 +37,23 @@ def validate_digits(number: Decimal) -> None:
 
 
 class ExactFormField(forms.DecimalField):
-    """Shows 7.5, not 7.500000000, and refuses digits that cannot be stored."""
+    """Shows 7.5, not 7.500000000, and refuses digits that cannot be stored.
+
+    It is always a text box: a browser's number box drops a decimal comma, and sends 25 for 2,5.
+    """
 
     default_validators = [validate_digits]
+    default_error_messages = {
+        "invalid": "Enter a number such as 1250.5, with a point and no thousands marks."
+    }
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs | {"max_digits": None, "decimal_places": None})
+        if isinstance(self.widget, forms.NumberInput):
+            self.widget.input_type = "text"
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"inputmode": "decimal", "autocomplete": "off"}
 
     def prepare_value(self, value: Any) -> Any:
         return plain(value) if isinstance(value, Decimal) else value

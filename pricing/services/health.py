@@ -27,7 +27,7 @@ def check_prices(
     if store:
         if store not in inspection.stores:
             raise NotFound(f"There is no store “{store}”.")
-        inspection.add_store(store)
+        inspection.add_store(inspection.stores[store])
     elif contract:
         if contract not in inspection.shop.contracts:
             raise NotFound(f"There is no contract “{contract}”.")

@@ -38,21 +38,25 @@ class Inspection:
         self._checks: dict[Hashable, tuple[ShopperCheck, dict[Place, str]]] = {}
 
     def add_everything(self) -> None:
-        """A contract that is only a base is checked through those that inherit from it."""
-        for code in self.stores:
-            self.add_store(code)
+        """A contract that is only a base is checked through those that inherit from it.
+
+        A site with no store sells too, once it has assigned a list.
+        """
+        for store in self.stores.values():
+            self.add_store(store)
+        if not self.stores and any(assignment.links for assignment in self.shop.assignments.values()):
+            self.add_store(shop.Store())
         bases = {contract.base for contract in self.shop.contracts.values()}
         for code, contract in self.shop.contracts.items():
             if code not in bases or contract.accounts or contract.groups:
                 self.add_contract(code)
 
-    def add_store(self, code: str) -> None:
+    def add_store(self, store: shop.Store) -> None:
         """For a guest, and for each account and group with lists of its own."""
-        store = self.stores[code]
         owners = [
             f"{level}:{owner}"
             for level, owner, where in self.shop.assignments
-            if owner and where in (None, code)
+            if owner and where in (None, store.code)
         ]
         for audience in ("", *owners):
             shopper = self._shopper(store, audience)

@@ -106,6 +106,13 @@ def test_a_gap_is_an_error_in_a_store_unless_another_list_fills_it():
     assert found(store="us") == []
 
 
+def test_a_site_with_no_store_is_checked_once_it_has_assigned_a_list():
+    load(products=[{"sku": "P"}], price_lists=[{"code": "l", "offers": offers("10:5")}])
+    assert found() == ["warning gap P No price for 1–9."]
+    load(assignments=[{"lists": [{"list": "l"}]}])
+    assert found() == ["warning gap P No price for 1–9.", "error gap P No price for 1–9."]
+
+
 def test_a_store_is_checked_for_those_with_lists_of_their_own():
     one_list("1:9")
     load(

@@ -28,16 +28,6 @@ def _help(field: str) -> str:
     return str(getattr(models.Offer, field).field.help_text)
 
 
-def _number(label: str, **options: Any) -> ExactFormField:
-    """A text box, since a browser's number box drops a decimal comma without a word."""
-    return ExactFormField(
-        label=label,
-        widget=forms.TextInput({"inputmode": "decimal", "autocomplete": "off"}),
-        error_messages={"invalid": "Enter a number such as 1250.5, with a point and no thousands marks."},
-        **options,
-    )
-
-
 def _date(label: str, field: str) -> MomentFormField:
     widget = forms.TextInput({"placeholder": "YYYY-MM-DD", "autocomplete": "off"})
     is_end = field == "valid_until"
@@ -60,13 +50,15 @@ class OfferForm(ReasonForm):
 
     list = forms.CharField(label="Price list", widget=SuggestInput("list", placeholder="Code or name"))
     sku = forms.CharField(label="Product", widget=SuggestInput("product", placeholder="SKU or name"))
-    price = _number("Price", help_text=_help("price"))
+    price = ExactFormField(label="Price", help_text=_help("price"))
     currency = forms.CharField(help_text="Such as USD or EUR.")
     unit = forms.CharField(
         required=False, widget=SuggestInput("unit"), help_text="If blank, the product's own."
     )
-    min_quantity = _number("Minimum quantity", required=False, help_text="If blank, any quantity.")
-    max_quantity = _number("Maximum quantity", required=False, help_text=_help("max_quantity"))
+    min_quantity = ExactFormField(
+        label="Minimum quantity", required=False, help_text="If blank, any quantity."
+    )
+    max_quantity = ExactFormField(label="Maximum quantity", required=False, help_text=_help("max_quantity"))
     valid_from = _date("From", "valid_from")
     valid_until = _date("Until", "valid_until")
     audience_kind = forms.ChoiceField(label="For", required=False)

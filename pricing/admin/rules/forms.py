@@ -71,7 +71,6 @@ class TrialForm(forms.Form):
         label="Incoming price",
         required=False,
         min_value=0,
-        widget=forms.TextInput({"inputmode": "decimal"}),
         help_text="This rule works on the price that another rule hands it. Type one to try.",
     )
     store = forms.CharField(required=False, widget=Picker("store", "The first"))

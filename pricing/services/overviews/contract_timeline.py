@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
+from contracts.models import Account, CustomerGroup
 from pricing.engine import shop
 from pricing.engine.contracts import Contract, Stretch, timeline
 from pricing.services.shoppers import Shoppers
@@ -48,8 +49,8 @@ def _someone(
 ) -> dict[str, str | None] | None:
     if default_in:
         return {"store": default_in[0].code}
-    for kind, codes in (("account", contract.accounts), ("group", contract.groups)):
-        if codes:
+    for kind, model in (("account", Account), ("group", CustomerGroup)):
+        if first := model.objects.filter(contracts__code=contract.code).first():
             store = contract.store or next((each.code for each in stores), None)
-            return {"store": store, "audience": f"{kind}:{min(codes)}", "contract": contract.code}
+            return {"store": store, "audience": f"{kind}:{first.code}", "contract": contract.code}
     return None

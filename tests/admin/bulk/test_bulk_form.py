@@ -120,3 +120,11 @@ def test_a_large_selection_is_drafted_and_screened_by_the_worker(admin_client, m
 def test_it_needs_permission_to_change_prices(client, make_staff):
     client.force_login(make_staff("viewer", "pricing.view_offer"))
     assert post(client, action="percent", percent="5").status_code == 403
+
+
+def test_numbers_are_typed_in_text_boxes_so_that_a_decimal_comma_is_refused_not_dropped(admin_client):
+    response = post(admin_client, action="percent", percent="2,5")
+    assert "with a point and no thousands marks" in response.text
+    for page in (response, admin_client.get(reverse("admin:pricing_rate_add"))):
+        assert 'inputmode="decimal"' in page.text
+        assert 'type="number"' not in page.text
