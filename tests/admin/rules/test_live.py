@@ -81,7 +81,7 @@ def test_a_rule_that_needs_a_price_is_tried_on_a_typed_one(admin_client):
         ({"sku": "nope"}, "There is no product “nope”."),
         ({"store": "nope"}, "There is no store “nope”."),
         ({"unit": "kg"}, "P is not sold in “kg”."),
-        ({"incoming": "NaN"}, "Incoming price: Enter a number."),
+        ({"incoming": "NaN"}, "Incoming price: Enter a number such as 1250.5"),
         ({"customer": "buyer", "group": "trade"}, "not several"),
     ],
 )
