@@ -114,6 +114,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 TIME_ZONE = env.time_zone("TIERBOOK_TIME_ZONE")
 USE_I18N = False
+FORMAT_MODULE_PATH = "pricing_site.formats"
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True

@@ -34,10 +34,10 @@ class CustomerAdmin(TransferAdmin):
         return super().get_queryset(request).prefetch_related("price_codes")
 
     @admin.display(description="Effective group")
-    def effective_group(self, customer: Customer) -> str:
+    def effective_group(self, customer: Customer) -> str | None:
         if customer.account and customer.account.group:
             return f"{customer.effective_group} (the account's)"
-        return str(customer.effective_group or "None")
+        return str(customer.group) if customer.group else None
 
     @admin.display(description="Price codes")
     def codes(self, customer: Customer) -> str | None:

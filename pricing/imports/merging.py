@@ -32,6 +32,8 @@ def product_edits(
     effective: datetime | None,
 ) -> list[Edit]:
     offers = product.offers
+    if not (effective or product.deletions) and offers == list(stored.values()):
+        return []
     minimums = sorted({offer.min_quantity for offer in offers})
     if len(minimums) < len(offers) or any(
         low <= each.first for low in minimums[1:2] for each in item.ladders
@@ -41,8 +43,6 @@ def product_edits(
         _warn_of_fractions(item, product, log)
     if effective:
         _warn_of_the_past(product, effective, log)
-    elif not product.deletions and offers == list(stored.values()):
-        return []
     if stored:
         offers = [
             _with_stored_minimum(item, stored, offer, effective)

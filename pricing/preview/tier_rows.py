@@ -92,7 +92,7 @@ def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
         "at": front.choice.values["at"],
         "next": front.request.get_full_path(),
     }
-    return Fix("Fix this gap" if origin else "Add a price", link("pricing:fix-gap", **{**whose, **place}))
+    return Fix("Fix the gap" if origin else "Add a price", link("pricing:fix-gap", **{**whose, **place}))
 
 
 def _neighbour(pricer: Pricer, gap: Tier) -> Origin | None:

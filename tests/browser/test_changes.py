@@ -20,7 +20,7 @@ def test_a_second_user_approves_a_bulk_change(open_page, make_staff):
     page.get_by_label("Percentage", exact=True).fill("4")
     page.get_by_label("Rounding").select_option("up")
     page.get_by_label("Multiple or ending").fill("0.05")
-    page.get_by_label("Why").fill("Steel costs more")
+    page.get_by_label("Reason").fill("Steel costs more")
     assert serious_faults(page) == []
     page.get_by_role("button", name="Preview the change").click()
     expect(page.locator("#impact")).to_contain_text("+4.2% to +4.3%")

@@ -39,7 +39,7 @@ def test_findings_are_filtered_with_a_picker_and_a_fix_leads_back_to_the_preview
     expect(page.get_by_role("heading", name="1 finding")).to_be_visible()
 
     page.get_by_role("link", name="See it in the shop").click()
-    page.get_by_role("link", name="Fix this gap").first.click()
+    page.get_by_role("link", name="Fix the gap").first.click()
     page.get_by_label("Price in USD for 100–199").fill("549")
     page.get_by_role("button", name="Add a tier").click()
     expect(page.locator("#tiers .tier-price")).to_have_text(["$599.00", "$549.00", "$499.00"])

@@ -36,7 +36,7 @@ def test_checkout_is_refused_while_a_line_falls_in_a_gap(add, change):
     page = change({"P": "150"}, checkout="1")
     assert page.one("#verdict").text == "Checkout is refused 150 × P: There is no price for 100–199."
     assert page.one("#total").text == "No total"
-    assert query_of(page.href("Fix this gap"))["min"] == "100"
+    assert query_of(page.href("Fix the gap"))["min"] == "100"
     page = change({"P": "200"}, checkout="1")
     assert (
         "would go through Every line has a price, and the total is $99,800.00." in page.one("#verdict").text

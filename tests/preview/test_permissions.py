@@ -25,7 +25,7 @@ def test_any_staff_see_what_a_shopper_would_and_no_costs(sample_shop, client_wit
     for sku, quantity, first in (("BOLT", 20, "1–5 $9.50"), ("COMPRESSOR", 150, "1–99 $569.05")):
         response = client.get(product_url(sku), {"customer": "buyer-a", "quantity": quantity})
         assert tiers(read(response))[0] == first
-        for secret in ("Costs", "Surcharge", "Standard prices", "Why this price", "$7.00", "Fix this gap"):
+        for secret in ("Costs", "Surcharge", "Standard prices", "Why this price", "$7.00", "Fix the gap"):
             assert secret not in response.text
 
 
@@ -51,7 +51,7 @@ def test_the_price_sheet_is_an_export(client_with, permissions, status):
     assert ("Price sheet" in client.get("/preview/").text) == (status == 200)
 
 
-@pytest.mark.parametrize(("more", "fixes"), [([], []), (["pricing.change_offer"], ["Fix this gap"])])
+@pytest.mark.parametrize(("more", "fixes"), [([], []), (["pricing.change_offer"], ["Fix the gap"])])
 def test_a_viewer_sees_why_and_only_an_editor_the_fix(gapped, client_with, more, fixes):
     page = read(client_with("pricing.view_offer", *more).get(product_url(), {"list": "l"}))
     assert "$599.00 for 1–99 Wins in this list." in page.one("#why").text

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.django_db
 def test_a_missing_range_is_a_marked_row_that_links_to_its_fix(gapped, product, admin_client):
     page = product(at="2030-01-05")
     assert tiers(page) == ["1–99 $599.00", "100–199: no price", "200 or more $499.00"]
-    assert query_of(page.href("Fix this gap")) == {
+    assert query_of(page.href("Fix the gap")) == {
         "list": "l",
         "sku": "P",
         "min": "100",
@@ -20,7 +20,7 @@ def test_a_missing_range_is_a_marked_row_that_links_to_its_fix(gapped, product, 
         "at": "2030-01-05",
         "next": f"{product_url()}?at=2030-01-05",
     }
-    assert "Extend the tier below" in admin_client.get(page.href("Fix this gap")).text
+    assert "Extend the tier below" in admin_client.get(page.href("Fix the gap")).text
 
 
 def test_the_fix_names_the_offers_that_leave_the_gap(product):
@@ -39,7 +39,7 @@ def test_the_fix_names_the_offers_that_leave_the_gap(product):
     )
     page = product("P-S", audience="group:trade", currency="EUR")
     assert tiers(page) == ["1–9 €5.00", "10 or more: no price"]
-    fix = query_of(page.href("Fix this gap"))
+    fix = query_of(page.href("Fix the gap"))
     del fix["next"]
     assert fix == {
         "list": "extra",

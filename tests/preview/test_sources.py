@@ -23,7 +23,7 @@ def test_a_list_is_previewed_alone_before_it_is_assigned(product, visit):
     assert "Previewing the list “Next year” alone." in page.one("#list-notice").text
     assert "$450.00 from list “Next year” alone." in page.one("#why").text
     assert "level" not in page.one("main").text
-    assert query_of(page.href("Fix this gap"))["list"] == "new"
+    assert query_of(page.href("Fix the gap"))["list"] == "new"
     assert tiers(visit(page.href("Leave this list"))) == LIVE
 
 
@@ -38,7 +38,7 @@ def test_a_draft_is_previewed_as_if_it_were_applied(product, visit):
     page = product(draft=change_set.pk)
     assert tiers(page) == ["1–149 $580.00", "150–199: no price", "200 or more $499.00"]
     assert f"Previewing change set {change_set.pk} as if it were applied" in page.one("#draft-notice").text
-    assert "Fix this gap" not in page.text
+    assert "Fix the gap" not in page.text
     assert tiers(visit(page.href("Leave this draft"))) == LIVE
 
 

@@ -75,12 +75,12 @@ class BulkForm(forms.Form):
     rounding = forms.ChoiceField(label="Rounding", choices=ROUNDINGS, required=False)
     round_to = _number("Multiple or ending", "Such as 0.05, or 0.99.", min_value=0)
     effective = MomentFormField(
-        label="Takes effect on",
+        label="Effective date",
         required=False,
         help_text="The old prices hold until then, and stay on record. If blank, they change at once.",
     )
     reason = forms.CharField(
-        label="Why",
+        label="Reason",
         required=False,
         max_length=500,
         widget=forms.TextInput({"size": 50}),

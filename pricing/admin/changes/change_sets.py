@@ -92,7 +92,7 @@ class ChangeSetAdmin(RecordAdmin):
         counts = ((getattr(change_set, kind), kind) for kind in EDIT_KINDS)
         return ", ".join(f"{count:,} {kind}" for count, kind in counts if count) or "No change"
 
-    @admin.display(description="Why")
+    @admin.display(description="Reason")
     def why(self, change_set: ChangeSet) -> str:
         return Truncator(change_set.reason.partition("\n")[0]).chars(60)
 

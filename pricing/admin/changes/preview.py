@@ -1,5 +1,6 @@
 """The body of a change set's page, which other pages can include."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -23,7 +24,6 @@ from pricing.services.change_sets.decisions import needs_approval, open_decision
 from pricing.services.change_sets.impact import Effect, impact
 from pricing.services.change_sets.review import EDIT_KINDS, JUMP, Rows
 from pricing.services.errors import some
-from pricing.services.items import Catalog
 
 PRODUCTS_PER_PAGE = 25
 WARNINGS = {
@@ -65,33 +65,30 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
         "kind": kind,
         "page": page,
         "reviews": reviews,
-        "shop_query": _shop_query(change_set, reviews, unseen),
     }
     at_outset = not (text or kind or job or page.number > 1)
     could_move = change_set.is_open and change_set.products and not unseen
+    effects: Sequence[Effect] = ()
     if at_outset and could_move and request.user.has_perm("pricing.view_offer"):
-        preview |= _impact(change_set, rows.catalog)
+        found = impact(change_set, now=timezone.now(), catalog=rows.catalog)
+        effects = found.effects
+        described = [(each, some(each.names, 3), _in_shop(each, change_set)) for each in effects]
+        preview |= {"impact": found, "effects": described, "unmoved": some(found.unmoved)}
+    preview["shop_query"] = _shop_query(change_set, reviews, unseen, effects)
     return {"change_set": change_set, "preview": preview}
 
 
-def _shop_query(change_set: ChangeSet, reviews: list[Review], unseen: bool) -> str:
-    """What makes the shop preview show an open change set, on the day that it takes effect."""
+def _shop_query(change_set: ChangeSet, reviews: list[Review], unseen: bool, effects: Sequence[Effect]) -> str:
+    """What makes the shop preview show an open change set, on its day and to someone whom it affects."""
     if not (change_set.is_open and change_set.price_list and change_set.products):
         return ""
     now, code = timezone.now(), change_set.price_list.code
     edits = ([Edit(edit.before, edit.after) for edit in each.edits] for each in reviews)
     at = min(filter(None, (takes_effect(own, PriceList(code), Period(now)) for own in edits)), default=now)
     query = {"draft": change_set.pk, "list": unseen and code, "at": at > now and write_moment(at)}
+    if effects and all(each.audience for each in effects):
+        query |= {"store": effects[0].shopper.store.code, "audience": effects[0].audience}
     return urlencode({name: value for name, value in query.items() if value})
-
-
-def _impact(change_set: ChangeSet, catalog: Catalog) -> dict[str, Any]:
-    found = impact(change_set, now=timezone.now(), catalog=catalog)
-    return {
-        "impact": found,
-        "effects": [(each, some(each.names, 3), _in_shop(each, change_set)) for each in found.effects],
-        "unmoved": some(found.unmoved),
-    }
 
 
 def _in_shop(effect: Effect, change_set: ChangeSet) -> str:

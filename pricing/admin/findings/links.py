@@ -66,7 +66,9 @@ class FindingLinks:
         if finding.kind == Kind.HIDDEN_BREAKS and finding.store:
             return self.page_of(finding.store, "Change the tier display")
         if finding.product is None:
-            return self.page_of(finding.contract, "Give it a rule") if finding.contract else None
+            may_edit = self.user.has_perm("contracts.change_contract")
+            words = "Give it a rule" if may_edit else "Open the contract"
+            return self.page_of(finding.contract, words) if finding.contract else None
         if not self.user.has_perm("pricing.view_offer"):
             return None
         sku = finding.product.sku

@@ -39,7 +39,7 @@ class ScheduleInline(PartOfOwner, TabularInline):
 
 @admin.register(models.PriceList)
 class PriceListAdmin(RecordAdmin):
-    list_display = ("title", "code", "status", "tier_mode", "requires_approval", "prices")
+    list_display = ("title", "code", "status", "tier_mode", "approval", "prices")
     list_filter = ("active", "requires_approval", "tier_mode")
     fields = ("code", "name", "active", "tier_mode", *GUARDED)
     inlines = (ScheduleInline,)
@@ -56,6 +56,10 @@ class PriceListAdmin(RecordAdmin):
 
     def get_list_display(self, request: HttpRequest) -> tuple[str, ...]:
         return self.list_display if request.user.has_perm("pricing.view_offer") else self.list_display[:-1]
+
+    @admin.display(description="Approval", ordering="requires_approval")
+    def approval(self, price_list: models.PriceList) -> str:
+        return "Required" if price_list.requires_approval else "Not required"
 
     @admin.display(description="Name", ordering="name")
     def title(self, price_list: models.PriceList) -> str:
