@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from contracts.periods import joined
 from pricing.engine.items import Item
-from pricing.engine.offers import Offer
+from pricing.engine.offers import Offer, is_plain_ladder
 
 K = TypeVar("K", bound=Hashable)
 Stored = Mapping[int, Offer]
@@ -73,7 +73,7 @@ def merge_offers(
     current = list(stored.values())
     if effective:
         return replace_offers(item, stored, _phase_in(item, current, incoming, effective, replace))
-    wanted = list(dict.fromkeys(incoming))
+    wanted = list(incoming if is_plain_ladder(incoming) else dict.fromkeys(incoming))
     if len(wanted) < len(incoming):
         wanted += ((Counter(incoming) & Counter(current)) - Counter(wanted)).elements()
     if not replace and (others := set(current).difference(wanted)):

@@ -1,10 +1,10 @@
 """An offer, and which of a list's offers wins."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -108,10 +108,16 @@ def number_fault(name: str, number: Decimal) -> str | None:
 
 def offer_faults(offer: Offer) -> dict[str, str]:
     """What is wrong with `offer` on its own, by field."""
+    fault = number_fault("price", offer.price)
+    return {"price": fault, **_term_faults(offer[1:])} if fault else dict(_term_faults(offer[1:]))
+
+
+@lru_cache(maxsize=4096)
+def _term_faults(terms: tuple[Any, ...]) -> Mapping[str, str]:
+    """Of the fields after the price, which many offers share."""
+    offer = new_offer((None, *terms))
     faults = {}
     low, high = offer.min_quantity, offer.max_quantity
-    if fault := number_fault("price", offer.price):
-        faults["price"] = fault
     if fault := number_fault("minimum quantity", low):
         faults["min_quantity"] = fault
     if high is not None:

@@ -25,7 +25,10 @@ class Offer(Dated):
         "maximum quantity", null=True, blank=True, help_text="That quantity is included. If blank, no limit."
     )
     currency = models.CharField(max_length=3, default=DEFAULT_CURRENCY, validators=[validate_currency])
-    unit = models.ForeignKey(Unit, models.PROTECT, to_field="code", related_name="+", db_index=False)
+    # `apply` holds it to the product's own units, which is stricter than the database could be.
+    unit = models.ForeignKey(
+        Unit, models.PROTECT, to_field="code", related_name="+", db_index=False, db_constraint=False
+    )
     precedence = models.IntegerField(default=0, help_text="A higher precedence wins, whatever the price.")
     market = models.ForeignKey(
         Market,
@@ -80,8 +83,12 @@ class Offer(Dated):
 
 
 class PerListAndProduct(models.Model):
-    price_list = models.ForeignKey(PriceList, models.CASCADE, related_name="+", db_index=False)
-    product = models.ForeignKey(Product, models.CASCADE, related_name="+")
+    """Derived from offers, whose links the database has checked. Checking them again slows an import."""
+
+    price_list = models.ForeignKey(
+        PriceList, models.CASCADE, related_name="+", db_index=False, db_constraint=False
+    )
+    product = models.ForeignKey(Product, models.CASCADE, related_name="+", db_constraint=False)
 
     class Meta:
         abstract = True

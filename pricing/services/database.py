@@ -23,14 +23,14 @@ def batches(things: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
 
 
 def with_fresh_statistics(work: Iterable[list[T]], *tables: type[models.Model]) -> Iterator[list[T]]:
-    """The batches of a large write, with PostgreSQL told how `tables` have grown each time that it doubles.
+    """The batches of a large write, with PostgreSQL told how `tables` have grown as it goes.
 
     Its own analysis sees nothing before the commit. Taking a growing list for an empty one, it would
     read all of that list for each batch.
     """
     for number, batch in enumerate(work, 1):
         yield batch
-        if connection.vendor == "postgresql" and number.bit_count() == 1 and len(batch) >= BATCH // 4:
+        if connection.vendor == "postgresql" and number in (1, 32) and len(batch) >= BATCH // 4:
             with connection.cursor() as cursor:
                 cursor.execute(f"ANALYZE (SKIP_LOCKED) {', '.join(map(_with_foreign_keys, tables))}")
 
@@ -47,10 +47,10 @@ def among(values: Iterable[int] | Iterable[str]) -> RawSQL:
         return RawSQL("NULL", ())
     if connection.vendor == "sqlite":
         return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(found)])
+    if isinstance(found[0], str):
+        return RawSQL("SELECT unnest(%s::text[])", [found])
     # Not a subquery, which PostgreSQL may run once for each row of a list that it takes for empty.
-    if all(type(value) is int for value in found):
-        return RawSQL(",".join(map(str, found)), ())
-    return RawSQL(",".join(["%s"] * len(found)), found)
+    return RawSQL(",".join(f"{pk:d}" for pk in found), ())
 
 
 def is_storable(text: str) -> bool:

@@ -48,18 +48,20 @@ def write_offers(list_id: int, gone: Sequence[int], new: Sequence[tuple[int, int
     if gone:
         models.Offer.objects.filter(pk__in=among(gone)).delete()
     columns = ["price_list_id", "product_id", *_COLUMNS]
-    changed = ((pk, list_id, product_id, *_row(offer)) for product_id, pk, offer in new if pk)
-    insert_rows(models.Offer, ["id", *columns], changed)
-    added = ((list_id, product_id, *_row(offer)) for product_id, pk, offer in new if not pk)
-    insert_rows(models.Offer, columns, added)
+    rows = [
+        (list_id, product_id, str(offer.price), *_stored_terms(offer[1:])) for product_id, _, offer in new
+    ]
+    with_ids = list(zip((pk for _, pk, _ in new), rows, strict=True))
+    insert_rows(models.Offer, ["id", *columns], ((pk, *row) for pk, row in with_ids if pk))
+    insert_rows(models.Offer, columns, (row for pk, row in with_ids if not pk))
 
 
-def _row(offer: Offer) -> tuple[Any, ...]:
-    price, low, high, currency, unit, start, end, precedence, market, audience = offer
-    return (
-        *(str(price), str(low), None if high is None else str(high), currency, unit),
-        *(start and db_moment(start), end and db_moment(end), precedence, market or None, audience),
-    )
+@lru_cache(maxsize=4096)
+def _stored_terms(terms: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The reverse of `_terms`."""
+    low, high, currency, unit, start, end, precedence, market, audience = terms
+    quantities = str(low), None if high is None else str(high)
+    return *quantities, currency, unit, db_moment(start), db_moment(end), precedence, market or None, audience
 
 
 def _fetch(offers: QuerySet[models.Offer], extra: Sequence[str]) -> Iterator[list[tuple[Any, ...]]]:
