@@ -16,12 +16,9 @@ def measure_writes(site, offers, with_tuned):
     data.write_prices(first, offers)
     data.write_prices(again, offers, raised_every=100)
     found = {"offers": offers, **site.do("prepare", offers=offers)}
-    for key, name in {
-        "bare": "bare_insert",
-        **({"tuned": "tuned_import_export"} if with_tuned else {}),
-    }.items():
+    for name in ("bare_insert", *(report.TUNED if with_tuned else ())):
         with site.scratch_copy() as copy:
-            found[key] = copy.do("baseline", name=name, path=first, offers=offers)
+            found[name] = copy.do("baseline", name=name, path=first, offers=offers)
     found["import"] = site.do("import_file", path=first, added=offers, changed=0)
     found["again"] = site.do("import_file", path=again, added=0, changed=offers // 100)
     found["health"] = site.do("health")

@@ -1,6 +1,7 @@
 """What one would do without Tierbook. They write to, and read from, the same table of offers."""
 
 import csv
+import gc
 from decimal import Decimal
 
 import tablib
@@ -11,6 +12,8 @@ from import_export import fields, resources, widgets
 from catalog.models import Product
 from pricing.models import Offer, PriceList
 from pricing.services.database import batches, insert_rows
+
+PYTHONS_THRESHOLD = 700
 
 
 class CachedProduct(widgets.Widget):
@@ -24,6 +27,12 @@ class CachedProduct(widgets.Widget):
 
 def tuned_import_export(path):
     """django-import-export for inserts only: in bulk, foreign keys cached, no diff and no validation."""
+    gc.set_threshold(PYTHONS_THRESHOLD)
+    tuned_with_our_threshold(path)
+
+
+def tuned_with_our_threshold(path):
+    """The same, but left with the garbage collector's threshold that Tierbook sets for itself."""
     list_id = PriceList.objects.get(code="main").pk
 
     class Offers(resources.ModelResource):

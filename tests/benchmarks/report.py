@@ -1,5 +1,10 @@
 """The measurements as a Markdown table: each beside its baseline, with the ratio and the verdict."""
 
+TUNED = {
+    "tuned_import_export": "tuned django-import-export",
+    "tuned_with_our_threshold": "the same with Tierbook's collector threshold",
+}
+
 
 def duration(seconds):
     return f"{seconds:.1f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
@@ -7,47 +12,18 @@ def duration(seconds):
 
 def faster(work, ours, baseline, target, goal):
     ratio = baseline / ours
-    return _row(
-        work,
-        ours,
-        baseline,
-        f"{ratio:.1f}× faster",
-        f"≥ {target}×",
-        f"{goal}×",
-        ratio >= target,
-        ratio >= goal,
-    )
+    figures = [duration(ours), duration(baseline), f"{ratio:.2f}× faster"]
+    return [work, *figures, f"≥ {target}×", f"{goal}×", _verdict(ratio >= target, ratio >= goal)]
 
 
 def within(work, ours, baseline, target, goal):
     ratio = ours / baseline
-    return _row(
-        work,
-        ours,
-        baseline,
-        f"{ratio:.2f}× the time",
-        f"≤ {target}×",
-        f"{goal}×",
-        ratio <= target,
-        ratio <= goal,
-    )
+    figures = [duration(ours), duration(baseline), f"{ratio:.2f}× the time"]
+    return [work, *figures, f"≤ {target}×", f"{goal}×", _verdict(ratio <= target, ratio <= goal)]
 
 
 def memory(work, peak):
-    megabytes = peak / 1e6
-    return [
-        work,
-        f"{megabytes:.0f} MB",
-        "",
-        "",
-        "< 1 GB",
-        "300 MB",
-        _verdict(megabytes < 1000, megabytes <= 300),
-    ]
-
-
-def _row(work, ours, baseline, ratio, target, goal, *met):
-    return [work, duration(ours), duration(baseline), ratio, target, goal, _verdict(*met)]
+    return [work, f"{peak / 1e6:.0f} MB", "", "", "< 1 GB", "300 MB", _verdict(peak < 1e9, peak <= 300e6)]
 
 
 def _verdict(target_met, goal_met):
@@ -60,11 +36,9 @@ def ratios(small, large):
     yield ["Work", "Tierbook", "Baseline", "Ratio", "Target", "Goal", "Reached"]
     for size, count in ((small, few), (large, many)):
         ours = size["import"]["seconds"]
-        if "tuned" in size:
-            yield faster(
-                f"Import {count}, beside tuned django-import-export", ours, size["tuned"]["seconds"], 2, 8
-            )
-        yield within(f"Import {count}, beside a bare insert", ours, size["bare"]["seconds"], 16, 4)
+        for name in filter(size.get, TUNED):
+            yield faster(f"Import {count}, beside {TUNED[name]}", ours, size[name]["seconds"], 2, 8)
+        yield within(f"Import {count}, beside a bare insert", ours, size["bare_insert"]["seconds"], 16, 4)
         yield within(
             f"{count} again with 1% changed, beside the first", size["again"]["seconds"], ours, 0.5, 0.2
         )

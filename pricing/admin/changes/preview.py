@@ -51,7 +51,7 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
     reviews = rows.reviews(list(page))
     warned, price_list = rows.warned or {}, change_set.price_list
     job, unseen = active_job(change_set), not (price_list and is_reachable(price_list))
-    preview = {
+    preview: dict[str, Any] = {
         "job": job,
         "decisions": [] if job else open_decisions(change_set, signed_in(request)),
         "needs_approval": needs_approval(change_set),
