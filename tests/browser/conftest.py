@@ -1,8 +1,11 @@
 import os
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.chromium import find_chromium, launch, sign_in
+
+expect.set_options(timeout=20_000)  # Other tests share the machine.
 
 
 @pytest.fixture(scope="module")

@@ -31,6 +31,17 @@ def test_a_quantity_is_priced_as_it_is_typed_and_a_gap_stops_the_checkout(sample
     assert download.value.path().read_bytes().startswith(b"PK")
 
 
+def test_a_quantity_typed_before_the_script_arrives_is_priced(sample_shop, page):
+    held = []
+    page.route("**/quantity.js", lambda route: held.append(route))
+    with page.expect_request("**/quantity.js"):
+        page.goto(product_url("COMPRESSOR"), wait_until="commit")
+    page.locator("#quantity").fill("200")
+    expect(page.locator("#total")).to_have_text("$599.00")
+    held.pop().continue_()
+    expect(page.locator("#total")).to_have_text("$99,800.00")
+
+
 def test_changing_the_customer_keeps_the_quantity_and_drops_their_contract(
     sample_shop, open_page, admin_user
 ):

@@ -21,4 +21,7 @@ function giveUp() {
   document.getElementById("quote").textContent = "The price could not be fetched. Press Update to try again.";
 }
 
-box.addEventListener("input", latestOnly(reprice, giveUp));
+const onTyping = latestOnly(reprice, giveUp);
+box.addEventListener("input", onTyping);
+// Typed before this script arrived, or restored by the browser.
+if (box.value !== box.defaultValue) onTyping();
