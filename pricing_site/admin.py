@@ -15,6 +15,8 @@ from pricing.admin.pages import signed_in
 from pricing_site.roles import ROLES
 
 admin.site.unregister([User, Group, task_admin.DBTaskResult])
+# To a merchandiser, a group is a group of customers.
+Group._meta.verbose_name, Group._meta.verbose_name_plural = "role", "roles"
 
 ROLE_HELP = "<br>".join(f"{name}: {role.description}" for name, role in ROLES.items())
 

@@ -41,6 +41,10 @@ def test_a_ready_made_role_is_described_and_cannot_be_changed(admin_client):
     assert admin_client.post(page, {"name": "Renamed"}).status_code == 403
 
 
+def test_roles_are_not_called_groups(admin_client):
+    assert "Add role" in admin_client.get(reverse("admin:auth_group_changelist")).text
+
+
 def test_a_user_added_with_a_role_can_work_at_once(db, client):
     client.force_login(user_in("Administrator"))
     passwords = dict.fromkeys(("password1", "password2"), "four tiers of bolts")

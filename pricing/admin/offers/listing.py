@@ -7,6 +7,7 @@ from pricing import models
 from pricing.admin.offers.suggestions import SuggestInput
 from pricing.admin.pages import link, parameter, render_page, staff_view, way_back
 from pricing.services.browsing import Window, offer_page
+from pricing.services.codes import noun, with_codes
 from pricing.services.filters import OfferFilter
 from pricing.services.lists import list_or_none
 
@@ -34,8 +35,10 @@ def list_offers(request: HttpRequest) -> HttpResponse:
         price_list = list_or_none(filters.get("list", ""))
         title = f"Offers in {price_list}" if price_list else title
         scope = {name: filters.get(name) for name in ("currency", "unit", "market", "audience")}
+        page = offer_page(filters, Window.parse(request.GET.get("page"), PAGE_SIZE))
         context |= {
-            "page": offer_page(filters, Window.parse(request.GET.get("page"), PAGE_SIZE)),
+            "page": page,
+            "unknown": [] if page.rows else _unknown_codes(filters),
             "filters": filters,
             "price_list": price_list,
             "add": link("admin:pricing_offer_add", list=filters.get("list"), sku=filters.get("sku"), **scope),
@@ -47,6 +50,14 @@ def list_offers(request: HttpRequest) -> HttpResponse:
             and link("pricing:grid", price_list.pk, q=filters.get("sku") or filters.get("q"), **scope),
         }
     return render_page(request, "pricing/offers/list.html", title, context)
+
+
+def _unknown_codes(filters: dict[str, str]) -> list[str]:
+    return [
+        f"No {noun(kind)} has the code “{filters[kind]}”."
+        for kind in ("list", "category", "market")
+        if kind in filters and not with_codes(kind, [filters[kind]]).exists()
+    ]
 
 
 @staff_view("pricing.view_offer")

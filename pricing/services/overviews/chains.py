@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pricing.engine import shop
 from pricing.engine.values import Level
+from pricing.services.codes import find_names
 from pricing.services.shoppers import Shoppers
 from pricing.services.shops import load_shop
 
@@ -22,6 +23,7 @@ class Rung(NamedTuple):
 
     level: Level
     owner: str | None
+    """The name of the account or the group."""
     entries: tuple[Entry, ...] = ()
     for_one_store: bool = False
     stops: bool = False
@@ -44,15 +46,17 @@ def chains_of(*, at: datetime, audience: str | None = None, store: str | None = 
     first = shoppers.find(at=at, store=stores[0].code, audience=audience)
     everywhere = [replace(first, store=each, currency=each.currency) for each in stores]
     found = load_shop(everywhere)
+    codes = {Level.ACCOUNT: first.account, Level.GROUP: first.group}
+    names = find_names((level, code) for level, code in codes.items() if code)
+    owners = {level: code and names[level].get(code) for level, code in codes.items()}
     alike: dict[tuple[tuple[Rung, ...], tuple[str, ...]], list[shop.Store]] = defaultdict(list)
     for shopper in everywhere:
-        alike[_rungs(found, shopper), _contracts(found, shopper)].append(shopper.store)
+        alike[_rungs(found, shopper, owners), _contracts(found, shopper)].append(shopper.store)
     return [Chain(own, *key, found.combining == shop.Combining.LOWEST) for key, own in alike.items()]
 
 
-def _rungs(found: shop.Shop, shopper: shop.Shopper) -> tuple[Rung, ...]:
+def _rungs(found: shop.Shop, shopper: shop.Shopper, owners: dict[Level, str | None]) -> tuple[Rung, ...]:
     assignments = {each.level: each for each in found.levels(shopper)}
-    owners = {Level.ACCOUNT: shopper.account, Level.GROUP: shopper.group}
     rungs, reached = [], True
     for level in Level:
         if level in owners and not owners[level]:

@@ -101,6 +101,20 @@ def test_it_says_when_no_shopper_can_see_the_list(as_role):
     assert f"{reverse('pricing:system-lists')}?add=l" in page
 
 
+def test_a_draft_is_shown_in_the_shop_to_someone_whom_it_affects(as_role):
+    one_list("1:7")
+    load(groups=[{"code": "trade"}])
+    client = as_role("viewer")
+
+    def query(change_set):
+        return open_set(client, change_set).context["preview"]["shop_query"]
+
+    for_all = draft_of(offers("1:6"))
+    for_trade = draft_of(offers("1:7") + offers("1:6", audience="group:trade"))
+    assert query(for_all) == f"draft={for_all.pk}"
+    assert query(for_trade) == f"draft={for_trade.pk}&store=us&audience=group%3Atrade"
+
+
 def test_the_list_is_filtered(as_role):
     one_list("1:7")
     load(price_lists=[{"code": "m"}])

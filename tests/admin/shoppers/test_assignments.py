@@ -108,7 +108,9 @@ def test_changing_an_account_is_not_enough_to_change_its_lists(client, make_staf
 
 def test_an_account_shows_its_chain_in_each_store_and_where_it_stops(admin_client):
     assign("ca", "ba", fallback=False)
+    Account.objects.update(name="Acme Tools")
     page = admin_client.get(address(Account, "change", Account.objects.get().pk))
+    assert "<strong>Account</strong> Acme Tools" in page.text
     shown = {
         chain.stores[0].code: [
             (rung.level, "".join(each.price_list.code for each in rung.entries), rung.stops, rung.reached)
