@@ -111,7 +111,7 @@ def _plan(
     table, layout = open_prices(file, options, plan.reading, log)
     if log.errors:
         raise Unplannable
-    spool, evidence = Spool(store, layout.columns["sku"]), Evidence()
+    spool, evidence = Spool(store, layout.columns["sku"], only_text=table.kind == "text"), Evidence()
     list_cells: set[Cell] = set()
     last_product, unseen = 0, [index for index in layout.unread if not samples(table.head, index)]
     for rows in batches(table.rows(), _CHUNK_CELLS // len(table.headers)):

@@ -132,8 +132,8 @@ class RowReader:
             if cell == "" and not slot.paired:
                 continue
             key, price = (other_cells(cells), default_unit), self._spelling.plain_prices[cell]
-            if price and key in earlier:
-                offers.append(new_offer((price, *earlier[key])))
+            if price and (rest := earlier.get(key)):
+                offers.append(new_offer((price, *rest)))
                 continue
             try:
                 offers += self._read_slot(slot, cells, default_unit)

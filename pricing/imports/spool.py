@@ -1,6 +1,7 @@
 """A file's rows regrouped by product on disk, so that memory holds only one batch of products."""
 
 import io
+import marshal
 import pickle
 import re
 from collections import defaultdict
@@ -46,13 +47,15 @@ def read_sku(cell: Cell, *, may_exist: bool = False) -> str:
 class Spool:
     """Keeps products in the order of their first rows. `store` is a private temporary file."""
 
-    def __init__(self, store: IO[bytes], sku_column: int) -> None:
+    def __init__(self, store: IO[bytes], sku_column: int, *, only_text: bool) -> None:
         self.batch_of: dict[str, int] = {}
         """Every SKU in the file."""
         self.rows = 0
         self._store = store
         self._sku_column = sku_column
-        self._pieces: dict[int, list[int]] = defaultdict(list)
+        self._codec = marshal if only_text else pickle  # marshal is twice as fast, but has no dates.
+        self._pieces: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        """The place and the length of each piece of a batch."""
         self._open = self._open_products = self._open_rows = 0
 
     def add(self, rows: list[Row]) -> None:
@@ -68,16 +71,16 @@ class Spool:
                 sku = ""
             pieces[self._place(sku, len(found))].setdefault(sku, []).extend(found)
         for batch, piece in pieces.items():
-            self._pieces[batch].append(self._store.seek(0, io.SEEK_END))
-            self._store.write(pickle.dumps(piece, pickle.HIGHEST_PROTOCOL))
+            place = self._store.seek(0, io.SEEK_END)
+            self._pieces[batch].append((place, self._store.write(self._codec.dumps(piece))))
         self.rows += len(rows)
 
     def batches(self) -> Iterator[Batch]:
         for _, places in sorted(self._pieces.items()):
             batch: Batch = {}
-            for place in places:
+            for place, length in places:
                 self._store.seek(place)
-                for sku, rows in pickle.load(self._store).items():
+                for sku, rows in self._codec.loads(self._store.read(length)).items():
                     batch.setdefault(sku, []).extend(rows)
             yield batch
 

@@ -6,16 +6,24 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from catalog.models import DEFAULT_UNIT, Product, Unit, category_paths
+from catalog.numbers import plain
 from pricing.engine.items import Item
 from pricing.engine.quantities import Ladder, ladder
 from pricing.services.database import BATCH, among
 from pricing.services.errors import NotFound, some
 
-_OWN = ("category", "unit", "min_order", "increment")
-_COLUMNS = ("pk", "sku", "name", "parent", "parent__sku", *_OWN, *(f"parent__{name}" for name in _OWN))
+
+def _inheritable(path: str) -> tuple[str | Cast, ...]:
+    """The quantities are read as text, to be converted once for all the products that share them."""
+    quantities = (Cast(path + name, TextField()) for name in ("min_order", "increment"))
+    return f"{path}category", f"{path}unit", *quantities
+
+
+_COLUMNS = ("pk", "sku", "name", "parent", "parent__sku", *_inheritable(""), *_inheritable("parent__"))
 
 
 class Catalog:
@@ -24,7 +32,7 @@ class Catalog:
     def __init__(self) -> None:
         self.unit_decimals = dict(Unit.objects.values_list("code", "decimals"))
         self._paths = category_paths()
-        self._known_ladders = cache(self.ladders)
+        self._known_ladders = cache(self._stored_ladders)
 
     def by_sku(self, skus: Iterable[str]) -> dict[str, Item]:
         """Unknown SKUs are left out."""
@@ -60,10 +68,13 @@ class Catalog:
             if unit is None:
                 unit = inherited[1]
                 min_order = inherited[2] if min_order is None else min_order
-                increment = increment or inherited[3]
+                increment = inherited[3] if increment is None else increment
                 others = other_units.get(parent_id, ()) + others
         ladders = self._known_ladders((unit or DEFAULT_UNIT, *others), min_order, increment)
         return Item(sku, ladders, name or sku, parent, self._paths.get(category, ()), pk, parent_id)
+
+    def _stored_ladders(self, units: tuple[str, ...], *quantities: str | None) -> tuple[Ladder, ...]:
+        return self.ladders(units, *(Decimal(plain(Decimal(text))) if text else None for text in quantities))
 
     def ladders(
         self, units: Iterable[str], min_order: Decimal | None = None, increment: Decimal | None = None
