@@ -1,6 +1,9 @@
+"""A shared machine's speed drifts, so whatever is compared takes turns, and the median counts."""
+
 import argparse
+import statistics
 import tempfile
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
 from tests.benchmarks import data, report
@@ -8,54 +11,80 @@ from tests.benchmarks.load import api_load
 from tests.benchmarks.site import Site
 from tests.postgres import cluster
 
-ROUNDS = 3
+SAMPLES = 30
 
 
-def measure_writes(site, offers, with_tuned):
-    first, again = (str(site.folder.parent / f"{offers}-{name}.csv") for name in ("first", "again"))
+def time_writes(site, offers, baselines, *, keep):
+    """One round, from a site with no prices. Unless `keep`, it has none afterwards either."""
+    first, again = (str(site.folder.parent / f"{name}.csv") for name in ("first", "again"))
     data.write_prices(first, offers)
     data.write_prices(again, offers, raised_every=100)
-    found = {"offers": offers, **site.do("prepare", offers=offers)}
-    for name in ("bare_insert", *(report.TUNED if with_tuned else ())):
+    found = {}
+    for name in baselines:
         with site.scratch_copy() as copy:
             found[name] = copy.do("baseline", name=name, path=first, offers=offers)
-    found["import"] = site.do("import_file", path=first, added=offers, changed=0)
-    found["again"] = site.do("import_file", path=again, added=0, changed=offers // 100)
-    found["health"] = site.do("health")
+    with nullcontext(site) if keep else site.scratch_copy() as target:
+        found["import"] = target.do("import_file", path=first, added=offers, changed=0)
+        found["again"] = target.do("import_file", path=again, added=0, changed=offers // 100)
+        found["health"] = target.do("health")
     return found
 
 
-def measure(folder, cluster_url, sizes):
-    """The sizes take turns at the quick work, and each keeps its best round."""
-    sites = [Site(folder / f"offers-{offers}", cluster_url) for offers in sizes]
-    small, large = results = [
-        measure_writes(*pair, pair[1] == sizes[0]) for pair in zip(sites, sizes, strict=True)
-    ]
+def measure_writes(sites, rounds):
+    """For each size, by piece of work. The tuned baselines are too slow for the larger size."""
+    found = {offers: [] for offers in sites}
+    for number in range(1, rounds + 1):
+        for offers, site in sites.items():
+            baselines = ["bare_insert", *(report.TUNED if offers == min(sites) else ())]
+            found[offers].append(time_writes(site, offers, baselines, keep=number == rounds))
+    return {
+        offers: {name: medians([each[name] for each in own]) for name in own[0]}
+        for offers, own in found.items()
+    }
+
+
+def measure_quick(sites, work):
+    """For each size, the seconds of each piece of `work`."""
+    with ExitStack() as stack:
+        takers = {size: stack.enter_context(site.sampling(work, offers=size)) for size, site in sites.items()}
+        turns = [{size: take() for size, take in takers.items()} for _ in range(SAMPLES)]
+    return {size: medians([turn[size] for turn in turns]) for size in sites}
+
+
+def medians(results):
+    return {name: statistics.median(each[name] for each in results) for name in results[0]}
+
+
+def measure(folder, cluster_url, sizes, rounds):
+    few, many = sizes
+    sites = {offers: Site(folder / f"offers-{offers}", cluster_url) for offers in sizes}
+    found = {size: {"offers": size, **site.do("prepare", offers=size)} for size, site in sites.items()}
+    for offers, results in measure_writes(sites, rounds).items():
+        found[offers] |= results
+        sites[offers].do("store_findings")
     for work in ("quotes", "pages"):
-        rounds = [
-            [site.do(work, offers=n) for site, n in zip(sites, sizes, strict=True)] for _ in range(ROUNDS)
-        ]
-        for found, own in zip(results, zip(*rounds, strict=True), strict=True):
-            found[work] = {name: min(each[name] for each in own) for name in own[0] if name != "peak"}
+        for offers, results in measure_quick(sites, work).items():
+            found[offers][work] = results
     for kind in ("CSV", "XLSX"):
-        large[f"export {kind}"] = sites[1].do("export_file", path=str(folder / f"export.{kind.lower()}"))
-    print(report.table(report.ratios(small, large)), end="\n\n", flush=True)
+        found[many][f"export {kind}"] = sites[many].do("export_file", path=f"{folder}/export.{kind.lower()}")
+    print(report.table(report.ratios(found[few], found[many])), end="\n\n", flush=True)
     all_changed = str(folder / "all-changed.csv")
-    data.write_prices(all_changed, sizes[1], raised_every=1)
-    load = api_load(sites[1], large["token"], data.cart(sizes[1]), all_changed)
+    data.write_prices(all_changed, many, raised_every=1)
+    load = api_load(sites[many], found[many]["token"], data.cart(many), all_changed)
     print(report.table(report.throughput(load)), end="\n\n", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(prog="make bench ARGS=…")
     parser.add_argument("--sizes", nargs=2, type=int, default=[100_000, 1_000_000], metavar="OFFERS")
+    parser.add_argument("--rounds", type=int, default=3, help="of the imports and health checks")
     parser.add_argument("--only", choices=["SQLite", "PostgreSQL"])
     options = parser.parse_args()
     for name, database in {"SQLite": nullcontext, "PostgreSQL": cluster}.items():
         if options.only in (None, name):
             print(f"### {name}\n", flush=True)
             with tempfile.TemporaryDirectory(prefix="tierbook-bench-") as folder, database() as cluster_url:
-                measure(Path(folder), cluster_url, options.sizes)
+                measure(Path(folder), cluster_url, sorted(options.sizes), options.rounds)
 
 
 main()

@@ -1,8 +1,12 @@
-"""`python -m tests.benchmarks.child NAME JSON` does one piece of work and prints what it measured."""
+"""`python -m tests.benchmarks.child NAME JSON` does a piece of work and prints what it measured.
+
+Work that is a generator is measured once more for each line of standard input.
+"""
 
 import json
 import resource
 import sys
+from collections.abc import Generator
 from importlib import import_module
 
 import django
@@ -10,5 +14,9 @@ import django
 if __name__ == "__main__":
     django.setup()
     result = getattr(import_module("tests.benchmarks.work"), sys.argv[1])(**json.loads(sys.argv[2]))
-    unit = 1 if sys.platform == "darwin" else 1024
-    print(json.dumps({**result, "peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit}))
+    if isinstance(result, Generator):
+        for _ in sys.stdin:
+            print(json.dumps(next(result)), flush=True)
+    else:
+        unit = 1 if sys.platform == "darwin" else 1024
+        print(json.dumps({**result, "peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit}))

@@ -25,9 +25,19 @@ class Site:
 
     def do(self, work, /, **arguments):
         """Run a function of `tests.benchmarks.work` in a new process, and give its result."""
-        print(f"{self.folder.name}: {work}", file=sys.stderr, flush=True)
-        command = [sys.executable, "-m", "tests.benchmarks.child", work, json.dumps(arguments)]
-        return json.loads(subprocess.check_output(command, env=self.environment))
+        return json.loads(subprocess.check_output(self._child(work, arguments), env=self.environment))
+
+    @contextmanager
+    def sampling(self, work, /, **arguments):
+        """For a generator of `tests.benchmarks.work`: yields a function that gives its next result."""
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen(self._child(work, arguments), env=self.environment, **pipes) as process:
+
+            def sample():
+                print(file=process.stdin, flush=True)
+                return json.loads(process.stdout.readline())
+
+            yield sample
 
     @contextmanager
     def running(self, *arguments):
@@ -46,6 +56,10 @@ class Site:
         shutil.rmtree(copy.folder)
         if self.cluster_url:
             self._sql(f'DROP DATABASE "{copy.folder.name}" WITH (FORCE)')
+
+    def _child(self, work, arguments):
+        print(f"{self.folder.name}: {work}", file=sys.stderr, flush=True)
+        return [sys.executable, "-m", "tests.benchmarks.child", work, json.dumps(arguments)]
 
     def _sql(self, statement):
         with psycopg.connect(self.cluster_url, autocommit=True) as connection:

@@ -1,7 +1,6 @@
 """The pieces of work. Each runs in a process of its own, so that its peak memory is its own."""
 
 import io
-import statistics
 import time
 from functools import partial
 from itertools import count
@@ -29,10 +28,12 @@ def timed(work):
     return time.perf_counter() - start
 
 
-def medians(pieces, repeats):
-    """Seconds for each piece, after one run to warm up. They take turns, so that drift hits all alike."""
-    times = [{name: timed(work) for name, work in pieces.items()} for _ in range(repeats + 1)][1:]
-    return {name: statistics.median(each[name] for each in times) for name in pieces}
+def samples(pieces):
+    """The seconds of each piece, over and over, after one run to warm up."""
+    for work in pieces.values():
+        work()
+    while True:
+        yield {name: timed(work) for name, work in pieces.items()}
 
 
 def command(name, *args):
@@ -83,9 +84,13 @@ def health():
     found = []
     seconds = timed(lambda: found.extend(check_prices(at=timezone.now())))
     assert any(each.place.store for each in found)
+    return {"seconds": seconds}
+
+
+def store_findings():
     refresh_findings(now=timezone.now())
     settle()
-    return {"seconds": seconds}
+    return {}
 
 
 def quotes(offers):
@@ -97,7 +102,7 @@ def quotes(offers):
         "one line": lambda: quote({**request, "lines": lines[-1:], "tiers": True}),
         "query per line": lambda: baselines.query_per_line(lines),
     }
-    return medians(pieces, 5)
+    return samples(pieces)
 
 
 def pages(offers):
@@ -131,4 +136,4 @@ def pages(offers):
         assert client.post(form, {**typed, "price": f"1000.{next(cents):05}"}).status_code == 302
 
     pieces = {name: partial(get, address) for name, address in addresses.items()}
-    return medians({**pieces, "saving one price": save_one_price}, 7)
+    return samples({**pieces, "saving one price": save_one_price})
