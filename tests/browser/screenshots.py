@@ -48,7 +48,7 @@ def tour(page):
     take(page, "grid")
     page.goto("/admin/pricing/rule/?q=cost-plus")
     page.get_by_role("link", name="Costs plus surcharge").click()
-    page.get_by_label("Product", exact=True).fill("BOLT")
+    page.get_by_role("combobox", name="Product", exact=True).fill("BOLT")
     page.get_by_role("option", name="T-Handle Bolt").click()
     page.get_by_text("$10.00").first.wait_for()
     take(page, "rule")
