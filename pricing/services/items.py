@@ -39,7 +39,10 @@ class Catalog:
         return {item.sku: item for item in self.read(Product.objects.filter(sku__in=among(skus)).order_by())}
 
     def by_id(self, ids: Iterable[int]) -> dict[int, Item]:
-        found = self.read(Product.objects.filter(pk__in=among(ids)).order_by())
+        wanted = list(ids)
+        # Without the range, PostgreSQL reads a whole catalog to find a batch of neighbours.
+        near = Product.objects.filter(pk__range=(min(wanted, default=0), max(wanted, default=0)))
+        found = self.read(near.filter(pk__in=among(wanted)).order_by())
         return {item.id: item for item in found if item.id}
 
     def in_batches(self, products: QuerySet[Product]) -> Iterator[list[Item]]:

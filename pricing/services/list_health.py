@@ -10,11 +10,11 @@ from pricing import models
 from pricing.engine.items import Item
 from pricing.engine.list_findings import check_shelf
 from pricing.engine.offers import Offer, Shelf, TierMode
-from pricing.services.database import among
+from pricing.services.database import BATCH, among
 from pricing.services.finding_table import Found, Place, Ref, insert_findings
 from pricing.services.items import Catalog
 from pricing.services.offer_table import stored_offers
-from pricing.services.publishing import listed_products, lock_lists
+from pricing.services.publishing import lock_lists
 
 Items = Mapping[int, Item]
 Offers = Mapping[int, Sequence[Offer]]
@@ -41,8 +41,12 @@ def refresh_list_findings(price_list: models.PriceList, *, at: datetime) -> None
 
 
 def _batches(price_list: models.PriceList) -> Iterator[Items]:
-    for items in Catalog().in_batches(listed_products(price_list)):
-        yield {item.id: item for item in items if item.id}
+    """Walks the list's own index, so that a short list costs little however large the catalog is."""
+    catalog, last = Catalog(), 0
+    listed = price_list.offers.order_by("product_id").values_list("product_id", flat=True).distinct()
+    while ids := list(listed.filter(product__gt=last)[:BATCH]):
+        yield catalog.by_id(ids)
+        last = ids[-1]
 
 
 def _offers(price_list: models.PriceList, items: Items) -> Offers:

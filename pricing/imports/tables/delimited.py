@@ -33,7 +33,7 @@ def delimited_rows(file: IO[bytes], encoding: str, separator: str) -> Iterator[R
             if '"' in line
             else line.rstrip("\r\n").split(separator)
         )
-        yield number, cast(list[Cell], cells)
+        yield number, cast("list[Cell]", cells)
 
 
 def _quoted_row(first: str, following: Iterator[str], separator: str, number: int) -> list[str]:
