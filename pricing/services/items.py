@@ -41,7 +41,7 @@ class Catalog:
     def by_id(self, ids: Iterable[int]) -> dict[int, Item]:
         wanted = list(ids)
         # Without the range, PostgreSQL reads a whole catalog to find a batch of neighbours.
-        near = Product.objects.filter(pk__range=(min(wanted, default=0), max(wanted, default=0)))
+        near = Product.objects.filter(pk__gte=min(wanted, default=0), pk__lte=max(wanted, default=0))
         found = self.read(near.filter(pk__in=among(wanted)).order_by())
         return {item.id: item for item in found if item.id}
 
