@@ -14,11 +14,16 @@ from tests.postgres import cluster
 SAMPLES = 30
 
 
-def time_writes(site, offers, baselines, *, keep):
-    """One round, from a site with no prices. Unless `keep`, it has none afterwards either."""
-    first, again = (str(site.folder.parent / f"{name}.csv") for name in ("first", "again"))
+def write_files(folder, offers):
+    first, again = (str(folder / f"{offers}-{name}.csv") for name in ("first", "again"))
     data.write_prices(first, offers)
     data.write_prices(again, offers, raised_every=100)
+    return first, again
+
+
+def time_writes(site, offers, files, baselines, *, keep):
+    """One round, from a site with no prices. Unless `keep`, it has none afterwards either."""
+    first, again = files
     found = {}
     for name in baselines:
         with site.scratch_copy() as copy:
@@ -32,11 +37,12 @@ def time_writes(site, offers, baselines, *, keep):
 
 def measure_writes(sites, rounds):
     """For each size, by piece of work. The tuned baselines are too slow for the larger size."""
+    files = {offers: write_files(site.folder.parent, offers) for offers, site in sites.items()}
     found = {offers: [] for offers in sites}
     for number in range(1, rounds + 1):
         for offers, site in sites.items():
             baselines = ["bare_insert", *(report.TUNED if offers == min(sites) else ())]
-            found[offers].append(time_writes(site, offers, baselines, keep=number == rounds))
+            found[offers].append(time_writes(site, offers, files[offers], baselines, keep=number == rounds))
     return {
         offers: {name: medians([each[name] for each in own]) for name in own[0]}
         for offers, own in found.items()
