@@ -143,6 +143,14 @@ TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 TIERBOOK_OPTIMIZER = env.text("TIERBOOK_OPTIMIZER", "pricing.engine.optimizer.DefaultOptimizer")
 TIERBOOK_PROVIDERS = env.json_object("TIERBOOK_PROVIDERS")
 
+# The modules that register kinds of job, which a worker imports before it runs one.
+JOB_MODULES = [
+    "pricing.imports.jobs",
+    "pricing.services.change_sets.change_jobs",
+    "pricing.services.change_sets.review",
+    "pricing.services.editing.bulk",
+]
+
 IMPORT_FORMATS = ["pricing.imports.formats.AnyTable"]
 IMPORT_EXPORT_FORMATS = ["pricing.imports.formats.Csv", "pricing.imports.formats.Xlsx"]
 IMPORT_EXPORT_IMPORT_PERMISSION_CODE = "change"

@@ -20,11 +20,13 @@ from pricing.services.change_sets.change_jobs import outcome
 from pricing.services.change_sets.review import SCREENED_ON_SIGHT, screen
 from pricing.services.database import batches, insert_rows
 from pricing.services.errors import NotFound
+from pricing.services.jobs.registry import job_kind
 from pricing.services.jobs.running import Run
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
+@job_kind("plan_upload")
 def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> None:
     """`recall` takes the mapping that was used for the same headers; `remember` keeps this one."""
     upload = _subject(run)
@@ -52,6 +54,7 @@ def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> No
         raise
 
 
+@job_kind("import_upload")
 @transaction.atomic
 def import_upload(run: Run) -> None:
     """With no preview: the file is applied if it has no errors, or they are to be skipped."""

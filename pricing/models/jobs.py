@@ -20,7 +20,7 @@ class Job(models.Model):
 
     key = models.UUIDField(default=uuid.uuid4, help_text="Names its lock and its files.")
     title = models.TextField()
-    work = models.CharField(max_length=200, help_text="The dotted path of the function that does it.")
+    work = models.CharField(max_length=200, help_text="The registered name of its kind.")
     arguments = models.JSONField(default=dict)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     change_set = models.ForeignKey(

@@ -3,7 +3,6 @@
 import os
 import signal
 import subprocess
-from pathlib import Path
 
 import pytest
 from django.core.files.base import ContentFile
@@ -21,6 +20,7 @@ from pricing.services.jobs.running import start_job
 from pricing.services.staleness import stale_since
 from tests.drafts import draft_of
 from tests.faults.gate import Gate
+from tests.jobs import crash, note_job
 from tests.processes import running, wait_for
 from tests.shop import entered, load, offers, one_list, price
 from tests.uploads import leave_all_to_the_worker
@@ -31,15 +31,6 @@ pytestmark = pytest.mark.usefixtures("transactional_db")
 @pytest.fixture(autouse=True)
 def _large(monkeypatch):
     leave_all_to_the_worker(monkeypatch)
-
-
-def crash(run):
-    raise ZeroDivisionError
-
-
-def note_job(run, *, path):
-    with Path(path).open("a") as file:
-        print(run.job.pk, file=file)
 
 
 def queue_import(user, row):

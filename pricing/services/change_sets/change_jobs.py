@@ -14,6 +14,7 @@ from pricing import models
 from pricing.services.change_sets.undo import draft_undo
 from pricing.services.changes import apply, submit
 from pricing.services.errors import NotFound
+from pricing.services.jobs.registry import job_kind
 from pricing.services.jobs.running import Run, start_job
 from pricing.services.jobs.watching import job_state
 
@@ -58,6 +59,7 @@ def _start(work: Callable[[Run], None], verb: str, change_set: models.ChangeSet,
     )
 
 
+@job_kind("submit_change_set")
 @transaction.atomic
 def _submit(run: Run) -> None:
     change_set = _subject(run)
@@ -65,6 +67,7 @@ def _submit(run: Run) -> None:
     run.finish(outcome(change_set))
 
 
+@job_kind("approve_change_set")
 @transaction.atomic
 def _approve(run: Run) -> None:
     change_set = _subject(run)
@@ -72,6 +75,7 @@ def _approve(run: Run) -> None:
     run.finish(outcome(change_set))
 
 
+@job_kind("undo_change_set")
 @transaction.atomic
 def _undo(run: Run) -> None:
     run.progress("planning")

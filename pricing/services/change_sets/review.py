@@ -20,6 +20,7 @@ from pricing.services.changes import Progress, changes_in_batches
 from pricing.services.creation import new_item
 from pricing.services.database import among, is_storable
 from pricing.services.items import Catalog
+from pricing.services.jobs.registry import job_kind
 from pricing.services.jobs.running import Run, start_job
 
 EDIT_KINDS = ("added", "changed", "removed")
@@ -93,6 +94,7 @@ def start_screening(change_set: models.ChangeSet, *, user: User) -> models.Job:
     )
 
 
+@job_kind("screen_change_set")
 def _screen_job(run: Run) -> None:
     for change_set in models.ChangeSet.objects.filter(jobs=run.job):
         screen(change_set, progress=partial(run.progress, "checking"))

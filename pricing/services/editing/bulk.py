@@ -30,6 +30,7 @@ from pricing.services.editing.bulk_orders import AddTiers, Copy, End, Order, Rep
 from pricing.services.errors import Refusal, some
 from pricing.services.filters import OfferFilter, not_over_at
 from pricing.services.items import Catalog
+from pricing.services.jobs.registry import job_kind
 from pricing.services.jobs.running import Run, start_job
 from pricing.services.lists import find_list
 from pricing.services.offer_table import stored_offers
@@ -98,6 +99,7 @@ def submit_bulk(order: Order, *, now: datetime) -> models.ChangeSet | None:
     return change_set
 
 
+@job_kind("draft_bulk_change")
 @transaction.atomic
 def _draft_job(run: Run, order: dict[str, Any]) -> None:
     change_set = draft_bulk(

@@ -1,6 +1,6 @@
 """Running long work as a job: by a worker, or at once where it is small.
 
-The work is a module-level function of a `Run` and of arguments that JSON can hold. It reports through
+The work is a `@job_kind` function of a `Run` and of arguments that JSON can hold. It reports through
 `run.progress`, and calls `run.finish` inside the transaction that writes its result, so that the job
 is done exactly if that result is committed. It fails by raising; a `Refusal` is shown to the user.
 """
@@ -8,19 +8,18 @@ is done exactly if that result is committed. It fails by raising; a `Refusal` is
 import logging
 import threading
 import time
-from collections.abc import Callable
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.module_loading import import_string
 from django_tasks import task
 
 from pricing import models
 from pricing.services.errors import Refusal
 from pricing.services.jobs import notes, process_locks
+from pricing.services.jobs.registry import Work, name_of, work_named
 
 logger = logging.getLogger(__name__)
 Status = models.Job.Status
@@ -71,7 +70,7 @@ class Run:
 
 
 def start_job(
-    work: Callable[..., None],
+    work: Work,
     *,
     title: str,
     user: User,
@@ -90,7 +89,7 @@ def start_job(
 
 
 def create_job(
-    work: Callable[..., None],
+    work: Work,
     *,
     title: str,
     user: User,
@@ -98,9 +97,8 @@ def create_job(
     **arguments: Any,
 ) -> models.Job:
     """For a caller that has more to store before it calls `enqueue` or `perform`."""
-    path = f"{work.__module__}.{work.__qualname__}"
     return models.Job.objects.create(
-        work=path, title=title, user=user, change_set=change_set, arguments=arguments
+        work=name_of(work), title=title, user=user, change_set=change_set, arguments=arguments
     )
 
 
@@ -112,6 +110,7 @@ def enqueue(job: models.Job) -> None:
 
 @task()
 def run_job(job_id: int) -> None:
+    """The worker's task. The queue stores its dotted path, so it must keep this module and this name."""
     for job in models.Job.objects.filter(pk=job_id, status=Status.QUEUED):
         perform(job)
 
@@ -130,7 +129,7 @@ def _attempt(job: models.Job) -> None:
     run = Run(job)
     try:
         run.progress("starting")
-        import_string(job.work)(run, **job.arguments)
+        work_named(job.work)(run, **job.arguments)
         record_end(job, Status.DONE, "")
     except _Interrupted:
         with transaction.atomic():

@@ -12,12 +12,14 @@ from pricing.services.errors import NotAllowed, Refusal
 from pricing.services.jobs import notes, running
 from pricing.services.jobs.process_locks import holding
 from pricing.services.jobs.recovery import prune_jobs, recover_jobs
+from pricing.services.jobs.registry import job_kind
 from pricing.services.jobs.running import perform, start_job
 from pricing.services.jobs.watching import DIED, JobState, cancel_job, job_state
 
 SEEN = []
 
 
+@job_kind("test_add_market")
 @transaction.atomic
 def add_market(run, *, then=""):
     Market.objects.create(code=f"M{Market.objects.count()}", name="Market")

@@ -17,6 +17,7 @@ from pricing.services.health import refresh_findings
 from pricing.services.jobs.running import create_job
 from pricing_site.sample import sample_setup
 from tests.drafts import draft_of
+from tests.jobs import crash
 from tests.shop import load, offers
 
 MARKUP = """'"></script></textarea></title></option><x-markup>"""
@@ -42,7 +43,7 @@ def mark_shop(owner):
         "draft": draft_of(offers("1:3", sku=SKU), code="standard", by=author),
         "upload": _upload(owner, SKU, "5"),
         "bad_upload": _upload(owner, MARKUP, MARKUP),
-        "job": create_job(mark_shop, title=MARKUP, user=owner),
+        "job": create_job(crash, title=MARKUP, user=owner),
         "product": Product.objects.get(sku=SKU),
         "offer": models.Offer.objects.filter(product__sku=SKU).last(),
         "pricelist": models.PriceList.objects.get(code="standard"),
