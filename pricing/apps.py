@@ -5,6 +5,6 @@ class PricingConfig(AppConfig):
     name = "pricing"
 
     def ready(self) -> None:
-        from pricing.services import staleness
+        from pricing.services.health import rechecks
 
-        staleness.watch_configuration()
+        rechecks.watch_configuration()

@@ -14,8 +14,8 @@ from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.findings.page import freshness
 from pricing.admin.pages import link, signed_in
-from pricing.services.overviews.blockers import find_blockers
-from pricing.services.overviews.upcoming import (
+from pricing.services.reports.blockers import find_blockers
+from pricing.services.reports.upcoming import (
     DAYS,
     MOST_COUNTED,
     Event,

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.crypto import get_random_string
 
 from pricing import models
-from pricing.services.health import refresh_findings
+from pricing.services.health.checking import refresh_findings
 from pricing.services.setup import load_setup
 from pricing_site import roles
 from pricing_site.sample import sample_setup

@@ -17,7 +17,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.utils import ConnectionHandler
 
-from pricing.services.database import batches, insert_rows
+from pricing.services.data.database import batches, insert_rows
 from pricing.services.errors import Refusal
 from pricing_site.demo import is_empty
 

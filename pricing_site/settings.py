@@ -145,14 +145,14 @@ TIERBOOK_PROVIDERS = env.json_object("TIERBOOK_PROVIDERS")
 
 # The modules that register kinds of job, which a worker imports before it runs one.
 JOB_MODULES = [
-    "pricing.imports.jobs",
-    "pricing.services.change_sets.change_jobs",
-    "pricing.services.change_sets.review",
+    "pricing.imports.uploads.jobs",
+    "pricing.services.changes.jobs",
+    "pricing.services.changes.review",
     "pricing.services.editing.bulk",
 ]
 
-IMPORT_FORMATS = ["pricing.imports.formats.AnyTable"]
-IMPORT_EXPORT_FORMATS = ["pricing.imports.formats.Csv", "pricing.imports.formats.Xlsx"]
+IMPORT_FORMATS = ["pricing.exports.formats.AnyTable"]
+IMPORT_EXPORT_FORMATS = ["pricing.exports.formats.Csv", "pricing.exports.formats.Xlsx"]
 IMPORT_EXPORT_IMPORT_PERMISSION_CODE = "change"
 IMPORT_EXPORT_EXPORT_PERMISSION_CODE = "view"
 

@@ -2,11 +2,11 @@
 
 from django.contrib.auth.models import User
 
-from pricing.engine.edits import merge_offers
-from pricing.services.drafts import ProductChange, draft
-from pricing.services.items import require_items
-from pricing.services.lists import find_list
-from pricing.services.offer_table import stored_offers
+from pricing.engine.editing.edits import merge_offers
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.data.codes import find_list
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.products import require_items
 from pricing.services.setup.schema import OfferData
 
 

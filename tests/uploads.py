@@ -4,14 +4,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from pricing import models
-from pricing.imports import uploads
-from pricing.services.change_sets import change_jobs
+from pricing.imports.uploads import actions
+from pricing.services.changes import jobs
 from pricing.services.jobs.running import perform
 
 
 def leave_all_to_the_worker(monkeypatch):
-    monkeypatch.setattr(uploads, "LARGE_BYTES", 0)
-    monkeypatch.setattr(change_jobs, "LARGE", 1)
+    monkeypatch.setattr(actions, "LARGE_BYTES", 0)
+    monkeypatch.setattr(jobs, "LARGE", 1)
 
 
 def do_queued_jobs():

@@ -7,7 +7,7 @@ from ninja.parser import Parser
 from pydantic import AfterValidator, Field
 from pydantic_core import to_json
 
-from pricing.services.database import is_storable
+from pricing.services.data.database import is_storable
 from pricing.services.schema import read_json
 
 MAX_ID = 2**63 - 1

@@ -14,11 +14,11 @@ from pricing.api.bodies import reply
 from pricing.api.errors import answers
 from pricing.api.paging import Page, Window, described, filtered, refuse_unknown
 from pricing.api.shapes import ChangeSet, Terms
-from pricing.engine.review import Review
-from pricing.services.change_sets import change_jobs
-from pricing.services.change_sets.review import review
-from pricing.services.changes import apply, approval_fault
-from pricing.services.drafts import discard
+from pricing.engine.editing.warnings import Review
+from pricing.services.changes import jobs
+from pricing.services.changes.applying import apply, approval_fault
+from pricing.services.changes.drafts import discard
+from pricing.services.changes.review import review
 from pricing.services.errors import Conflict, NotAllowed, NotFound
 from pricing.services.jobs.watching import job_state, may_see
 from pricing.services.schema import Exact
@@ -108,8 +108,8 @@ def approve(request: Call, pk: int) -> HttpResponse:
     change_set, user = _pending(pk), caller(request)
     if fault := approval_fault(change_set, user):
         raise NotAllowed(fault)
-    if change_jobs.is_large(change_set):
-        return reply(Job.of(change_jobs.start_approval(change_set, user=user)), 202)
+    if jobs.is_large(change_set):
+        return reply(Job.of(jobs.start_approval(change_set, user=user)), 202)
     apply(change_set, user=user)
     return reply(ChangeSet.of(change_set))
 

@@ -11,10 +11,10 @@ from pricing.api.access import Call, Token
 from pricing.api.bodies import reply
 from pricing.api.errors import answers
 from pricing.api.paging import Page, Window, described, filtered
-from pricing.engine.findings import Kind, Severity
-from pricing.services.filters import FindingFilter
+from pricing.engine.health.findings import Kind, Severity
+from pricing.services.data.filters import FindingFilter
+from pricing.services.health.rechecks import stale_since
 from pricing.services.schema import End, Exact, Start
-from pricing.services.staleness import stale_since
 
 router = Router(tags=["Findings"], auth=Token("pricing.view_finding"), by_alias=True)
 

@@ -14,10 +14,10 @@ from pricing.api.bodies import Reason, reply
 from pricing.api.errors import answers
 from pricing.api.paging import Page, Window, refuse_unknown
 from pricing.api.shapes import ChangeSet
-from pricing.imports import uploads
 from pricing.imports.options import ImportOptions
-from pricing.imports.reading import Reading
-from pricing.imports.upload_state import UploadStatus, upload_state
+from pricing.imports.plan.reading import Reading
+from pricing.imports.uploads import actions
+from pricing.imports.uploads.state import UploadStatus, upload_state
 from pricing.services.errors import Conflict
 
 router = Router(tags=["Imports"], auth=Token(VIEW_PRICES, CHANGE_PRICES), by_alias=True)
@@ -92,7 +92,7 @@ def start_import(request: Call, file: File[UploadedFile], form: Form[ImportForm]
     """Upload a price file and plan it as a draft. See `status`: a file with errors also gives 201."""
     refuse_unknown(request.GET, ())
     refuse_unknown(request.POST, [field.alias or name for name, field in ImportForm.model_fields.items()])
-    upload = uploads.start_upload(file=file, options=form.options(), user=caller(request), apply=form.apply)
+    upload = actions.start_upload(file=file, options=form.options(), user=caller(request), apply=form.apply)
     return reply(Import.of(upload), 201)
 
 
@@ -116,7 +116,7 @@ def list_import_warnings(request: Call, pk: int, window: Query[Window]) -> HttpR
 def confirm_import(request: Call, pk: int) -> HttpResponse:
     """Apply just what was previewed, or submit it for approval. Refused if its offers have changed."""
     upload = _find(request, pk)
-    uploads.confirm_upload(upload, user=caller(request))
+    actions.confirm_upload(upload, user=caller(request))
     result = Import.of(upload)
     if result.status == UploadStatus.FAILED:
         raise Conflict(result.message)
@@ -126,12 +126,12 @@ def confirm_import(request: Call, pk: int) -> HttpResponse:
 @router.post("/imports/{int:pk}/cancel", response=answers(Import))
 def cancel_import(request: Call, pk: int) -> HttpResponse:
     upload = _find(request, pk)
-    uploads.cancel_upload(upload, user=caller(request))
+    actions.cancel_upload(upload, user=caller(request))
     return reply(Import.of(upload))
 
 
 def _find(request: Call, pk: int) -> models.Upload:
-    return uploads.find_upload(pk, user=caller(request))
+    return actions.find_upload(pk, user=caller(request))
 
 
 def _problems(request: Call, problems: QuerySet[models.UploadProblem], window: Window) -> HttpResponse:

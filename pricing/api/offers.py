@@ -11,9 +11,9 @@ from pricing.api.limits import MAX_LINES
 from pricing.api.paging import Page, Window, described, filtered
 from pricing.api.shapes import ChangeSet, Price
 from pricing.services import detail
+from pricing.services.data.filters import OfferFilter
+from pricing.services.data.products import require_items
 from pricing.services.errors import NotFound
-from pricing.services.filters import OfferFilter
-from pricing.services.items import require_items
 from pricing.services.schema import OfferData, Strict
 
 router = Router(tags=["Offers"], auth=Token(VIEW_PRICES), by_alias=True)

@@ -11,8 +11,8 @@ from pricing.api.limits import MAX_LINES
 from pricing.api.paging import Page, Window, refuse_unknown
 from pricing.api.shapes import ChangeSet, Price
 from pricing.services import optimized
+from pricing.services.data.products import require_items
 from pricing.services.errors import Refusal
-from pricing.services.items import require_items
 from pricing.services.schema import Exact, OfferData, Start, Strict
 
 router = Router(tags=["Optimized prices"], auth=Token(VIEW_PRICES), by_alias=True)

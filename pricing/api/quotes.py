@@ -10,8 +10,8 @@ from pricing.api.access import VIEW_PRICES, Call, require
 from pricing.api.bodies import reply
 from pricing.api.errors import answers
 from pricing.api.limits import MAX_LINES, MAX_QUOTES
-from pricing.engine.explanation import Explanation
-from pricing.engine.pricer import Error
+from pricing.engine.quote.explanation import Explanation
+from pricing.engine.quote.pricer import Error
 from pricing.services import quoting
 from pricing.services.errors import Refusal
 from pricing.services.quoting import QuoteRequest

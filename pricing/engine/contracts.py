@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from contracts.periods import ALWAYS, Period
-from pricing.engine.items import Item
+from pricing.engine.products import Item
 
 
 @dataclass(frozen=True)

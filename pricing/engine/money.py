@@ -36,3 +36,10 @@ def show_money(amount: Decimal, currency: str) -> str:
     sign = "−" if amount < 0 else ""
     space = "\N{NO-BREAK SPACE}" if symbol[-1].isalpha() else ""
     return f"{sign}{symbol}{space}{Decimal(write_amount(amount.copy_abs(), currency)):,f}"
+
+
+def percent_change(old: Decimal | None, new: Decimal | None) -> Decimal | None:
+    """To one decimal; None where there is nothing to compare."""
+    if not old or new is None:
+        return None
+    return EXACT.quantize(EXACT.divide(100 * (new - old), old), Decimal("0.1"))

@@ -1,17 +1,19 @@
 """An offer, and which of a list's offers wins."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from datetime import datetime, tzinfo
 from decimal import Decimal
 from enum import StrEnum
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from catalog.numbers import digits_fault, plain
 from contracts.currencies import DEFAULT_CURRENCY, currency_fault
-from contracts.periods import Period
-from pricing.engine.quantities import Ladder
+from contracts.periods import Period, show_period
+from pricing.engine.money import show_money
+from pricing.engine.quantities import Ladder, show_quantities
 
 MAX_PRECEDENCE = 2**31 - 1
 
@@ -132,3 +134,30 @@ def _term_faults(terms: tuple[Any, ...]) -> Mapping[str, str]:
     if abs(offer.precedence) > MAX_PRECEDENCE:
         faults["precedence"] = f"The precedence must be within ±{MAX_PRECEDENCE:,}."
     return faults
+
+
+def show_audience(audience: str) -> str:
+    return audience.replace(":", " ", 1) or "everyone"
+
+
+def show_offer(offer: Offer, zone: tzinfo) -> str:
+    """“$7.00 for 1–10”, and whatever else sets it apart."""
+    quantities = show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
+    details = [
+        offer.audience and f"for {show_audience(offer.audience)}",
+        offer.market and f"in market {offer.market}",
+        any(offer.period) and show_period(offer.period, zone),
+        offer.precedence and f"precedence {offer.precedence}",
+    ]
+    text = f"{show_money(offer.price, offer.currency)} for {quantities}"
+    return ", ".join([text, *(str(detail) for detail in details if detail)])
+
+
+K = TypeVar("K", bound=Hashable)
+
+
+def group_offers(offers: Iterable[Offer], key: Callable[[Offer], K]) -> dict[K, list[Offer]]:
+    groups: dict[K, list[Offer]] = defaultdict(list)
+    for offer in offers:
+        groups[key(offer)].append(offer)
+    return groups

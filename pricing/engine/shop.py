@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.periods import ALWAYS, Period
+from pricing.engine.amounts import Level
 from pricing.engine.contracts import Contract
 from pricing.engine.offers import TierMode
-from pricing.engine.steps import Rule
-from pricing.engine.values import Level
+from pricing.engine.rules.steps import Rule
 
 
 class Combining(StrEnum):

@@ -1,1 +1,1 @@
-"""Price files: file → table → offers → draft change set, and exports."""
+"""Price files on their way in: bytes → table → columns → offers → draft change set."""

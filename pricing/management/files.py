@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
-from pricing.imports.tables.writing import CONTENT_TYPES, Grid, file_chunks
+from pricing.exports.writing import CONTENT_TYPES, Grid, file_chunks
 from pricing.services.errors import Refusal
 
 

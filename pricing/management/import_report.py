@@ -6,12 +6,12 @@ from django.utils.timezone import get_default_timezone
 
 from catalog.numbers import counted
 from pricing import models
+from pricing.engine.editing.warnings import ReviewedEdit
 from pricing.engine.money import show_money
-from pricing.engine.review import ReviewedEdit
-from pricing.engine.wording import show_offer
-from pricing.imports.layouts import LAYOUTS
+from pricing.engine.offers import show_offer
+from pricing.imports.columns.layouts import LAYOUTS
+from pricing.imports.plan.reading import Reading
 from pricing.imports.problems import Problem
-from pricing.imports.reading import Reading
 from pricing.services.errors import some
 
 _REMEDIES = {

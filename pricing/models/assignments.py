@@ -3,7 +3,7 @@ from django.db.models import Q
 from django.db.models.functions import Coalesce
 
 from contracts.models import Account, CustomerGroup, Store
-from pricing.engine.values import Level
+from pricing.engine.amounts import Level
 from pricing.models.lists import PriceList
 
 

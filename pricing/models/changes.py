@@ -4,7 +4,7 @@ from django.db.models import Q
 
 from catalog.fields import CODE_LENGTH
 from catalog.models import Product
-from pricing.engine.edits import Edit
+from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer
 from pricing.models.lists import PriceList
 from pricing.models.packing import unpack_edits, unpack_offers

@@ -4,7 +4,7 @@ from catalog.fields import CODE_LENGTH, ExactField
 from catalog.models import Product
 from contracts.models import Contract, Store
 from contracts.periods import Period
-from pricing.engine.findings import Kind, Severity
+from pricing.engine.health.findings import Kind, Severity
 from pricing.models.changes import ChangeSet
 from pricing.models.lists import PriceList
 from pricing.models.rules import Rule

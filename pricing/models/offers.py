@@ -10,7 +10,7 @@ from contracts.currencies import DEFAULT_CURRENCY
 from contracts.fields import Dated, validate_currency
 from contracts.models import Market
 from pricing.engine import offers as engine
-from pricing.engine.wording import show_offer
+from pricing.engine.offers import show_offer
 from pricing.models.lists import TIER_MODES, PriceList
 
 

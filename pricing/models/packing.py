@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from pricing.engine.edits import Edit
+from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer, new_offer
 
 _USUAL_REST = Offer(Decimal(0))[5:]

@@ -5,7 +5,7 @@ from catalog.models import Category, Product
 from contracts.dates import show_period
 from contracts.fields import Dated, validate_currency
 from contracts.models import Account, Contract, Customer, CustomerGroup
-from pricing.engine.steps import Kind
+from pricing.engine.rules.steps import Kind
 from pricing.models.lists import FormulaOperand, PriceList
 
 

@@ -8,13 +8,13 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from pricing.admin.pages import staff_view
-from pricing.engine.savings import holds
+from pricing.engine.quote.tier_table import holds
 from pricing.preview.basket import Basket, read_quantity
 from pricing.preview.lines import Line, priced_line
 from pricing.preview.storefront import Storefront, shop_view
 from pricing.preview.tier_rows import Fix, gap_fix
+from pricing.services.data.products import require_items
 from pricing.services.errors import Refusal
-from pricing.services.items import require_items
 from pricing.services.quoting import cart_total
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from pricing.engine.pricer import Tier
-from pricing.engine.savings import holds
+from pricing.engine.quote.pricer import Tier
+from pricing.engine.quote.tier_table import holds
 
 TOP, FLOOR = 30, 150
 """In pixels from above: the highest price, and zero."""

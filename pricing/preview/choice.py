@@ -11,12 +11,12 @@ from django.utils.text import capfirst
 
 from contracts.dates import read_moment, show_moment
 from contracts.models import Contract
+from pricing.engine.offers import show_audience
+from pricing.engine.quote.context import Visit
 from pricing.engine.shop import Shopper
-from pricing.engine.visit import Visit
-from pricing.engine.wording import show_audience
-from pricing.services.database import among
+from pricing.services.data.database import among
+from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import NotFound, Refusal
-from pricing.services.shoppers import Shoppers
 
 SHOPPER_KEYS = ("store", "market", "customer", "audience", "contract", "currency", "at")
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from django.http import HttpResponse
 
-from pricing.engine.comparison import Pair, side_by_side
-from pricing.engine.pricer import Pricer
-from pricing.engine.tiers import Span
+from pricing.engine.quantities import Span
+from pricing.engine.quote.comparison import Pair, side_by_side
+from pricing.engine.quote.pricer import Pricer
 from pricing.preview.choice import Choice
 from pricing.preview.selection import Selection
 from pricing.preview.storefront import RIVAL_PREFIX, Storefront, shop_view
-from pricing.services.book import Book
+from pricing.services.data.price_books import Book
 from pricing.services.errors import NotFound
 
 PER_PAGE = 20

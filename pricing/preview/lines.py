@@ -3,9 +3,9 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from pricing.engine.pricer import Error, Pricer
-from pricing.engine.savings import BetterBuy, better_buy, nearest_priced
-from pricing.services.book import Book
+from pricing.engine.quote.pricer import Error, Pricer
+from pricing.engine.quote.tier_table import BetterBuy, better_buy, nearest_priced
+from pricing.services.data.price_books import Book
 from pricing.services.quoting import LineRequest, QuoteLine, quote_line
 
 

@@ -6,7 +6,7 @@ from django.http import HttpRequest, JsonResponse
 
 from contracts.models import Customer
 from pricing.admin.pages import parameter, signed_in, staff_view
-from pricing.services.codes import MODELS, code_of, search
+from pricing.services.data.codes import MODELS, code_of, search
 
 MOST_CUSTOMERS, MOST_OTHERS = 12, 4
 

@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse
 
 from catalog.models import Product
 from catalog.numbers import plain
-from pricing.engine.display import display
+from pricing.engine.quote.tier_table import display
 from pricing.preview.chart import step_chart
 from pricing.preview.lines import priced_line
 from pricing.preview.storefront import Storefront, shop_view

@@ -8,8 +8,8 @@ from django.db.models.functions import Coalesce
 
 from catalog.models import Product
 from pricing.preview.storefront import Storefront
-from pricing.services.browsing import FEW_ROWS, Page, Window, matching_products
-from pricing.services.database import among
+from pricing.services.data.database import among
+from pricing.services.data.paging import FEW_ROWS, Page, Window, matching_products
 from pricing.services.errors import NotFound
 
 LONGEST_SEARCH = 200

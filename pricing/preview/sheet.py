@@ -8,10 +8,10 @@ from django.utils import timezone
 
 from catalog.models import Product
 from pricing.admin.uploads.downloads import attachment
-from pricing.engine.pricer import Error, Pricer, Tier
-from pricing.imports.tables.writing import Grid, Value, file_chunks
+from pricing.engine.quote.pricer import Error, Pricer, Tier
+from pricing.exports.writing import Grid, Value, file_chunks
 from pricing.preview.storefront import Storefront, shop_view
-from pricing.services.database import BATCH, snapshot
+from pricing.services.data.database import BATCH, snapshot
 
 HEADERS = ("sku", "name", "unit", "min_quantity", "max_quantity", "price", "currency", "note")
 

@@ -18,12 +18,12 @@ from pricing.preview.basket import Basket
 from pricing.preview.choice import SHOPPER_KEYS, Choice
 from pricing.preview.pickers import may_search_shoppers
 from pricing.preview.tree import Tree
-from pricing.services.book import Book, open_books
-from pricing.services.database import among
+from pricing.services.data.codes import find_list
+from pricing.services.data.database import among
+from pricing.services.data.offers import skus_by_id
+from pricing.services.data.price_books import Book, open_books
+from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import NotFound, Refusal
-from pricing.services.lists import find_list
-from pricing.services.shelves import skus_by_id
-from pricing.services.shoppers import Shoppers
 
 SOURCE_KEYS = ("list", "draft")
 RIVAL_PREFIX = "b-"

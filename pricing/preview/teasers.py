@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from pricing.engine.display import display
-from pricing.engine.items import Item
-from pricing.engine.pricer import Error, Tier
-from pricing.engine.savings import lowest_price, saving
-from pricing.services.book import Book
+from pricing.engine.products import Item
+from pricing.engine.quote.pricer import Error, Tier
+from pricing.engine.quote.tier_table import display, lowest_price, saving
+from pricing.services.data.price_books import Book
 
 
 class Teaser(NamedTuple):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from catalog.numbers import plain
 from pricing.admin.pages import link
-from pricing.engine.pricer import Error, Pricer, Tier
-from pricing.engine.savings import holds, saving
-from pricing.engine.values import Level, Origin
+from pricing.engine.amounts import Level, Origin
+from pricing.engine.quote.pricer import Error, Pricer, Tier
+from pricing.engine.quote.tier_table import holds, saving
 from pricing.preview.storefront import Storefront
 
 

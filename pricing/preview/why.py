@@ -3,10 +3,10 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from pricing.engine.explanation import ContractStory, Explanation, ListStory
-from pricing.engine.pricer import Pricer
+from pricing.engine.quote.explanation import ContractStory, Explanation, ListStory
+from pricing.engine.quote.pricer import Pricer
 from pricing.preview.tier_rows import grid_link
-from pricing.services.book import Book
+from pricing.services.data.price_books import Book
 
 
 class ContractPart(NamedTuple):

@@ -10,16 +10,16 @@ from django.db.models import Q, QuerySet
 
 from catalog.models import Category, Product
 from pricing import models
-from pricing.engine.edits import Edit
+from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer
-from pricing.services.changes import submit
-from pricing.services.database import among
-from pricing.services.drafts import ProductChange, draft
+from pricing.services.changes.applying import submit
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.publishing import lock_lists
+from pricing.services.data.codes import find_list
+from pricing.services.data.database import among
+from pricing.services.data.offer_table import read_offers, stored_offers
+from pricing.services.data.products import require_items
 from pricing.services.errors import NotFound, Refusal, some
-from pricing.services.items import require_items
-from pricing.services.lists import find_list
-from pricing.services.offer_table import read_offers, stored_offers
-from pricing.services.publishing import lock_lists
 
 
 @dataclass(frozen=True)

@@ -9,19 +9,19 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from pricing import models
-from pricing.engine.edits import group_offers, replace_offers
-from pricing.engine.offers import Offer, Shelf, rank
+from pricing.engine.editing.edits import replace_offers
+from pricing.engine.offers import Offer, Shelf, group_offers, rank
 from pricing.engine.shop import PriceList
-from pricing.services.changes import submit
-from pricing.services.database import snapshot
+from pricing.services.changes.applying import submit
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.publishing import lock_lists
+from pricing.services.data.codes import find_list
+from pricing.services.data.database import snapshot
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.offers import optimized_shelves
+from pricing.services.data.products import require_items
+from pricing.services.data.shop import load_lists
 from pricing.services.detail import PriceRecord
-from pricing.services.drafts import ProductChange, draft
-from pricing.services.items import require_items
-from pricing.services.lists import find_list
-from pricing.services.offer_table import stored_offers
-from pricing.services.publishing import lock_lists
-from pricing.services.shelves import optimized_shelves
-from pricing.services.shops import load_lists
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,14 +11,14 @@ from pydantic import ConfigDict, ValidationError
 from typing_extensions import TypedDict
 
 from catalog.numbers import EXACT, plain
-from pricing.engine.display import display
 from pricing.engine.money import line_total, write_amount
-from pricing.engine.pricer import Error, Price, Pricer
 from pricing.engine.quantities import show_range
-from pricing.services.book import Book, open_books
+from pricing.engine.quote.pricer import Error, Price, Pricer
+from pricing.engine.quote.tier_table import display
+from pricing.services.data.price_books import Book, open_books
+from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import Refusal, problems, show_path
 from pricing.services.schema import Start, Strict
-from pricing.services.shoppers import Shoppers
 
 
 class LineRequest(Strict):

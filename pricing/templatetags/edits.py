@@ -4,11 +4,10 @@ from django import template
 from django.utils.html import escape, format_html
 
 from contracts.dates import show_period
-from pricing.engine.edits import ended
-from pricing.engine.offers import Offer
+from pricing.engine.editing.edits import ended
+from pricing.engine.editing.warnings import ReviewedEdit
+from pricing.engine.offers import Offer, show_audience
 from pricing.engine.quantities import show_quantities
-from pricing.engine.review import ReviewedEdit
-from pricing.engine.wording import show_audience
 
 register = template.Library()
 

@@ -3,8 +3,7 @@
 from django import template
 from django.utils.timezone import get_default_timezone
 
-from pricing.engine.offers import Offer
-from pricing.engine.wording import show_offer
+from pricing.engine.offers import Offer, show_offer
 
 register = template.Library()
 

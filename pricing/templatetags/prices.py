@@ -8,8 +8,8 @@ from django import template
 from catalog.numbers import grouped, plain
 from contracts.dates import show_moment, show_period
 from pricing.engine.money import show_money
+from pricing.engine.offers import show_audience
 from pricing.engine.quantities import show_range
-from pricing.engine.wording import show_audience
 
 register = template.Library()
 register.filter("period", show_period)

@@ -7,7 +7,7 @@ from django import template
 
 from catalog.models import DEFAULT_UNIT
 from catalog.numbers import grouped
-from pricing.engine.pricer import Error
+from pricing.engine.quote.pricer import Error
 
 register = template.Library()
 

@@ -1,9 +1,9 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from pricing.imports import uploads
+from pricing.imports.uploads import actions
 from pricing.models import Job, PriceList
-from pricing.services.change_sets import change_jobs
+from pricing.services.changes import jobs
 from pricing.services.jobs.running import perform
 from tests.api.calls import Caller, ok, refusal, user_in
 from tests.shop import entered, price
@@ -79,7 +79,7 @@ def test_a_draft_whose_offers_have_changed_is_refused(merchandiser):
 
 
 def test_a_large_file_is_polled_and_can_be_cancelled(merchandiser, monkeypatch):
-    monkeypatch.setattr(uploads, "LARGE_BYTES", 1)
+    monkeypatch.setattr(actions, "LARGE_BYTES", 1)
     started = ok(upload(merchandiser), 201)
     assert started["status"] == "queued"
     perform(Job.objects.get())
@@ -104,7 +104,7 @@ def test_a_second_person_approves(pending, merchandiser, approver):
 
 
 def test_a_large_approval_is_a_job(pending, approver, monkeypatch):
-    monkeypatch.setattr(change_jobs, "LARGE", 1)
+    monkeypatch.setattr(jobs, "LARGE", 1)
     job = ok(approver.post(f"change-sets/{pending}/approve"), 202)
     perform(Job.objects.get(pk=job["id"]))
     assert (ok(approver.get(f"jobs/{job['id']}"))["status"], price("150")) == ("done", "549.00")

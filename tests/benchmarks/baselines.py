@@ -11,7 +11,7 @@ from import_export import fields, resources, widgets
 
 from catalog.models import Product
 from pricing.models import Offer, PriceList
-from pricing.services.database import batches, insert_rows
+from pricing.services.data.database import batches, insert_rows
 
 PYTHONS_THRESHOLD = 700
 

@@ -14,8 +14,8 @@ from django.utils import timezone
 from catalog.models import Product
 from pricing import models
 from pricing.admin.pages import link
-from pricing.services.database import insert_rows
-from pricing.services.health import check_prices, refresh_findings
+from pricing.services.data.database import insert_rows
+from pricing.services.health.checking import check_prices, refresh_findings
 from pricing.services.quoting import quote
 from pricing.services.setup import load_setup
 from pricing.services.tokens import issue_token

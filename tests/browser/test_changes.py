@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from pricing.services.changes import submit
+from pricing.services.changes.applying import submit
 from tests.browser.chromium import serious_faults
 from tests.drafts import draft_of
 from tests.shop import entered, load, offers, one_list

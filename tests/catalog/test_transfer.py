@@ -5,7 +5,7 @@ import pytest
 from catalog.admin import transfer_forms
 from catalog.models import Category, Product
 from contracts.models import Account, Contract, Customer
-from pricing.imports import formats
+from pricing.exports import formats
 from pricing.models import Rate
 from tests.catalog.screens import address, confirm, export, preview, upload
 from tests.shop import load

@@ -6,13 +6,13 @@ from decimal import Decimal
 from hypothesis import strategies as st
 
 from contracts.periods import Period
+from pricing.engine.amounts import Level
 from pricing.engine.contracts import CatalogFilter, Contract, DatedRule
-from pricing.engine.items import Item
 from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.products import Item
 from pricing.engine.quantities import ladder
+from pricing.engine.rules.steps import Rule
 from pricing.engine.shop import Assignment, Combining, Link, PriceList, Rate, Shop, Shopper, Store
-from pricing.engine.steps import Rule
-from pricing.engine.values import Level
 
 MONTHS = [datetime(2030, month, 1, tzinfo=UTC) for month in (1, 2, 3, 4)]
 LISTS = ["a", "b", "c"]

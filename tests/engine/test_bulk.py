@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricing.engine import bulk
-from pricing.engine.bulk import Arithmetic, Timing
-from pricing.engine.edits import edited
-from pricing.engine.items import Item
+from pricing.engine.editing import bulk
+from pricing.engine.editing.bulk import Arithmetic, Timing
+from pricing.engine.editing.edits import edited
+from pricing.engine.editing.tier_pattern import read_pattern, show_pattern
 from pricing.engine.offers import Offer
+from pricing.engine.products import Item
 from pricing.engine.quantities import ladder
-from pricing.engine.steps import Round
-from pricing.engine.tier_pattern import read_pattern, show_pattern
+from pricing.engine.rules.steps import Round
 
 ITEM = Item("P", (ladder("each", 0),))
 PATTERN = read_pattern("10+ at -5%, 50+ at -10%")

@@ -4,9 +4,9 @@ from decimal import Decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricing.engine.edits import Edit, edited, locate, merge_offers, replace_offers
-from pricing.engine.items import Item
+from pricing.engine.editing.edits import Edit, edited, locate, merge_offers, replace_offers
 from pricing.engine.offers import Offer
+from pricing.engine.products import Item
 from pricing.engine.quantities import ladder
 from pricing.models.packing import pack_edits, pack_offers, unpack_edits, unpack_offers
 from tests.engine import strategies as some

@@ -5,9 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricing.engine.formula_parser import FormulaError, parse_comparison, parse_formula, rename_in_formula
-from pricing.engine.formulas import compare, evaluate
-from pricing.engine.values import Amount, Missing
+from pricing.engine.amounts import Amount, Missing
+from pricing.engine.rules.formula_parser import (
+    FormulaError,
+    parse_comparison,
+    parse_formula,
+    rename_in_formula,
+)
+from pricing.engine.rules.formulas import compare, evaluate
 
 TEN = Amount(Fraction(10))
 

@@ -6,8 +6,8 @@ from decimal import Decimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pricing.engine.edits import edited
-from pricing.engine.gap_fixes import Scope, Side, find_holes
+from pricing.engine.editing.edits import edited
+from pricing.engine.editing.gap_fixes import Scope, Side, find_holes
 from pricing.engine.offers import Offer, Shelf, TierMode, offer_faults, rank, winner
 from pricing.engine.quantities import ladder
 

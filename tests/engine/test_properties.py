@@ -8,15 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from contracts.periods import Period
-from pricing.engine.display import display
-from pricing.engine.explanation import explain
-from pricing.engine.findings import Kind
-from pricing.engine.list_findings import check_shelf
+from pricing.engine.health.findings import Kind
+from pricing.engine.health.list_checks import check_shelf
+from pricing.engine.health.shopper_checks import ShopperCheck
 from pricing.engine.offers import Shelf, TierMode
 from pricing.engine.optimizer import DefaultOptimizer
-from pricing.engine.pricer import Error, Pricer
-from pricing.engine.shop_findings import ShopperCheck
-from pricing.engine.visit import Visit
+from pricing.engine.quote.context import Visit
+from pricing.engine.quote.explanation import explain
+from pricing.engine.quote.pricer import Error, Pricer
+from pricing.engine.quote.tier_table import display
 from tests.engine import strategies as some
 from tests.engine.strategies import MONTHS, sellable
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from pricing import models
 from pricing.imports.options import ImportOptions
-from pricing.imports.planning import run_import
+from pricing.imports.plan.planning import run_import
 from pricing.models.packing import unpack_offers
-from pricing.services.database import BATCH
+from pricing.services.data.database import BATCH
 from pricing.services.quoting import quote
 
 PRODUCTS = BATCH + 100

@@ -10,13 +10,13 @@ from django.db import connection
 from django.utils import timezone
 
 from pricing import models
-from pricing.engine.edits import merge_offers
-from pricing.services.changes import submit
-from pricing.services.drafts import ProductChange, draft
+from pricing.engine.editing.edits import merge_offers
+from pricing.services.changes.applying import submit
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.publishing import recalculate
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.products import load_items
 from pricing.services.errors import Conflict
-from pricing.services.items import load_items
-from pricing.services.offer_table import stored_offers
-from pricing.services.publishing import recalculate
 from tests.faults.big_list import PRODUCTS, SKUS, all_at, entered, import_file, optimized, price_file, quoted
 from tests.processes import running, wait_for
 from tests.shop import load

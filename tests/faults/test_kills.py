@@ -9,10 +9,10 @@ from django_tasks_db.models import DBTaskResult
 from catalog.models import Product
 from pricing import models
 from pricing.imports.options import ImportOptions
-from pricing.imports.upload_state import upload_state
-from pricing.imports.uploads import cancel_upload, start_upload
+from pricing.imports.uploads.actions import cancel_upload, start_upload
+from pricing.imports.uploads.state import upload_state
 from pricing.management.commands.worker import run_next_task
-from pricing.services.change_sets.change_jobs import start_undo
+from pricing.services.changes.jobs import start_undo
 from pricing.services.jobs.recovery import recover_jobs
 from pricing.services.jobs.running import CRASHED
 from pricing.services.jobs.watching import DIED, job_state

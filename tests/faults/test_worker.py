@@ -12,12 +12,12 @@ from django_tasks_db.models import DBTaskResult
 
 from pricing import models
 from pricing.imports.options import ImportOptions
-from pricing.imports.uploads import start_upload
+from pricing.imports.uploads.actions import start_upload
 from pricing.management.commands import worker as worker_command
-from pricing.services.changes import submit
+from pricing.services.changes.applying import submit
+from pricing.services.health.rechecks import stale_since
 from pricing.services.jobs.process_locks import holding
 from pricing.services.jobs.running import start_job
-from pricing.services.staleness import stale_since
 from tests.drafts import draft_of
 from tests.faults.gate import Gate
 from tests.jobs import crash, note_job

@@ -7,11 +7,11 @@ from json import dumps
 import pytest
 
 from catalog.models import Product
-from pricing.imports.bad_rows import bad_rows
+from pricing.exports.bad_rows import bad_rows
+from pricing.exports.writing import csv_chunks
 from pricing.imports.options import ImportOptions
+from pricing.imports.plan.reading import Column, glance
 from pricing.imports.problems import Problem
-from pricing.imports.reading import Column, glance
-from pricing.imports.tables.writing import csv_chunks
 from pricing.models import ChangeSet, PriceList
 from tests.imports.support import WORKBOOKS, as_file, listed, loaded, refused, upload, workbook
 from tests.shop import load

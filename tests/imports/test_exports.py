@@ -9,11 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catalog.models import Product
-from pricing.imports import exports
-from pricing.imports.exports import export_offers
-from pricing.imports.tables import writing
+from pricing.exports import offers, writing
+from pricing.exports.offers import export_offers
 from pricing.models import Offer
-from pricing.services.change_sets.undo import undo
+from pricing.services.changes.undo import undo
 from pricing.services.errors import Refusal
 from tests.imports.support import command, listed, loaded, upload
 from tests.shop import load
@@ -51,7 +50,7 @@ def test_one_column_a_break():
 
 def test_too_many_breaks_are_refused_before_anything_is_written(monkeypatch):
     loaded("sku,1-9,10+\nA,7,6")
-    monkeypatch.setattr(exports, "_MAX_BREAKS", 1)
+    monkeypatch.setattr(offers, "_MAX_BREAKS", 1)
     with pytest.raises(Refusal, match="one row a tier"):
         export_offers(Offer.objects.all(), wide=True)
 

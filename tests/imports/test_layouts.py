@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from pricing.imports.layouts import LAYOUTS
-from pricing.imports.tables.writing import file_chunks
-from pricing.imports.templates import template
+from pricing.exports.templates import template
+from pricing.exports.writing import file_chunks
+from pricing.imports.columns.layouts import LAYOUTS
 from tests.imports.support import listed, loaded, plan, refused, upload, workbook
 from tests.shop import load
 

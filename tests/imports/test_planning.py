@@ -10,9 +10,9 @@ from django.test.utils import CaptureQueriesContext
 from catalog.models import Product, Unit
 from contracts.models import CustomerGroup, Market
 from pricing.imports.options import ImportOptions
-from pricing.imports.planning import plan_import
+from pricing.imports.plan.planning import plan_import
 from pricing.models import ChangeSet, PriceList
-from pricing.services.changes import apply
+from pricing.services.changes.applying import apply
 from pricing.services.errors import Conflict
 from tests.imports.distributor import distributor_file
 from tests.imports.support import as_file, command, listed, loaded, plan, refused, upload

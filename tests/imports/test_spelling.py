@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from catalog.numbers import digits_fault
 from contracts.dates import write_moment
-from pricing.imports.numbers import read_amount
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError
-from pricing.imports.spelling import Choice, Evidence, Spelling
+from pricing.imports.rows.notation import Choice, Evidence, Spelling
+from pricing.imports.rows.numbers import read_amount
 
 
 def spelling(*cells, separator=";", **options):

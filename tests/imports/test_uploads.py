@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from catalog.models import Product
 from pricing import models
-from pricing.imports import jobs as import_jobs
 from pricing.imports.options import ImportOptions
-from pricing.imports.upload_state import upload_state
-from pricing.imports.uploads import cancel_upload, confirm_upload, prune_uploads, start_upload
-from pricing.services.change_sets import change_jobs
+from pricing.imports.uploads import jobs as import_jobs
+from pricing.imports.uploads.actions import cancel_upload, confirm_upload, prune_uploads, start_upload
+from pricing.imports.uploads.state import upload_state
+from pricing.services.changes import jobs
 from pricing.services.errors import NotAllowed
 from tests.shop import one_list, price
 from tests.uploads import do_queued_jobs, leave_all_to_the_worker
@@ -48,7 +48,7 @@ def test_applying_in_one_go_creates_nothing_that_the_user_may_not(start, make_st
 
 
 def test_a_small_file_that_replaces_a_large_list_is_left_to_the_worker(start, monkeypatch):
-    monkeypatch.setattr(change_jobs, "LARGE", 1)
+    monkeypatch.setattr(jobs, "LARGE", 1)
     assert (status(start()), status(start(replace="list"))) == ("ready", "queued")
 
 

@@ -4,9 +4,9 @@ import pytest
 from django.utils import timezone
 
 from pricing.models import PriceList
-from pricing.services.changes import apply
-from pricing.services.drafts import discard, draft
-from pricing.services.publishing import recalculate
+from pricing.services.changes.applying import apply
+from pricing.services.changes.drafts import discard, draft
+from pricing.services.changes.publishing import recalculate
 from tests.drafts import draft_of
 from tests.preview.pages import query_of, tiers
 from tests.shop import load, offers

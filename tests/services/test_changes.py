@@ -5,17 +5,17 @@ from django.db import IntegrityError, transaction
 
 from catalog.models import Product, Unit
 from pricing import models
-from pricing.engine.edits import merge_offers
-from pricing.engine.items import Item
+from pricing.engine.editing.edits import merge_offers
 from pricing.engine.offers import Offer
+from pricing.engine.products import Item
 from pricing.engine.quantities import ladder
-from pricing.services.change_sets.undo import last_undoable, undo
-from pricing.services.changes import apply, submit
-from pricing.services.creation import Creates
-from pricing.services.drafts import ProductChange, discard, draft
+from pricing.services.changes.applying import apply, submit
+from pricing.services.changes.creation import Creates
+from pricing.services.changes.drafts import ProductChange, discard, draft
+from pricing.services.changes.undo import last_undoable, undo
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.products import load_items
 from pricing.services.errors import Conflict, NotAllowed, Refusal
-from pricing.services.items import load_items
-from pricing.services.offer_table import stored_offers
 from tests.shop import entered, load, one_list, price
 
 

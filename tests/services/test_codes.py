@@ -2,7 +2,7 @@ import pytest
 
 from catalog.models import Product
 from contracts.models import Customer
-from pricing.services.codes import code_of, search
+from pricing.services.data.codes import code_of, search
 from tests.shop import load
 
 pytestmark = pytest.mark.django_db

@@ -5,11 +5,11 @@ from django.utils import timezone
 
 from contracts.dates import read_moment, show_period
 from pricing import models
+from pricing.engine.health.shopper_checks import ShopperCheck
 from pricing.engine.offers import Offer
-from pricing.engine.shop_findings import ShopperCheck
-from pricing.services.health import check_prices, refresh_findings
+from pricing.services.health.checking import check_prices, refresh_findings
+from pricing.services.health.rechecks import stale_since
 from pricing.services.optimized import replace_prices
-from pricing.services.staleness import stale_since
 from tests.shop import load, offers, one_list
 
 pytestmark = pytest.mark.django_db

@@ -1,5 +1,5 @@
 from catalog.models import Product
-from pricing.services.items import Catalog
+from pricing.services.data.products import Catalog
 from tests.shop import load
 
 

@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from catalog.models import Product
 from pricing.models import Finding, PriceList
-from pricing.services.changes import submit
-from pricing.services.health import refresh_findings
-from pricing.services.overviews import blockers, upcoming
+from pricing.services.changes.applying import submit
+from pricing.services.health.checking import refresh_findings
+from pricing.services.reports import blockers, upcoming
 from tests.drafts import draft_of
 from tests.shop import load, offers, one_list
 

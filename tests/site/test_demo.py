@@ -7,7 +7,7 @@ from django.core.management import call_command
 
 from catalog.models import Product
 from pricing.models import Finding
-from pricing.services.staleness import stale_since
+from pricing.services.health.rechecks import stale_since
 from tests.shop import load, one_list, table
 from tests.site.sites import passwords_in
 

@@ -6,8 +6,8 @@ from django import forms
 from catalog.fields import ExactFormField
 from contracts.fields import MomentFormField
 from pricing.admin.rules.pickers import Picker
-from pricing.engine.steps import Round
-from pricing.engine.tier_pattern import EXAMPLE, read_pattern
+from pricing.engine.editing.tier_pattern import EXAMPLE, read_pattern
+from pricing.engine.rules.steps import Round
 from pricing.models import Rate
 from pricing.services.editing.bulk_orders import AddTiers, Copy, End, Order, Reprice
 

@@ -11,11 +11,11 @@ from django.utils import timezone
 from pricing.admin.bulk.forms import BulkForm
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.models import Job, Offer
-from pricing.services.change_sets import change_jobs
+from pricing.services.changes import jobs
+from pricing.services.data.codes import find_list
+from pricing.services.data.filters import OfferFilter, not_over_at
 from pricing.services.editing.bulk import count_up_to_large, selected_offers, start_bulk
 from pricing.services.errors import Refusal
-from pricing.services.filters import OfferFilter, not_over_at
-from pricing.services.lists import find_list
 
 EXAMPLES = 5
 
@@ -43,11 +43,11 @@ def bulk_change(request: HttpRequest) -> HttpResponse:
 def _describe(selection: dict[str, str], offers: QuerySet[Offer]) -> dict[str, Any]:
     coming = offers.filter(not_over_at(timezone.now()))
     count = count_up_to_large(coming)
-    currencies = sorted(set(coming.values_list("currency", flat=True)[: change_jobs.LARGE]))
+    currencies = sorted(set(coming.values_list("currency", flat=True)[: jobs.LARGE]))
     filters = OfferFilter(selection).form
     return {
         "count": count,
-        "is_large": count >= change_jobs.LARGE,
+        "is_large": count >= jobs.LARGE,
         "examples": coming.select_related("product")[:EXAMPLES],
         "ticked": "ids" in selection,
         "filters": [

@@ -15,8 +15,8 @@ from contracts.dates import show_moment
 from pricing.admin.changes.preview import preview_context
 from pricing.admin.pages import render_page
 from pricing.models import ChangeSet
-from pricing.services.change_sets.review import EDIT_KINDS
-from pricing.services.database import among
+from pricing.services.changes.review import EDIT_KINDS
+from pricing.services.data.database import among
 
 
 class ListFilter(TextFilter):

@@ -12,17 +12,17 @@ from catalog.numbers import plain
 from contracts.dates import write_moment
 from contracts.periods import Period
 from pricing.admin.pages import link, signed_in
-from pricing.engine.edits import Edit
-from pricing.engine.findings import Kind
-from pricing.engine.impact import takes_effect
-from pricing.engine.review import Review
+from pricing.engine.editing.edits import Edit
+from pricing.engine.editing.price_moves import takes_effect
+from pricing.engine.editing.warnings import Review
+from pricing.engine.health.findings import Kind
 from pricing.engine.shop import PriceList
 from pricing.models import ChangeSet
-from pricing.services.assignments import is_reachable
-from pricing.services.change_sets.change_jobs import active_job
-from pricing.services.change_sets.decisions import needs_approval, open_decisions, undo_of
-from pricing.services.change_sets.impact import Effect, impact
-from pricing.services.change_sets.review import EDIT_KINDS, JUMP, Rows
+from pricing.services.changes.approval import needs_approval, open_decisions, undo_of
+from pricing.services.changes.impact import Effect, impact
+from pricing.services.changes.jobs import active_job
+from pricing.services.changes.review import EDIT_KINDS, JUMP, Rows
+from pricing.services.config.assignments import is_reachable
 from pricing.services.errors import some
 
 PRODUCTS_PER_PAGE = 25

@@ -10,19 +10,19 @@ from django.views.decorators.http import require_POST
 
 from pricing.admin.pages import signed_in, staff_view
 from pricing.models import ChangeSet, PricingSettings
-from pricing.services.change_sets import change_jobs
-from pricing.services.change_sets.decisions import Decision, open_decisions
-from pricing.services.change_sets.review import start_screening
-from pricing.services.change_sets.undo import undo
-from pricing.services.changes import apply, submit
-from pricing.services.drafts import discard
+from pricing.services.changes import jobs
+from pricing.services.changes.applying import apply, submit
+from pricing.services.changes.approval import Decision, open_decisions
+from pricing.services.changes.drafts import discard
+from pricing.services.changes.review import start_screening
+from pricing.services.changes.undo import undo
 from pricing.services.errors import Conflict, Refusal
 
 PAGE = "admin:pricing_changeset_change"
 JOBS = {
-    Decision.CONFIRM: change_jobs.start_submit,
-    Decision.APPROVE: change_jobs.start_approval,
-    Decision.UNDO: change_jobs.start_undo,
+    Decision.CONFIRM: jobs.start_submit,
+    Decision.APPROVE: jobs.start_approval,
+    Decision.UNDO: jobs.start_undo,
 }
 
 
@@ -43,12 +43,12 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     decision = form.cleaned_data["decision"]
     if not user.has_perm(decision.permission):
         raise PermissionDenied
-    if job := change_jobs.active_job(change_set):
+    if job := jobs.active_job(change_set):
         return redirect("pricing:job", job.pk)
     try:
         if decision not in open_decisions(change_set, user):
             raise Refusal(_why_not(change_set, decision))
-        if decision in JOBS and change_jobs.is_large(change_set):
+        if decision in JOBS and jobs.is_large(change_set):
             return redirect("pricing:job", JOBS[decision](change_set, user=user).pk)
         result = _carry_out(change_set, decision, user, form.cleaned_data["reason"])
     except Conflict as conflict:
@@ -103,5 +103,5 @@ def _outcome(change_set: ChangeSet) -> str:
     if change_set.status == ChangeSet.Status.DISCARDED:
         return f"{change_set} is closed. No price has changed."
     if not change_set.is_open and PricingSettings.load().is_deferred:
-        return f"{change_jobs.outcome(change_set)} Shoppers see it after the next recalculation."
-    return change_jobs.outcome(change_set)
+        return f"{jobs.outcome(change_set)} Shoppers see it after the next recalculation."
+    return jobs.outcome(change_set)

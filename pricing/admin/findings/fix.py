@@ -16,13 +16,12 @@ from contracts.dates import write_moment
 from contracts.fields import MomentFormField
 from pricing import models
 from pricing.admin.pages import link, render_page, signed_in, staff_view, way_back
-from pricing.engine.edits import Edit
-from pricing.engine.gap_fixes import Side
-from pricing.engine.offers import Offer
-from pricing.engine.wording import show_offer
+from pricing.engine.editing.edits import Edit
+from pricing.engine.editing.gap_fixes import Side
+from pricing.engine.offers import Offer, show_offer
 from pricing.services.editing.gap_fixes import Gap, Lack, diagnose, fix_gap, pending_fixes
 from pricing.services.errors import Refusal
-from pricing.services.rechecking import catch_up
+from pricing.services.health.rechecks import catch_up
 
 ADD = "add"
 WAYS = {Side.BELOW: "Extend the tier below", Side.ABOVE: "Start the tier above earlier"}

@@ -11,7 +11,7 @@ from catalog.numbers import plain
 from contracts.dates import write_moment
 from pricing import models
 from pricing.admin.pages import link, may_see
-from pricing.engine.findings import Kind
+from pricing.engine.health.findings import Kind
 
 
 class Link(NamedTuple):

@@ -19,12 +19,11 @@ from pricing.admin.findings.links import FindingLinks
 from pricing.admin.pages import link, render_page, signed_in, staff_view, way_back
 from pricing.admin.rules.pickers import Picker
 from pricing.admin.uploads.downloads import attachment
-from pricing.imports.tables.writing import CONTENT_TYPES, Grid, Value, file_chunks
+from pricing.exports.writing import CONTENT_TYPES, Grid, Value, file_chunks
 from pricing.models.findings import KINDS
-from pricing.services.database import BATCH, among
-from pricing.services.filters import FindingFilter
-from pricing.services.rechecking import check_now
-from pricing.services.staleness import stale_since
+from pricing.services.data.database import BATCH, among
+from pricing.services.data.filters import FindingFilter
+from pricing.services.health.rechecks import check_now, stale_since
 
 PER_PAGE = 50
 FILTERS = ("q", "kind", "severity", "list", "store", "contract", "category", "at")

@@ -13,9 +13,9 @@ from pydantic import BaseModel, Field
 
 from catalog.numbers import MAX_DECIMALS, plain
 from pricing.admin.offers.shown import Shown
-from pricing.engine.edits import Edit
-from pricing.imports.numbers import Amount, currency_signs, proven_mark, read_amount
+from pricing.engine.editing.edits import Edit
 from pricing.imports.problems import CellError, quoted
+from pricing.imports.rows.numbers import Amount, currency_signs, proven_mark, read_amount
 from pricing.services.editing.grid import When
 
 MOST_CELLS = 20_000

@@ -5,8 +5,8 @@ from django import forms
 from catalog.models import Category, Unit
 from contracts.fields import validate_currency
 from pricing.admin.offers.suggestions import SuggestInput
+from pricing.services.changes.validation import Vocabulary
 from pricing.services.editing.grid import Scope, When
-from pricing.services.vocabulary import Vocabulary
 
 
 def _code(kind: str, placeholder: str = "") -> forms.CharField:

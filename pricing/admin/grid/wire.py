@@ -10,10 +10,9 @@ from contracts.periods import Period
 from pricing import models
 from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import link
-from pricing.engine.findings import Finding, Kind
+from pricing.engine.health.findings import Finding, Kind
 from pricing.engine.money import show_money, write_amount
-from pricing.engine.offers import Offer
-from pricing.engine.wording import show_audience
+from pricing.engine.offers import Offer, show_audience
 from pricing.services.editing.grid import Grid, Line, Row, Scope, When
 
 Json = dict[str, Any]

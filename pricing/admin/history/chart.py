@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from catalog.numbers import grouped
 from pricing.engine.money import show_money
-from pricing.services.change_sets.history import PriceCourse
+from pricing.services.changes.history import PriceCourse
 
 LEFT, RIGHT, TOP, BOTTOM = 80, 830, 24, 270
 """The plot, in a drawing of 900 by 300."""

@@ -10,15 +10,15 @@ from django.utils import timezone
 from catalog.models import Product
 from pricing.admin.history import chart
 from pricing.admin.pages import render_page, staff_view
-from pricing.engine.history import Scope
-from pricing.engine.items import Item
-from pricing.engine.wording import show_audience
+from pricing.engine.editing.history import Scope
+from pricing.engine.offers import show_audience
+from pricing.engine.products import Item
 from pricing.models import PriceList
-from pricing.services.change_sets import history
-from pricing.services.database import is_storable
-from pricing.services.filters import search_products
-from pricing.services.items import Catalog
-from pricing.services.publishing import listed_products
+from pricing.services.changes import history
+from pricing.services.changes.publishing import listed_products
+from pricing.services.data.database import is_storable
+from pricing.services.data.filters import search_products
+from pricing.services.data.products import Catalog
 
 PER_PAGE = 20
 MOST_MATCHES = 10

@@ -16,10 +16,9 @@ from catalog.admin.inlines import PartOfOwner
 from pricing import models
 from pricing.admin.lists.links import list_links, usage_links
 from pricing.admin.pages import link, parameter, signed_in
-from pricing.services.browsing import Window, matching_products
-from pricing.services.configuration import save_list
-from pricing.services.list_usage import delete_list, usage, why_dormant
-from pricing.services.overviews.optimization_report import optimization_report
+from pricing.services.config.lists import delete_list, save_list, usage, why_dormant
+from pricing.services.data.paging import Window, matching_products
+from pricing.services.reports.optimization import optimization_report
 
 REPORTED_PRODUCTS = 10
 GUARDED = ("requires_approval", "provider")

@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 
 from pricing import models
 from pricing.admin.pages import link
-from pricing.services.list_usage import Usage
+from pricing.services.config.lists import Usage
 
 VIEW, CHANGE = "pricing.view_offer", "pricing.change_offer"
 

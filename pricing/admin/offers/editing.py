@@ -14,11 +14,11 @@ from pricing.admin.offers.forms import OfferForm, form_values
 from pricing.admin.offers.outcome import announce
 from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
-from pricing.engine.edits import Edit
+from pricing.engine.editing.edits import Edit
+from pricing.services.data.codes import list_or_none
 from pricing.services.editing.grid import usual_scope
 from pricing.services.editing.hand_edits import last_editors, save_edits
 from pricing.services.errors import Conflict, Refusal
-from pricing.services.lists import list_or_none
 
 PREFILLED = ("list", "sku", "min_quantity", "max_quantity", "currency", "unit", "market")
 MOST_FINDINGS = 3

@@ -8,13 +8,13 @@ from contracts.fields import MomentFormField
 from contracts.models import PriceType
 from pricing import models
 from pricing.admin.offers.suggestions import SuggestInput
-from pricing.engine.items import Item
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
+from pricing.engine.products import Item
+from pricing.services.changes.validation import Vocabulary
+from pricing.services.data.codes import find_list
+from pricing.services.data.products import require_items
 from pricing.services.errors import NotFound
-from pricing.services.items import require_items
-from pricing.services.lists import find_list
-from pricing.services.vocabulary import Vocabulary
 
 AUDIENCE_KINDS = {
     "": "Everyone",

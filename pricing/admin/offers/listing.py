@@ -6,10 +6,9 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from pricing import models
 from pricing.admin.offers.suggestions import SuggestInput
 from pricing.admin.pages import link, parameter, render_page, staff_view, way_back
-from pricing.services.browsing import Window, offer_page
-from pricing.services.codes import noun, with_codes
-from pricing.services.filters import OfferFilter
-from pricing.services.lists import list_or_none
+from pricing.services.data.codes import list_or_none, noun, with_codes
+from pricing.services.data.filters import OfferFilter
+from pricing.services.data.paging import Window, offer_page
 
 PAGE_SIZE = 100
 _ANY = {"list": "All lists", "category": "All", "unit": "Any", "market": "Any", "audience": "Any"}

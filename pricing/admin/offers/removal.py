@@ -11,8 +11,8 @@ from pricing.admin.offers.listing import PAGE_SIZE
 from pricing.admin.offers.outcome import announce
 from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
-from pricing.engine.edits import Edit
-from pricing.services.browsing import Window, offer_page
+from pricing.engine.editing.edits import Edit
+from pricing.services.data.paging import Window, offer_page
 from pricing.services.editing.hand_edits import save_edits
 from pricing.services.errors import Refusal
 

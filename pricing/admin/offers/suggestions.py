@@ -10,7 +10,7 @@ from catalog.models import Category, Product, Unit
 from contracts import models as contracts
 from pricing import models
 from pricing.admin.pages import link, parameter, staff_view
-from pricing.services.codes import code_of, search
+from pricing.services.data.codes import code_of, search
 
 MOST = 15
 

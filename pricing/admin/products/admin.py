@@ -9,8 +9,8 @@ from django.utils import timezone
 from catalog.admin import ProductAdmin
 from catalog.models import Product
 from pricing.admin.pages import link, render_page, staff_view
-from pricing.services.browsing import TIER_ORDER, Window
-from pricing.services.filters import not_over_at
+from pricing.services.data.filters import not_over_at
+from pricing.services.data.paging import TIER_ORDER, Window
 
 PAGE_SIZE = 100
 

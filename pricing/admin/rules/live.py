@@ -12,16 +12,16 @@ from django.views.decorators.http import require_POST
 from pricing import models
 from pricing.admin.pages import staff_view
 from pricing.admin.rules.forms import StepsField, TrialForm
-from pricing.engine.rule_cards import Card
-from pricing.engine.rule_checks import show_place
-from pricing.engine.steps import Branch, Choose, Condition, Kind
-from pricing.engine.tiers import Span
-from pricing.engine.trial import Outcome, Table
-from pricing.engine.values import ProviderUnavailable
+from pricing.engine.amounts import ProviderUnavailable
+from pricing.engine.quantities import Span
+from pricing.engine.quote.trial import Outcome, Table
+from pricing.engine.rules.cards import Card
+from pricing.engine.rules.steps import Branch, Choose, Condition, Kind
+from pricing.engine.rules.validation import show_place
+from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import Refusal
 from pricing.services.rules.review import UNSAVED, Review, review_steps
 from pricing.services.rules.trial import open_trial
-from pricing.services.shoppers import Shoppers
 
 
 class Stage(NamedTuple):

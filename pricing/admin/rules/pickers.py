@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.urls import reverse
 
 from pricing.admin.pages import may_see, signed_in, staff_view
-from pricing.services.codes import MODELS, code_of, search
+from pricing.services.data.codes import MODELS, code_of, search
 
 SUGGESTED = 20
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from catalog.admin.base import RecordAdmin
 from pricing.admin.shoppers.assignments import AssignmentInline
-from pricing.services.overviews.chains import chains_of
+from pricing.services.reports.list_chains import chains_of
 
 
 class WithLists(RecordAdmin):

@@ -19,7 +19,7 @@ from pricing.admin.shoppers.resources import ContractWithRulesResource
 from pricing.admin.shoppers.timeline import draw
 from pricing.engine.contracts import DatedRule
 from pricing.models import ContractRule, Rule
-from pricing.services.overviews.contract_timeline import contract_overview
+from pricing.services.reports.contract_timeline import contract_overview
 from pricing.services.rules.storage import contract_rule_faults, load_rules
 
 admin.site.unregister(Contract)

@@ -7,9 +7,9 @@ from django.dispatch import receiver
 
 from catalog.models import Product
 from catalog.resources.signals import units_changed
-from pricing.services.database import among
-from pricing.services.items import Catalog
-from pricing.services.vocabulary import stranded_offers
+from pricing.services.changes.validation import stranded_offers
+from pricing.services.data.database import among
+from pricing.services.data.products import Catalog
 
 
 @receiver(units_changed)

@@ -13,7 +13,7 @@ from contracts.dates import read_moment, write_moment
 from contracts.periods import Period
 from contracts.resources import ContractResource, End, Start
 from pricing.engine.contracts import DatedRule
-from pricing.engine.rule_checks import Rules
+from pricing.engine.rules.validation import Rules
 from pricing.models import ContractRule, Rate, Rule
 from pricing.services.rules.storage import contract_rule_faults, load_rules
 

@@ -7,7 +7,7 @@ from django.utils import timezone
 from unfold.admin import ModelAdmin
 
 from pricing.models import PricingSettings
-from pricing.services.configuration import save_settings
+from pricing.services.config.lists import save_settings
 
 
 @admin.register(PricingSettings)

@@ -9,7 +9,7 @@ from contracts.admin.contracts import contract_state
 from contracts.models import Store
 from pricing.admin.shoppers.assignments import StoreAssignmentInline
 from pricing.admin.shoppers.chains import WithLists
-from pricing.services.overviews.contract_tree import contract_tree
+from pricing.services.reports.contract_tree import contract_tree
 
 admin.site.unregister(Store)
 

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from pricing.admin.pages import render_page, signed_in, staff_view
 from pricing.admin.shoppers.assignments import AssignmentForm, with_lists
 from pricing.models import Assignment, PriceList
-from pricing.services.lists import list_or_none
+from pricing.services.data.codes import list_or_none
 
 
 @staff_view("pricing.view_assignment")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from contracts.periods import Period
 from pricing.engine.contracts import Contract, turning_points
-from pricing.services.overviews.contract_timeline import Timeline
+from pricing.services.reports.contract_timeline import Timeline
 
 _OPEN_ENDED_DAYS = 365
 

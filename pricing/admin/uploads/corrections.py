@@ -7,10 +7,10 @@ from django import forms
 
 from pricing import models
 from pricing.admin.uploads.forms import OptionsForm
-from pricing.imports.headers import mapped_role
-from pricing.imports.layouts import LAYOUTS
+from pricing.imports.columns.headers import mapped_role
+from pricing.imports.columns.layouts import LAYOUTS
+from pricing.imports.columns.synonyms import LABELS
 from pricing.imports.options import ImportOptions
-from pricing.imports.synonyms import LABELS
 
 DECIMALS = {"point": "Point: 1,234.56", "comma": "Comma: 1.234,56"}
 DATES = {"dmy": "Day first: 31/12/2030", "mdy": "Month first: 12/31/2030"}

@@ -14,8 +14,8 @@ from pricing.admin.changes.preview import preview_context
 from pricing.admin.pages import render_page, signed_in, staff_view
 from pricing.admin.uploads.corrections import CorrectionsForm
 from pricing.admin.uploads.jobs import job_panel
-from pricing.imports.upload_state import CONFIRMED, UploadStatus, upload_state
-from pricing.imports.uploads import cancel_upload, confirm_upload, find_upload, reread_upload
+from pricing.imports.uploads.actions import cancel_upload, confirm_upload, find_upload, reread_upload
+from pricing.imports.uploads.state import CONFIRMED, UploadStatus, upload_state
 from pricing.services.errors import NotFound, Refusal
 
 ERRORS_PER_PAGE = 50

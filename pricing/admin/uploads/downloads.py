@@ -12,17 +12,17 @@ from django.views.decorators.http import require_safe
 from pricing import models
 from pricing.admin.pages import render_page, staff_view
 from pricing.admin.uploads.detail import own_upload
-from pricing.imports.bad_rows import bad_rows
-from pricing.imports.exports import export_offers
-from pricing.imports.jobs import stored_file
-from pricing.imports.layouts import LAYOUTS
+from pricing.exports.bad_rows import bad_rows
+from pricing.exports.offers import export_offers
+from pricing.exports.templates import template
+from pricing.exports.writing import CONTENT_TYPES, file_chunks
+from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import Problem
-from pricing.imports.tables.writing import CONTENT_TYPES, file_chunks
-from pricing.imports.templates import template
+from pricing.imports.uploads.jobs import stored_file
+from pricing.services.data.codes import find_list
+from pricing.services.data.filters import OfferFilter
 from pricing.services.errors import NotFound, Refusal
-from pricing.services.filters import OfferFilter
-from pricing.services.lists import find_list
 
 
 @staff_view("pricing.view_offer")

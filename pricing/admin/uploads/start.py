@@ -9,10 +9,10 @@ from django.views.decorators.http import require_safe
 from pricing import models
 from pricing.admin.pages import parameter, render_page, signed_in, staff_view
 from pricing.admin.uploads.forms import UploadForm
-from pricing.imports.layouts import LAYOUTS
+from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.tables import limits
-from pricing.imports.uploads import size_fault, start_upload
-from pricing.services.codes import search
+from pricing.imports.uploads.actions import size_fault, start_upload
+from pricing.services.data.codes import search
 from pricing.services.errors import Refusal
 
 RECENT = 8

@@ -6,11 +6,11 @@ from django.core.management.base import CommandError, CommandParser
 from catalog.numbers import plain
 from contracts.dates import show_period, write_moment
 from contracts.periods import Period
-from pricing.engine.findings import Severity
-from pricing.engine.wording import show_audience
+from pricing.engine.health.findings import Severity
+from pricing.engine.offers import show_audience
 from pricing.management.base import PricingCommand, moment_or_now
-from pricing.services.finding_table import Found
-from pricing.services.health import check_prices
+from pricing.services.health.checking import check_prices
+from pricing.services.health.findings import Found
 
 
 class Command(PricingCommand):

@@ -6,9 +6,9 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 from pydantic import ValidationError
 
-from pricing.engine.steps import Round
+from pricing.engine.rules.steps import Round
 from pricing.management.base import PricingCommand, moment_or_now
-from pricing.services.change_sets.change_jobs import outcome
+from pricing.services.changes.jobs import outcome
 from pricing.services.editing.bulk import submit_bulk
 from pricing.services.editing.bulk_orders import Copy, Order
 from pricing.services.errors import Refusal, problems

@@ -5,13 +5,13 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from pricing.imports.exports import export_offers, export_optimized
-from pricing.imports.tables.writing import csv_chunks
+from pricing.exports.offers import export_offers, export_optimized
+from pricing.exports.writing import csv_chunks
 from pricing.management.base import PricingCommand
 from pricing.management.files import write_file
 from pricing.models import StalePrices
+from pricing.services.data.codes import find_list
 from pricing.services.errors import Refusal
-from pricing.services.lists import find_list
 
 
 class Command(PricingCommand):

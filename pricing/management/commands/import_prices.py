@@ -9,17 +9,17 @@ from django.utils import timezone
 from pydantic import ValidationError
 
 from catalog.numbers import counted
-from pricing.imports.bad_rows import bad_rows
+from pricing.exports.bad_rows import bad_rows
 from pricing.imports.options import ImportOptions
-from pricing.imports.planning import ImportPlan, plan_import, run_import
+from pricing.imports.plan.planning import ImportPlan, plan_import, run_import
 from pricing.management.base import PricingCommand
 from pricing.management.files import file_kind, input_file, write_file
 from pricing.management.import_report import show_creations, show_edit, show_problem, show_reading
 from pricing.models import ChangeSet, PriceList, StalePrices
-from pricing.services.assignments import is_reachable
-from pricing.services.change_sets.review import review
+from pricing.services.changes.review import review
+from pricing.services.config.assignments import is_reachable
+from pricing.services.data.codes import find_list, list_or_none
 from pricing.services.errors import Refusal, problems
-from pricing.services.lists import find_list, list_or_none
 
 _SHOWN = 200
 """How many edits, and how many warnings about them, are printed unless the verbosity is 2 or more."""

@@ -4,7 +4,7 @@ from django.core.management.base import CommandParser
 
 from pricing.management.base import PricingCommand
 from pricing.models import ChangeSet
-from pricing.services.change_sets.undo import last_undoable, undo
+from pricing.services.changes.undo import last_undoable, undo
 from pricing.services.errors import NotFound, Refusal
 
 

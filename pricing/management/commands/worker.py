@@ -14,12 +14,12 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
 from pricing import models
-from pricing.imports.uploads import prune_uploads
+from pricing.imports.uploads.actions import prune_uploads
 from pricing.management.base import PricingCommand
 from pricing.services.jobs.process_locks import holding
 from pricing.services.jobs.recovery import prune_jobs, recover_jobs
 from pricing.services.jobs.running import shutting_down
-from pricing.services.upkeep import keep_up
+from pricing.services.jobs.upkeep import keep_up
 
 logger = logging.getLogger(__name__)
 

@@ -17,25 +17,25 @@ from catalog.numbers import plain
 from contracts.currencies import currency_fault
 from contracts.dates import show_moment
 from pricing import models
-from pricing.engine import bulk
-from pricing.engine.edits import Edit, Stored
-from pricing.engine.items import Item
+from pricing.engine.editing import bulk
+from pricing.engine.editing.edits import Edit, Stored
+from pricing.engine.products import Item
 from pricing.engine.shop import Shop, Shopper, Store
-from pricing.services.change_sets import change_jobs
-from pricing.services.change_sets.review import screen
-from pricing.services.changes import Progress, submit
-from pricing.services.database import BATCH, batches
-from pricing.services.drafts import ProductChange, draft
+from pricing.services.changes import jobs
+from pricing.services.changes.applying import Progress, submit
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.publishing import lock_lists
+from pricing.services.changes.review import screen
+from pricing.services.data.codes import find_list
+from pricing.services.data.database import BATCH, batches
+from pricing.services.data.filters import OfferFilter, not_over_at
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.products import Catalog
+from pricing.services.data.shop import load_rates
 from pricing.services.editing.bulk_orders import AddTiers, Copy, End, Order, Reprice
 from pricing.services.errors import Refusal, some
-from pricing.services.filters import OfferFilter, not_over_at
-from pricing.services.items import Catalog
 from pricing.services.jobs.registry import job_kind
 from pricing.services.jobs.running import Run, start_job
-from pricing.services.lists import find_list
-from pricing.services.offer_table import stored_offers
-from pricing.services.publishing import lock_lists
-from pricing.services.shops import load_rates
 
 
 def selected_offers(selection: Mapping[str, str]) -> QuerySet[models.Offer]:
@@ -48,7 +48,7 @@ def selected_offers(selection: Mapping[str, str]) -> QuerySet[models.Offer]:
 
 
 def count_up_to_large(offers: QuerySet[models.Offer]) -> int:
-    return offers[: change_jobs.LARGE].count()
+    return offers[: jobs.LARGE].count()
 
 
 def draft_bulk(
@@ -67,7 +67,7 @@ def draft_bulk(
 
 def start_bulk(order: Order, *, user: User) -> models.Job:
     """Draft it for a person to look at: at once if it is small, else by a worker."""
-    large = count_up_to_large(selected_offers(order.selection)) >= change_jobs.LARGE
+    large = count_up_to_large(selected_offers(order.selection)) >= jobs.LARGE
     title = f"Bulk change to {order.selection['list']}"
     return start_job(
         _draft_job, title=title, user=user, background=large, order=order.model_dump(mode="json")

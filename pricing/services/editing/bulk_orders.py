@@ -8,10 +8,10 @@ from pydantic import Field
 
 from catalog.numbers import grouped
 from contracts.dates import show_moment
-from pricing.engine.bulk import Break
-from pricing.engine.steps import Number, Part, Round
-from pricing.engine.tier_pattern import show_pattern
-from pricing.engine.wording import show_step
+from pricing.engine.editing.bulk import Break
+from pricing.engine.editing.tier_pattern import show_pattern
+from pricing.engine.rules.steps import Number, Part, Round
+from pricing.engine.rules.wording import show_step
 
 
 class Reprice(Part):

@@ -11,24 +11,23 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.timezone import get_default_timezone
 
 from pricing import models
-from pricing.engine.edits import Edit, Stored
-from pricing.engine.gap_fixes import Hole, Scope, Side, find_holes
-from pricing.engine.items import Item
-from pricing.engine.offers import Offer, Shelf, TierMode
-from pricing.engine.pricer import Error
+from pricing.engine.editing.edits import Edit, Stored
+from pricing.engine.editing.gap_fixes import Hole, Scope, Side, find_holes
+from pricing.engine.offers import Offer, Shelf, TierMode, show_offer
+from pricing.engine.products import Item
 from pricing.engine.quantities import Ladder, show_quantities
+from pricing.engine.quote.pricer import Error
 from pricing.engine.shop import Shopper
-from pricing.engine.wording import show_offer
-from pricing.services.book import open_books
-from pricing.services.changes import submit
-from pricing.services.database import among
-from pricing.services.drafts import ProductChange, draft
+from pricing.services.changes.applying import submit
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.publishing import lock_lists
+from pricing.services.data.codes import find_list
+from pricing.services.data.database import among
+from pricing.services.data.offer_table import read_offers
+from pricing.services.data.price_books import open_books
+from pricing.services.data.products import require_items
+from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal
-from pricing.services.items import require_items
-from pricing.services.lists import find_list
-from pricing.services.offer_table import read_offers
-from pricing.services.publishing import lock_lists
-from pricing.services.shoppers import Shoppers
 
 MOST_LACKS = 10
 

@@ -16,16 +16,16 @@ from contracts.currencies import DEFAULT_CURRENCY
 from contracts.models import Store
 from contracts.periods import Period
 from pricing import models
-from pricing.engine.edits import Stored
-from pricing.engine.findings import Finding
-from pricing.engine.items import Item
-from pricing.engine.list_findings import check_shelf
+from pricing.engine.editing.edits import Stored
+from pricing.engine.health.findings import Finding
+from pricing.engine.health.list_checks import check_shelf
 from pricing.engine.offers import Offer, Shelf, TierMode
-from pricing.services.browsing import Page, Window, first_with
-from pricing.services.database import among, snapshot
-from pricing.services.filters import running_at
-from pricing.services.items import Catalog
-from pricing.services.offer_table import stored_offers
+from pricing.engine.products import Item
+from pricing.services.data.database import among, snapshot
+from pricing.services.data.filters import running_at
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.paging import Page, Window, first_with
+from pricing.services.data.products import Catalog
 
 SAMPLE = 2000
 """How many of a list's offers are read to see what it usually holds."""

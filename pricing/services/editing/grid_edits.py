@@ -10,19 +10,19 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from pricing import models
-from pricing.engine.edits import Edit, Stored, edited, tier_key
-from pricing.engine.findings import Finding
-from pricing.engine.items import Item
+from pricing.engine.editing.edits import Edit, Stored, edited, tier_key
+from pricing.engine.health.findings import Finding
 from pricing.engine.offers import Offer
-from pricing.services.changes import submit
-from pricing.services.drafts import ProductChange, draft
+from pricing.engine.products import Item
+from pricing.services.changes.applying import submit
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.publishing import lock_lists
+from pricing.services.changes.validation import Vocabulary
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.products import Catalog
 from pricing.services.editing.grid import Scope, When, findings_in
 from pricing.services.editing.hand_edits import last_editors
 from pricing.services.errors import Conflict
-from pricing.services.items import Catalog
-from pricing.services.offer_table import stored_offers
-from pricing.services.publishing import lock_lists
-from pricing.services.vocabulary import Vocabulary
 
 
 class CellEdit(NamedTuple):

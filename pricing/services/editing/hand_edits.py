@@ -8,14 +8,14 @@ from django.db.models import OuterRef, Subquery
 
 from catalog.models import Product
 from pricing import models
-from pricing.engine.edits import Edit
-from pricing.services.changes import submit
-from pricing.services.database import among
-from pricing.services.drafts import ProductChange, draft
+from pricing.engine.editing.edits import Edit
+from pricing.services.changes.applying import submit
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.publishing import lock_lists
+from pricing.services.data.database import among
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.products import Catalog
 from pricing.services.errors import Conflict, some
-from pricing.services.items import Catalog
-from pricing.services.offer_table import stored_offers
-from pricing.services.publishing import lock_lists
 
 Edits = Mapping[int, Sequence[Edit]]
 """By product id. Each edit's `before` is the offer as it was shown, and `offer_id` its id."""

@@ -8,11 +8,11 @@ from django.db.models import QuerySet
 from django.utils.timezone import get_default_timezone
 
 from pricing import models
-from pricing.engine.rule_cards import Card, Mistake, read_cards
-from pricing.engine.rule_checks import Place, RuleError, ignored_steps, needs_price, reachable
-from pricing.engine.steps import Condition, Kind, Rule, Step
-from pricing.engine.wording import show_condition, show_step
-from pricing.services.codes import Names, find_names, noun
+from pricing.engine.rules.cards import Card, Mistake, read_cards
+from pricing.engine.rules.steps import Condition, Kind, Rule, Step
+from pricing.engine.rules.validation import Place, RuleError, ignored_steps, needs_price, reachable
+from pricing.engine.rules.wording import show_condition, show_step
+from pricing.services.data.codes import Names, find_names, noun
 from pricing.services.errors import Refusal
 from pricing.services.rules.storage import check_assigned_rules, check_rules, load_rules, parse_rule
 

@@ -13,10 +13,10 @@ from pydantic import ValidationError
 from contracts.dates import show_period
 from pricing import models
 from pricing.engine.contracts import DatedRule
-from pricing.engine.rule_checks import RuleError, Rules, check_size, needs_price
-from pricing.engine.steps import Kind, Rule, renamed
-from pricing.services.codes import code_of, noun, with_codes
-from pricing.services.database import among
+from pricing.engine.rules.steps import Kind, Rule, renamed
+from pricing.engine.rules.validation import RuleError, Rules, check_size, needs_price
+from pricing.services.data.codes import code_of, noun, with_codes
+from pricing.services.data.database import among
 from pricing.services.errors import Refusal, problems
 
 _TARGETS = models.RuleReference.TARGETS

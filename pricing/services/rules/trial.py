@@ -4,17 +4,17 @@ from dataclasses import replace
 from decimal import Decimal
 
 from pricing.engine.contracts import Contract, DatedRule
-from pricing.engine.rule_checks import Rules, reachable
+from pricing.engine.quote.context import Visit
+from pricing.engine.quote.trial import Trial
+from pricing.engine.rules.steps import Kind, Rule
+from pricing.engine.rules.validation import Rules, reachable
 from pricing.engine.shop import Shopper
-from pricing.engine.steps import Kind, Rule
-from pricing.engine.trial import Trial
-from pricing.engine.visit import Visit
-from pricing.services.book import provided
-from pricing.services.database import snapshot
+from pricing.services.data.database import snapshot
+from pricing.services.data.offers import optimized_shelves, skus_by_id
+from pricing.services.data.price_books import provided
+from pricing.services.data.products import require_items
+from pricing.services.data.shop import load_constants, load_shop
 from pricing.services.errors import Refusal
-from pricing.services.items import require_items
-from pricing.services.shelves import optimized_shelves, skus_by_id
-from pricing.services.shops import load_constants, load_shop
 
 _CONTRACT = "trial"
 

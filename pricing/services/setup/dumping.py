@@ -10,10 +10,10 @@ from catalog.models import Product
 from catalog.numbers import plain
 from contracts.models import Contract, Customer
 from pricing import models
-from pricing.engine.rule_checks import Rules
-from pricing.services.codes import code_field, code_of
-from pricing.services.database import snapshot
-from pricing.services.offer_table import read_offers
+from pricing.engine.rules.validation import Rules
+from pricing.services.data.codes import code_field, code_of
+from pricing.services.data.database import snapshot
+from pricing.services.data.offer_table import read_offers
 from pricing.services.rules.storage import load_rules
 from pricing.services.schema import OfferData
 from pricing.services.setup import schema

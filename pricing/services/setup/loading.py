@@ -16,11 +16,12 @@ from contracts.models import Account, Contract, Customer, CustomerGroup, PriceCo
 from contracts.periods import Period
 from pricing import models
 from pricing.engine.contracts import DatedRule
-from pricing.services.assignments import set_lists
-from pricing.services.codes import code_field
-from pricing.services.configuration import save_list, save_settings
+from pricing.services.changes.validation import stranded_offers
+from pricing.services.config.assignments import set_lists
+from pricing.services.config.lists import save_list, save_settings
+from pricing.services.data.codes import code_field
+from pricing.services.data.products import load_items
 from pricing.services.errors import Refusal, problems, show_path
-from pricing.services.items import load_items
 from pricing.services.rules.storage import (
     check_assigned_rules,
     contract_rule_faults,
@@ -31,7 +32,6 @@ from pricing.services.rules.storage import (
 from pricing.services.setup import schema
 from pricing.services.setup.objects import SECTIONS, Objects, at, checked
 from pricing.services.setup.offers import replace_list_offers
-from pricing.services.vocabulary import stranded_offers
 
 _GUARDS = ("provider", "requires_approval")
 """A list's offers are loaded under these as they were before the file."""

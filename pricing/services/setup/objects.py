@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from catalog.models import Category, Product, Unit
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, PriceType, Store
 from pricing import models
-from pricing.services.codes import code_field
+from pricing.services.data.codes import code_field
 from pricing.services.errors import Refusal
 
 M = TypeVar("M", bound=Model)

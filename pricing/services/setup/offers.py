@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from pricing import models
-from pricing.engine.edits import replace_offers
-from pricing.engine.items import Item
+from pricing.engine.editing.edits import replace_offers
 from pricing.engine.offers import Offer
-from pricing.services.changes import submit
-from pricing.services.database import batches
-from pricing.services.drafts import ProductChange, draft
+from pricing.engine.products import Item
+from pricing.services.changes.applying import submit
+from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.publishing import listed_products
+from pricing.services.changes.validation import Vocabulary
+from pricing.services.data.database import batches
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.products import load_items
 from pricing.services.errors import Refusal
-from pricing.services.items import load_items
-from pricing.services.offer_table import stored_offers
-from pricing.services.publishing import listed_products
 from pricing.services.schema import OfferData
-from pricing.services.vocabulary import Vocabulary
 
 
 def replace_list_offers(

@@ -2,8 +2,8 @@ import pytest
 from django.urls import reverse
 
 from pricing.models import ChangeSet, Job, Offer
-from pricing.services.change_sets import change_jobs
-from pricing.services.changes import submit
+from pricing.services.changes import jobs
+from pricing.services.changes.applying import submit
 from pricing.services.jobs.running import perform
 from tests.shop import entered, load, offers, one_list, price
 
@@ -111,7 +111,7 @@ def test_a_filter_that_cannot_be_read_never_widens_the_change(admin_client, sele
 
 
 def test_a_large_selection_is_drafted_and_screened_by_the_worker(admin_client, monkeypatch):
-    monkeypatch.setattr(change_jobs, "LARGE", 3)
+    monkeypatch.setattr(jobs, "LARGE", 3)
     post(admin_client, action="percent", percent="900", effective="2090-01-01")
     perform(job := Job.objects.get(status="queued"))
     assert (job.change_set.summary, job.change_set.warned) == ("3 added, 3 changed, 0 removed", {"jump": 2})

@@ -4,8 +4,8 @@ import pytest
 from django.urls import reverse
 
 from pricing.models import ChangeSet, Job, PriceList
-from pricing.services.change_sets import change_jobs
-from pricing.services.changes import submit
+from pricing.services.changes import jobs
+from pricing.services.changes.applying import submit
 from pricing.services.jobs.running import perform
 from tests.drafts import draft_of
 from tests.shop import entered, offers, one_list
@@ -127,7 +127,7 @@ def test_an_undo_waits_for_approval_too(as_role):
 
 
 def test_a_large_change_set_is_left_to_the_worker(as_role, monkeypatch):
-    monkeypatch.setattr(change_jobs, "LARGE", 1)
+    monkeypatch.setattr(jobs, "LARGE", 1)
     client, change_set = as_role("merchandiser"), draft_of(offers("1:8"))
     for decision, before, after in (("confirm", "1:7", "1:8"), ("undo", "1:8", "1:7")):
         press(client, change_set, decision)

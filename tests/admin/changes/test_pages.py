@@ -3,15 +3,15 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from pricing.engine.edits import Edit
-from pricing.engine.items import Item
+from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer
+from pricing.engine.products import Item
 from pricing.engine.quantities import ladder
 from pricing.models import Assignment, ChangeSet, PriceList
-from pricing.services.change_sets import review
-from pricing.services.changes import submit
-from pricing.services.creation import Creates
-from pricing.services.drafts import ProductChange, draft
+from pricing.services.changes import review
+from pricing.services.changes.applying import submit
+from pricing.services.changes.creation import Creates
+from pricing.services.changes.drafts import ProductChange, draft
 from tests.drafts import draft_of
 from tests.shop import load, offers, one_list
 

@@ -3,9 +3,9 @@ from django.utils import timezone
 
 from pricing.admin.pages import link
 from pricing.models import ChangeSet, Finding, PriceList
-from pricing.services.changes import apply
-from pricing.services.health import refresh_findings
-from pricing.services.staleness import stale_since
+from pricing.services.changes.applying import apply
+from pricing.services.health.checking import refresh_findings
+from pricing.services.health.rechecks import stale_since
 from tests.api.calls import user_in
 from tests.shop import entered, load, offers, one_list, price, table
 

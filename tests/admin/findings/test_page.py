@@ -9,8 +9,8 @@ from openpyxl import load_workbook
 
 from catalog.models import Product
 from pricing.models import Finding
-from pricing.services import rechecking
-from pricing.services.health import refresh_findings
+from pricing.services.health import rechecks
+from pricing.services.health.checking import refresh_findings
 from tests.api.calls import user_in
 from tests.shop import load, offers, one_list
 
@@ -133,7 +133,7 @@ def test_stale_findings_say_so_until_they_are_checked(db, admin_client):
 
 def test_a_large_shop_is_left_to_the_worker(db, admin_client):
     one_list("1:5")
-    Product.objects.bulk_create(Product(sku=f"S{number}") for number in range(rechecking.MOST_TABLES // 2))
+    Product.objects.bulk_create(Product(sku=f"S{number}") for number in range(rechecks.MOST_TABLES // 2))
     response = admin_client.post(reverse("pricing:check-findings"), follow=True)
     assert "The worker will do it" in response.text
     assert "may be out of date" in response.text

@@ -10,7 +10,7 @@ from django.urls import reverse
 from catalog.models import Product
 from contracts.dates import read_moment
 from pricing.models import ChangeSet, PriceList
-from pricing.services.changes import submit
+from pricing.services.changes.applying import submit
 from tests.drafts import draft_of
 from tests.shop import load, offers, one_list
 

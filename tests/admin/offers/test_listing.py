@@ -4,8 +4,8 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from pricing.models import Offer, PriceList
-from pricing.services import browsing
-from pricing.services.filters import OfferFilter
+from pricing.services.data import paging
+from pricing.services.data.filters import OfferFilter
 from tests.admin.reading import words
 from tests.shop import load, offers, one_list
 
@@ -27,7 +27,7 @@ def all_pages(client, query):
 def test_the_pages_hold_just_what_an_export_of_the_filter_would(
     admin_client, sample_shop, monkeypatch, few_rows
 ):
-    monkeypatch.setattr(browsing, "FEW_ROWS", few_rows)
+    monkeypatch.setattr(paging, "FEW_ROWS", few_rows)
     category = Offer.objects.exclude(product__category=None).first().product.category.code
     for query in (
         {"list": "trade"},

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from pricing.models import Constant, PriceList, Rule
-from pricing.services.health import refresh_findings
+from pricing.services.health.checking import refresh_findings
 from pricing.services.rules.review import saved_steps
 from tests.admin.rules.conftest import COST_PLUS
 from tests.api.calls import user_in

@@ -6,8 +6,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from pricing import models
-from pricing.imports.upload_state import upload_state
-from pricing.services.change_sets.review import SCREENED_ON_SIGHT
+from pricing.imports.uploads.state import upload_state
+from pricing.services.changes.review import SCREENED_ON_SIGHT
 from tests.shop import entered, price
 from tests.uploads import correct, do_queued_jobs, leave_all_to_the_worker, press, reload, send, status
 

@@ -5,7 +5,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from pricing.imports.layouts import LAYOUTS
+from pricing.imports.columns.layouts import LAYOUTS
 from tests.shop import load, offers
 from tests.uploads import send, status
 

@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from pricing.services.change_sets.change_jobs import start_submit
+from pricing.services.changes.jobs import start_submit
 from tests.drafts import draft_of
 from tests.shop import offers, price
 from tests.uploads import do_queued_jobs, leave_all_to_the_worker

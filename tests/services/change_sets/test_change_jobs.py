@@ -1,8 +1,8 @@
 import pytest
 
 from pricing import models
-from pricing.services.change_sets import change_jobs
-from pricing.services.change_sets.change_jobs import active_job, start_approval, start_submit, start_undo
+from pricing.services.changes import jobs
+from pricing.services.changes.jobs import active_job, start_approval, start_submit, start_undo
 from pricing.services.jobs.running import perform
 from tests.drafts import draft_of
 from tests.shop import offers, one_list, price
@@ -26,7 +26,7 @@ def test_a_small_change_set_is_applied_and_undone_at_once(admin_user):
 
 
 def test_a_large_one_is_queued_once(admin_user, monkeypatch):
-    monkeypatch.setattr(change_jobs, "LARGE", 1)
+    monkeypatch.setattr(jobs, "LARGE", 1)
     change_set = reprice(8, admin_user)
     job = start_submit(change_set, user=admin_user)
     assert start_submit(change_set, user=admin_user) == active_job(change_set) == job

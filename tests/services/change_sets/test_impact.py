@@ -7,9 +7,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from contracts.dates import read_moment
-from pricing.services.change_sets import reach
-from pricing.services.change_sets.impact import impact
-from pricing.services.changes import submit
+from pricing.services.changes import reach
+from pricing.services.changes.applying import submit
+from pricing.services.changes.impact import impact
 from tests.drafts import draft_of
 from tests.shop import load, offers, one_list, price
 

@@ -11,9 +11,9 @@ from catalog.models import Category, Product
 from contracts.models import Account, Contract, Customer, Store
 from pricing import models
 from pricing.imports.options import ImportOptions
-from pricing.imports.uploads import start_upload
-from pricing.services.changes import submit
-from pricing.services.health import refresh_findings
+from pricing.imports.uploads.actions import start_upload
+from pricing.services.changes.applying import submit
+from pricing.services.health.checking import refresh_findings
 from pricing.services.jobs.running import create_job
 from pricing_site.sample import sample_setup
 from tests.drafts import draft_of

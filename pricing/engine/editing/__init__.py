@@ -1,0 +1,1 @@
+"""Changing offers: the edits that a change makes, and what they do to prices."""

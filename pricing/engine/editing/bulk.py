@@ -1,0 +1,213 @@
+"""Changes to many offers at once, as the edits that they make to one product.
+
+A new price is computed as a rule's would be: exact between steps, and rounded once. An offer that
+is over is history, and is left as it is.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from pricing.engine.amounts import Amount
+from pricing.engine.editing.edits import Edit, Stored, ended, merge_offers, tier_key
+from pricing.engine.money import extra_decimals, show_money
+from pricing.engine.offers import Offer, group_offers
+from pricing.engine.products import Item
+from pricing.engine.quantities import Ladder, show_quantities
+from pricing.engine.quote.evaluation import reshaped
+from pricing.engine.rules.steps import Number, Part, Round
+
+
+class NegativePrice(ValueError):
+    """Worded to follow the product's name."""
+
+
+class Timing(NamedTuple):
+    now: datetime
+    effective: datetime | None = None
+    """If given, nothing before it changes: old offers end then, and new ones start."""
+
+    @property
+    def since(self) -> datetime:
+        return self.effective or self.now
+
+
+class Arithmetic(Part):
+    """What is done to a price, in this order."""
+
+    rate: Number = Decimal(1)
+    percent: Number = Decimal(0)
+    amount: Number = Decimal(0)
+    rounding: Round | None = None
+
+    @cached_property
+    def factor(self) -> Fraction:
+        return Fraction(self.rate) * (1 + Fraction(self.percent) / 100)
+
+    def applied_to(self, offer: Offer, currency: str = "") -> Offer:
+        """The offer at its new price, in `currency` if that is given."""
+        currency = currency or offer.currency
+        value = Fraction(offer.price) * self.factor + Fraction(self.amount)
+        if value < 0:
+            quantities = show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
+            old = show_money(offer.price, offer.currency)
+            raise NegativePrice(f"the price of {old} for {quantities} would fall below zero")
+        price = Amount(value, extra_decimals(offer.price, offer.currency))
+        if self.rounding:
+            price = reshaped(self.rounding, price, currency)
+        return offer._replace(price=price.rounded(currency), currency=currency)
+
+
+class Break(Part):
+    """One tier of a pattern: 10 or more at −5%."""
+
+    quantity: Number
+    percent: Number
+
+
+def reprice(selected: Stored, arithmetic: Arithmetic, timing: Timing) -> list[Edit]:
+    """Each offer keeps its own period, so that a promotion still lies over the price that it interrupts."""
+    return [
+        edit
+        for pk, offer in _coming(selected, timing.since).items()
+        for edit in _succeed(pk, offer, arithmetic.applied_to(offer), timing.effective)
+    ]
+
+
+def end_offers(selected: Stored, moment: datetime) -> list[Edit]:
+    """An offer that would start only later is removed."""
+    edits = (Edit(offer, ended(offer, moment), pk) for pk, offer in selected.items())
+    return [edit for edit in edits if edit.before != edit.after]
+
+
+def copy_offers(
+    item: Item,
+    selected: Stored,
+    target: Stored,
+    arithmetic: Arithmetic,
+    currency: str,
+    timing: Timing,
+    *,
+    replace: bool = False,
+) -> list[Edit]:
+    """The edits to `target`. `replace` also removes its other offers in the copies' currencies."""
+    copies = [arithmetic.applied_to(offer, currency) for offer in _coming(selected, timing.since).values()]
+    replaced = {offer.currency for offer in copies if replace}
+    return _bring_in(item, target, copies, timing, lambda offer: offer.currency in replaced)
+
+
+def generate_tiers(
+    item: Item,
+    selected: Stored,
+    stored: Stored,
+    pattern: Sequence[Break],
+    rounding: Round | None,
+    timing: Timing,
+    *,
+    replace: bool = False,
+) -> list[Edit]:
+    """Tiers priced from the first selected tier of each currency, unit, market and audience.
+
+    `replace` also removes the other tiers above that one.
+    """
+    tiers: list[Offer] = []
+    firsts: dict[tuple[object, ...], Decimal] = {}
+    for scope, offers in group_offers(_coming(selected, timing.since).values(), _scope).items():
+        if ladder := item.ladder(offers[0].unit):
+            firsts[scope] = first = min(ladder.up(offer.min_quantity) for offer in offers)
+            for base in (offer for offer in offers if ladder.up(offer.min_quantity) == first):
+                tiers += _tiers_from(base, pattern, rounding, ladder)
+
+    def is_replaced(offer: Offer) -> bool:
+        return replace and offer.min_quantity > firsts.get(_scope(offer), offer.min_quantity)
+
+    return _bring_in(item, stored, tiers, timing, is_replaced)
+
+
+def _scope(offer: Offer) -> tuple[object, ...]:
+    return offer.currency, offer.unit, offer.market, offer.audience, offer.precedence
+
+
+def _tiers_from(base: Offer, pattern: Sequence[Break], rounding: Round | None, ladder: Ladder) -> list[Offer]:
+    """Of breaks that start at one sellable quantity, the last counts."""
+    by_start = {ladder.up(each.quantity): each for each in sorted(pattern, key=lambda each: each.quantity)}
+    breaks = [each for start, each in by_start.items() if start > ladder.up(base.min_quantity)]
+    if not breaks:
+        return [base]
+    tiers = [
+        Arithmetic(percent=each.percent, rounding=rounding)
+        .applied_to(base)
+        ._replace(min_quantity=each.quantity, max_quantity=None)
+        for each in breaks
+    ]
+    if base.max_quantity is not None:
+        base = base._replace(max_quantity=ladder.up(breaks[0].quantity) - ladder.step)
+    return [base, *tiers]
+
+
+def _bring_in(
+    item: Item,
+    stored: Stored,
+    incoming: Sequence[Offer],
+    timing: Timing,
+    is_replaced: Callable[[Offer], bool],
+) -> list[Edit]:
+    """`incoming` offers take the place of the same tiers.
+
+    Only what is still to come is compared, so two offers that are both running match whenever each
+    began, and offers that overlap in time go on overlapping.
+    """
+    if not incoming:
+        return []
+    coming = {pk: _from(offer, timing.since) for pk, offer in _coming(stored, timing.since).items()}
+    starts = {_from(offer, timing.since): offer.valid_from for offer in incoming}
+    keys = {(tier_key(item, offer), offer.valid_from) for offer in starts}
+    others = {pk: o for pk, o in coming.items() if (tier_key(item, o), o.valid_from) not in keys}
+    staying = {pk: offer for pk, offer in others.items() if not is_replaced(offer)}
+    arrivals = {_up_to_successor(item, offer, coming, staying): start for offer, start in starts.items()}
+    leaving = {pk: offer for pk, offer in coming.items() if pk not in staying}
+    edits: list[Edit] = []
+    for _, new, pk in merge_offers(item, leaving, list(arrivals), replace=True):
+        if pk is not None:
+            edits += _succeed(pk, stored[pk], new, timing.effective)
+        elif new:
+            edits.append(Edit(None, new if timing.effective else new._replace(valid_from=arrivals[new])))
+    return edits
+
+
+def _up_to_successor(item: Item, offer: Offer, coming: Stored, staying: Stored) -> Offer:
+    """`offer`, ending where a price is already scheduled to follow the one that it replaces."""
+    if not staying:
+        return offer
+    key = tier_key(item, offer)
+    ends = {
+        o.valid_until
+        for o in coming.values()
+        if o.valid_from == offer.valid_from and tier_key(item, o) == key
+    }
+    successors = [o.valid_from for o in staying.values() if o.valid_from in ends and tier_key(item, o) == key]
+    return offer._replace(valid_until=min(filter(None, [offer.valid_until, *successors]), default=None))
+
+
+def _succeed(pk: int, old: Offer, new: Offer | None, effective: datetime | None) -> Iterator[Edit]:
+    """The edits that put `new` in the place of `old`: outright, or from an `effective` moment."""
+    new = new and new._replace(valid_from=old.valid_from)
+    if new == old:
+        return
+    if effective and (rest := ended(old, effective)):
+        yield Edit(old, rest, pk)
+        if new:
+            yield Edit(None, _from(new, effective))
+    else:
+        yield Edit(old, new, pk)
+
+
+def _coming(offers: Stored, moment: datetime) -> dict[int, Offer]:
+    return {pk: o for pk, o in offers.items() if o.valid_until is None or o.valid_until > moment}
+
+
+def _from(offer: Offer, moment: datetime) -> Offer:
+    return offer._replace(valid_from=max(offer.valid_from or moment, moment))

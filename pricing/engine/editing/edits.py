@@ -1,0 +1,180 @@
+"""From the offers that a product has and those that it should have, to the edits between them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from datetime import datetime
+from itertools import zip_longest
+from typing import NamedTuple
+
+from contracts.periods import joined
+from pricing.engine.offers import Offer, group_offers, is_plain_ladder
+from pricing.engine.products import Item
+
+Stored = Mapping[int, Offer]
+"""A product's offers in one list, by id."""
+
+
+class Edit(NamedTuple):
+    """An offer added (no `before`), removed (no `after`) or changed."""
+
+    before: Offer | None
+    after: Offer | None
+    offer_id: int | None = None
+    """Tells identical offers apart. An edit otherwise finds its offer by value."""
+
+
+def tier_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
+    """What makes two offers the same tier, whenever they start."""
+    ladder = item.ladder(offer.unit)
+    minimum = max(offer.min_quantity, ladder.first) if ladder else offer.min_quantity
+    return offer.currency, offer.unit, offer.market, offer.audience, minimum, offer.precedence
+
+
+def offer_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
+    """What makes a file's row replace a stored offer."""
+    return *tier_key(item, offer), offer.valid_from
+
+
+def replace_offers(item: Item, stored: Stored, wanted: Iterable[Offer]) -> list[Edit]:
+    """The edits that leave exactly `wanted`. An old and a new offer with one key are one change."""
+    if not stored:
+        return [Edit(None, offer) for offer in wanted]
+    missing = Counter(wanted)
+    old: dict[tuple[Hashable, ...], list[int]] = defaultdict(list)
+    for offer_id, offer in stored.items():
+        if missing[offer]:
+            missing[offer] -= 1
+        else:
+            old[offer_key(item, offer)].append(offer_id)
+    new = group_offers(missing.elements(), lambda offer: offer_key(item, offer))
+    return [
+        Edit(None if offer_id is None else stored[offer_id], after, offer_id)
+        for key in dict.fromkeys([*old, *new])
+        for offer_id, after in zip_longest(old[key], new[key])
+    ]
+
+
+def merge_offers(
+    item: Item,
+    stored: Stored,
+    incoming: Sequence[Offer],
+    *,
+    replace: bool = False,
+    effective: datetime | None = None,
+) -> list[Edit]:
+    """The edits by which `incoming` offers take the place of the stored ones with their keys.
+
+    `replace` removes the other offers too. With an `effective` moment nothing before it changes:
+    old offers end then and new ones start then, or at their own start if that is later, and an
+    incoming offer that is over by then is left out. An offer given twice counts once, unless it is
+    stored twice.
+    """
+    current = list(stored.values())
+    if effective:
+        return replace_offers(item, stored, _phase_in(item, current, incoming, effective, replace))
+    wanted = list(incoming if is_plain_ladder(incoming) else dict.fromkeys(incoming))
+    if len(wanted) < len(incoming):
+        wanted += ((Counter(incoming) & Counter(current)) - Counter(wanted)).elements()
+    if not replace and (others := set(current).difference(wanted)):
+        keys = {offer_key(item, offer) for offer in wanted}
+        wanted += [offer for offer in current if offer in others and offer_key(item, offer) not in keys]
+    return replace_offers(item, stored, wanted)
+
+
+def ended(offer: Offer, moment: datetime) -> Offer | None:
+    """The part of `offer` that lies before `moment`, if there is one."""
+    if offer.valid_from and offer.valid_from >= moment:
+        return None
+    return offer._replace(valid_until=min(offer.valid_until or moment, moment))
+
+
+def edited(offers: Iterable[Offer], edits: Iterable[Edit]) -> list[Offer]:
+    """`offers` once `edits` are made."""
+    result = Counter(offers)
+    for edit in edits:
+        if edit.before:
+            result[edit.before] -= 1
+        if edit.after:
+            result[edit.after] += 1
+    return list(result.elements())
+
+
+def locate(item: Item, stored: Stored, edits: Sequence[Edit], kept: Sequence[Offer]) -> Sequence[Edit] | None:
+    """`edits` with the ids that their offers have now; None if those offers have changed since.
+
+    `kept` are the other offers that the edits were planned beside. One that has come since is a
+    conflict only if it is the same tier as an edited one, at the same time.
+    """
+    if not stored:
+        return None if any(edit.before for edit in edits) else [Edit(None, edit.after) for edit in edits]
+    rest = dict(stored)
+    located = []
+    for before, after, offer_id in edits:
+        if before is None:
+            offer_id = None
+        else:
+            if rest.get(offer_id or 0) != before:
+                offer_id = next((pk for pk, offer in rest.items() if offer == before), None)
+            if offer_id is None:
+                return None
+            del rest[offer_id]
+        located.append(Edit(before, after, offer_id))
+    for newcomer in Counter(rest.values()) - Counter(kept):
+        key = tier_key(item, newcomer)
+        for offer in filter(None, (offer for edit in edits for offer in edit[:2])):
+            if tier_key(item, offer) == key and offer.period.shared_with(newcomer.period):
+                return None
+    return located
+
+
+def _phase_in(
+    item: Item, current: list[Offer], incoming: Sequence[Offer], effective: datetime, replace: bool
+) -> list[Offer]:
+    tiers = group_offers(current, lambda offer: tier_key(item, offer))
+    arrivals = group_offers(
+        (
+            offer
+            for offer in dict.fromkeys(incoming)
+            if not offer.valid_until or offer.valid_until > effective
+        ),
+        lambda offer: (tier_key(item, offer), max(offer.valid_from or effective, effective)),
+    )
+    if replace:
+        for key in tiers.keys() - {key for key, _ in arrivals}:
+            tiers[key] = [rest for offer in tiers[key] if (rest := ended(offer, effective))]
+    for key, start in sorted(arrivals, key=lambda pair: pair[1]):
+        tiers[key] = _take_over(tiers[key], arrivals[key, start], start)
+    return [offer for offers in tiers.values() for offer in offers]
+
+
+def _take_over(tier: list[Offer], arrivals: list[Offer], start: datetime) -> list[Offer]:
+    """One tier's offers once `arrivals` take the place of those that are running at `start`."""
+    running = [offer for offer in tier if offer.runs_at(start)]
+    scheduled = [offer for offer in tier if offer.valid_from and offer.valid_from > start]
+    result = [offer for offer in tier if not offer.runs_at(start)]
+    new = [
+        part for offer in arrivals for part in _around(offer._replace(valid_from=start), scheduled, running)
+    ]
+    for offer in running:
+        if (same := offer._replace(valid_from=start)) in new:
+            new.remove(same)
+            result.append(offer)
+        elif rest := ended(offer, start):
+            result.append(rest)
+    return result + new
+
+
+def _around(offer: Offer, scheduled: list[Offer], replaced: list[Offer]) -> list[Offer]:
+    """`offer` up to the first scheduled one, and again wherever only a replaced one gave a price.
+
+    So a price that a promotion interrupts goes on after it, as the old one would have.
+    """
+    first, *later = offer.period.split(moment for other in (*scheduled, *replaced) for moment in other.period)
+    periods = [first]
+    for period in later:
+        at = period.some_moment
+        before_all = not any(other.period.some_moment <= at for other in scheduled)
+        is_free = not any(other.runs_at(at) for other in scheduled)
+        if before_all or (is_free and any(other.runs_at(at) for other in replaced)):
+            periods.append(period)
+    return [offer._replace(valid_from=start, valid_until=end) for start, end in joined(periods)]

@@ -1,0 +1,78 @@
+"""What a list charged for a product over time, from the edits that were made to it."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from itertools import groupby, zip_longest
+from typing import NamedTuple
+
+from contracts.periods import Period
+from pricing.engine.editing.edits import Edit, edited
+from pricing.engine.offers import Offer, TierMode, rank, winner
+from pricing.engine.quantities import Ladder
+
+
+class Scope(NamedTuple):
+    """Whom a price is for."""
+
+    currency: str
+    unit: str
+    market: str
+    audience: str
+
+    @classmethod
+    def of(cls, offer: Offer) -> "Scope":
+        return cls(offer.currency, offer.unit, offer.market, offer.audience)
+
+    def meets(self, offer: Offer) -> bool:
+        return (
+            (offer.currency, offer.unit) == self[:2]
+            and offer.market in ("", self.market)
+            and offer.audience in ("", self.audience)
+        )
+
+
+class State(NamedTuple):
+    """A product's offers in a list, as they stood from one change to the next."""
+
+    since: datetime
+    offers: Sequence[Offer]
+
+
+class Point(NamedTuple):
+    since: datetime
+    prices: tuple[Decimal | None, ...]
+    """One for each quantity."""
+
+
+def states(current: Sequence[Offer], applied: Sequence[tuple[datetime, Sequence[Edit]]]) -> list[State]:
+    """Oldest first, from the offers as they are now and the edits that led there, the latest first."""
+    found = []
+    for moment, edits in applied:
+        found.append(State(moment, current))
+        current = edited(current, (Edit(edit.after, edit.before) for edit in edits))
+    return found[::-1]
+
+
+def tier_starts(past: Sequence[State], scope: Scope, ladder: Ladder) -> list[Decimal]:
+    """The quantities at which a tier has started: today's, then those of earlier days."""
+    starts = (sorted(ladder.up(o.min_quantity) for o in s.offers if scope.meets(o)) for s in reversed(past))
+    return list(dict.fromkeys(start for own in starts for start in own))
+
+
+def timeline(
+    past: Sequence[State], scope: Scope, quantities: Sequence[Decimal], mode: TierMode
+) -> list[Point]:
+    """A point for each moment at which a price changed, or is scheduled to.
+
+    An edit counts from when it was applied, whatever start its offer was given.
+    """
+    points = []
+    for state, following in zip_longest(past, past[1:]):
+        ranked = sorted(filter(scope.meets, state.offers), key=rank(mode))
+        span = Period(state.since, following and following.since)
+        for part in () if span.is_empty else span.split(at for offer in ranked for at in offer.period):
+            live = [offer for offer in ranked if offer.runs_at(part.some_moment)]
+            winners = (winner(live, quantity) for quantity in quantities)
+            points.append(Point(part.some_moment, tuple(offer and offer.price for offer in winners)))
+    return [next(run) for _, run in groupby(points, lambda point: point.prices)]

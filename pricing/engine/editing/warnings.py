@@ -1,0 +1,75 @@
+"""What someone should know about a product's edits before confirming them."""
+
+from collections.abc import Sequence
+from datetime import datetime, tzinfo
+from decimal import Decimal
+from typing import NamedTuple
+
+from pricing.engine.editing.edits import Edit, tier_key
+from pricing.engine.health.findings import Finding, Kind
+from pricing.engine.health.list_checks import check_shelf
+from pricing.engine.money import percent_change, show_money
+from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.products import Item
+
+SUSPICIOUS_FACTOR = 2
+"""A price that doubles or halves is worth a second look."""
+
+
+class ReviewedEdit(NamedTuple):
+    before: Offer | None
+    after: Offer | None
+    old_price: Decimal | None
+    """Also for an added offer, where it takes over from one that ends as it starts."""
+
+    @property
+    def kind(self) -> str:
+        return "added" if self.before is None else "removed" if self.after is None else "changed"
+
+    @property
+    def percent(self) -> Decimal | None:
+        return percent_change(self.old_price, self.after and self.after.price)
+
+    @property
+    def suspicion(self) -> str | None:
+        old, after = self.old_price, self.after
+        if not old or after is None:
+            return None
+        low, high = sorted((old, after.price))
+        if high < low * SUSPICIOUS_FACTOR:
+            return None
+        before, now = (show_money(price, after.currency) for price in (old, after.price))
+        jump = f"The price jumps from {before} to {now}."
+        return f"{jump} Has the decimal mark slipped?" if low and high >= low * 8 else jump
+
+
+class Review(NamedTuple):
+    item: Item
+    edits: list[ReviewedEdit]
+    findings: list[Finding]
+    """The gaps that the edits open, and the offers that they leave unable to win."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*filter(None, (edit.suspicion for edit in self.edits)), *(f.message for f in self.findings)]
+
+
+def review_edits(
+    item: Item, edits: Sequence[Edit], kept: Sequence[Offer], mode: TierMode, at: datetime, zone: tzinfo
+) -> Review:
+    before = [*kept, *(edit.before for edit in edits if edit.before)]
+    after = [*kept, *(edit.after for edit in edits if edit.after)]
+    findings = [
+        f for f in check_shelf(item, Shelf(mode, after), at, zone) if f.kind in (Kind.GAP, Kind.NEVER_USED)
+    ]
+    if findings and before:
+        known = set(check_shelf(item, Shelf(mode, before), at, zone))
+        findings = [finding for finding in findings if finding not in known]
+    ending = {(tier_key(item, offer), offer.valid_until): offer.price for offer in after if offer.valid_until}
+
+    def old_price(edit: Edit) -> Decimal | None:
+        if edit.before is None and edit.after and edit.after.valid_from:
+            return ending.get((tier_key(item, edit.after), edit.after.valid_from))
+        return edit.before.price if edit.before else None
+
+    return Review(item, [ReviewedEdit(edit.before, edit.after, old_price(edit)) for edit in edits], findings)

@@ -1,0 +1,1 @@
+"""The checks that find gaps and other faults before a shopper meets them."""

@@ -1,0 +1,41 @@
+"""The combined price list: one price from the lists in a shopper's chain."""
+
+from decimal import Decimal
+
+from pricing.engine.amounts import Origin
+from pricing.engine.offers import TierMode
+from pricing.engine.quantities import Ladder
+from pricing.engine.quote.lookup import Lookup
+from pricing.engine.shop import Combining, Link
+
+
+def counted_links(lookup: Lookup) -> list[Link]:
+    """The lists of the chain that count for this product."""
+    chain = lookup.visit.chain
+    if lookup.visit.shop.combining == Combining.LOWEST:
+        return chain
+    for index, link in enumerate(chain):
+        if lookup.listing(link.price_list).has_live_offers:
+            return [lower for lower in chain[index:] if lower.merge] if link.merge else [link]
+    return []
+
+
+def combined(lookup: Lookup, quantity: Decimal) -> Origin | None:
+    holder = None
+    for link in counted_links(lookup):
+        rival = lookup.origin(link.price_list, quantity, link.level)
+        if rival and (
+            holder is None or not holds_off(holder, rival, lookup.visit.shop.combining, lookup.ladder)
+        ):
+            holder = rival
+    return holder
+
+
+def holds_off(holder: Origin, rival: Origin, combining: Combining, ladder: Ladder) -> str | None:
+    """Why the winner of a lower list does not take the price over; None if it does."""
+    by_priority = combining == Combining.PRIORITY
+    if by_priority and ladder.up(rival.offer.min_quantity) <= ladder.up(holder.offer.min_quantity):
+        return "its tier does not start above that of a higher list"
+    if (not by_priority or holder.tier_mode == TierMode.LOWEST) and rival.offer.price >= holder.offer.price:
+        return "it is no cheaper than a higher list"
+    return None

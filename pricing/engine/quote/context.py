@@ -1,0 +1,66 @@
+"""A shopper in a shop: what holds for every product that they look at."""
+
+from pricing.engine.contracts import Contract, Terms, terms_at
+from pricing.engine.products import Item
+from pricing.engine.rules.steps import GetCombined, Kind, Rule, all_steps
+from pricing.engine.rules.validation import reachable
+from pricing.engine.shop import Shop, Shopper
+
+
+class Visit:
+    def __init__(self, shop: Shop, shopper: Shopper) -> None:
+        self.shop = shop
+        self.shopper = shopper
+        self.audiences = shopper.audiences
+        self.levels = shop.levels(shopper)
+        self.chain = [link for assignment in self.levels for link in assignment.links]
+        self.rate = shop.rate(shopper)
+        self.entitled = [
+            self._terms(contract.code) for contract in shop.entitled(shopper) if contract.runs_at(shopper.at)
+        ]
+        self.default = next(map(self._terms, shopper.store.default_contracts), None)
+        self.named = self._terms(named) if (named := shopper.contract or "") in shop.contracts else None
+
+    @property
+    def may_use_named_contract(self) -> bool:
+        return self.shopper.contract is None or bool(
+            self.named and self.named in (self.default, *self.entitled)
+        )
+
+    def competing(self, item: Item) -> list[Terms] | None:
+        """The contracts that compete for `item`, which may be none. None where no contract governs."""
+        if self.named:
+            return [self.named] if self.named.holds(item) else []
+        if own := [terms for terms in self.entitled if terms.holds(item)]:
+            return own
+        if self.default:
+            return [self.default] if self.default.holds(item) else []
+        return None
+
+    def contracts(self) -> list[Contract]:
+        """Every contract that may have a say for this shopper, at any time."""
+        shopper = self.shopper
+        codes = [*(own.code for own in self.shop.entitled(shopper)), *shopper.store.default_contracts]
+        return [
+            contract
+            for code in ([shopper.contract] if shopper.contract else codes)
+            for contract in self.shop.lineage(code, shopper.store)
+        ]
+
+    def rules(self) -> list[Rule]:
+        """Every rule that may have a say for this shopper, at any time."""
+        rules = self.shop.rules
+        return reachable((rules[dated.rule] for link in self.contracts() for dated in link.rules), rules)
+
+    def lists(self) -> set[str]:
+        """Every list that may have a say for this shopper, at any time."""
+        rules = self.rules()
+        codes = {code for rule in rules for kind, code in rule.references if kind == Kind.LIST}
+        if not (self.named or self.default) or any(
+            isinstance(step, GetCombined) for rule in rules for step in all_steps(rule.steps)
+        ):
+            codes.update(link.price_list for link in self.chain)
+        return codes
+
+    def _terms(self, code: str) -> Terms:
+        return terms_at(self.shop.lineage(code, self.shopper.store), self.shopper.at)

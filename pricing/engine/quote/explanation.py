@@ -1,0 +1,234 @@
+"""Why a price is what it is: contracts, steps, and the offers that won and lost."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from catalog.numbers import MAX_DECIMALS, grouped, plain
+from pricing.engine.amounts import Level, Missing, Origin
+from pricing.engine.contracts import Terms
+from pricing.engine.money import round_half_up, show_money, write_amount
+from pricing.engine.offers import Offer, TierMode, rank, show_offer
+from pricing.engine.quote.combining import combined, counted_links, holds_off
+from pricing.engine.quote.evaluation import Traced
+from pricing.engine.quote.lookup import Lookup, Shelves
+from pricing.engine.quote.pricer import Error, Price, Pricer
+from pricing.engine.rules.steps import Branch, Choose, GetCombined, Kind
+from pricing.engine.rules.wording import show_condition, show_step
+
+
+@dataclass(frozen=True)
+class StepStory:
+    depth: int
+    text: str
+    price: str | None
+    """Before the one rounding, shown to at most nine decimals."""
+    note: str
+
+
+@dataclass(frozen=True)
+class ContractStory:
+    contract: str
+    name: str
+    chain: list[str]
+    """The codes of the running contracts that it inherits from, itself first."""
+    rule: str | None
+    inherited_from: str | None
+    steps: list[StepStory]
+    price: str | None
+    won: bool
+
+
+@dataclass(frozen=True)
+class OfferStory:
+    text: str
+    won: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class ListStory:
+    code: str
+    name: str
+    level: Level | None
+    used: bool
+    """Whether its winner went into the price."""
+    note: str
+    offers: list[OfferStory]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    summary: str
+    contracts: list[ContractStory]
+    lists: list[ListStory]
+    currency: str
+    """That of the steps and offers: the store's, if the price is converted."""
+    rate: str | None
+
+
+def explain(pricer: Pricer, quantity: Decimal, entered: Shelves | None = None) -> Explanation:
+    """Why a sellable quantity has its price. `entered` adds the offers that optimizing left out."""
+    return _Storyteller(pricer, quantity, entered or {}).explanation()
+
+
+class _Storyteller:
+    def __init__(self, pricer: Pricer, quantity: Decimal, entered: Shelves) -> None:
+        # A pricer of its own has consulted only the lists that this quantity needs.
+        self.pricer = pricer = Pricer(pricer.visit, pricer.lookup.shelves, pricer.item, pricer.ladder)
+        self.lookup: Lookup = pricer.lookup
+        self.shop = pricer.visit.shop
+        self.quantity = quantity
+        self.entered = entered
+        self.price = pricer.price(quantity)
+        self.combines = pricer.competing is None
+
+    def explanation(self) -> Explanation:
+        contracts, lists = [], []
+        if self.price.error not in (Error.PROVIDER_UNAVAILABLE, Error.NOT_IN_CONTRACT):
+            contracts = [self._contract(terms) for terms in self.pricer.competing or ()]
+            notes = self._chain_notes() if self.combines else {}
+            lists = [
+                self._list(code, *notes.get(code, (None, "")))
+                for code in dict.fromkeys([*notes, *self.lookup.consulted])
+            ]
+        rate = self.pricer.rate
+        summary = self._summary(contracts)
+        return Explanation(summary, contracts, lists, self.lookup.currency, plain(rate) if rate else None)
+
+    def _name(self, kind: Kind, code: str) -> str:
+        return str(self.shop.lists[code] if kind == Kind.LIST else self.shop.rules[code])
+
+    def _summary(self, contracts: list[ContractStory]) -> str:
+        price, pricer = self.price, self.pricer
+        if price.amount is None:
+            return price.reason
+        text = show_money(price.amount, pricer.currency)
+        if terms := next((t for t in pricer.competing or () if t.contract.code == price.contract), None):
+            text += f" under contract “{terms.contract}”, by rule “{self._name(Kind.RULE, terms.rule or '')}”"
+            text += "" if terms.rule_owner is terms.contract else f", inherited from “{terms.rule_owner}”"
+            text += f". It is the lowest of {len(contracts)} contracts" if len(contracts) > 1 else ""
+        else:
+            origin = price.origins[0]
+            text += (
+                f" from list “{self._name(Kind.LIST, origin.price_list)}”, assigned at {origin.level} level"
+            )
+        if pricer.rate:
+            text += f". Converted from {self.lookup.currency} at {plain(pricer.rate)}"
+        return f"{text}."
+
+    def _contract(self, terms: Terms) -> ContractStory:
+        trace: list[Traced] = []
+        price: Price = self.pricer.price_under(terms, self.quantity, trace)
+        self.combines |= any(isinstance(traced.step, GetCombined) for traced in trace)
+        owner = terms.rule_owner
+        return ContractStory(
+            contract=terms.contract.code,
+            name=str(terms.contract),
+            chain=[link.code for link in terms.chain],
+            rule=terms.rule,
+            inherited_from=owner.code if owner and owner is not terms.contract else None,
+            steps=[self._step(traced) for traced in sorted(trace, key=lambda traced: traced.place)],
+            price=None if price.amount is None else write_amount(price.amount, self.pricer.currency),
+            won=price.amount is not None and price.contract == self.price.contract,
+        )
+
+    def _step(self, traced: Traced) -> StepStory:
+        place, step, result, taken = traced
+        notes = []
+        if isinstance(step, Branch) and taken is None:
+            notes.append("No path fits, so the price passes unchanged.")
+        elif isinstance(step, Branch) and taken is not None:
+            notes.append(
+                f"Path {taken + 1}: {show_condition(step.paths[taken].when, self._name, self.shop.zone)}."
+            )
+        elif isinstance(step, Choose) and taken is not None:
+            notes.append(f"Chose {self._name(Kind.RULE, step.rules[taken])}.")
+        if isinstance(result, Missing):
+            price = None
+            notes.append(f"No price: {result.reason}.")
+        else:
+            price = write_amount(round_half_up(result.value, MAX_DECIMALS), self.lookup.currency)
+        return StepStory(len(place) // 2, show_step(step, self._name), price, " ".join(notes))
+
+    def _chain_notes(self) -> dict[str, tuple[Level | None, str]]:
+        """Each assigned list's level, and why it does not hold the combined price."""
+        counted = counted_links(self.lookup)
+        final = combined(self.lookup, self.quantity)
+        notes: dict[str, tuple[Level | None, str]] = {}
+        holder: Origin | None = None
+        for link in self.pricer.visit.chain:
+            listing = self.lookup.consulted.get(link.price_list)
+            note = ""
+            if link not in counted:
+                if listing is None or listing.has_live_offers:
+                    blocker = "it" if counted and counted[0].merge else "a higher list"
+                    note = f"Left out: {blocker} does not merge."
+            elif rival := self.lookup.origin(link.price_list, self.quantity, link.level):
+                if reason := holder and holds_off(holder, rival, self.shop.combining, self.lookup.ladder):
+                    note = f"Lost: {reason}."
+                else:
+                    holder = rival
+                    note = "" if rival == final else "Lost: a lower list's tier takes over."
+            notes.setdefault(link.price_list, (link.level, note))
+        return notes
+
+    def _list(self, code: str, level: Level | None, note: str) -> ListStory:
+        price_list = self.shop.lists[code]
+        offers: list[OfferStory] = []
+        if not price_list.runs_at(self.pricer.visit.shopper.at):
+            note = "Outside its schedule." if price_list.active else "Not active."
+        elif code in self.lookup.consulted:
+            offers = self._offers(code)
+            note = note if offers else "No offers for this product."
+        used = any(origin.price_list == code for origin in self.price.origins)
+        return ListStory(code, str(price_list), level, used, note, offers)
+
+    def _offers(self, code: str) -> list[OfferStory]:
+        listing = self.lookup.listing(code)
+        origin = self.lookup.origin(code, self.quantity)
+        best = origin.offer if origin else None
+        stories = []
+        for sku in filter(None, (self.pricer.item.sku, self.pricer.item.parent)):
+            whose = "" if sku == self.pricer.item.sku else f" (from {sku})"
+            own_best = best if sku == listing.sku else None
+            for offer, won in self._candidates(code, sku, own_best):
+                reason = "" if won else self._misfit(offer) or _outranked(offer, own_best, listing.tier_mode)
+                if sku != listing.sku and listing.ranked and whose and not self._misfit(offer):
+                    reason = "The variant has offers of its own."
+                stories.append(OfferStory(show_offer(offer, self.shop.zone) + whose, won, reason))
+        return stories
+
+    def _candidates(self, code: str, sku: str, best: Offer | None) -> list[tuple[Offer, bool]]:
+        """The offers as entered where they are known, and whether each is the one that won."""
+        shelf = (self.entered.get(code) or self.lookup.shelves.get(code) or {}).get(sku)
+        offers = sorted(shelf.offers if shelf else (), key=lambda offer: (offer.min_quantity, offer.price))
+        if best is None:
+            return [(offer, False) for offer in offers]
+        for index, offer in enumerate(offers):
+            whole = best._replace(valid_from=offer.valid_from, valid_until=offer.valid_until)
+            if offer == whole and offer.runs_at(self.pricer.visit.shopper.at):
+                return [(other, at == index) for at, other in enumerate(offers)]
+        return [(best, True), *((offer, False) for offer in offers)]
+
+    def _misfit(self, offer: Offer) -> str | None:
+        shopper = self.pricer.visit.shopper
+        misfits = {
+            "It is in another currency.": offer.currency != self.lookup.currency,
+            "It is in another unit.": offer.unit != self.lookup.ladder.unit,
+            "It is for another market.": offer.market not in ("", shopper.market),
+            "It is for other shoppers.": offer.audience not in self.pricer.visit.audiences,
+            "It has not started yet.": offer.period.some_moment > shopper.at,
+            "It has ended.": not offer.runs_at(shopper.at),
+            f"It does not cover {grouped(self.quantity)}.": not offer.covers(self.quantity),
+        }
+        return next((reason for reason, applies in misfits.items() if applies), None)
+
+
+def _outranked(offer: Offer, best: Offer | None, tier_mode: TierMode) -> str:
+    if best is None or rank(tier_mode)(offer) < rank(tier_mode)(best):
+        return "It is not among the optimized prices: it awaits recalculation, or the optimizer dropped it."
+    if offer.precedence < best.precedence:
+        return "The winner has a higher precedence."
+    if tier_mode == TierMode.NEAREST and offer.min_quantity < best.min_quantity:
+        return "The winner's tier starts nearer to this quantity."
+    return "The winner is cheaper." if best.price < offer.price else "The winner has the same price."

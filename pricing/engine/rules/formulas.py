@@ -1,0 +1,76 @@
+"""Formulas as small trees, and their values. They are never run as Python."""
+
+import operator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol
+
+from pricing.engine.amounts import Amount, Missing, Value, bounded
+
+ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+EXTREMES: dict[str, Callable[..., Amount]] = {"min": min, "max": max}
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+
+
+class Operands(Protocol):
+    def list_price(self, code: str) -> Value: ...
+    def constant(self, code: str) -> Value: ...
+
+
+class Node(NamedTuple):
+    """`kind` is number, price, list, const, min, max, or an arithmetic or comparison sign."""
+
+    kind: str
+    children: tuple["Node", ...] = ()
+    code: str = ""
+    number: Fraction = Fraction(0)
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    @property
+    def uses_price(self) -> bool:
+        return any(node.kind == "price" for node in self.walk())
+
+
+def evaluate(node: Node, price: Value, operands: Operands) -> Value:
+    match node.kind:
+        case "price":
+            return price
+        case "list":
+            return operands.list_price(node.code)
+        case "const":
+            return operands.constant(node.code)
+        case "number":
+            return Amount(node.number)
+    amounts = []
+    for child in node.children:
+        value = evaluate(child, price, operands)
+        if isinstance(value, Missing):
+            return value
+        amounts.append(value)
+    if node.kind in EXTREMES:
+        return EXTREMES[node.kind](amounts, key=lambda amount: amount.value)
+    left, right = amounts
+    if node.kind == "/" and not right.value:
+        return Missing("the formula divides by zero")
+    result = ARITHMETIC[node.kind](left.value, right.value)
+    origins = tuple(dict.fromkeys(left.origins + right.origins))
+    return bounded(Amount(result, max(left.extra, right.extra), origins))
+
+
+def compare(node: Node, price: Value, operands: Operands) -> bool:
+    """Whether a comparison holds. It does not if either side has no price."""
+    left, right = (evaluate(child, price, operands) for child in node.children)
+    if isinstance(left, Missing) or isinstance(right, Missing):
+        return False
+    return COMPARISONS[node.kind](left.value, right.value)

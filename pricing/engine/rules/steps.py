@@ -1,0 +1,208 @@
+"""The steps and conditions of a price rule, in the shape that setup files and the database hold."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, tzinfo
+from decimal import Decimal
+from enum import StrEnum
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, model_validator
+
+from catalog.numbers import digits_fault, plain
+from contracts.periods import Period, to_moment
+from pricing.engine.rules.formula_parser import parse_comparison, parse_formula, rename_in_formula
+from pricing.engine.rules.formulas import Node
+
+
+class Kind(StrEnum):
+    """What a rule can refer to by code."""
+
+    LIST = "list"
+    CONSTANT = "const"
+    RULE = "rule"
+    CATEGORY = "category"
+    PRODUCT = "product"
+    GROUP = "group"
+    ACCOUNT = "account"
+    CUSTOMER = "customer"
+
+
+def _storable(number: Decimal) -> Decimal:
+    if fault := digits_fault(number):
+        raise ValueError(f"the number {fault}")
+    return number
+
+
+def _checked_by(parse: Callable[[str], object]) -> AfterValidator:
+    def check(text: str) -> str:
+        parse(text)
+        return text.strip()
+
+    return AfterValidator(check)
+
+
+Number = Annotated[Decimal, AfterValidator(_storable), PlainSerializer(plain)]
+Code = Annotated[str, Field(min_length=1)]
+Moment = Annotated[str, _checked_by(lambda text: to_moment(text, UTC, end=True))]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
+
+
+class Condition(Part):
+    """Holds when all that is given holds."""
+
+    categories: tuple[Code, ...] = ()
+    skus: tuple[Code, ...] = ()
+    groups: tuple[Code, ...] = ()
+    accounts: tuple[Code, ...] = ()
+    customers: tuple[Code, ...] = ()
+    in_list: Code | None = None
+    start: Moment | None = Field(None, alias="from")
+    until: Moment | None = None
+    compare: Annotated[str, _checked_by(parse_comparison)] | None = None
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.period(UTC).is_empty:
+            raise ValueError("the end must come after the start")
+        return self
+
+    def period(self, zone: tzinfo) -> Period:
+        return Period(to_moment(self.start or "", zone), to_moment(self.until or "", zone, end=True))
+
+    @cached_property
+    def comparison(self) -> Node | None:
+        return parse_comparison(self.compare) if self.compare else None
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(getattr(self, name) for name in type(self).model_fields)
+
+
+class GetPrice(Part):
+    do: Literal["get_price"]
+    list: Code
+
+
+class GetCombined(Part):
+    do: Literal["get_combined"]
+
+
+class Adjust(Part):
+    do: Literal["adjust"]
+    percent: Annotated[Number, Field(ge=-100)]
+
+
+class Calculate(Part):
+    do: Literal["calculate"]
+    formula: Annotated[str, _checked_by(parse_formula)]
+
+    @cached_property
+    def tree(self) -> Node:
+        return parse_formula(self.formula)
+
+
+class Round(Part):
+    do: Literal["round"]
+    step: Annotated[Number, Field(gt=0)] | None = None
+    mode: Literal["up", "down", "nearest"] | None = None
+    """For a step; nearest if left out."""
+    ending: Annotated[Number, Field(ge=0)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_target(self) -> Self:
+        if (self.step is None) == (self.ending is None):
+            raise ValueError("give either a step or an ending to round to")
+        if self.ending is not None and self.mode not in (None, "up"):
+            raise ValueError("a price is always rounded up to an ending")
+        return self
+
+
+class Nest(Part):
+    do: Literal["nest"]
+    rule: Code
+
+
+class Path(Part):
+    when: Condition | None = None
+    steps: tuple["Step", ...] = ()
+
+    @property
+    def always_holds(self) -> bool:
+        return self.when is None or self.when.is_blank
+
+
+class Branch(Part):
+    do: Literal["branch"]
+    paths: Annotated[tuple[Path, ...], Field(min_length=1)]
+
+
+class Choose(Part):
+    do: Literal["choose"]
+    pick: Literal["lowest", "highest", "first"] = "lowest"
+    rules: Annotated[tuple[Code, ...], Field(min_length=1)]
+
+
+Step = Annotated[
+    GetPrice | GetCombined | Adjust | Calculate | Round | Nest | Branch | Choose, Field(discriminator="do")
+]
+Path.model_rebuild()
+
+
+class Rule(Part):
+    code: str
+    name: str = ""
+    steps: tuple[Step, ...] = ()
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+    def steps_as_data(self) -> list[dict[str, Any]]:
+        return [step.model_dump(mode="json", exclude_defaults=True) for step in self.steps]
+
+    @cached_property
+    def references(self) -> tuple[tuple[Kind, str], ...]:
+        """The kind and code of all that this rule names, not counting what its nested rules name."""
+        found: dict[tuple[Kind, str], str] = {}
+        renamed(self.steps_as_data(), lambda kind, code: found.setdefault((kind, code), code))
+        return tuple(found)
+
+
+_KINDS = {
+    "list": Kind.LIST,
+    "in_list": Kind.LIST,
+    "rule": Kind.RULE,
+    "rules": Kind.RULE,
+    "categories": Kind.CATEGORY,
+    "skus": Kind.PRODUCT,
+    "groups": Kind.GROUP,
+    "accounts": Kind.ACCOUNT,
+    "customers": Kind.CUSTOMER,
+}
+
+
+def renamed(data: Any, rename: Callable[[Kind, str], str], field: str = "") -> Any:
+    """Steps as data, with each code that they name replaced by `rename(kind, code)`."""
+    if isinstance(data, dict):
+        return {key: renamed(value, rename, key) for key, value in data.items()}
+    if isinstance(data, list):
+        return [renamed(value, rename, field) for value in data]
+    if field in ("formula", "compare"):
+        return rename_in_formula(data, lambda function, code: rename(Kind(function), code))
+    return rename(_KINDS[field], data) if field in _KINDS else data
+
+
+def all_steps(steps: Sequence[Step]) -> Iterator[Step]:
+    """`steps` and those on their paths, however deep."""
+    for step in steps:
+        yield step
+        for path in step.paths if isinstance(step, Branch) else ():
+            yield from all_steps(path.steps)
+
+
+def conditions(steps: Sequence[Step]) -> list[Condition]:
+    branches = (step for step in all_steps(steps) if isinstance(step, Branch))
+    return [path.when for branch in branches for path in branch.paths if path.when]

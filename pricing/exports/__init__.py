@@ -1,0 +1,1 @@
+"""Files on their way out: offers, templates, and the CSV and XLSX that they are written as."""

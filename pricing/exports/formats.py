@@ -1,0 +1,175 @@
+"""The reader and writer of price files, as django-import-export formats for the other uploads."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from import_export.formats.base_formats import Format
+from tablib import Dataset
+
+from catalog.resources.sheets import Choices, Fault, Heading, Kind, Sheet, Unreadable
+from pricing.exports.writing import CONTENT_TYPES, Grid, file_chunks
+from pricing.imports.options import ImportOptions
+from pricing.imports.problems import CellError, FileRefused, quoted
+from pricing.imports.rows.notation import Evidence, Spelling
+from pricing.imports.rows.spool import read_sku
+from pricing.imports.tables.cells import Cell, Row, as_written, cell_text, is_blank
+from pricing.imports.tables.table import Table, header_key, open_table
+
+MAX_ROWS = 250_000
+"""These files are imported while the user waits, and are held in memory."""
+_XLSX_CELL_LENGTH = 32_767
+
+
+class UploadedTable:
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+
+    def read(self, headings: Sequence[Heading], choices: Choices) -> Sheet:
+        known = {header_key(name): each for each in headings for name in (*each.synonyms, each.name)}
+        required = {each for each in headings if each.required}
+        try:
+            table = open_table(
+                io.BytesIO(self.data),
+                is_header=lambda cells: required.issubset(known.get(header_key(cell)) for cell in cells),
+                encoding=choices.encoding,
+                sheet=choices.sheet,
+            )
+            rows = _rows(table)
+        except FileRefused as error:
+            problem = error.problem
+            raise Unreadable(Fault(problem.message, problem.row, choice=problem.option)) from None
+        found = {at: known[key] for at, key in enumerate(map(header_key, table.headers)) if key in known}
+        unknown = [
+            quoted(header or f"column {at + 1}")
+            for at, header in enumerate(table.headers)
+            if at not in found and (header or not all(is_blank(cells[at]) for _, cells in rows))
+        ]
+        _check_headers(table, found, headings, [] if choices.ignore_unknown else unknown)
+        if not rows:
+            raise Unreadable(Fault("There are no rows under the header."))
+        cells = _Cells(_spelling(table, rows, found, choices))
+        values = {
+            number: [cells.read(row[at], heading) for at, heading in found.items()] for number, row in rows
+        }
+        notes = [problem.message for problem in table.warnings()]
+        notes += [f"These columns are ignored: {', '.join(unknown)}."] if unknown else []
+        notes += ["Numbers with more than 9 decimals are rounded."] if cells.has_rounded else []
+        return Sheet([heading.name for heading in found.values()], values, notes)
+
+
+def _rows(table: Table) -> list[Row]:
+    rows: list[Row] = []
+    spilt = []
+    for number, cells in table.rows():
+        if len(rows) == MAX_ROWS:
+            raise FileRefused(f"The file is past the limit of {MAX_ROWS:,} rows. Split it.")
+        if extra := table.overflow(cells):
+            message = (
+                "This is past the last column. Put quotation marks around a cell that holds the separator."
+            )
+            spilt.append(Fault(message, number, written=extra))
+        rows.append((number, cells))
+    if spilt:
+        raise Unreadable(*spilt)
+    return rows
+
+
+def _check_headers(
+    table: Table, found: dict[int, Heading], headings: Sequence[Heading], unknown: list[str]
+) -> None:
+    faults = []
+    for heading in headings:
+        headers = [quoted(table.headers[at]) for at, each in found.items() if each == heading]
+        if len(headers) > 1:
+            faults.append(Fault(f"The columns {' and '.join(headers)} are both “{heading.name}”. Keep one."))
+        elif heading.required and not headers:
+            faults.append(Fault(f"The file needs a column “{heading.name}”."))
+    if unknown:
+        names = ", ".join(heading.name for heading in headings)
+        message = f"These columns are not known: {', '.join(unknown)}. The known ones are {names}."
+        faults.append(Fault(message, choice="ignore_unknown"))
+    if faults:
+        raise Unreadable(*(fault._replace(row=table.header_row) for fault in faults))
+
+
+def _spelling(table: Table, rows: list[Row], found: dict[int, Heading], choices: Choices) -> Spelling:
+    evidence = Evidence()
+    for at, heading in found.items():
+        if heading.kind in (Kind.QUANTITY, Kind.AMOUNT):
+            evidence.see_numbers(cells[at] for _, cells in rows)
+        elif heading.kind in (Kind.START, Kind.END):
+            evidence.see_dates(cells[at] for _, cells in rows)
+    options = ImportOptions.model_validate({"decimal": choices.decimal, "dates": choices.dates})
+    return evidence.spelling(options, table.separator)
+
+
+class _Cells:
+    def __init__(self, spelling: Spelling) -> None:
+        self.spelling = spelling
+        self.has_rounded = False
+
+    def read(self, cell: Cell, heading: Heading) -> Any:
+        try:
+            return self._value(cell, heading.kind)
+        except CellError as error:
+            message = error.message if heading.name == "sku" else error.message.replace("SKU", "code")
+            return Fault(message, column=heading.name, written=as_written(cell), choice=error.option)
+
+    def _value(self, cell: Cell, kind: Kind) -> Any:
+        if kind in (Kind.START, Kind.END):
+            return self.spelling.moment(cell, end=kind is Kind.END)
+        if kind is Kind.QUANTITY:
+            return self.spelling.quantities[cell]
+        if kind is Kind.AMOUNT:
+            amount = self.spelling.amounts[cell]
+            self.has_rounded |= bool(amount and amount.rounded)
+            return amount.value if amount else None
+        text = cell_text(cell)
+        if "\0" in text:
+            raise CellError("This holds a NUL character.")
+        return read_sku(cell) if text and kind is Kind.CODE else text
+
+
+class AnyTable(Format):
+    """Tells the kind of file from its content. It is read once the resource says what its columns are."""
+
+    def __init__(self, encoding: str | None = None) -> None:
+        """The encoding too is found from the content."""
+
+    def get_title(self) -> str:
+        return "csv, tsv, xlsx, xls or ods"
+
+    def can_import(self) -> bool:
+        return True
+
+    def create_dataset(self, in_stream: bytes) -> UploadedTable:
+        return UploadedTable(in_stream)
+
+
+class Csv(Format):
+    kind = "csv"
+
+    def get_title(self) -> str:
+        return self.kind
+
+    get_extension = get_title
+
+    def get_content_type(self) -> str:
+        return CONTENT_TYPES[self.kind]
+
+    def can_export(self) -> bool:
+        return True
+
+    def export_data(self, dataset: Dataset, **kwargs: Any) -> bytes:
+        return b"".join(file_chunks(Grid(dataset.headers, dataset, name="Export"), self.kind))
+
+
+class Xlsx(Csv):
+    kind = "xlsx"
+
+    def export_data(self, dataset: Dataset, **kwargs: Any) -> bytes:
+        for row in dataset:
+            if any(isinstance(cell, str) and len(cell) >= _XLSX_CELL_LENGTH for cell in row):
+                raise ValueError(f"A cell of {quoted(row[0])} is too long for a workbook. Export as CSV.")
+        return super().export_data(dataset)

@@ -1,0 +1,136 @@
+"""Where a row keeps each of its prices, and the quantities and currency that go with it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from pricing.imports.columns.meanings import Roles, assign_roles, column_name
+from pricing.imports.problems import CellError, Problem, ProblemLog, quoted
+from pricing.imports.rows.notation import Range, Spelling, checked_range
+from pricing.imports.tables.table import Table
+
+LAYOUTS = {
+    "rows": "One row a tier",
+    "currencies": "One column a currency",
+    "adobe": "Adobe Commerce",
+    "breaks": "Quantity in the header",
+    "pairs": "Numbered pairs",
+    "cell": "Tiers in one cell",
+}
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+class Slot(NamedTuple):
+    """A column of prices. `price`, `low` and `high` are columns' indexes."""
+
+    price: int
+    currency: str
+    sign: str
+    low: int | None = None
+    high: int | None = None
+    quantities: tuple[str, str] | None = None
+    paired: bool = False
+    """One of several numbered pairs, which a row may leave unused."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    roles: Roles
+    columns: dict[str, int]
+    """The columns that hold one thing for the whole row, by field."""
+    slots: list[Slot]
+    unread: list[int]
+    """The columns that are ignored without the user having said so."""
+
+    @property
+    def kind(self) -> str:
+        """A key of LAYOUTS. Tiers in one cell show only in the rows."""
+        if any(slot.paired for slot in self.slots):
+            return "pairs"
+        if any(slot.quantities for slot in self.slots):
+            return "breaks"
+        if self.columns.keys() & {"website", "value_type"}:
+            return "adobe"
+        return "currencies" if any(slot.currency for slot in self.slots) else "rows"
+
+    def holding(self, *fields: str) -> list[int]:
+        return [index for index, role in self.roles.items() if role.field in fields]
+
+
+def find_layout(table: Table, mapping: Mapping[str, str], log: ProblemLog) -> Layout:
+    """The layout, as far as it is clear. What is not is logged as errors."""
+    roles, unwanted = assign_roles(table.headers, table.head, mapping, log)
+    places = {(role.field, role.number): index for index, role in roles.items() if role.field != "price"}
+    slots = []
+    for index, role in roles.items():
+        if role.field == "price" and role.quantities:
+            slots.append(Slot(index, role.currency, role.sign, quantities=role.quantities))
+        elif role.field == "price":
+            low, high = places.get(("min_quantity", role.number)), places.get(("max_quantity", role.number))
+            if low is None and role.number == "1":
+                low = places.get(("min_quantity", ""))
+            slots.append(Slot(index, role.currency, role.sign, low, high, paired=bool(role.number)))
+    _check_pairs(roles, slots, table, log)
+    used = {column for slot in slots for column in (slot.low, slot.high)}
+    for index in [i for i, role in roles.items() if role.field.endswith("_quantity") and i not in used]:
+        if slots:
+            del roles[index]
+            message = "This column was ignored, since no price goes with it."
+            log.warn("ignored columns", Problem(message, column=table.headers[index], option="mapping"))
+    columns = {
+        role.field: index for index, role in roles.items() if role.field != "price" and not role.number
+    }
+    missing = [
+        name for name, found in (("SKU", "sku" in columns), ("price", slots or log.errors)) if not found
+    ]
+    for name in missing:
+        listed = ", ".join(map(quoted, filter(None, table.headers[:40])))
+        message = (
+            f"No column was recognised as the {name}. Map one to “{name.lower()}”. The columns are {listed}."
+        )
+        log.errors.append(Problem(message, row=table.header_row, option="mapping"))
+    unread = [index for index in range(len(table.headers)) if index not in roles and index not in unwanted]
+    return Layout(roles, columns, slots, unread)
+
+
+def _check_pairs(roles: Roles, slots: list[Slot], table: Table, log: ProblemLog) -> None:
+    has_base = any(not slot.paired for slot in slots)
+    for slot in slots:
+        number = roles[slot.price].number
+        if slot.paired and slot.low is None and (number != "1" or has_base):
+            message = (
+                f"No quantity goes with this price. Map one to “min_quantity {number}”, or this to “ignore”."
+            )
+            log.errors.append(
+                Problem(message, column=column_name(table.headers, slot.price), option="mapping")
+            )
+
+
+def header_ranges(layout: Layout, spelling: Spelling) -> dict[int, Range]:
+    """The quantities in the headers, by column. Raises CellError."""
+    written = {slot.price: slot.quantities for slot in layout.slots if slot.quantities}
+    grouped = _has_thousands([end for ends in dict.fromkeys(written.values()) for end in ends if end])
+    ranges = {}
+    for column, ends in written.items():
+        try:
+            low, high = (spelling.quantities[_ungrouped(end) if grouped else end] for end in ends)
+            ranges[column] = checked_range(low, high)
+        except CellError as error:
+            raise CellError(error.message, column=column, option=error.option) from None
+    return ranges
+
+
+def _ungrouped(end: str) -> str:
+    return re.sub("[.,]", "", end) if _THOUSANDS.fullmatch(end) else end
+
+
+def _has_thousands(ends: list[str]) -> bool:
+    """Whether the breaks only come in order if `1,000` is a thousand."""
+    ends = [end for end in ends if end.isdigit() or _THOUSANDS.fullmatch(end)]
+    large, small = (
+        [Decimal(_ungrouped(end)) for end in ends],
+        [Decimal(end.replace(",", ".")) for end in ends],
+    )
+    return large == sorted(large) and small != sorted(small)

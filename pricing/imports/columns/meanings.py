@@ -1,0 +1,223 @@
+"""What each column of a table holds, given all its headers and the user's mapping."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from pricing.imports.columns.headers import BY_HAND, YEAR, Role, mapped_role, recognise
+from pricing.imports.columns.synonyms import BREAK_NAMES, LABELS, VOLUME_NAMES
+from pricing.imports.columns.unread import note_ignored
+from pricing.imports.problems import Problem, ProblemLog, quoted
+from pricing.imports.tables.cells import Cell, Row, as_written, is_blank
+from pricing.imports.tables.table import header_key
+
+Roles = dict[int, Role]
+"""By the column's index. A column that is left out is ignored."""
+
+_COST = 2
+"""The rank of the loosest names for a price."""
+_WHOLE = re.compile(r"\d+(?:[,.' ]\d{3})*(?:\.0+)? *(?:\+|[-–] *[\d,.' ]*)?")
+_LIKE_A_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+|[A-Za-z]{3}|^[2-7]\d{4}$|^20\d{6}$")
+
+
+def is_price_header(headers: Sequence[str], mapping: Mapping[str, str]) -> bool:
+    """Whether a row names a SKU and a price. A row of data such as `A-1, item, USD` does not."""
+    roles = _first_roles(headers, mapping, ProblemLog())
+    skus = [index for index, role in roles.items() if role.field == "sku"]
+    if not skus and any(role.currency for role in roles.values()):
+        skus = [index for index, role in roles.items() if role.field == "name"]
+    prices = [role for role in roles.values() if role.field == "price" or role.number]
+    if all(role.bare for role in prices) and any(map(str.isdigit, "".join(headers[: min(skus, default=0)]))):
+        return False
+    return bool(skus and prices)
+
+
+def assign_roles(
+    headers: Sequence[str], head: list[Row], mapping: Mapping[str, str], log: ProblemLog
+) -> tuple[Roles, set[int]]:
+    """The roles, and the columns that are mapped to “ignore”. A doubt about a price is logged as an error."""
+    roles = _first_roles(headers, mapping, log)
+    unwanted = {index for index, role in roles.items() if role.field == "ignore"}
+    roles = {
+        index: _by_content(role, samples(head, index))
+        for index, role in roles.items()
+        if index not in unwanted
+    }
+    _settle_numbers(roles, headers, log)
+    _settle_bare_currencies(roles, headers, head, log)
+    _drop_rivals(roles, headers, log)
+    _find_loose_quantity(roles, headers, head, unwanted)
+    _fill_in(roles, headers, unwanted)
+    has_breaks = any(role.quantities for role in roles.values())
+    for index, header in enumerate(headers):
+        if index not in roles and index not in unwanted and (cells := samples(head, index)):
+            note_ignored(header, index, cells, log, has_breaks=has_breaks)
+    return roles, unwanted
+
+
+def samples(rows: list[Row], index: int) -> list[Cell]:
+    return [cells[index] for _, cells in rows if index < len(cells) and not is_blank(cells[index])]
+
+
+def column_name(headers: Sequence[str], index: int) -> str:
+    """The header, or `#3` where that would not tell the column from the others."""
+    header = headers[index] if index < len(headers) else ""
+    return header if header and headers.count(header) == 1 else f"#{index + 1}"
+
+
+def _first_roles(headers: Sequence[str], mapping: Mapping[str, str], log: ProblemLog) -> Roles:
+    roles = {index: role for index, header in enumerate(headers) if (role := recognise(header))}
+    for name, target in mapping.items():
+        found, role = _find(headers, name), mapped_role(target)
+        if not found:
+            listed = ", ".join(map(quoted, filter(None, headers[:40])))
+            log.errors.append(_ask(f"There is no column {quoted(name)} to map. The columns are {listed}."))
+        elif not role:
+            choices = f"{', '.join(LABELS)}, or one such as “price EUR” or “price 10+”"
+            log.errors.append(_ask(f"A column cannot be mapped to {quoted(target)}. Choose from {choices}."))
+        else:
+            chosen = {index: _keeping_currency(role, roles.get(index)) for index in found}
+            roles = {i: r for i, r in roles.items() if r.rank == BY_HAND or r.target != role.target} | chosen
+    return dict(sorted(roles.items()))
+
+
+def _keeping_currency(role: Role, recognised: Role | None) -> Role:
+    if recognised and role.field == "price" and not role.currency:
+        return role._replace(currency=recognised.currency, sign=recognised.sign)
+    return role
+
+
+def _find(headers: Sequence[str], name: str) -> list[int]:
+    name, key = name.strip(), header_key(name)
+    if exact := [index for index, header in enumerate(headers) if header == name]:
+        return exact
+    if re.fullmatch("#[0-9]{1,4}", name):
+        return [int(key) - 1] if 1 <= int(key) <= len(headers) else []
+    return [index for index, header in enumerate(headers) if key and header_key(header) == key]
+
+
+def _by_content(role: Role, cells: list[Cell]) -> Role:
+    """“From” and “To” head both quantities and dates."""
+    if role.field not in ("from", "to"):
+        return role
+    dated = all(isinstance(cell, date) or _LIKE_A_DATE.search(as_written(cell)) for cell in cells)
+    fields = ("valid_from", "valid_until") if dated else ("min_quantity", "max_quantity")
+    return Role(fields[role.field == "to"], rank=9)
+
+
+def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
+    """Keeps the numbers that pair a price with a quantity, and makes quantities of the others."""
+    prices = {index: role for index, role in roles.items() if role.number and role.field == "price"}
+    minimums = {index: role for index, role in roles.items() if role.number and role.field == "min_quantity"}
+    others = [role for role in roles.values() if role.field == "price" and not role.number]
+    if {role.number for role in prices.values()} & {role.number for role in minimums.values()}:
+        return
+    loose = prices or ({} if others else minimums)
+    for index in [index for index, role in roles.items() if role.number]:
+        del roles[index]
+    numbers = {role.number for role in loose.values()}
+    counting = numbers <= {str(number) for number in range(max(len(numbers) + 2, 10))}
+    levels = any(numbers == {str(first + step) for step in range(len(numbers))} for first in (1, 2))
+    has_price = any(role.rank < _COST for role in others)
+    for index, role in loose.items():
+        doubtful = (
+            YEAR.fullmatch(role.number) or (counting and not role.bare) or len(loose) + len(others) == 1
+        )
+        if role.rank == BY_HAND or not doubtful:
+            roles[index] = role._replace(field="price", number="", quantities=(role.number, ""), bare=False)
+        elif not (has_price and (levels or YEAR.fullmatch(role.number))):
+            message = (
+                f"It is not clear whether {role.number} is a quantity. Map this column to “price”, "
+                "to a break such as “price 10+”, or to “ignore”."
+            )
+            log.errors.append(_ask(message, column_name(headers, index)))
+
+
+def _settle_bare_currencies(roles: Roles, headers: Sequence[str], head: list[Row], log: ProblemLog) -> None:
+    """A column headed “EUR” may be anything beside a price, but beside a cost it is the price."""
+    bare = [index for index, role in roles.items() if role.field == "price" and role.bare]
+    plain = {index: role.rank for index, role in roles.items() if role.target == "price"}
+    if not (bare and plain):
+        return
+    best = min(plain, key=plain.__getitem__)
+    priced = any(re.search(r"\d", as_written(cell)) for index in bare for cell in samples(head, index))
+    if priced and plain[best] == _COST:
+        return
+    if priced and plain[best] > 0:
+        log.errors.append(_ask_which([best, *bare], "price", headers))
+    for index in bare:
+        del roles[index]
+
+
+def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
+    """Leaves one column for each thing."""
+    best = min((role.rank for role in roles.values() if role.field == "price"), default=0)
+    rivals = defaultdict(list)
+    for index, role in list(roles.items()):
+        if role.field == "price" and best < role.rank == _COST:  # A cost is no tier of a price.
+            del roles[index]
+        else:
+            rivals[role.target].append(index)
+    for target, indexes in rivals.items():
+        first, *rest = sorted(indexes, key=lambda index: roles[index].rank)
+        tied = [index for index in indexes if roles[index].rank == roles[first].rank]
+        if len(tied) > 1 and target != "name":
+            log.errors.append(_ask_which(tied, target, headers))
+        for index in rest:
+            del roles[index]
+    for index in [index for index, role in roles.items() if role.field == "price" and not role.currency]:
+        _settle_unnamed_currency(index, roles, headers, log)
+
+
+def _settle_unnamed_currency(index: int, roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
+    """A price that names no currency may be in any, so it is a rival of each that names one."""
+    role = roles[index]
+    named = {
+        at: other.rank
+        for at, other in roles.items()
+        if other.currency and other._replace(currency="").target == role.target
+    }
+    if not named:
+        return
+    best = min(named.values())
+    if best == role.rank != BY_HAND:
+        log.errors.append(_ask_which(sorted([index, *named]), role.target, headers))
+    for loser in [index] if best < role.rank else [at for at, rank in named.items() if rank > role.rank]:
+        del roles[loser]
+
+
+def _find_loose_quantity(roles: Roles, headers: Sequence[str], head: list[Row], unwanted: set[int]) -> None:
+    if any(role.field == "min_quantity" or role.quantities for role in roles.values()):
+        return
+    skus = [index for index, role in roles.items() if role.field == "sku"]
+    for index, key in enumerate(map(header_key, headers)):
+        if index in roles or index in unwanted or key not in BREAK_NAMES + VOLUME_NAMES:
+            continue
+        pairs = {(row[sku], row[index]) for sku in skus for _, row in head if max(sku, index) < len(row)}
+        several = len(pairs) > len({sku for sku, _ in pairs})
+        whole = all(_WHOLE.fullmatch(as_written(cell).strip()) for cell in samples(head, index))
+        if whole and (several or key in BREAK_NAMES):
+            roles[index] = Role("min_quantity")
+            return
+
+
+def _fill_in(roles: Roles, headers: Sequence[str], unwanted: set[int]) -> None:
+    """Lets a column stand in for one that the file lacks."""
+    fields = {role.field: index for index, role in roles.items()}
+    if "sku" not in fields and "name" in fields and any(role.bare for role in roles.values()):
+        before = [index for index in range(fields["name"]) if headers[index] and index not in unwanted]
+        if header_key(headers[fields["name"]]) == "name" and all(index in roles for index in before):
+            roles[fields["name"]] = Role("sku")
+    stated = "min_quantity" in fields or any(role.quantities for role in roles.values())
+    if not stated and "min_order" in fields and roles[fields["min_order"]].rank > 0:
+        roles[fields["min_order"]] = Role("min_quantity")
+
+
+def _ask_which(indexes: list[int], target: str, headers: Sequence[str]) -> Problem:
+    listed = " and ".join(f"{quoted(headers[index])} (#{index + 1})" for index in indexes)
+    return _ask(f"The columns {listed} could each be the {target}. Map the right one to “{target}”.")
+
+
+def _ask(message: str, column: str = "") -> Problem:
+    return Problem(message, column=column, option="mapping")

@@ -1,0 +1,1 @@
+"""Comparing a file's offers with the stored ones, and drafting the change set."""

@@ -1,0 +1,244 @@
+"""Walks a file's products in batches and gives the change to each."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+
+from catalog.models import DEFAULT_UNIT
+from contracts.dates import read_moment
+from pricing import models
+from pricing.engine.editing.edits import Stored, merge_offers
+from pricing.engine.products import Item
+from pricing.imports.columns.headers import recognise
+from pricing.imports.columns.layouts import Layout
+from pricing.imports.columns.meanings import column_name
+from pricing.imports.columns.unread import hidden_quantity
+from pricing.imports.options import ImportOptions
+from pricing.imports.plan.merging import product_edits, warn_of_idle_deletions
+from pricing.imports.plan.products import Products
+from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
+from pricing.imports.rows.currency import check_assumption, default_currency
+from pricing.imports.rows.names import SiteNames
+from pricing.imports.rows.notation import Spelling
+from pricing.imports.rows.offers import RowReader
+from pricing.imports.rows.spool import Batch, Spool, must_exist, read_sku
+from pricing.imports.rows.totals import are_totals, is_total_label
+from pricing.imports.tables.cells import Cell, Row, as_written, cell_text
+from pricing.imports.tables.table import Table, header_key
+from pricing.services.changes.drafts import ProductChange
+from pricing.services.changes.publishing import listed_products
+from pricing.services.data.database import batches
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.products import Catalog
+from pricing.services.errors import some
+
+
+class Unplannable(Exception):
+    """The logged errors leave nothing that may be loaded."""
+
+
+class Planner:
+    def __init__(
+        self,
+        price_list: models.PriceList,
+        table: Table,
+        layout: Layout,
+        spelling: Spelling,
+        options: ImportOptions,
+        log: ProblemLog,
+        last_product_row: int,
+    ) -> None:
+        self._list, self._table, self._layout, self._options, self._log = (
+            price_list,
+            table,
+            layout,
+            options,
+            log,
+        )
+        self._effective = read_moment(options.effective)
+        self._catalog = Catalog()
+        names = SiteNames(self._catalog.unit_decimals, create=options.create_products)
+        self.reader = RowReader(table, layout, spelling, names, self._currency, log)
+        self.products = Products(
+            self._catalog, names, self.reader, spelling, layout.columns, log, create=options.create_products
+        )
+        self.skipped = 0
+        """How many products have a bad row."""
+        self._priced = self._deleting = self._nameless = False
+        self._elsewhere: set[str] = set()
+        self._last_product_row = last_product_row
+        self._questions = spelling.ties()
+        """About the whole file, so that skipping errors does not get round them."""
+        self._may_be_quantities = _may_be_quantities(table, layout)
+
+    def changes(
+        self, spool: Spool, list_cells: Collection[Cell], progress: Callable[[int], None]
+    ) -> Iterator[ProductChange]:
+        """Reads to the end, so that every error is logged, and only then raises Unplannable."""
+        wanted = self._wanted_lists(list_cells)
+        done = 0
+        for batch in spool.batches():
+            done += sum(map(len, batch.values()))
+            for change in self._plan(batch if wanted is None else self._only(batch, wanted)):
+                if self._options.skip_errors or not self._log.errors:
+                    yield change
+            progress(done)
+        self._check_whole()
+        if self._options.replace == "list" and self._list.pk:
+            for changes in self._removals(spool):
+                yield from changes
+                progress(done)
+
+    def _currency(self) -> str:
+        return self._options.currency or default_currency(self._list, self._log)
+
+    def _wanted_lists(self, cells: Collection[Cell]) -> set[Cell] | None:
+        """In a file for several lists, the cells that name this one."""
+        names = {cell: as_written(cell).strip() for cell in cells}
+        named = sorted({name.casefold(): name for name in names.values() if name}.values())
+        if len(named) < 2:
+            return None
+        own = {self._list.code.casefold()} & {name.casefold() for name in named} or {
+            self._list.name.casefold()
+        }
+        wanted = {cell for cell, name in names.items() if name and name.casefold() in own}
+        listed = some(list(map(quoted, named)))
+        if not wanted:
+            message = (
+                f"The file is for several price lists, {listed}. Import it into one of them, or split it."
+            )
+            raise FileRefused(message, option="list_code")
+        message = (
+            f"The file is for several price lists, {listed}. Only the rows of {quoted(str(self._list))} load."
+        )
+        self._log.warn("other lists", Problem(message))
+        return wanted
+
+    def _only(self, batch: Batch, wanted: set[Cell]) -> Batch:
+        column = self._layout.columns["list"]
+        own = {sku: [row for row in rows if row[1][column] in wanted] for sku, rows in batch.items()}
+        self._elsewhere.update(sku for sku, rows in own.items() if not rows)
+        return {sku: rows for sku, rows in own.items() if rows}
+
+    def _plan(self, batch: Batch) -> Iterator[ProductChange]:
+        self._refuse_nameless(batch.pop("", []))
+        items = self._catalog.by_sku(batch)
+        stored = stored_offers(self._list.pk, [item.id for item in items.values()])
+        for sku, rows in batch.items():
+            known = items.get(sku)
+            if known is None and must_exist(sku):
+                self._refuse_nameless(rows)
+                continue
+            if known is None and self._is_furniture(sku, rows):
+                continue
+            if change := self._change(sku, rows, known, stored.get(known.id or 0, {}) if known else {}):
+                yield change
+
+    def _is_furniture(self, sku: str, rows: list[Row]) -> bool:
+        """Whether these rows are totals, or the header over again, rather than a product's."""
+        headers = self._table.headers
+        if sku.casefold() == headers[self._layout.columns["sku"]].casefold():
+            for number, cells in rows:
+                if any(
+                    header_key(as_written(cells[at])) != header_key(headers[at]) for at in self._layout.roles
+                ):
+                    raise FileRefused(
+                        "A second table with other headers starts here. Split the file.", row=number
+                    )
+            return True
+        if not is_total_label(sku):
+            return False
+        totals = are_totals(sku, rows, self._last_product_row)
+        message = (
+            "Skipped: this looks like a row of totals."
+            if totals
+            else "This was taken for a product. Delete the row if it is a total."
+        )
+        self._log.warn("totals", Problem(message, rows[0][0], sku))
+        return totals
+
+    def _change(self, sku: str, rows: list[Row], known: Item | None, stored: Stored) -> ProductChange | None:
+        errors = len(self._log.errors)
+        product = self.reader.read(sku, rows, known.ladders[0].unit if known else DEFAULT_UNIT)
+        if self._may_be_quantities and len(rows) > 1:
+            offers = list(zip(product.numbers, product.offers, strict=True))
+            if question := hidden_quantity(self._may_be_quantities, sku, rows, offers):
+                self._questions.append(question)
+                self._may_be_quantities = {}
+        item = self.products.item(known, product, rows)
+        if len(self._log.errors) > errors:
+            self.skipped += 1
+            return None
+        if item is None:
+            warn_of_idle_deletions(product, self._log, set())
+            return None
+        self._priced |= bool(product.offers)
+        self._deleting |= bool(product.deletions)
+        replace = bool(self._options.replace)
+        edits = product_edits(item, stored, product, self._log, replace=replace, effective=self._effective)
+        return ProductChange(item, stored, edits)
+
+    def _refuse_nameless(self, rows: list[Row]) -> None:
+        """A row with neither a SKU nor a price is a heading or a note."""
+        column = self._layout.columns["sku"]
+        for row in rows:
+            try:
+                read_sku(row[1][column])
+            except CellError as error:
+                if self.reader.has_price(row[1]) or not _is_empty(row[1][column]):
+                    error.column, self._nameless = column, True
+                    self._log.errors.append(self.reader.problem(error, "", row))
+
+    def _check_whole(self) -> None:
+        log, options, reader = self._log, self._options, self.reader
+        errors = len(log.errors)
+        log.errors += self._questions
+        if reader.assumed_currency:
+            check_assumption(
+                reader.assumed_currency, reader.assumed_on, self._table, self._layout, options, log
+            )
+        if errors and not options.skip_errors:
+            raise Unplannable
+        if options.replace and not self._priced:
+            message = "The file has no prices that can be loaded, so it cannot replace any."
+            log.errors.append(Problem(message, option="replace"))
+        elif options.replace == "list" and self._nameless:
+            message = (
+                "Some rows have no readable SKU, so replacing the whole list could remove the prices that "
+                "they are for. Mend those rows, or replace only the file's products."
+            )
+            log.errors.append(Problem(message, option="replace"))
+        elif not (self._priced or self._deleting or errors):
+            log.warn("an empty file", Problem("The file has no prices."))
+        if len(log.errors) > errors:
+            raise Unplannable
+
+    def _removals(self, spool: Spool) -> Iterator[list[ProductChange]]:
+        listed = listed_products(self._list).order_by("pk").values_list("pk", "sku")
+        absent = [
+            pk
+            for pk, sku in listed.iterator(chunk_size=10_000)
+            if (sku not in spool.batch_of or sku in self._elsewhere) and sku not in self.products.mistaken
+        ]
+        for ids in batches(absent):
+            stored = stored_offers(self._list.pk, ids)
+            yield [
+                ProductChange(
+                    item,
+                    stored[pk],
+                    merge_offers(item, stored[pk], [], replace=True, effective=self._effective),
+                )
+                for pk, item in self._catalog.by_id(ids).items()
+            ]
+
+
+def _may_be_quantities(table: Table, layout: Layout) -> dict[int, str]:
+    """In a file that gives no quantities, the name of each column whose header means nothing to us."""
+    if any(slot.quantities or slot.low is not None or slot.high is not None for slot in layout.slots):
+        return {}
+    return {at: column_name(table.headers, at) for at in layout.unread if not recognise(table.headers[at])}
+
+
+def _is_empty(cell: Cell) -> bool:
+    with suppress(CellError):
+        return not cell_text(cell)
+    return False

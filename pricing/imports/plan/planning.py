@@ -1,0 +1,156 @@
+"""From a price file to a draft change set, which is its preview."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from tempfile import SpooledTemporaryFile
+from typing import IO
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from pricing import models
+from pricing.imports.columns.meanings import samples
+from pricing.imports.columns.unread import note_ignored
+from pricing.imports.options import ImportOptions
+from pricing.imports.plan.planner import Planner, Unplannable
+from pricing.imports.plan.reading import Reading, gather, open_prices, settle
+from pricing.imports.problems import FileRefused, Problem, ProblemLog, in_order
+from pricing.imports.rows.notation import Evidence
+from pricing.imports.rows.spool import Spool
+from pricing.imports.rows.totals import last_product_row
+from pricing.imports.tables.cells import Cell
+from pricing.imports.tables.limits import MB
+from pricing.services.changes.applying import submit
+from pricing.services.changes.drafts import draft
+from pricing.services.changes.publishing import lock_lists
+from pricing.services.data.codes import list_or_none
+from pricing.services.data.database import batches
+from pricing.services.errors import Refusal
+
+Progress = Callable[[str, int, int], None]
+"""Told the stage (`reading`, `planning` or `applying`), how much of it is done, and of how much.
+
+It may raise to cancel. Planning and applying call it inside their transaction.
+"""
+
+_CHUNK_CELLS = 50_000
+
+
+@dataclass
+class ImportPlan:
+    reading: Reading
+    change_set: models.ChangeSet | None = None
+    """None if errors stop the import. With `skip_errors` there may be both."""
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    rows: int = 0
+    skipped_products: int = 0
+    """How many products have a bad row."""
+
+    @property
+    def can_skip_errors(self) -> bool:
+        """Whether the errors are those of single rows, so that the other products could be loaded."""
+        return self.rows > 0 and all(error.row and (error.sku or error.column) for error in self.errors)
+
+
+def _quietly(stage: str, done: int, total: int) -> None:
+    pass
+
+
+def plan_import(
+    *, file: IO[bytes], name: str, options: ImportOptions, user: User | None, progress: Progress = _quietly
+) -> ImportPlan:
+    """Store the draft that a seekable file gives, and nothing else. A bad file gives errors, and no draft."""
+    plan, log = ImportPlan(Reading(name)), ProblemLog()
+    try:
+        with SpooledTemporaryFile(4 * MB) as store:
+            _plan(plan, file, store, options, user, progress, log)
+    except FileRefused as refusal:
+        log.errors.append(refusal.problem)
+    except Refusal as refusal:
+        log.errors.append(Problem(str(refusal)))
+    except Unplannable:
+        pass
+    plan.errors, plan.warnings = in_order(log.errors), log.warnings
+    return plan
+
+
+@transaction.atomic
+def run_import(
+    *, file: IO[bytes], name: str, options: ImportOptions, user: User | None, progress: Progress = _quietly
+) -> ImportPlan:
+    """Plan and submit in one go. The list is held throughout, so imports queue instead of conflicting.
+
+    The change set is left pending if the list requires approval.
+    """
+    lists = models.PriceList.objects.filter(code=options.list_code)
+    if not _code_fault(options.list_code):
+        lists.get_or_create(code=options.list_code, defaults={"name": options.list_code})
+        lock_lists(lists)
+    plan = plan_import(file=file, name=name, options=options, user=user, progress=progress)
+    if plan.change_set:
+        submit(plan.change_set, user=user, progress=lambda done, total: progress("applying", done, total))
+    else:
+        transaction.set_rollback(True)
+    return plan
+
+
+def _plan(
+    plan: ImportPlan,
+    file: IO[bytes],
+    store: IO[bytes],
+    options: ImportOptions,
+    user: User | None,
+    progress: Progress,
+    log: ProblemLog,
+) -> None:
+    price_list = _target(options.list_code)
+    size = file.seek(0, io.SEEK_END)
+    table, layout = open_prices(file, options, plan.reading, log)
+    if log.errors:
+        raise Unplannable
+    spool, evidence = Spool(store, layout.columns["sku"], only_text=table.kind == "text"), Evidence()
+    list_cells: set[Cell] = set()
+    last_product, unseen = 0, [index for index in layout.unread if not samples(table.head, index)]
+    for rows in batches(table.rows(), _CHUNK_CELLS // len(table.headers)):
+        gather(evidence, layout, rows)
+        spool.add(rows)
+        list_cells.update(cells[index] for index in layout.holding("list") for _, cells in rows)
+        last_product = last_product_row(rows, layout) or last_product
+        for index in list(unseen):
+            if found := samples(rows, index):
+                note_ignored(table.headers[index], index, found, log, has_breaks=False)
+                unseen.remove(index)
+        progress("reading", min(file.tell(), size), size)
+    for warning in table.warnings():
+        log.warn("the file", warning)
+    spelling = settle(evidence, table, options, plan.reading)
+    planner = Planner(price_list, table, layout, spelling, options, log, last_product)
+    plan.rows = spool.rows
+    try:
+        plan.change_set = draft(
+            price_list=price_list,
+            changes=planner.changes(spool, list_cells, lambda done: progress("planning", done, spool.rows)),
+            source=models.ChangeSet.Source.FILE,
+            user=user,
+            reason=options.reason or f"Import of {plan.reading.file_name}",
+            creates=planner.products.creates,
+        )
+    finally:
+        plan.reading.currency, plan.skipped_products = planner.reader.assumed_currency, planner.skipped
+
+
+def _target(code: str) -> models.PriceList:
+    if fault := _code_fault(code):
+        raise FileRefused(f"“{code}” cannot be the code of a list. {fault}", option="list_code")
+    return list_or_none(code) or models.PriceList(code=code, name=code)
+
+
+def _code_fault(code: str) -> str:
+    try:
+        models.PriceList(code=code).full_clean(validate_unique=False)
+    except ValidationError as error:
+        return " ".join(error.messages)
+    return ""

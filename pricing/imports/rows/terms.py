@@ -1,0 +1,178 @@
+"""What a row says besides its prices and quantities: currency, unit, period and who it is for."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from decimal import Decimal
+from functools import partial
+from operator import itemgetter
+from typing import Any, NamedTuple, Protocol
+
+from contracts.currencies import known_currencies
+from pricing.engine.offers import MAX_PRECEDENCE
+from pricing.imports.problems import CellError
+from pricing.imports.rows.notation import Memo, Spelling
+from pricing.imports.rows.numbers import currency_signs, keyword
+from pricing.imports.tables.cells import Cell, cell_text
+
+_EVERYONE = {"", "all", "all groups", "all customers", "everyone", "null"}
+_PRICE_TYPES = {"": "", "0": "", "allcustomers": "", "1": "customer", "username": "customer"}
+_PRICE_TYPES |= {"2": "group", "pricegroup": "group"}
+_YES, _NO = {"1", "true", "yes", "y", "x"}, {"", "0", "false", "no", "n"}
+_FIXED = {"", "fixed", "price", "amount"}
+_SINGLE = re.compile(r"(?:per |/)?(?:1(?:[.,]00?|[.,]0{4,})?)? ?(?:e|ea|each|pc|pcs|piece|unit)?")
+_WEBSITE = re.compile(r"(.*?) *(?:\[([A-Za-z]{3})\])?", re.DOTALL)
+_WHOLE = re.compile(r"[+-]?[0-9]{1,10}(?:[.,](?![0-9]{3}$)[0-9]{1,20})?(?:e[+]?[0-9]{1,2})?")
+
+
+class Names(Protocol):
+    """Gives the site's code for what a file names, or raises CellError."""
+
+    def unit(self, text: str) -> str: ...
+    def market(self, text: str) -> str: ...
+    def audience(self, text: str) -> str: ...
+
+
+class Terms(NamedTuple):
+    currency: str
+    unit: str
+    rest: tuple[datetime | None, datetime | None, int, str, str]
+    """The last fields of an offer, from `valid_from` on."""
+    delete: bool
+
+
+class TermsReader:
+    """Most rows repeat their terms, so each combination of cells is read once."""
+
+    def __init__(self, columns: dict[str, int], spelling: Spelling, names: Names) -> None:
+        self._names = names
+        readers: dict[str, Callable[[Cell], Any]] = {
+            "currency": _currency,
+            "unit": lambda cell: names.unit(text) if (text := cell_text(cell)) else "",
+            "valid_from": spelling.moment,
+            "valid_until": partial(spelling.moment, end=True),
+            "precedence": _precedence,
+            "market": lambda cell: names.market(text) if (text := cell_text(cell)) else "",
+            "audience": self._audience,
+            "group": partial(self._audience, kind="group:"),
+            "account": partial(self._audience, kind="account:"),
+            "customer": partial(self._audience, kind="customer:"),
+            "price_type": _price_type,
+            "price_code": cell_text,
+            "website": self._website,
+            "value_type": _refuse_percentages,
+            "per": _refuse_packs,
+            "delete": _delete,
+        }
+        self._columns = {field: columns[field] for field in readers if field in columns}
+        self.readers = {column: Memo(readers[field]).__getitem__ for field, column in self._columns.items()}
+        """How each of these columns is read on its own."""
+        self.key = picker(self.readers)
+        self.known: Memo[Any, Terms] = Memo(self._read)
+        """The terms for the `key` of a row's cells. Raises CellError."""
+
+    def _read(self, key: Any) -> Terms:
+        cells = [key] if len(self._columns) == 1 else key
+        values = {}
+        for (field, column), cell in zip(self._columns.items(), cells, strict=True):
+            try:
+                values[field] = self.readers[column](cell)
+            except CellError as error:
+                raise CellError(error.message, column=column, option=error.option) from None
+        start, end = values.get("valid_from"), values.get("valid_until")
+        if start and end and end <= start:
+            raise CellError("The end must come after the start.", column=self._columns["valid_until"])
+        values["site_market"], values["site_currency"] = values.get("website", ("", ""))
+        values["price_code"] = self._coded_audience(values.get("price_type"), values.get("price_code", ""))
+        market = self._agreed(values, "market", "site_market")
+        audience = self._agreed(values, "audience", "group", "account", "customer", "price_code")
+        rest = (start, end, values.get("precedence", 0), market, audience)
+        currency = self._agreed(values, "currency", "site_currency")
+        return Terms(currency, values.get("unit", ""), rest, values.get("delete", False))
+
+    def _agreed(self, values: dict[str, Any], *fields: str) -> str:
+        given = {values[field]: field for field in reversed(fields) if values.get(field)}
+        if len(given) > 1:
+            message = f"This row names more than one {fields[0]}: {' and '.join(given)}."
+            raise CellError(message, column=self._columns.get(list(given.values())[-1]), option="mapping")
+        return next(iter(given), "")
+
+    def _audience(self, cell: Cell, kind: str = "") -> str:
+        text = cell_text(cell)
+        return "" if keyword(text) in _EVERYONE else self._names.audience(kind + text)
+
+    def _coded_audience(self, kind: str | None, code: str) -> str:
+        code = "" if code == "NULL" else code
+        column = self._columns.get("price_code", self._columns.get("price_type"))
+        if code and not kind:
+            message = "A price code needs the price type 1 (a customer) or 2 (a group)."
+            raise CellError(message, column=column, option="mapping")
+        if kind and not code:
+            raise CellError(f"This price is for one {kind}, but no price code says which.", column=column)
+        try:
+            return self._names.audience(f"{kind}:{code}") if kind else ""
+        except CellError as error:
+            raise CellError(error.message, column=column, option=error.option) from None
+
+    def _website(self, cell: Cell) -> tuple[str, str]:
+        """The market and the currency. A price for one website must not become a price for all."""
+        match = _WEBSITE.fullmatch(cell_text(cell)[:300])
+        name, code = match.groups("") if match else ("", "")
+        return "" if keyword(name) in ("", "all websites") else self._names.market(name), _currency(code)
+
+
+def picker(columns: Iterable[int | None]) -> Callable[[list[Cell]], Any]:
+    """Takes these columns out of a row: one as it is, and any other number as a tuple."""
+    indexes = [column for column in columns if column is not None]
+    return itemgetter(*indexes) if indexes else lambda cells: ()
+
+
+def _currency(cell: Cell) -> str:
+    text = keyword(cell_text(cell)).upper()
+    if not text or text in known_currencies():
+        return text
+    codes = currency_signs().get(text, frozenset())
+    if len(codes) != 1:
+        raise CellError("This is not a currency code such as USD or EUR.")
+    return next(iter(codes))
+
+
+def _precedence(cell: Cell) -> int:
+    text = keyword(cell_text(cell)) or "0"
+    number = Decimal(text.replace(",", ".")) if _WHOLE.fullmatch(text) else None
+    if number is None or abs(number) > MAX_PRECEDENCE or number != int(number):
+        raise CellError(f"A precedence is a whole number within ±{MAX_PRECEDENCE:,}.")
+    return int(number)
+
+
+def _word(cell: Cell) -> str:
+    return keyword(cell_text(cell)).removesuffix(".0")
+
+
+def _price_type(cell: Cell) -> str:
+    kind = _PRICE_TYPES.get(_word(cell).replace(" ", ""))
+    if kind is None:
+        raise CellError("The price type must be 0 (everyone), 1 (a customer) or 2 (a group).")
+    return kind
+
+
+def _refuse_percentages(cell: Cell) -> None:
+    if _word(cell) not in _FIXED:
+        raise CellError(
+            "Only “Fixed” rows hold a price. A discount is a percentage: set it up as a price rule instead."
+        )
+
+
+def _refuse_packs(cell: Cell) -> None:
+    if not _SINGLE.fullmatch(_word(cell)):
+        raise CellError(
+            "The price seems to be for more than one unit. Give the price of one, or map this column to "
+            "“unit” or “ignore”.",
+            option="mapping",
+        )
+
+
+def _delete(cell: Cell) -> bool:
+    if _word(cell) not in _YES | _NO:
+        raise CellError("Write 1 to delete the offer, or leave this blank.")
+    return _word(cell) in _YES

@@ -1,0 +1,1 @@
+"""An uploaded price file on its way in, for the admin and the API."""

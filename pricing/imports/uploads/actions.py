@@ -1,0 +1,157 @@
+"""A price file's way in, for the admin and the API: start, correct, then confirm or cancel.
+
+Each step is a job, done at once if it is small. `upload_state` says what came of it.
+"""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.files import File
+from django.db import transaction
+from django.utils import timezone
+
+from pricing import models
+from pricing.imports.options import ImportOptions
+from pricing.imports.tables import limits
+from pricing.imports.uploads.jobs import drop_draft, import_upload, plan_upload, storable
+from pricing.imports.uploads.rights import check_creations, check_options
+from pricing.imports.uploads.state import CONFIRMED, UploadStatus, upload_state
+from pricing.services.changes import jobs
+from pricing.services.changes.drafts import discard
+from pricing.services.errors import Conflict, NotFound, Refusal
+from pricing.services.jobs.running import create_job, enqueue, perform
+from pricing.services.jobs.watching import cancel_job
+
+LARGE_BYTES = 2 * limits.MB
+"""A larger file is left to a worker."""
+KEEP_UPLOADS = timedelta(days=14)
+
+
+def start_upload(
+    *, file: File, options: ImportOptions, user: User, apply: bool = False, recall: bool = False
+) -> models.Upload:
+    """Store a file and plan it as a draft or, with `apply`, plan and submit it in one go.
+
+    `recall` maps the columns as they were last mapped by hand, for a user who will see a preview.
+    Raises for a file that is too large or a user who may not; what is wrong in the file is in its state.
+    """
+    if fault := size_fault(file.size):
+        raise Refusal(fault)
+    options = _checked(options, user)
+    upload = models.Upload(user=user, name=storable(file.name or "prices")[-200:], size=file.size)
+    upload.options = options.model_dump(mode="json")
+    upload.file.save(upload.name, file, save=False)
+    try:
+        with transaction.atomic():
+            job = _queue(upload, user, import_upload) if apply else _queue(upload, user, recall=recall)
+    except Exception:
+        upload.file.delete(save=False)
+        raise
+    _do_if_small(upload, job)
+    return upload
+
+
+def reread_upload(upload: models.Upload, *, options: ImportOptions, user: User) -> None:
+    """Plan the file anew, in place of its draft. The mapping is remembered for files like it."""
+    options = _checked(options, user)
+    with transaction.atomic():
+        upload.refresh_from_db(from_queryset=models.Upload.objects.select_for_update(no_key=True))
+        state = upload_state(upload, now=timezone.now())
+        if state.job:
+            raise Conflict("This file is being worked on. Wait for that to end, or cancel it.")
+        change_set = upload.change_set
+        if change_set and change_set.status != change_set.Status.DISCARDED and not drop_draft(change_set):
+            raise Conflict("This file has already been confirmed. To load it again, upload it again.")
+        before = ImportOptions(**upload.options)
+        other_table = (before.sheet, before.header_row) != (options.sheet, options.header_row)
+        if other_table or before.encoding != options.encoding:  # Headers that were mapped may be gone.
+            kept = {key: to for key, to in options.mapping.items() if key.isascii() and not other_table}
+            options = options.model_copy(update={"mapping": kept})
+        recall = other_table or not before.mapping  # A mapping that the user has cleared stays cleared.
+        upload.mapping_recalled &= options.mapping == before.mapping
+        upload.options, upload.change_set, upload.cancelled = options.model_dump(mode="json"), None, False
+        job = _queue(upload, user, recall=recall, remember=True)
+    _do_if_small(upload, job)
+
+
+def confirm_upload(upload: models.Upload, *, user: User) -> None:
+    """Submit the draft. Confirming twice does no more than confirming once."""
+    state = upload_state(upload, now=timezone.now())
+    if state.status in CONFIRMED or (state.job and state.job.change_set_id):
+        return
+    if state.status != UploadStatus.READY or upload.change_set is None:
+        raise Conflict(f"This file cannot be confirmed. {state.message}")
+    check_options(ImportOptions(**upload.options), user)
+    check_creations(upload.change_set, user)
+    jobs.start_submit(upload.change_set, user=user)
+    upload.refresh_from_db()
+
+
+def cancel_upload(upload: models.Upload, *, user: User) -> None:
+    """Stop its job, or withdraw its change set."""
+    state = upload_state(upload, now=timezone.now())
+    if state.job:
+        cancel_job(state.job, user=user)
+    elif state.status == UploadStatus.APPLIED:
+        raise Conflict("This file has already been applied. Undo its change set instead.")
+    elif state.status != UploadStatus.CANCELLED:
+        with transaction.atomic():
+            models.Upload.objects.filter(pk=upload.pk).update(cancelled=True)
+            if upload.change_set:
+                discard(upload.change_set, user=user)
+        upload.cancelled = True
+
+
+def find_upload(pk: int, *, user: User) -> models.Upload:
+    """A file may hold more than prices, so it is seen only by its owner and by superusers."""
+    uploads = models.Upload.objects.all() if user.is_superuser else models.Upload.objects.filter(user=user)
+    upload = uploads.filter(pk=pk).first()
+    if upload is None:
+        raise NotFound(f"There is no upload {pk}. Uploads are kept for {KEEP_UPLOADS.days} days.")
+    return upload
+
+
+def prune_uploads(*, now: datetime) -> None:
+    """Delete old files, with their errors and unconfirmed drafts. What was confirmed stays on record."""
+    for upload in models.Upload.objects.filter(created_at__lt=now - KEEP_UPLOADS):
+        if not upload_state(upload, now=now).job:
+            upload.file.delete(save=False)
+            drop_draft(upload.change_set)
+            upload.delete()
+
+
+def size_fault(size: int) -> str | None:
+    if size > limits.MAX_BYTES:
+        return f"The file is past the limit of {limits.MAX_BYTES // limits.MB} MB. Split it."
+    return None
+
+
+def _checked(options: ImportOptions, user: User) -> ImportOptions:
+    check_options(options, user)
+    return ImportOptions(**storable(options.model_dump()))
+
+
+def _queue(
+    upload: models.Upload, user: User, work: Callable[..., None] = plan_upload, **arguments: Any
+) -> models.Job:
+    verb = "Read" if work is plan_upload else "Import"
+    upload.job = job = create_job(work, title=f"{verb} {upload.name}", user=user, **arguments)
+    upload.save()
+    if _is_large(upload):
+        enqueue(job)
+    return job
+
+
+def _is_large(upload: models.Upload) -> bool:
+    """Replacing a large list is large work, however small the file."""
+    offers = models.Offer.objects.filter(price_list__code=upload.options["list_code"]).order_by()
+    replaces_many = upload.options["replace"] == "list" and offers[jobs.LARGE - 1 :].exists()
+    return upload.size > LARGE_BYTES or replaces_many
+
+
+def _do_if_small(upload: models.Upload, job: models.Job) -> None:
+    if not job.task_id:
+        perform(job)
+        upload.refresh_from_db()

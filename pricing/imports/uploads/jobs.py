@@ -1,0 +1,119 @@
+"""The work of an upload's job: from the stored file to a draft, and a record of how it was read."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from functools import partial
+from typing import IO, Any
+
+from django.db import transaction
+
+from pricing import models
+from pricing.imports.columns.mappings import recall_mapping, remember_mapping
+from pricing.imports.options import ImportOptions
+from pricing.imports.plan.planning import ImportPlan, plan_import, run_import
+from pricing.imports.plan.reading import glance
+from pricing.imports.problems import Problem
+from pricing.imports.uploads.rights import check_creations
+from pricing.services.changes.jobs import outcome
+from pricing.services.changes.review import SCREENED_ON_SIGHT, screen
+from pricing.services.data.database import batches, insert_rows
+from pricing.services.errors import NotFound
+from pricing.services.jobs.registry import job_kind
+from pricing.services.jobs.running import Run
+
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+
+
+@job_kind("plan_upload")
+def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> None:
+    """`recall` takes the mapping that was used for the same headers; `remember` keeps this one."""
+    upload = _subject(run)
+    options = ImportOptions(**upload.options)
+    with stored_file(upload) as file:
+        if recall and not options.mapping:
+            mapping = recall_mapping(glance(file=file, name=upload.name, options=options).reading)
+            options = options.model_copy(update={"mapping": mapping})
+            upload.mapping_recalled = bool(mapping)
+        plan = plan_import(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
+    try:
+        if draft := plan.change_set:
+            check_creations(draft, run.user)
+            upload.change_set = draft
+            upload.save(update_fields=["change_set"])  # So that it is pruned, even if this process dies.
+            if draft.products > SCREENED_ON_SIGHT:
+                screen(draft, progress=partial(run.progress, "checking"))
+        with transaction.atomic():
+            _record(run, upload, options, plan)
+            if remember and plan.rows and not any(error.option == "mapping" for error in plan.errors):
+                remember_mapping(plan.reading, options.mapping)
+            run.finish()
+    except Exception:
+        drop_draft(plan.change_set)
+        raise
+
+
+@job_kind("import_upload")
+@transaction.atomic
+def import_upload(run: Run) -> None:
+    """With no preview: the file is applied if it has no errors, or they are to be skipped."""
+    upload = _subject(run)
+    options = ImportOptions(**upload.options)
+    with stored_file(upload) as file:
+        plan = run_import(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
+    if plan.change_set:
+        check_creations(plan.change_set, run.user)
+    _record(run, upload, options, plan)
+    run.finish(outcome(plan.change_set) if plan.change_set else "")
+
+
+@contextmanager
+def stored_file(upload: models.Upload) -> Iterator[IO[bytes]]:
+    try:
+        file = upload.file.storage.open(upload.file.name or "", "rb")
+    except FileNotFoundError:
+        raise NotFound(
+            "The file is no longer in the site's storage, which all servers and workers must share. "
+            "Upload it again."
+        ) from None
+    with file:
+        yield file
+
+
+@transaction.atomic
+def drop_draft(change_set: models.ChangeSet | None) -> bool:
+    """Delete a preview that nobody has confirmed, and say whether it was one."""
+    drafts = models.ChangeSet.objects.select_for_update().filter(status=models.ChangeSet.Status.DRAFT)
+    found = drafts.filter(pk=change_set.pk).first() if change_set else None
+    return bool(found and found.delete())
+
+
+def storable(value: Any) -> Any:
+    """JSON-like data, with a mark for each letter that a database refuses."""
+    if isinstance(value, str):
+        return _UNSTORABLE.sub("\ufffd", value)
+    if isinstance(value, dict):
+        return {storable(key): storable(each) for key, each in value.items()}
+    return [storable(each) for each in value] if isinstance(value, list | tuple) else value
+
+
+def _subject(run: Run) -> models.Upload:
+    upload = models.Upload.objects.filter(job=run.job).first()
+    if upload is None:
+        raise NotFound("The upload has been deleted.")
+    return upload
+
+
+def _record(run: Run, upload: models.Upload, options: ImportOptions, plan: ImportPlan) -> None:
+    upload.change_set = plan.change_set
+    upload.options, upload.reading = options.model_dump(mode="json"), storable(asdict(plan.reading))
+    upload.rows, upload.error_count = plan.rows, len(plan.errors)
+    upload.skipped_products, upload.can_skip_errors = plan.skipped_products, plan.can_skip_errors
+    upload.save()
+    upload.problems.all().delete()
+    columns = ["upload_id", "is_error", *Problem._fields]
+    for is_error, problems in ((True, plan.errors), (False, plan.warnings)):
+        for batch in batches(problems):
+            run.progress("listing errors and warnings")
+            insert_rows(models.UploadProblem, columns, ([upload.pk, is_error, *storable(p)] for p in batch))

@@ -1,1 +1,0 @@
-"""What surrounds a change set: review, impact, decisions, jobs, undo and history."""

@@ -1,0 +1,1 @@
+"""Change sets: drafting, approving, applying and undoing them, their effect, and their history."""

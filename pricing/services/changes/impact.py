@@ -1,0 +1,190 @@
+"""Which shoppers' prices an open change set would move, and by how much."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Max, Min, Q
+
+from catalog.models import Product
+from pricing import models
+from pricing.engine.editing.edits import Edit, edited
+from pricing.engine.editing.price_moves import Move, moves, takes_effect
+from pricing.engine.offers import Shelf
+from pricing.engine.products import Item
+from pricing.engine.quote.context import Visit
+from pricing.engine.quote.pricer import Error, Pricer
+from pricing.engine.shop import PriceList, Shop, Shopper
+from pricing.services.changes.creation import new_item
+from pricing.services.changes.publishing import site_optimizer
+from pricing.services.changes.reach import Party, Reach
+from pricing.services.data.database import among, snapshot
+from pricing.services.data.offers import ShelvesByList, entered_shelves, optimized_shelves, skus_by_id
+from pricing.services.data.price_books import provided
+from pricing.services.data.products import Catalog
+from pricing.services.data.shop import load_rates, load_shop
+
+MOST_PRODUCTS = 50
+"""Of a larger change set, this many are compared, spread evenly through it."""
+
+
+class Moved(NamedTuple):
+    item: Item
+    unit: str
+    at: datetime
+    move: Move
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What the change does to shoppers who are on the same terms."""
+
+    names: list[str]
+    shopper: Shopper
+    audience: str
+    moved: list[Moved]
+
+    @property
+    def products(self) -> int:
+        return len({each.item.sku for each in self.moved})
+
+    @property
+    def percents(self) -> list[Decimal]:
+        """The lowest and the highest, or just one if they are equal."""
+        found = [percent for each in self.moved if (percent := each.move.percent) is not None]
+        return sorted({min(found), max(found)}) if found else []
+
+    @property
+    def gaining(self) -> int:
+        return len({each.item.sku for each in self.moved if each.move.old is None})
+
+    @property
+    def losing(self) -> int:
+        return len({each.item.sku for each in self.moved if each.move.new is None})
+
+    @property
+    def largest(self) -> Moved:
+        """A price that is lost counts for more than any that moves."""
+        return max(self.moved, key=lambda each: (each.move.new is None, abs(each.move.percent or Decimal(0))))
+
+
+@dataclass(frozen=True)
+class Impact:
+    effects: list[Effect]
+    unmoved: list[str]
+    """The stores and contracts that use the list, and whose prices stay as they are."""
+    compared: int
+    """How many of the change set's products."""
+    all_shoppers: bool
+    provider_failed: bool
+
+
+def impact(change_set: models.ChangeSet, *, now: datetime, catalog: Catalog | None = None) -> Impact:
+    """Real prices before and after, each product's on the day that its change takes effect."""
+    assert change_set.price_list is not None
+    with snapshot():
+        changes = _sample(change_set)
+        edits = {change.sku: change.edits for change in changes}
+        offers = [offer for own in edits.values() for edit in own for offer in edit[:2] if offer]
+        shop = replace(load_shop(), rates=load_rates({offer.currency for offer in offers}))
+        comparison = _Comparison(shop, shop.lists[change_set.price_list.code], changes, catalog or Catalog())
+        reach = Reach(shop, change_set.price_list.code, offers, comparison.audiences(), now)
+    effects = [
+        Effect(list(party.names), party.check.shopper, party.audience, list(comparison.moved(party)))
+        for party in reach.parties
+    ]
+    moving = {name for effect in effects if effect.moved for name in effect.names}
+    return Impact(
+        effects=[effect for effect in effects if effect.moved],
+        unmoved=list(dict.fromkeys(name for each in effects for name in each.names if name not in moving)),
+        compared=len(changes),
+        all_shoppers=reach.is_whole,
+        provider_failed=comparison.provider_failed,
+    )
+
+
+def _sample(change_set: models.ChangeSet) -> list[models.Change]:
+    changes = change_set.changes.all()
+    if change_set.products > MOST_PRODUCTS:
+        first, width = changes.aggregate(first=Min("pk"), width=Max("pk") - Min("pk")).values()
+        changes = changes.filter(
+            pk__in=[first + width * n // (MOST_PRODUCTS - 1) for n in range(MOST_PRODUCTS)]
+        )
+    return list(changes)
+
+
+class _Comparison:
+    """The offers of some products and of their variants, without the change and with it."""
+
+    def __init__(
+        self, shop: Shop, price_list: PriceList, changes: Sequence[models.Change], catalog: Catalog
+    ) -> None:
+        self.price_list = price_list
+        self.provider_failed = False
+        ids = [change.product_id for change in changes if change.product_id]
+        variants = Product.objects.filter(parent__in=among(ids)).values("pk")[:MOST_PRODUCTS]
+        self.items = catalog.read(Product.objects.filter(Q(pk__in=among(ids)) | Q(pk__in=variants)))
+        self.items += [new_item(c.sku, c.new_product) for c in changes if c.new_product and not c.product_id]
+        skus = skus_by_id(self.items)
+        self.edits = {skus.get(change.product_id or 0, change.sku): change.edits for change in changes}
+        self.others = optimized_shelves(shop.lists.values(), skus)
+        entered = entered_shelves([price_list], skus).get(price_list.code, {})
+        old = {sku: shelf.offers for sku, shelf in entered.items() if shelf}
+        new = old | {sku: edited(old.get(sku, ()), edits) for sku, edits in self.edits.items()}
+        optimize, mode = site_optimizer().optimize, price_list.tier_mode
+        self.states: list[ShelvesByList] = [
+            {price_list.code: {sku: Shelf(mode, optimize(own, mode)) for sku, own in state.items() if own}}
+            for state in (old, new)
+        ]
+
+    def audiences(self) -> frozenset[str]:
+        shelves = (
+            shelf for state in (self.others, *self.states) for own in state.values() for shelf in own.values()
+        )
+        return frozenset(offer.audience for shelf in shelves if shelf for offer in shelf.offers)
+
+    def moved(self, party: Party) -> Iterator[Moved]:
+        check = party.check
+        shelves = self.others | self._provided(check.visit)
+        states = [shelves | state for state in self.states]
+        visits: dict[datetime, Visit] = {}
+        for item in self.items:
+            for unit, edits in self._edits_by_unit(item, check.shopper).items():
+                at, ladder = takes_effect(edits, self.price_list, check.span), item.ladder(unit)
+                if at and ladder:
+                    if at not in visits:
+                        visits[at] = Visit(check.shop, replace(check.shopper, at=at))
+                    before, after = (Pricer(visits[at], state, item, ladder) for state in states)
+                    if not any(map(_is_unknown, (before, after))):
+                        yield from (Moved(item, unit, at, move) for move in moves(before, after))
+
+    def _edits_by_unit(self, item: Item, shopper: Shopper) -> dict[str, list[Edit]]:
+        """The edits of offers that are meant for `shopper`."""
+        found = defaultdict(list)
+        audiences, markets = shopper.audiences, ("", shopper.market)
+        for edit in (*self.edits.get(item.sku, ()), *self.edits.get(item.parent or "", ())):
+            for unit in {
+                offer.unit
+                for offer in filter(None, edit[:2])
+                if offer.currency == shopper.currency
+                and offer.market in markets
+                and offer.audience in audiences
+            }:
+                found[unit].append(edit)
+        return found
+
+    def _provided(self, visit: Visit) -> ShelvesByList:
+        """A provider that has failed is not waited for again."""
+        skus = list({sku: None for item in self.items for sku in (item.sku, item.parent) if sku})
+        if self.provider_failed:
+            return {code: dict.fromkeys(skus) for code in visit.lists() if visit.shop.lists[code].provider}
+        shelves = provided(visit, skus)
+        self.provider_failed = any(None in own.values() for own in shelves.values())
+        return shelves
+
+
+def _is_unknown(pricer: Pricer) -> bool:
+    return any(tier.parts[0].value.error == Error.PROVIDER_UNAVAILABLE for tier in pricer.table)

@@ -1,0 +1,91 @@
+"""Submitting, approving and undoing a change set as a job: at once if it is small, else by a worker.
+
+The caller checks that the user may. Asking again while a job is under way gives that job.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from pricing import models
+from pricing.services.changes.applying import apply, submit
+from pricing.services.changes.undo import draft_undo
+from pricing.services.errors import NotFound
+from pricing.services.jobs.registry import job_kind
+from pricing.services.jobs.running import Run, start_job
+from pricing.services.jobs.watching import job_state
+
+LARGE = 50_000
+"""From this many offers on, work is left to a worker."""
+
+
+def is_large(change_set: models.ChangeSet) -> bool:
+    return change_set.added + change_set.changed + change_set.removed >= LARGE
+
+
+def active_job(change_set: models.ChangeSet) -> models.Job | None:
+    """The job that is waiting to work on a change set, or working on it."""
+    unfinished = change_set.jobs.filter(status__in=models.Job.UNFINISHED)
+    return next((job for job in unfinished if not job_state(job, now=timezone.now()).is_finished), None)
+
+
+def start_submit(change_set: models.ChangeSet, *, user: User) -> models.Job:
+    return _start(_submit, "Apply", change_set, user)
+
+
+def start_approval(change_set: models.ChangeSet, *, user: User) -> models.Job:
+    return _start(_approve, "Approve", change_set, user)
+
+
+def start_undo(change_set: models.ChangeSet, *, user: User) -> models.Job:
+    """Once it is done, the job's `change_set` is the reverse one."""
+    return _start(_undo, "Undo", change_set, user)
+
+
+def outcome(change_set: models.ChangeSet) -> str:
+    """What came of submitting it."""
+    if change_set.status == change_set.Status.PENDING:
+        return f"{change_set} awaits approval by a second person: {change_set.summary}."
+    return f"{change_set} is applied: {change_set.summary}."
+
+
+def _start(work: Callable[[Run], None], verb: str, change_set: models.ChangeSet, user: User) -> models.Job:
+    title = f"{verb} change set {change_set.pk}"
+    return active_job(change_set) or start_job(
+        work, title=title, user=user, change_set=change_set, background=is_large(change_set)
+    )
+
+
+@job_kind("submit_change_set")
+@transaction.atomic
+def _submit(run: Run) -> None:
+    change_set = _subject(run)
+    submit(change_set, user=run.user, progress=partial(run.progress, "applying"))
+    run.finish(outcome(change_set))
+
+
+@job_kind("approve_change_set")
+@transaction.atomic
+def _approve(run: Run) -> None:
+    change_set = _subject(run)
+    apply(change_set, user=run.user, progress=partial(run.progress, "applying"))
+    run.finish(outcome(change_set))
+
+
+@job_kind("undo_change_set")
+@transaction.atomic
+def _undo(run: Run) -> None:
+    run.progress("planning")
+    reverse = draft_undo(_subject(run), user=run.user)
+    submit(reverse, user=run.user, progress=partial(run.progress, "applying"))
+    run.finish(outcome(reverse), change_set=reverse)
+
+
+def _subject(run: Run) -> models.ChangeSet:
+    found = models.ChangeSet.objects.filter(pk=run.job.change_set_id or 0).first()
+    if found is None:
+        raise NotFound("The change set has been deleted.")
+    return found

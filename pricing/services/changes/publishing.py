@@ -1,0 +1,81 @@
+"""Keeping the optimized prices, which quotes read, in step with the offers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.module_loading import import_string
+
+from catalog.models import Product
+from pricing import models
+from pricing.engine.offers import Offer, TierMode
+from pricing.engine.optimizer import Optimizer
+from pricing.models.packing import pack_offers
+from pricing.services.data.database import among, batches, insert_rows, with_fresh_statistics
+from pricing.services.data.offer_table import stored_offers
+
+
+def site_optimizer() -> Optimizer:
+    return import_string(settings.TIERBOOK_OPTIMIZER)()
+
+
+def lock_lists(lists: QuerySet[models.PriceList]) -> list[models.PriceList]:
+    """Whoever writes a list's offers, optimized prices or findings holds this until they commit."""
+    return list(lists.select_for_update(no_key=True).order_by("pk"))
+
+
+def publish(price_list: models.PriceList, offers: Mapping[int, Sequence[Offer]]) -> None:
+    """Store the optimized prices of some products in a locked list, given all their offers by product id."""
+    optimize, mode = site_optimizer().optimize, TierMode(price_list.tier_mode)
+    for model in (models.OptimizedPrices, models.StalePrices):
+        model.objects.filter(price_list=price_list, product__in=among(offers)).delete()
+    rows = [
+        (price_list.pk, pk, mode.value, pack_offers(optimize(own, mode))) for pk, own in offers.items() if own
+    ]
+    insert_rows(models.OptimizedPrices, ["price_list_id", "product_id", "tier_mode", "offers"], rows)
+
+
+def mark_stale(price_list: models.PriceList, product_ids: Iterable[int]) -> None:
+    """Leave some products in a locked list to the next recalculation."""
+    ids = set(product_ids)
+    marked = models.StalePrices.objects.filter(price_list=price_list, product__in=among(ids))
+    rows = [(price_list.pk, pk) for pk in ids.difference(marked.values_list("product", flat=True))]
+    insert_rows(models.StalePrices, ["price_list_id", "product_id"], rows)
+
+
+def listed_products(price_list: models.PriceList) -> QuerySet[Product]:
+    """The products that have offers in a list."""
+    return Product.objects.filter(Exists(price_list.offers.filter(product=OuterRef("pk"))))
+
+
+def waiting_products() -> int:
+    """How many products have prices that wait for a recalculation."""
+    return models.StalePrices.objects.values("product").distinct().count()
+
+
+@transaction.atomic
+def recalculate(*, now: datetime, everything: bool = False) -> int:
+    """Publish all stale prices at once, and say for how many products.
+
+    `everything` is for after a change of optimizer.
+    """
+    products: set[int] = set()
+    for price_list in lock_lists(models.PriceList.objects.all()):
+        if everything:
+            mark_stale(price_list, listed_products(price_list).values_list("pk", flat=True))
+        products.update(publish_stale(price_list))
+    models.PricingSettings.record(recalculated_at=now)
+    if products:
+        models.Recheck.objects.create()
+    return len(products)
+
+
+def publish_stale(price_list: models.PriceList) -> list[int]:
+    """Publish what waits in a locked list, and give the products' ids."""
+    stale = list(models.StalePrices.objects.filter(price_list=price_list).values_list("product", flat=True))
+    for ids in with_fresh_statistics(batches(stale), models.OptimizedPrices):
+        stored = stored_offers(price_list.pk, ids)
+        publish(price_list, {pk: list(stored[pk].values()) for pk in ids})
+    return stale

@@ -1,0 +1,109 @@
+"""The shoppers whom edits to a list can reach, with those who get the same prices taken together."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from itertools import islice
+
+from contracts.models import Account, Customer
+from contracts.periods import Period
+from pricing.engine.health.shopper_checks import ShopperCheck
+from pricing.engine.offers import Offer, show_audience
+from pricing.engine.shop import Shop, Shopper, Store
+from pricing.services.data.shoppers import Shoppers
+
+MOST_SHOPPERS = 3000
+MOST_PARTIES = 30
+
+
+@dataclass
+class Party:
+    """Shoppers on the same terms. The first stands for them all."""
+
+    check: ShopperCheck
+    audience: str
+    names: dict[str, None] = field(default_factory=dict)
+    """Their contracts and stores, in order."""
+
+
+class Reach:
+    def __init__(
+        self, shop: Shop, code: str, offers: Sequence[Offer], named: frozenset[str], at: datetime
+    ) -> None:
+        """`offers` are the edited ones, and `named` all the audiences that their products have offers for."""
+        self._shop, self._code, self._at = shop, code, at
+        self._audiences = sorted({offer.audience for offer in offers} - {""})
+        self._groups = dict(Account.objects.values_list("code", "group__code"))
+        usernames = [own.removeprefix("customer:") for own in self._audiences if own.startswith("customer:")]
+        customers = Customer.objects.filter(username__in=usernames)
+        self._customers = {
+            name: (account, shared or own)
+            for name, account, shared, own in customers.values_list(
+                "username", "account__code", "account__group__code", "group__code"
+            )
+        }
+        parties: dict[Hashable, Party] = {}
+        candidates = self._candidates(list(self._guests(offers)))
+        self.is_whole = True
+        """False where there are more shoppers, or more kinds of them, than were looked at."""
+        for name, audience, check in islice(candidates, MOST_SHOPPERS):
+            if code in check.visit.lists():
+                key = check.signature(named)
+                if key in parties or len(parties) < MOST_PARTIES:
+                    parties.setdefault(key, Party(check, audience)).names[name] = None
+                else:
+                    self.is_whole = False
+        self.is_whole &= next(candidates, None) is None
+        self.parties = list(parties.values())
+
+    def _guests(self, offers: Sequence[Offer]) -> Iterator[Shopper]:
+        """In the stores that sell in the offers' currency and market by default, or else in all."""
+        stores = list(Shoppers().stores.values()) or [Store()]
+        found: dict[Shopper, None] = {}
+        for currency, market in sorted({(offer.currency, offer.market) for offer in offers}):
+            selling = [store for store in stores if store.currency == currency] or stores
+            for store in [store for store in selling if market in ("", store.market)] or selling:
+                found[Shopper(store, self._at, currency, market or store.market)] = None
+        return iter(found)
+
+    def _candidates(self, guests: list[Shopper]) -> Iterator[tuple[str, str, ShopperCheck]]:
+        own_lists = [
+            f"{each.level}:{each.owner}"
+            for each in self._shop.assignments.values()
+            if each.owner and any(link.price_list == self._code for link in each.links)
+        ]
+        for guest in guests:
+            yield _place(guest), "", ShopperCheck(self._shop, guest, Period(self._at))
+        for guest in guests:
+            for audience in list(dict.fromkeys([*self._audiences, *own_lists]))[: MOST_PARTIES + 1]:
+                check = ShopperCheck(self._shop, self._as(guest, audience), Period(self._at))
+                yield f"{_place(guest)} for {show_audience(audience)}", audience, check
+        for guest in guests:
+            yield from self._under_contracts(guest)
+
+    def _under_contracts(self, guest: Shopper) -> Iterator[tuple[str, str, ShopperCheck]]:
+        for code, contract in self._shop.contracts.items():
+            span = contract.period.shared_with(Period(self._at))
+            if span and contract.active and contract.store in (None, guest.store.code):
+                # A shop with just these contracts spares each shopper a walk through thousands.
+                codes = [code, *guest.store.default_contracts[:1]]
+                needed = {c.code: c for own in codes for c in self._shop.lineage(own, guest.store)}
+                shop = replace(self._shop, contracts=needed)
+                accounts = (f"account:{own}" for own in sorted(contract.accounts))
+                for audience in (*accounts, *(f"group:{own}" for own in sorted(contract.groups))):
+                    shopper = replace(self._as(guest, audience), contract=code)
+                    yield f"{contract} (contract)", audience, ShopperCheck(shop, shopper, span)
+
+    def _as(self, guest: Shopper, audience: str) -> Shopper:
+        kind, _, code = audience.partition(":")
+        if kind == "customer":
+            account, group = self._customers.get(code, (None, None))
+            return replace(guest, customer=code, account=account, group=group)
+        if kind == "account":
+            return replace(guest, account=code, group=self._groups.get(code))
+        return replace(guest, group=code) if kind == "group" else replace(guest, price_codes=(audience,))
+
+
+def _place(guest: Shopper) -> str:
+    store = f"{guest.store.name} (store)" if guest.store.code else "The shop"
+    return store if guest.market == guest.store.market else f"{store} in market {guest.market}"

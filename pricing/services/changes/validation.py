@@ -1,0 +1,85 @@
+"""Whether the unit, market and audience that an offer names exist."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from catalog.fields import code_fault
+from contracts.models import Account, Customer, CustomerGroup, Market, PriceType
+from pricing import models
+from pricing.engine.offers import Offer, offer_faults
+from pricing.engine.products import Item
+from pricing.services.data.database import among
+
+
+class Vocabulary:
+    """Reads each kind of code once, when an offer first names one. Those given count as known."""
+
+    def __init__(self, *, new_markets: Iterable[str] = (), new_groups: Iterable[str] = ()) -> None:
+        self.new_markets = set(new_markets)
+        self.new_groups = set(new_groups)
+
+    def faults(self, item: Item, offer: Offer) -> dict[str, str]:
+        """All that is wrong with `offer` as one of `item`, by field."""
+        return offer_faults(offer) | self.name_faults(item, offer)
+
+    def name_faults(self, item: Item, offer: Offer) -> dict[str, str]:
+        faults = {}
+        if item.ladder(offer.unit) is None or not offer.unit:
+            sold_in = ", ".join(ladder.unit for ladder in item.ladders)
+            faults["unit"] = f"{item.sku} is not sold in “{offer.unit}”, only in {sold_in}."
+        if offer.market and (fault := self.market_fault(offer.market)):
+            faults["market"] = fault
+        if offer.audience and (fault := self.audience_fault(offer.audience)):
+            faults["audience"] = fault
+        return faults
+
+    def market_fault(self, code: str) -> str | None:
+        return None if code in self.markets or code in self.new_markets else f"There is no market “{code}”."
+
+    def audience_fault(self, audience: str) -> str | None:
+        kind, _, code = audience.partition(":")
+        if code_fault(code):
+            return f"“{audience}” is not an audience such as group:trade, account:acme or customer:buyer-a."
+        match kind:
+            case "group":
+                known = code in self.groups or code in self.new_groups
+            case "account":
+                known = code in self.accounts
+            case "customer":
+                known = code in self.customers
+            case _:
+                return None if kind in self.price_types else f"There is no price type “{kind}”."
+        return None if known else f"There is no {kind} “{code}”."
+
+    @cached_property
+    def markets(self) -> set[str]:
+        return set(Market.objects.values_list("code", flat=True))
+
+    @cached_property
+    def groups(self) -> set[str]:
+        return set(CustomerGroup.objects.values_list("code", flat=True))
+
+    @cached_property
+    def accounts(self) -> set[str]:
+        return set(Account.objects.values_list("code", flat=True))
+
+    @cached_property
+    def customers(self) -> set[str]:
+        return set(Customer.objects.values_list("username", flat=True))
+
+    @cached_property
+    def price_types(self) -> set[str]:
+        return set(PriceType.objects.values_list("code", flat=True))
+
+
+def stranded_offers(items: Iterable[Item]) -> list[str]:
+    """A message for each product that has offers in a unit that it is not sold in."""
+    by_id = {item.id or 0: item for item in items}
+    in_use = (
+        models.Offer.objects.filter(product__in=among(by_id)).values_list("product", "unit__code").distinct()
+    )
+    return [
+        f"{by_id[pk].sku} has prices in “{unit}”. Remove them before it stops being sold in that unit."
+        for pk, unit in in_use
+        if by_id[pk].ladder(unit) is None
+    ]

@@ -1,0 +1,1 @@
+"""Saving what decides a price besides offers: lists, assignments and the site's settings."""

@@ -1,0 +1,92 @@
+"""Where a price list is used, and deleting one that is not."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db import transaction
+
+from pricing import models
+from pricing.services.changes.publishing import (
+    listed_products,
+    lock_lists,
+    mark_stale,
+    publish_stale,
+    recalculate,
+)
+from pricing.services.errors import Refusal
+from pricing.services.health.list_checks import refresh_list_findings
+
+SHOWN = 10
+"""A list may be assigned to thousands of accounts. Only this many uses of each kind are read."""
+
+
+@dataclass(frozen=True)
+class Usage:
+    assignments: list[models.Assignment]
+    rules: list[models.Rule]
+    more: int
+    """How many further assignments and rules there are."""
+    is_costs: bool
+
+    @property
+    def reaches_shoppers(self) -> bool:
+        return bool(self.assignments or self.rules)
+
+    @property
+    def in_use(self) -> bool:
+        return self.reaches_shoppers or self.is_costs
+
+
+def usage(price_list: models.PriceList) -> Usage:
+    assignments = models.Assignment.objects.filter(lists__price_list=price_list).order_by("pk")
+    rules = models.Rule.objects.filter(references__price_list=price_list).distinct()
+    first_assignments = list(assignments.select_related("account", "group", "store")[:SHOWN])
+    first_rules = list(rules[:SHOWN])
+    more = sum(
+        everything.count() - SHOWN
+        for everything, first in ((assignments, first_assignments), (rules, first_rules))
+        if len(first) == SHOWN
+    )
+    is_costs = models.PricingSettings.objects.filter(cost_list=price_list).exists()
+    return Usage(first_assignments, first_rules, more, is_costs)
+
+
+def why_dormant(price_list: models.PriceList, *, now: datetime) -> str:
+    """Why a list gives no prices at the moment, worded to follow “is”; blank if it gives them."""
+    if not price_list.active:
+        return "inactive"
+    windows = price_list.schedule.all()
+    return "outside its schedule" if windows and not any(w.period.covers(now) for w in windows) else ""
+
+
+@transaction.atomic
+def delete_list(price_list: models.PriceList) -> None:
+    """Delete an unused list with its offers and history. The offers are never read."""
+    lock_lists(models.PriceList.objects.filter(pk=price_list.pk))
+    if usage(price_list).in_use:
+        raise Refusal(f"“{price_list}” is in use, so it cannot be deleted.")
+    price_list.delete()
+
+
+@transaction.atomic
+def save_list(price_list: models.PriceList, *, now: datetime) -> None:
+    """A new tier mode is part of the optimized prices, so it is published, or waits, as an offer would."""
+    before = lock_lists(models.PriceList.objects.filter(pk=price_list.pk))
+    price_list.save()
+    if before and before[0].tier_mode != price_list.tier_mode:
+        mark_stale(price_list, listed_products(price_list).values_list("pk", flat=True))
+        if not models.PricingSettings.load().is_deferred:
+            publish_stale(price_list)
+        refresh_list_findings(price_list, at=now)
+
+
+@transaction.atomic
+def save_settings(settings: models.PricingSettings, *, now: datetime) -> None:
+    """Going back to immediate calculation publishes all that waits. Deferring starts the interval."""
+    lock_lists(models.PriceList.objects.all())
+    before = models.PricingSettings.load()
+    settings.recalculated_at, settings.checked_at = before.recalculated_at, before.checked_at
+    settings.save()
+    models.Recheck.objects.create()
+    if settings.is_deferred != before.is_deferred:
+        recalculate(now=now)

@@ -1,0 +1,88 @@
+"""Finding things by the codes that rules, filters, pickers and setup files name them with."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
+
+from django.db.models import Model, Q, QuerySet
+
+from catalog.models import Category, Product
+from catalog.search import with_words
+from contracts.models import Account, Contract, Customer, CustomerGroup, Market, Store
+from pricing import models
+from pricing.engine.rules.steps import Kind
+from pricing.services.data.database import among, is_storable
+from pricing.services.errors import NotFound
+
+M = TypeVar("M", bound=Model)
+
+MODELS: dict[str, type[Model]] = {
+    Kind.LIST: models.PriceList,
+    Kind.CONSTANT: models.Constant,
+    Kind.RULE: models.Rule,
+    Kind.CATEGORY: Category,
+    Kind.PRODUCT: Product,
+    Kind.GROUP: CustomerGroup,
+    Kind.ACCOUNT: Account,
+    Kind.CUSTOMER: Customer,
+    "store": Store,
+    "market": Market,
+    "contract": Contract,
+}
+_CODE_FIELDS: dict[type[Model], str] = {Product: "sku", Customer: "username"}
+
+Names = dict[str, dict[str, str]]
+"""By kind, then by code."""
+
+
+def noun(kind: str) -> str:
+    return str(MODELS[kind]._meta.verbose_name)
+
+
+def code_field(model: type[Model]) -> str:
+    return _CODE_FIELDS.get(model, "code")
+
+
+def code_of(thing: Model) -> str:
+    return str(getattr(thing, code_field(type(thing))))
+
+
+def with_codes(kind: str, codes: Iterable[str]) -> QuerySet[Any]:
+    model = MODELS[kind]
+    return model._default_manager.filter(**{f"{code_field(model)}__in": among(codes)})
+
+
+def find_names(references: Iterable[tuple[str, str]]) -> Names:
+    """The names of those that exist, with one query for each kind."""
+    codes: dict[str, set[str]] = {}
+    for kind, code in references:
+        codes.setdefault(kind, set()).add(code)
+    return {kind: {code_of(each): str(each) for each in with_codes(kind, own)} for kind, own in codes.items()}
+
+
+def search(rows: QuerySet[M], text: str, *, most: int, also_in: Sequence[str] = ()) -> list[M]:
+    """For a picker: the one with just this code, then those with every word in code, name or `also_in`."""
+    if not is_storable(text):
+        return []
+    field = code_field(rows.model)
+    exact = rows.filter(**{field: text.strip()})
+    similar = _with_words(rows if rows.ordered else rows.order_by(field), text, (field, "name", *also_in))
+    return list(dict.fromkeys([*exact, *similar[:most]]))[:most]
+
+
+def _with_words(rows: QuerySet[Any], text: str, fields: Sequence[str]) -> QuerySet[Any]:
+    if rows.model is Product:
+        return rows & with_words(text)
+    for word in text.split()[:10]:
+        rows = rows.filter(Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR))
+    return rows
+
+
+def list_or_none(code: str) -> models.PriceList | None:
+    return models.PriceList.objects.filter(code__in=among([code])).first()
+
+
+def find_list(code: str) -> models.PriceList:
+    found = list_or_none(code)
+    if found is None:
+        raise NotFound(f"There is no price list “{code}”.")
+    return found

@@ -1,0 +1,62 @@
+"""Reading the offers of many products in many lists."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from pricing import models
+from pricing.engine.editing.edits import edited
+from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.products import Item
+from pricing.engine.shop import PriceList
+from pricing.models.packing import unpack_offers
+from pricing.services.changes.publishing import site_optimizer
+from pricing.services.data.database import among
+from pricing.services.data.offer_table import read_offers
+
+ShelvesByList = dict[str, dict[str, Shelf | None]]
+
+
+def skus_by_id(items: Iterable[Item]) -> dict[int, str]:
+    """The SKUs whose offers can price `items`: their own and their parents'."""
+    pairs = (pair for item in items for pair in ((item.id, item.sku), (item.parent_id, item.parent)))
+    return {pk: sku for pk, sku in pairs if pk and sku}
+
+
+def optimized_shelves(lists: Iterable[PriceList], skus: Mapping[int, str]) -> ShelvesByList:
+    """What shoppers are quoted from."""
+    codes = {each.id: each.code for each in lists if not each.provider}
+    shelves: ShelvesByList = {code: {} for code in codes.values()}
+    modes = {mode.value: mode for mode in TierMode}
+    rows = models.OptimizedPrices.objects.filter(price_list__in=list(codes), product__in=among(skus))
+    for list_id, product_id, mode, packed in rows.values_list("price_list", "product", "tier_mode", "offers"):
+        shelves[codes[list_id]][skus[product_id]] = Shelf(modes[mode], unpack_offers(packed))
+    return shelves
+
+
+def entered_shelves(lists: Iterable[PriceList], skus: Mapping[int, str]) -> ShelvesByList:
+    """What editors work on."""
+    by_id = {each.id: each for each in lists if not each.provider}
+    offers: dict[tuple[int, ...], list[Offer]] = defaultdict(list)
+    rows = models.Offer.objects.filter(price_list__in=list(by_id), product__in=among(skus))
+    for offer, key in read_offers(rows, "price_list_id", "product_id"):
+        offers[key].append(offer)
+    shelves: ShelvesByList = {each.code: {} for each in by_id.values()}
+    for (list_id, product_id), own in offers.items():
+        shelves[by_id[list_id].code][skus[product_id]] = Shelf(by_id[list_id].tier_mode, own)
+    return shelves
+
+
+def drafted_shelves(
+    change_set: models.ChangeSet, price_list: PriceList, skus: Mapping[int, str]
+) -> dict[str, tuple[Shelf, Shelf]]:
+    """For the products that a draft touches, their entered and optimized offers once it is applied."""
+    changes = list(change_set.changes.filter(product__in=among(skus)))
+    current = entered_shelves([price_list], skus).get(price_list.code, {}) if changes else {}
+    optimize, mode = site_optimizer().optimize, price_list.tier_mode
+    result = {}
+    for change in changes:
+        sku = skus[change.product_id or 0]
+        shelf = current.get(sku)
+        offers = edited(shelf.offers if shelf else (), change.edits)
+        result[sku] = Shelf(mode, offers), Shelf(mode, optimize(offers, mode) if offers else [])
+    return result

@@ -1,0 +1,1 @@
+"""Running the engine's checks over the whole shop, and keeping the stored findings current."""

@@ -1,0 +1,56 @@
+"""Which rule a contract has in force when, and from which contract it is inherited."""
+
+from collections import defaultdict
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+from contracts.models import Account, CustomerGroup
+from pricing.engine import shop
+from pricing.engine.contracts import Contract, Stretch, timeline
+from pricing.services.data.shop import load_shop
+from pricing.services.data.shoppers import Shoppers
+
+
+class Timeline(NamedTuple):
+    stores: list[shop.Store]
+    """The stores whose default contract this is, and whose asset stores make it inherit just so."""
+    lineage: list[Contract]
+    stretches: list[Stretch]
+
+
+class Overview(NamedTuple):
+    timelines: list[Timeline]
+    rule_names: dict[str, str]
+    preview: dict[str, str | None] | None
+    """The `store`, `audience` and `contract` of a shopper who is priced by it, if there is one."""
+
+
+def contract_overview(code: str, *, at: datetime) -> Overview:
+    """An inactive contract is shown as it would be if it were active."""
+    stores = list(Shoppers().stores.values())
+    default_in = [store for store in stores if code in store.default_contracts[:1]]
+    places = default_in or [shop.Store()]
+    found = load_shop([shop.Shopper(store, at, store.currency, contract=code) for store in places])
+    contract = found.contracts[code]
+    alike: dict[tuple[Contract, ...], list[shop.Store]] = defaultdict(list)
+    for store in places:
+        alike[tuple(found.lineage(code, store)[1:])] += [store] if default_in else []
+    timelines = []
+    for inherited, own in alike.items():
+        lineage = [replace(contract, active=True), *inherited]
+        timelines.append(Timeline(own, lineage, timeline(lineage, contract.period)))
+    names = {each: rule.name or each for each, rule in found.rules.items()}
+    return Overview(timelines, names, _someone(contract, default_in, stores))
+
+
+def _someone(
+    contract: Contract, default_in: list[shop.Store], stores: list[shop.Store]
+) -> dict[str, str | None] | None:
+    if default_in:
+        return {"store": default_in[0].code}
+    for kind, model in (("account", Account), ("group", CustomerGroup)):
+        if first := model.objects.filter(contracts__code=contract.code).first():
+            store = contract.store or next((each.code for each in stores), None)
+            return {"store": store, "audience": f"{kind}:{first.code}", "contract": contract.code}
+    return None

@@ -1,0 +1,109 @@
+"""A list's entered offers beside its optimized prices, with the reason for each difference."""
+
+from collections import Counter
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from catalog.models import Product
+from pricing import models
+from pricing.engine.offers import Offer, TierMode
+from pricing.engine.optimizer import verdicts
+from pricing.models.packing import unpack_offers
+from pricing.services.data.database import among, snapshot
+from pricing.services.data.offer_table import stored_offers
+from pricing.services.data.paging import Page, Window, first_with
+
+
+class Outcome(StrEnum):
+    KEPT = "Kept"
+    CUT = "Cut"
+    DROPPED = "Dropped"
+    WAITING = "Waiting"
+    """Entered, and not yet recalculated."""
+    OUTDATED = "Outdated"
+    """Still quoted, until the next recalculation."""
+    REWRITTEN = "Rewritten"
+    """Not what the default optimizer would make of it, so the reason is not known."""
+
+
+class Pair(NamedTuple):
+    entered: Offer | None
+    optimized: list[Offer]
+    outcome: Outcome
+    beaten_by: Sequence[Offer] = ()
+
+
+class ProductReport(NamedTuple):
+    product: Product
+    pairs: list[Pair]
+    is_stale: bool
+
+
+@snapshot()
+def optimization_report(
+    price_list: models.PriceList, *, products: QuerySet[Product], window: Window
+) -> Page[ProductReport]:
+    """For those of `products` that have offers in the list, or had until a change that still waits."""
+    waiting = models.StalePrices.objects.filter(price_list=price_list)
+    candidates = [
+        pk for rows in (price_list.offers.all(), waiting) for pk in first_with(rows, products, window.stop)
+    ]
+    found = list(Product.objects.filter(pk__in=among(candidates))[window.start : window.stop])
+    ids = [product.pk for product in found]
+    entered = stored_offers(price_list.pk, ids)
+    stale = set(waiting.filter(product__in=among(ids)).values_list("product", flat=True))
+    published = models.OptimizedPrices.objects.filter(price_list=price_list, product__in=among(ids))
+    optimized = {pk: unpack_offers(packed) for pk, packed in published.values_list("product", "offers")}
+    mode = TierMode(price_list.tier_mode)
+    return window.holding(
+        [
+            ProductReport(
+                product,
+                pair_up(list(entered[pk].values()), optimized.get(pk, []), mode, is_stale=pk in stale),
+                pk in stale,
+            )
+            for product, pk in zip(found, ids, strict=True)
+        ]
+    )
+
+
+def pair_up(entered: list[Offer], optimized: list[Offer], mode: TierMode, *, is_stale: bool) -> list[Pair]:
+    """`optimized` is the truth. The default optimizer's reason is given only where it agrees with that."""
+    expected = [
+        (offer, [offer._replace(valid_from=start, valid_until=end) for start, end in kept], beaten_by)
+        for offer, kept, beaten_by in verdicts(entered, mode)
+    ]
+    unclaimed = Counter(optimized)
+    if unclaimed == Counter(part for _, parts, _ in expected for part in parts):
+        pairs = [Pair(offer, parts, _outcome(offer, parts), rivals) for offer, parts, rivals in expected]
+        return sorted(pairs, key=_place)
+    pairs = []
+    for offer in entered:
+        if unclaimed[offer]:
+            unclaimed[offer] -= 1
+            pairs.append(Pair(offer, [offer], Outcome.KEPT))
+        else:
+            pairs.append(Pair(offer, [], Outcome.WAITING if is_stale else Outcome.REWRITTEN))
+    leftover = Outcome.OUTDATED if is_stale else Outcome.REWRITTEN
+    return sorted([*pairs, *(Pair(None, [offer], leftover) for offer in unclaimed.elements())], key=_place)
+
+
+def _outcome(offer: Offer, parts: list[Offer]) -> Outcome:
+    if parts == [offer]:
+        return Outcome.KEPT
+    return Outcome.CUT if parts else Outcome.DROPPED
+
+
+def _place(pair: Pair) -> tuple[object, ...]:
+    offer = pair.entered or pair.optimized[0]
+    return (
+        offer.currency,
+        offer.unit,
+        offer.market,
+        offer.audience,
+        offer.min_quantity,
+        offer.period.some_moment,
+    )
