@@ -14,7 +14,7 @@ from pricing.api.bodies import reply
 from pricing.api.errors import answers
 from pricing.api.paging import Page, Window, described, filtered, refuse_unknown
 from pricing.api.shapes import ChangeSet, Terms
-from pricing.engine.editing.warnings import Review
+from pricing.engine.editing.warnings import ProductReview
 from pricing.services.changes import jobs
 from pricing.services.changes.applying import apply, approval_fault
 from pricing.services.changes.drafts import discard
@@ -49,7 +49,7 @@ class ProductEdits(BaseModel):
     warnings: list[str] = Field(description="Gaps that open, offers that cannot win, and suspicious jumps.")
 
     @classmethod
-    def of(cls, change: models.Change, reviewed: Review) -> Self:
+    def of(cls, change: models.Change, reviewed: ProductReview) -> Self:
         edits = [
             Edit.model_validate(
                 {

@@ -11,7 +11,7 @@ from pricing.api.access import Call, Token
 from pricing.api.bodies import reply
 from pricing.api.errors import answers
 from pricing.api.paging import Page, Window, described, filtered
-from pricing.engine.health.findings import Kind, Severity
+from pricing.engine.health.findings import FindingKind, Severity
 from pricing.services.data.filters import FindingFilter
 from pricing.services.health.rechecks import stale_since
 from pricing.services.schema import End, Exact, Start
@@ -23,7 +23,7 @@ _PLACES = ("price_list", "store", "contract", "rule")
 
 class Finding(BaseModel):
     id: int
-    kind: Kind
+    kind: FindingKind
     severity: Severity
     message: str
     sku: str | None
@@ -44,7 +44,7 @@ class Finding(BaseModel):
     def of(cls, row: models.Finding) -> "Finding":
         return cls.model_construct(
             id=row.pk,
-            kind=Kind(row.kind),
+            kind=FindingKind(row.kind),
             severity=Severity(row.severity),
             message=row.message,
             sku=row.product.sku if row.product else None,

@@ -72,7 +72,9 @@ def save_offers(request: Call, body: OffersToSave) -> HttpResponse:
     """Add and change offers: all of them, or none."""
     items = require_items({each.sku for each in body.offers})
     records = [
-        detail.PriceRecord(each.price_list, each.sku, each.as_offer(items[each.sku].ladders[0].unit), each.id)
+        detail.PriceRecord(
+            each.price_list, each.sku, each.as_offer(items[each.sku].sales_units[0].code), each.id
+        )
         for each in body.offers
     ]
     saved = detail.save_offers(records, user=caller(request), reason=body.reason)

@@ -91,7 +91,7 @@ def replace_prices(request: Call, body: Replacement) -> HttpResponse:
     """Make these offers all that a product has in a list, entered and optimized."""
     if other := next((each.sku for each in body.offers if each.sku not in ("", body.sku)), None):
         raise Refusal(f"An offer of “{other}” cannot be among those of “{body.sku}”.")
-    unit = require_items([body.sku])[body.sku].ladders[0].unit
+    unit = require_items([body.sku])[body.sku].sales_units[0].code
     change_set = optimized.replace_prices(
         price_list=body.price_list,
         sku=body.sku,

@@ -11,7 +11,7 @@ from pricing.api.bodies import reply
 from pricing.api.errors import answers
 from pricing.api.limits import MAX_LINES, MAX_QUOTES
 from pricing.engine.quote.explanation import Explanation
-from pricing.engine.quote.pricer import Error
+from pricing.engine.quote.pricer import LineError
 from pricing.services import quoting
 from pricing.services.errors import Refusal
 from pricing.services.quoting import QuoteRequest
@@ -25,7 +25,7 @@ def _narrowed(shape: type, **types: Any) -> Any:
     return create_model(shape.__name__, **fields)
 
 
-QuoteLine: Any = _narrowed(quoting.QuoteLine, error=Error | None, explanation=Explanation | None)
+QuoteLine: Any = _narrowed(quoting.QuoteLine, error=LineError | None, explanation=Explanation | None)
 Quote: Any = _narrowed(quoting.Quote, lines=list[QuoteLine])
 _MANY = TypeAdapter(list[QuoteRequest])
 

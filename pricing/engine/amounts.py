@@ -22,7 +22,7 @@ class Level(StrEnum):
     SYSTEM = "system"
 
 
-class Origin(NamedTuple):
+class SourceOffer(NamedTuple):
     """An offer that went into a price."""
 
     price_list: str
@@ -38,7 +38,7 @@ class Amount(NamedTuple):
     value: Fraction
     extra: int = 0
     """The extra decimals of the finest offer or rounding step that went into it."""
-    origins: tuple[Origin, ...] = ()
+    origins: tuple[SourceOffer, ...] = ()
 
     def rounded(self, currency: str) -> Decimal:
         return round_half_up(self.value, min(currency_decimals(currency) + self.extra, MAX_DECIMALS))

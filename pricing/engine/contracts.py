@@ -53,7 +53,7 @@ class Contract:
         return self.active and self.period.covers(moment)
 
 
-class Terms(NamedTuple):
+class ContractInForce(NamedTuple):
     """What a contract comes to at one moment."""
 
     contract: Contract
@@ -67,7 +67,7 @@ class Terms(NamedTuple):
         return self.filter is None or self.filter.holds(item)
 
 
-class Stretch(NamedTuple):
+class RulePeriod(NamedTuple):
     """A period in which one rule is in force, or none."""
 
     period: Period
@@ -75,14 +75,16 @@ class Stretch(NamedTuple):
     owner: Contract | None
 
 
-def terms_at(lineage: Sequence[Contract], moment: datetime) -> Terms:
+def contract_in_force(lineage: Sequence[Contract], moment: datetime) -> ContractInForce:
     """The terms of the first contract in `lineage`, which lists all that it inherits from."""
     chain = tuple(contract for contract in lineage if contract.runs_at(moment))
     rule, owner = next(
         ((dated.rule, link) for link in chain for dated in link.rules if dated.period.covers(moment)),
         (None, None),
     )
-    return Terms(lineage[0], chain, rule, owner, next((link.filter for link in chain if link.filter), None))
+    return ContractInForce(
+        lineage[0], chain, rule, owner, next((link.filter for link in chain if link.filter), None)
+    )
 
 
 def turning_points(contracts: Iterable[Contract]) -> set[datetime | None]:
@@ -95,12 +97,12 @@ def turning_points(contracts: Iterable[Contract]) -> set[datetime | None]:
     }
 
 
-def timeline(lineage: Sequence[Contract], span: Period) -> list[Stretch]:
+def timeline(lineage: Sequence[Contract], span: Period) -> list[RulePeriod]:
     """Which rule is in force when, and whose it is."""
-    stretches: list[Stretch] = []
+    stretches: list[RulePeriod] = []
     for period in span.split(turning_points(lineage)):
-        terms = terms_at(lineage, period.some_moment)
+        terms = contract_in_force(lineage, period.some_moment)
         if stretches and stretches[-1][1:] == (terms.rule, terms.rule_owner):
             period = Period(stretches.pop().period.start, period.end)
-        stretches.append(Stretch(period, terms.rule, terms.rule_owner))
+        stretches.append(RulePeriod(period, terms.rule, terms.rule_owner))
     return stretches

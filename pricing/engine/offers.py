@@ -13,7 +13,7 @@ from catalog.numbers import digits_fault, plain
 from contracts.currencies import DEFAULT_CURRENCY, currency_fault
 from contracts.periods import Period, show_period
 from pricing.engine.money import show_money
-from pricing.engine.quantities import Ladder, show_quantities
+from pricing.engine.quantities import SalesUnit, show_quantities
 
 MAX_PRECEDENCE = 2**31 - 1
 
@@ -58,7 +58,7 @@ new_offer: Callable[[Iterable[Any]], Offer] = partial(tuple.__new__, Offer)
 """An offer from all its fields in order, at a third of the cost of `Offer(…)`."""
 
 
-class Shelf(NamedTuple):
+class ProductOffers(NamedTuple):
     """What one list holds for one product."""
 
     tier_mode: TierMode
@@ -80,17 +80,17 @@ def winner(ranked: Iterable[Offer], quantity: Decimal) -> Offer | None:
     return None
 
 
-def breaks(offers: Iterable[Offer], ladder: Ladder) -> set[Decimal]:
+def breaks(offers: Iterable[Offer], sales_unit: SalesUnit) -> set[Decimal]:
     """The sellable quantities at which the winner among `offers` may change."""
-    found = {ladder.first}
+    found = {sales_unit.first}
     for offer in offers:
-        found.add(ladder.up(offer.min_quantity))
+        found.add(sales_unit.round_up(offer.min_quantity))
         if offer.max_quantity is not None:
-            found.add(ladder.after(offer.max_quantity))
+            found.add(sales_unit.next_after(offer.max_quantity))
     return found
 
 
-def is_plain_ladder(offers: Sequence[Offer]) -> bool:
+def are_plain_tiers(offers: Sequence[Offer]) -> bool:
     """Whether `offers` are the usual kind: alike but for minimums that rise as their prices fall."""
     terms = offers[0][3:] if offers else ()
     for lower, higher in pairwise(offers):
@@ -161,3 +161,7 @@ def group_offers(offers: Iterable[Offer], key: Callable[[Offer], K]) -> dict[K, 
     for offer in offers:
         groups[key(offer)].append(offer)
     return groups
+
+
+OffersByList = dict[str, dict[str, ProductOffers | None]]
+"""Offers by list code, then by SKU. None stands for a product that a provider failed to answer for."""

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple, Protocol
 
 from contracts.periods import Period, joined
-from pricing.engine.offers import Offer, TierMode, is_plain_ladder, rank
+from pricing.engine.offers import Offer, TierMode, are_plain_tiers, rank
 
 _ENDLESS = Decimal("Infinity")
 
@@ -29,7 +29,7 @@ class DefaultOptimizer:
     """Changes no quote: an offer goes only where others beat it for every quantity and shopper."""
 
     def optimize(self, offers: Sequence[Offer], tier_mode: TierMode) -> list[Offer]:
-        if is_plain_ladder(offers):
+        if are_plain_tiers(offers):
             return list(offers)
         result = []
         for offer, rivals in _with_rivals(offers, tier_mode):

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from pricing.engine.quantities import Ladder
+from pricing.engine.quantities import SalesUnit
 
 
 class Item(NamedTuple):
     """A product or variant, with what it inherits from its parent already filled in."""
 
     sku: str
-    ladders: tuple[Ladder, ...]
+    sales_units: tuple[SalesUnit, ...]
     """One for each unit that it is sold in, the default first."""
     name: str = ""
     parent: str | None = None
@@ -19,9 +19,9 @@ class Item(NamedTuple):
     """None for a product that a draft has yet to create."""
     parent_id: int | None = None
 
-    def ladder(self, unit: str | None = None) -> Ladder | None:
+    def sales_unit(self, unit: str | None = None) -> SalesUnit | None:
         """The quantities sold in `unit`, or in the default unit; None if it is not sold that way."""
-        for ladder in self.ladders:
-            if not unit or ladder.unit == unit:
-                return ladder
+        for sales_unit in self.sales_units:
+            if not unit or sales_unit.code == unit:
+                return sales_unit
         return None

@@ -11,21 +11,21 @@ from catalog.numbers import EXACT, digits_fault, grouped
 
 
 @dataclass(frozen=True, slots=True)
-class Ladder:
+class SalesUnit:
     """The sellable quantities in one unit: `first`, and every multiple of `step` above it."""
 
-    unit: str
+    code: str
     step: Decimal
     first: Decimal
 
-    def up(self, quantity: Decimal) -> Decimal:
+    def round_up(self, quantity: Decimal) -> Decimal:
         """The first sellable quantity that is `quantity` or more."""
         if quantity <= self.first:
             return self.first
         rest = quantity % self.step
         return quantity - rest + self.step if rest else quantity
 
-    def after(self, quantity: Decimal) -> Decimal:
+    def next_after(self, quantity: Decimal) -> Decimal:
         """The first sellable quantity above `quantity`."""
         return self.first if quantity < self.first else quantity - quantity % self.step + self.step
 
@@ -45,11 +45,11 @@ class Ladder:
 
 
 @lru_cache(maxsize=4096)
-def ladder(
+def make_sales_unit(
     unit: str, decimals: int, min_order: Decimal | None = None, increment: Decimal | None = None
-) -> Ladder:
+) -> SalesUnit:
     step = increment or Decimal(1).scaleb(-decimals)
-    return Ladder(unit, step, Ladder(unit, step, step).up(min_order or step))
+    return SalesUnit(unit, step, SalesUnit(unit, step, step).round_up(min_order or step))
 
 
 def show_range(low: Decimal, high: Decimal | None) -> str:
@@ -80,10 +80,12 @@ class Span(NamedTuple, Generic[T]):
     value: T
 
 
-def spans_at(starts: Iterable[Decimal], ladder: Ladder, value_at: Callable[[Decimal], T]) -> list[Span[T]]:
+def spans_at(
+    starts: Iterable[Decimal], sales_unit: SalesUnit, value_at: Callable[[Decimal], T]
+) -> list[Span[T]]:
     """`value_at` each of `starts`, holding up to the sellable quantity before the next."""
     ordered = sorted(starts)
-    ends = [start - ladder.step for start in ordered[1:]]
+    ends = [start - sales_unit.step for start in ordered[1:]]
     return [Span(start, end, value_at(start)) for start, end in zip(ordered, [*ends, None], strict=True)]
 
 

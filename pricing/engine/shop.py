@@ -38,7 +38,7 @@ class PriceList:
         return self.active and (not self.schedule or any(window.covers(moment) for window in self.schedule))
 
 
-class Link(NamedTuple):
+class AssignedList(NamedTuple):
     """A list in a shopper's chain."""
 
     price_list: str
@@ -54,7 +54,7 @@ class Assignment:
     owner: str | None = None
     store: str | None = None
     fallback: bool = True
-    links: tuple[Link, ...] = ()
+    links: tuple[AssignedList, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from catalog.resources.sheets import Choices, Fault, Heading, Kind, Sheet, Unrea
 from pricing.exports.writing import CONTENT_TYPES, Grid, file_chunks
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError, FileRefused, quoted
-from pricing.imports.rows.notation import Evidence, Spelling
+from pricing.imports.rows.notation import Evidence, Notation
 from pricing.imports.rows.spool import read_sku
 from pricing.imports.tables.cells import Cell, Row, as_written, cell_text, is_blank
 from pricing.imports.tables.table import Table, header_key, open_table
@@ -93,7 +93,7 @@ def _check_headers(
         raise Unreadable(*(fault._replace(row=table.header_row) for fault in faults))
 
 
-def _spelling(table: Table, rows: list[Row], found: dict[int, Heading], choices: Choices) -> Spelling:
+def _spelling(table: Table, rows: list[Row], found: dict[int, Heading], choices: Choices) -> Notation:
     evidence = Evidence()
     for at, heading in found.items():
         if heading.kind in (Kind.QUANTITY, Kind.AMOUNT):
@@ -105,7 +105,7 @@ def _spelling(table: Table, rows: list[Row], found: dict[int, Heading], choices:
 
 
 class _Cells:
-    def __init__(self, spelling: Spelling) -> None:
+    def __init__(self, spelling: Notation) -> None:
         self.spelling = spelling
         self.has_rounded = False
 

@@ -4,21 +4,21 @@ from catalog.fields import CODE_LENGTH, ExactField
 from catalog.models import Product
 from contracts.models import Contract, Store
 from contracts.periods import Period
-from pricing.engine.health.findings import Kind, Severity
+from pricing.engine.health.findings import FindingKind, Severity
 from pricing.models.changes import ChangeSet
 from pricing.models.lists import PriceList
 from pricing.models.rules import Rule
 
 KINDS = {
-    Kind.GAP.value: "Missing range",
-    Kind.UNPRICED.value: "No price",
-    Kind.RULE_GAP.value: "No rule in force",
-    Kind.OVERLAP.value: "Overlap",
-    Kind.NEVER_USED.value: "Never used",
-    Kind.PRICE_RISES.value: "Price rises",
-    Kind.BELOW_COST.value: "Below cost",
-    Kind.HIDDEN_BREAKS.value: "Hidden breaks",
-    Kind.IGNORED_STEP.value: "Ignored step",
+    FindingKind.GAP.value: "Missing range",
+    FindingKind.UNPRICED.value: "No price",
+    FindingKind.RULE_GAP.value: "No rule in force",
+    FindingKind.OVERLAP.value: "Overlap",
+    FindingKind.NEVER_USED.value: "Never used",
+    FindingKind.PRICE_RISES.value: "Price rises",
+    FindingKind.BELOW_COST.value: "Below cost",
+    FindingKind.HIDDEN_BREAKS.value: "Hidden breaks",
+    FindingKind.IGNORED_STEP.value: "Ignored step",
 }
 
 

@@ -5,7 +5,7 @@ from catalog.models import Category, Product
 from contracts.dates import show_period
 from contracts.fields import Dated, validate_currency
 from contracts.models import Account, Contract, Customer, CustomerGroup
-from pricing.engine.rules.steps import Kind
+from pricing.engine.rules.steps import ReferenceKind
 from pricing.models.lists import FormulaOperand, PriceList
 
 
@@ -45,14 +45,14 @@ class RuleReference(models.Model):
     """Ties a code in a rule's steps to its object, which can then be renamed but not deleted."""
 
     TARGETS = {
-        Kind.LIST: ("price_list", "code"),
-        Kind.CONSTANT: ("constant", "code"),
-        Kind.RULE: ("nested_rule", "code"),
-        Kind.CATEGORY: ("category", "code"),
-        Kind.PRODUCT: ("product", "sku"),
-        Kind.GROUP: ("group", "code"),
-        Kind.ACCOUNT: ("account", "code"),
-        Kind.CUSTOMER: ("customer", "username"),
+        ReferenceKind.LIST: ("price_list", "code"),
+        ReferenceKind.CONSTANT: ("constant", "code"),
+        ReferenceKind.RULE: ("nested_rule", "code"),
+        ReferenceKind.CATEGORY: ("category", "code"),
+        ReferenceKind.PRODUCT: ("product", "sku"),
+        ReferenceKind.GROUP: ("group", "code"),
+        ReferenceKind.ACCOUNT: ("account", "code"),
+        ReferenceKind.CUSTOMER: ("customer", "username"),
     }
     """For each kind, the field that points at the object, and the object's field that names it."""
 

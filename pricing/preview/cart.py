@@ -42,11 +42,11 @@ def add(request: HttpRequest) -> HttpResponse:
     sku = posted.get("sku", "").strip() or front.text("sku")
     try:
         item = require_items([sku])[sku]
-        ladder = item.ladder(posted.get("unit"))
-        if ladder is None:
+        sales_unit = item.sales_unit(posted.get("unit"))
+        if sales_unit is None:
             raise Refusal(f"{sku} is not sold in “{posted['unit']}”.")
         quantity = read_quantity(posted.get("quantity", ""))
-        Basket(request.session).add(sku, ladder.unit, quantity)
+        Basket(request.session).add(sku, sales_unit.code, quantity)
     except Refusal as refusal:
         messages.error(request, f"Nothing was added. {refusal}")
     return redirect(front.link("cart"))

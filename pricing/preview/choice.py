@@ -12,7 +12,7 @@ from django.utils.text import capfirst
 from contracts.dates import read_moment, show_moment
 from contracts.models import Contract
 from pricing.engine.offers import show_audience
-from pricing.engine.quote.context import Visit
+from pricing.engine.quote.context import ShopperContext
 from pricing.engine.shop import Shopper
 from pricing.services.data.database import among
 from pricing.services.data.shoppers import Shoppers
@@ -27,7 +27,7 @@ class Choice:
 
     values: dict[str, str]
     prefix: str = ""
-    visit: Visit | None = None
+    context: ShopperContext | None = None
     """Known once prices have been read for this shopper."""
 
     @classmethod
@@ -52,17 +52,17 @@ class Choice:
 
     @property
     def when(self) -> str:
-        return show_moment(self.visit.shopper.at) if self.visit and self.values["at"] else "now"
+        return show_moment(self.context.shopper.at) if self.context and self.values["at"] else "now"
 
     @property
     def fits_date_box(self) -> bool:
         """A browser's date box would silently drop a time of day, or a mistyped date."""
-        return not self.values["at"] or bool(self.visit and date_re.match(self.values["at"]))
+        return not self.values["at"] or bool(self.context and date_re.match(self.values["at"]))
 
     @property
     def contracts(self) -> dict[str, str]:
         """The names of those that the shopper may use, and of the one asked for, by code."""
-        usable = [*self.visit.entitled, self.visit.default] if self.visit else []
+        usable = [*self.context.entitled, self.context.default] if self.context else []
         asked = {code: code for code in [self.values["contract"]] if code}
         return asked | {terms.contract.code: str(terms.contract) for terms in usable if terms}
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from django.http import HttpResponse
 
 from pricing.engine.quantities import Span
-from pricing.engine.quote.comparison import Pair, side_by_side
 from pricing.engine.quote.pricer import Pricer
+from pricing.engine.quote.tier_table import PricePair, side_by_side
 from pricing.preview.choice import Choice
 from pricing.preview.selection import Selection
 from pricing.preview.storefront import RIVAL_PREFIX, Storefront, shop_view
-from pricing.services.data.price_books import Book
+from pricing.services.data.price_books import PriceBook
 from pricing.services.errors import NotFound
 
 PER_PAGE = 20
@@ -22,7 +22,7 @@ class Compared(NamedTuple):
 
     first: Pricer
     second: Pricer
-    rows: list[Span[Pair]]
+    rows: list[Span[PricePair]]
 
     @property
     def differs(self) -> bool:
@@ -46,7 +46,7 @@ def compare(front: Storefront) -> HttpResponse:
         "found": found,
         "compared": compared,
         "differing": len({each.first.item.sku for each in compared if each.differs}),
-        "same_shopper": first.visit.shopper == second.visit.shopper,
+        "same_shopper": first.context.shopper == second.context.shopper,
         "sides": [front.choice, rival],
     }
     return front.render("compare", "Side by side", context)
@@ -65,9 +65,9 @@ def _rival(front: Storefront) -> Choice:
     return rival
 
 
-def _compared(first: Book, second: Book, skus: Sequence[str]) -> Iterator[Compared]:
+def _compared(first: PriceBook, second: PriceBook, skus: Sequence[str]) -> Iterator[Compared]:
     for item in filter(None, map(first.items.get, skus)):
-        for ladder in item.ladders:
-            one, other = first.pricer(item.sku, ladder.unit), second.pricer(item.sku, ladder.unit)
+        for sales_unit in item.sales_units:
+            one, other = first.pricer(item.sku, sales_unit.code), second.pricer(item.sku, sales_unit.code)
             if one and other:
                 yield Compared(one, other, side_by_side(one, other))

@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse
 
 from catalog.models import Product
 from catalog.numbers import plain
-from pricing.engine.quote.tier_table import display
+from pricing.engine.quote.tier_table import shown_table
 from pricing.preview.chart import step_chart
 from pricing.preview.lines import priced_line
 from pricing.preview.storefront import Storefront, shop_view
@@ -33,17 +33,17 @@ def product(front: Storefront, pk: int) -> HttpResponse:
     pricer = book.pricer(sku, front.text("unit")) or book.pricer(sku)
     if pricer is None:
         raise Http404("There is no such product.")
-    item, ladder = pricer.item, pricer.ladder
+    item, sales_unit = pricer.item, pricer.sales_unit
     asked = LineRequest(
         sku=sku,
-        quantity=front.text("quantity")[:LONGEST_QUANTITY] or plain(ladder.up(Decimal(1))),
-        unit=front.text("unit") or ladder.unit,
+        quantity=front.text("quantity")[:LONGEST_QUANTITY] or plain(sales_unit.round_up(Decimal(1))),
+        unit=front.text("unit") or sales_unit.code,
     )
     line = priced_line(book, asked)
-    shown = display(pricer)
+    shown = shown_table(pricer)
     context = {
         "item": item,
-        "ladder": ladder,
+        "sales_unit": sales_unit,
         "pricer": pricer,
         "currency": pricer.currency,
         "trail": front.tree.trail(item.categories[0]) if item.categories else [],

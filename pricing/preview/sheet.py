@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from catalog.models import Product
 from pricing.admin.uploads.downloads import attachment
-from pricing.engine.quote.pricer import Error, Pricer, Tier
+from pricing.engine.quote.pricer import LineError, Pricer, Tier
 from pricing.exports.writing import Grid, Value, file_chunks
 from pricing.preview.storefront import Storefront, shop_view
 from pricing.services.data.database import BATCH, snapshot
@@ -32,7 +32,7 @@ def _rows(front: Storefront) -> Iterator[list[Value]]:
         while batch := list(skus.filter(sku__gt=last)[:BATCH]):
             [book] = front.books(batch)
             for item in filter(None, map(book.items.get, batch)):
-                for pricer in filter(None, (book.pricer(item.sku, each.unit) for each in item.ladders)):
+                for pricer in filter(None, (book.pricer(item.sku, each.code) for each in item.sales_units)):
                     if _belongs(front, pricer):
                         yield from (_row(pricer, tier) for tier in pricer.table)
             last = batch[-1]
@@ -41,9 +41,9 @@ def _rows(front: Storefront) -> Iterator[list[Value]]:
 def _belongs(front: Storefront, pricer: Pricer) -> bool:
     """What the shopper's contract leaves out is not on the sheet, nor what a single list does not hold."""
     error = pricer.table[0].parts[0].value.error
-    if front.price_list and error == Error.NO_PRICE:
+    if front.price_list and error == LineError.NO_PRICE:
         return pricer.has_prices
-    return error != Error.NOT_IN_CONTRACT
+    return error != LineError.NOT_IN_CONTRACT
 
 
 def _row(pricer: Pricer, tier: Tier) -> list[Value]:
@@ -54,7 +54,16 @@ def _row(pricer: Pricer, tier: Tier) -> list[Value]:
     else:
         note = "Price unavailable"
     item = pricer.item
-    return [item.sku, item.name, pricer.ladder.unit, tier.min, tier.max, tier.price, pricer.currency, note]
+    return [
+        item.sku,
+        item.name,
+        pricer.sales_unit.code,
+        tier.min,
+        tier.max,
+        tier.price,
+        pricer.currency,
+        note,
+    ]
 
 
 def _file_name(front: Storefront) -> str:

@@ -21,7 +21,7 @@ from pricing.preview.tree import Tree
 from pricing.services.data.codes import find_list
 from pricing.services.data.database import among
 from pricing.services.data.offers import skus_by_id
-from pricing.services.data.price_books import Book, open_books
+from pricing.services.data.price_books import PriceBook, load_price_books
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import NotFound, Refusal
 
@@ -76,15 +76,15 @@ class Storefront:
     def tree(self) -> Tree:
         return Tree()
 
-    def books(self, skus: Iterable[str], *, explained: bool = False) -> list[Book]:
+    def books(self, skus: Iterable[str], *, explained: bool = False) -> list[PriceBook]:
         """The shopper's book and, in a comparison, the rival's."""
         rivals = [self.rival.find(self.shoppers, self.now)] if self.rival else []
         only_list = self.price_list.code if self.price_list else None
-        books = open_books(
+        books = load_price_books(
             [self.shopper, *rivals], skus, explained=explained, only_list=only_list, draft=self.draft
         )
         for choice, book in zip(filter(None, (self.choice, self.rival)), books, strict=True):
-            choice.visit = book.visit
+            choice.context = book.context
         stale = models.StalePrices.objects.filter(
             price_list__code__in=among(self._lists_in_use()),
             product__in=among(skus_by_id(books[0].items.values())),
@@ -133,8 +133,8 @@ class Storefront:
                 values["currency"] = currencies[0]
 
     def _lists_in_use(self) -> set[str]:
-        visits = (choice.visit for choice in (self.choice, self.rival) if choice)
-        return {code for visit in visits if visit for code in visit.lists()}
+        contexts = (choice.context for choice in (self.choice, self.rival) if choice)
+        return {code for context in contexts if context for code in context.lists()}
 
     def _frame(self) -> dict[str, Any]:
         stores = self.shoppers.stores

@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from pricing.engine.products import Item
-from pricing.engine.quote.pricer import Error, Tier
-from pricing.engine.quote.tier_table import display, lowest_price, saving
-from pricing.services.data.price_books import Book
+from pricing.engine.quote.pricer import LineError, Tier
+from pricing.engine.quote.tier_table import lowest_price, saving, shown_table
+from pricing.services.data.price_books import PriceBook
 
 
 class Teaser(NamedTuple):
@@ -19,7 +19,7 @@ class Teaser(NamedTuple):
     converted: bool
 
     @property
-    def error(self) -> Error | None:
+    def error(self) -> LineError | None:
         return self.tiers[0].parts[0].value.error
 
     @property
@@ -52,16 +52,18 @@ class Card(NamedTuple):
         return any(each.has_gap for each in (self.product, *self.variants))
 
 
-def teaser(book: Book, sku: str) -> Teaser:
+def teaser(book: PriceBook, sku: str) -> Teaser:
     """In the product's first unit that has a price, or else in its default unit."""
-    pricers = list(filter(None, (book.pricer(sku, ladder.unit) for ladder in book.items[sku].ladders)))
+    pricers = list(
+        filter(None, (book.pricer(sku, sales_unit.code) for sales_unit in book.items[sku].sales_units))
+    )
     pricer = next((each for each in pricers if each.has_prices), pricers[0])
-    tiers = display(pricer).rows
+    tiers = shown_table(pricer).rows
     lowest = lowest_price(tiers)
     converted = bool(pricer.rate) and lowest is not None
-    return Teaser(pricer.item, pricer.ladder.unit, tiers, lowest, saving(tiers, lowest), converted)
+    return Teaser(pricer.item, pricer.sales_unit.code, tiers, lowest, saving(tiers, lowest), converted)
 
 
-def teasers(book: Book, skus: Sequence[str]) -> list[Teaser]:
+def teasers(book: PriceBook, skus: Sequence[str]) -> list[Teaser]:
     """A product that was deleted since its SKU was read is left out."""
     return [teaser(book, sku) for sku in skus if sku in book.items]

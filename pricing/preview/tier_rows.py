@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from catalog.numbers import plain
 from pricing.admin.pages import link
-from pricing.engine.amounts import Level, Origin
-from pricing.engine.quote.pricer import Error, Pricer, Tier
+from pricing.engine.amounts import Level, SourceOffer
+from pricing.engine.quote.pricer import LineError, Pricer, Tier
 from pricing.engine.quote.tier_table import holds, saving
 from pricing.preview.storefront import Storefront
 
@@ -36,7 +36,7 @@ class Row(NamedTuple):
 def tier_rows(
     front: Storefront, pricer: Pricer, tiers: Sequence[Tier], quantity: Decimal | None
 ) -> list[Row]:
-    contracts = pricer.visit.shop.contracts
+    contracts = pricer.context.shop.contracts
     rows = []
     for tier in tiers:
         origins = tier.origins if front.sees_costs else []
@@ -56,19 +56,19 @@ def tier_rows(
 
 def grid_link(pricer: Pricer, code: str) -> str:
     """The product's row in a list's grid. Blank for a list that has a provider."""
-    price_list, lookup = pricer.visit.shop.lists[code], pricer.lookup
+    price_list, lookup = pricer.context.shop.lists[code], pricer.lookup
     if price_list.provider:
         return ""
     sku = lookup.listing(code).sku
-    return link("pricing:grid", price_list.id, q=sku, currency=lookup.currency, unit=lookup.ladder.unit)
+    return link("pricing:grid", price_list.id, q=sku, currency=lookup.currency, unit=lookup.sales_unit.code)
 
 
 def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
     """None for a user who may not mend it, and under a draft, whose gaps are not in the list yet."""
     price = gap.parts[0].value
-    if price.error == Error.NO_ACTIVE_RULE and front.user.has_perm("contracts.change_contract"):
+    if price.error == LineError.NO_ACTIVE_RULE and front.user.has_perm("contracts.change_contract"):
         return Fix("Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract))
-    if price.error != Error.NO_PRICE or not (
+    if price.error != LineError.NO_PRICE or not (
         front.sees_costs and front.user.has_perm("pricing.change_offer")
     ):
         return None
@@ -76,7 +76,7 @@ def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
         return None
     origin = _neighbour(pricer, gap)
     code = origin.price_list if origin else front.source["list"]
-    if code and pricer.visit.shop.lists[code].provider:
+    if code and pricer.context.shop.lists[code].provider:
         return None
     if origin:
         whose = {"market": origin.offer.market, "audience": origin.offer.audience}
@@ -88,14 +88,14 @@ def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
         "min": plain(gap.min),
         "max": gap.max and plain(gap.max),
         "currency": pricer.lookup.currency,
-        "unit": pricer.ladder.unit,
+        "unit": pricer.sales_unit.code,
         "at": front.choice.values["at"],
         "next": front.request.get_full_path(),
     }
     return Fix("Fix the gap" if origin else "Add a price", link("pricing:fix-gap", **{**whose, **place}))
 
 
-def _neighbour(pricer: Pricer, gap: Tier) -> Origin | None:
+def _neighbour(pricer: Pricer, gap: Tier) -> SourceOffer | None:
     """An offer in a tier next to the gap. Of several lists, one that has nothing in the gap comes first."""
     parts = [part for tier in pricer.table for part in tier.parts if part.value.origins]
     below = [part for part in parts if part.min < gap.min]
@@ -104,6 +104,6 @@ def _neighbour(pricer: Pricer, gap: Tier) -> Origin | None:
     return min(origins, key=lambda each: bool(pricer.lookup.origin(each.price_list, gap.min)), default=None)
 
 
-def _source(front: Storefront, pricer: Pricer, origin: Origin) -> Source:
+def _source(front: Storefront, pricer: Pricer, origin: SourceOffer) -> Source:
     code, level = origin.price_list, None if front.price_list else origin.level
-    return Source(str(pricer.visit.shop.lists[code]), level, grid_link(pricer, code))
+    return Source(str(pricer.context.shop.lists[code]), level, grid_link(pricer, code))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pricing.engine.quote.explanation import ContractStory, Explanation, ListStory
 from pricing.engine.quote.pricer import Pricer
 from pricing.preview.tier_rows import grid_link
-from pricing.services.data.price_books import Book
+from pricing.services.data.price_books import PriceBook
 
 
 class ContractPart(NamedTuple):
@@ -23,8 +23,8 @@ class Why(NamedTuple):
     """Each with the address of its grid."""
 
 
-def why(book: Book, pricer: Pricer, quantity: Decimal) -> Why:
-    explanation, shop = book.explain(pricer, quantity), book.visit.shop
+def why(book: PriceBook, pricer: Pricer, quantity: Decimal) -> Why:
+    explanation, shop = book.explain(pricer, quantity), book.context.shop
     contracts = [
         ContractPart(
             story,

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from pricing import models
 from pricing.engine.editing.edits import replace_offers
-from pricing.engine.offers import Offer, Shelf, group_offers, rank
+from pricing.engine.offers import Offer, ProductOffers, group_offers, rank
 from pricing.engine.shop import PriceList
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
@@ -18,7 +18,7 @@ from pricing.services.changes.publishing import lock_lists
 from pricing.services.data.codes import find_list
 from pricing.services.data.database import snapshot
 from pricing.services.data.offer_table import stored_offers
-from pricing.services.data.offers import optimized_shelves
+from pricing.services.data.offers import load_optimized_offers
 from pricing.services.data.products import require_items
 from pricing.services.data.shop import load_lists
 from pricing.services.detail import PriceRecord
@@ -54,8 +54,8 @@ def all_prices(skus: Iterable[str], *, price_list: str | None = None) -> list[Pr
     """Every optimized price of these products, in one list or in all. A variant's own only."""
     return [
         PriceRecord(each.code, sku, offer)
-        for each, sku, shelf in _shelves(skus, price_list)
-        for offer in shelf.offers
+        for each, sku, product_offers in _shelves(skus, price_list)
+        for offer in product_offers.offers
     ]
 
 
@@ -67,10 +67,10 @@ def find_prices(
     Per list, currency and unit, each audience has the offer that wins among its own.
     """
     records = []
-    for each, sku, shelf in _shelves(quantities, price_list):
+    for each, sku, product_offers in _shelves(quantities, price_list):
         if price_filter.at is None or each.runs_at(price_filter.at):
             own = quantities[sku]
-            best = _best(shelf, price_filter, price_filter.quantity if own is None else own)
+            best = _best(product_offers, price_filter, price_filter.quantity if own is None else own)
             records += [PriceRecord(each.code, sku, offer) for offer in best]
     return records
 
@@ -90,17 +90,24 @@ def replace_prices(
     return change_set
 
 
-def _shelves(skus: Iterable[str], price_list: str | None) -> list[tuple[PriceList, str, Shelf]]:
+def _shelves(skus: Iterable[str], price_list: str | None) -> list[tuple[PriceList, str, ProductOffers]]:
     """In the order of `skus`, then of the lists' codes."""
     wanted = list(dict.fromkeys(skus))
     with snapshot():
         rows = models.PriceList.objects.filter(provider="").order_by("code")
         lists = load_lists(rows.filter(pk=find_list(price_list).pk) if price_list else rows).values()
-        shelves = optimized_shelves(lists, {item.id or 0: sku for sku, item in require_items(wanted).items()})
-    return [(each, sku, shelf) for sku in wanted for each in lists if (shelf := shelves[each.code].get(sku))]
+        offers_by_list = load_optimized_offers(
+            lists, {item.id or 0: sku for sku, item in require_items(wanted).items()}
+        )
+    return [
+        (each, sku, product_offers)
+        for sku in wanted
+        for each in lists
+        if (product_offers := offers_by_list[each.code].get(sku))
+    ]
 
 
-def _best(shelf: Shelf, price_filter: PriceFilter, quantity: Decimal | None) -> list[Offer]:
+def _best(product_offers: ProductOffers, price_filter: PriceFilter, quantity: Decimal | None) -> list[Offer]:
     def unfiltered(offer: Offer) -> Hashable:
         return (
             offer.currency,
@@ -112,9 +119,9 @@ def _best(shelf: Shelf, price_filter: PriceFilter, quantity: Decimal | None) -> 
 
     best = []
     for rivals in group_offers(
-        (o for o in shelf.offers if price_filter.fits(o, quantity)), unfiltered
+        (o for o in product_offers.offers if price_filter.fits(o, quantity)), unfiltered
     ).values():
         audiences = group_offers(rivals, lambda offer: offer.audience).values()
-        winners = [min(own, key=rank(shelf.tier_mode)) for own in audiences]
+        winners = [min(own, key=rank(product_offers.tier_mode)) for own in audiences]
         best += winners if price_filter.per_audience else [min(winners, key=lambda offer: offer.price)]
     return sorted(best, key=lambda offer: (offer.currency, offer.unit, offer.min_quantity, offer.audience))

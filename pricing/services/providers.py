@@ -7,7 +7,7 @@ from typing import Protocol
 from django.conf import settings
 from django.utils.module_loading import import_string
 
-from pricing.engine.offers import Offer, Shelf, offer_faults
+from pricing.engine.offers import Offer, ProductOffers, offer_faults
 from pricing.engine.shop import PriceList, Shopper
 
 logger = logging.getLogger(__name__)
@@ -23,16 +23,18 @@ class Provider(Protocol):
         """
 
 
-def provided_shelves(price_list: PriceList, skus: Sequence[str], shopper: Shopper) -> dict[str, Shelf | None]:
+def provided_offers(
+    price_list: PriceList, skus: Sequence[str], shopper: Shopper
+) -> dict[str, ProductOffers | None]:
     """Ask a list's provider, once. A product that it gives no sound answer for has None."""
-    shelves: dict[str, Shelf | None] = dict.fromkeys(skus)
+    offers_by_list: dict[str, ProductOffers | None] = dict.fromkeys(skus)
     try:
         config = settings.TIERBOOK_PROVIDERS[price_list.provider]
         provider: Provider = import_string(config["BACKEND"])(**config.get("OPTIONS", {}))
         answer = provider.offers(price_list.code, skus, shopper)
         for sku in skus:
             if sku in answer and not any(map(offer_faults, answer[sku])):
-                shelves[sku] = Shelf(price_list.tier_mode, answer[sku])
+                offers_by_list[sku] = ProductOffers(price_list.tier_mode, answer[sku])
     except Exception as error:  # Whatever goes wrong in there, the other lists must still be priced.
         logger.warning("Provider %r of list %r failed: %r", price_list.provider, price_list.code, error)
-    return shelves
+    return offers_by_list

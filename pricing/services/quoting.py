@@ -13,9 +13,9 @@ from typing_extensions import TypedDict
 from catalog.numbers import EXACT, plain
 from pricing.engine.money import line_total, write_amount
 from pricing.engine.quantities import show_range
-from pricing.engine.quote.pricer import Error, Price, Pricer
-from pricing.engine.quote.tier_table import display
-from pricing.services.data.price_books import Book, open_books
+from pricing.engine.quote.pricer import LineError, Price, Pricer
+from pricing.engine.quote.tier_table import shown_table
+from pricing.services.data.price_books import PriceBook, load_price_books
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import Refusal, problems, show_path
 from pricing.services.schema import Start, Strict
@@ -91,7 +91,7 @@ def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
         customer=asked.customer,
         contract=asked.contract,
     )
-    [book] = open_books([shopper], {line.sku for line in asked.lines}, explained=asked.explain)
+    [book] = load_price_books([shopper], {line.sku for line in asked.lines}, explained=asked.explain)
     lines = [quote_line(book, line, tiers=asked.tiers, explain=asked.explain) for line in asked.lines]
     return {"currency": shopper.currency, "total": cart_total(lines, shopper.currency), "lines": lines}
 
@@ -104,15 +104,17 @@ def cart_total(lines: list[QuoteLine], currency: str) -> str | None:
     )
 
 
-def quote_line(book: Book, asked: LineRequest, *, tiers: bool = False, explain: bool = False) -> QuoteLine:
+def quote_line(
+    book: PriceBook, asked: LineRequest, *, tiers: bool = False, explain: bool = False
+) -> QuoteLine:
     pricer = book.pricer(asked.sku, asked.unit)
     quantity = _quantity(asked.quantity)
     price = _price(book, asked, pricer, quantity)
-    currency = book.visit.shopper.currency
+    currency = book.context.shopper.currency
     line: QuoteLine = {
         "sku": asked.sku,
         "quantity": asked.quantity,
-        "unit": pricer.ladder.unit if pricer else asked.unit,
+        "unit": pricer.sales_unit.code if pricer else asked.unit,
         "unit_price": None,
         "total": None,
         "error": price.error and price.error.value,
@@ -128,7 +130,7 @@ def quote_line(book: Book, asked: LineRequest, *, tiers: bool = False, explain: 
         line["unit_price"] = write_amount(price.amount, currency)
         line["total"] = f"{line_total(price.amount, quantity, currency):f}"
     if pricer and tiers:
-        rows, hidden = display(pricer)
+        rows, hidden = shown_table(pricer)
         line["tiers"] = [
             {**_range(row.min, row.max), "price": write_amount(row.price, currency)}
             for row in rows
@@ -136,7 +138,7 @@ def quote_line(book: Book, asked: LineRequest, *, tiers: bool = False, explain: 
         ]
         line["gaps"] = [_range(row.min, row.max) for row in rows if row.is_gap]
         line["hidden_breaks"] = [plain(row.min) for row in hidden]
-    if pricer and explain and quantity is not None and price.error != Error.BAD_QUANTITY:
+    if pricer and explain and quantity is not None and price.error != LineError.BAD_QUANTITY:
         line["explanation"] = asdict(book.explain(pricer, quantity))
     return line
 
@@ -149,27 +151,29 @@ def _quantity(text: str) -> Decimal | None:
     return quantity if quantity.is_finite() and "_" not in text else None
 
 
-def _price(book: Book, asked: LineRequest, pricer: Pricer | None, quantity: Decimal | None) -> Price:
+def _price(book: PriceBook, asked: LineRequest, pricer: Pricer | None, quantity: Decimal | None) -> Price:
     if asked.sku not in book.items:
-        return Price(None, error=Error.UNKNOWN_SKU, reason=f"There is no product “{asked.sku}”.")
+        return Price(None, error=LineError.UNKNOWN_SKU, reason=f"There is no product “{asked.sku}”.")
     if pricer is None:
-        sold_in = ", ".join(ladder.unit for ladder in book.items[asked.sku].ladders)
+        sold_in = ", ".join(sales_unit.code for sales_unit in book.items[asked.sku].sales_units)
         return Price(
-            None, error=Error.BAD_QUANTITY, reason=f"This is not sold in “{asked.unit}”, only in {sold_in}."
+            None,
+            error=LineError.BAD_QUANTITY,
+            reason=f"This is not sold in “{asked.unit}”, only in {sold_in}.",
         )
     if quantity is None:
-        return Price(None, error=Error.BAD_QUANTITY, reason=f"“{asked.quantity}” is not a quantity.")
+        return Price(None, error=LineError.BAD_QUANTITY, reason=f"“{asked.quantity}” is not a quantity.")
     return pricer.charge(quantity)
 
 
 def _message(price: Price, pricer: Pricer | None, quantity: Decimal | None) -> str | None:
     """For the shopper. It names no list or formula: those belong to the explanation."""
-    if price.error == Error.QUANTITY_GAP and pricer and quantity:
+    if price.error == LineError.QUANTITY_GAP and pricer and quantity:
         gap = next(tier for tier in pricer.table if tier.max is None or quantity <= tier.max)
         return f"There is no price for {show_range(gap.min, gap.max)}."
-    if price.error == Error.NO_PRICE and pricer:
+    if price.error == LineError.NO_PRICE and pricer:
         return f"This product has no price in {pricer.currency}."
-    if price.error == Error.PROVIDER_UNAVAILABLE:
+    if price.error == LineError.PROVIDER_UNAVAILABLE:
         return "The system that provides this price did not answer."
     return price.reason or None
 

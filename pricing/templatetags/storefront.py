@@ -7,11 +7,14 @@ from django import template
 
 from catalog.models import DEFAULT_UNIT
 from catalog.numbers import grouped
-from pricing.engine.quote.pricer import Error
+from pricing.engine.quote.pricer import LineError
 
 register = template.Library()
 
-_ABSENCES = {Error.NOT_IN_CONTRACT: "not in this contract", Error.PROVIDER_UNAVAILABLE: "price unavailable"}
+_ABSENCES = {
+    LineError.NOT_IN_CONTRACT: "not in this contract",
+    LineError.PROVIDER_UNAVAILABLE: "price unavailable",
+}
 
 
 @register.simple_tag(takes_context=True)
@@ -27,7 +30,7 @@ def pairs(mapping: Mapping[str, object]) -> ItemsView[str, object]:
 
 
 @register.filter
-def absence(error: Error) -> str:
+def absence(error: LineError) -> str:
     """What stands in place of a price."""
     return _ABSENCES.get(error, "no price")
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from contracts.periods import Period
 from pricing.engine.amounts import Level
 from pricing.engine.contracts import CatalogFilter, Contract, DatedRule
-from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.products import Item
-from pricing.engine.quantities import ladder
+from pricing.engine.quantities import make_sales_unit
 from pricing.engine.rules.steps import Rule
-from pricing.engine.shop import Assignment, Combining, Link, PriceList, Rate, Shop, Shopper, Store
+from pricing.engine.shop import AssignedList, Assignment, Combining, PriceList, Rate, Shop, Shopper, Store
 
 MONTHS = [datetime(2030, month, 1, tzinfo=UTC) for month in (1, 2, 3, 4)]
 LISTS = ["a", "b", "c"]
@@ -48,21 +48,21 @@ def offers(draw):
     )
 
 
-shelf = st.builds(Shelf, one_of(TierMode), st.lists(offers(), max_size=6))
-shelves = st.fixed_dictionaries(
-    {code: st.fixed_dictionaries({"P": shelf}, optional={"V": shelf}) for code in LISTS}
+product_offers = st.builds(ProductOffers, one_of(TierMode), st.lists(offers(), max_size=6))
+offers_by_list = st.fixed_dictionaries(
+    {code: st.fixed_dictionaries({"P": product_offers}, optional={"V": product_offers}) for code in LISTS}
 )
-ladders = st.builds(
-    ladder,
+sales_units = st.builds(
+    make_sales_unit,
     st.just("each"),
     st.just(0),
     one_of([None, Decimal(3)]),
     one_of([None, None, Decimal(2), Decimal(3)]),
-) | st.just(ladder("each", 1, None, Decimal("0.5")))
+) | st.just(make_sales_unit("each", 1, None, Decimal("0.5")))
 items = st.builds(
     lambda sku, own: Item(sku, (own,), parent="P" if sku == "V" else None, categories=("tools",)),
     one_of("PV"),
-    ladders,
+    sales_units,
 )
 
 _plain_steps = one_of(
@@ -126,9 +126,11 @@ def contracts(draw):
 
 
 @st.composite
-def visits(draw, with_contracts=False):
+def contexts(draw, with_contracts=False):
     """A shop and a shopper in it."""
-    links = tuple(Link(code, draw(one_of([True, True, False]))) for code in draw(st.permutations(LISTS)))
+    links = tuple(
+        AssignedList(code, draw(one_of([True, True, False]))) for code in draw(st.permutations(LISTS))
+    )
     shop = Shop(
         lists={code: PriceList(code) for code in LISTS},
         assignments={(Level.SYSTEM, None, None): Assignment(Level.SYSTEM, links=links)},
@@ -149,5 +151,5 @@ def visits(draw, with_contracts=False):
 
 
 def sellable(item):
-    own = item.ladders[0]
+    own = item.sales_units[0]
     return [own.first + own.step * count for count in range(int(LARGEST / own.step) + 2)]

@@ -11,10 +11,10 @@ from pricing.engine.editing.edits import edited
 from pricing.engine.editing.tier_pattern import read_pattern, show_pattern
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
-from pricing.engine.quantities import ladder
+from pricing.engine.quantities import make_sales_unit
 from pricing.engine.rules.steps import Round
 
-ITEM = Item("P", (ladder("each", 0),))
+ITEM = Item("P", (make_sales_unit("each", 0),))
 PATTERN = read_pattern("10+ at -5%, 50+ at -10%")
 TEN_UP = Arithmetic(percent=10)
 
@@ -91,7 +91,7 @@ def test_tiers_come_from_the_first_one(replace, others):
 
 
 def test_tiers_up_to_the_minimum_order_are_left_out():
-    reels = Item("P", (ladder("each", 0, Decimal(20), Decimal(20)),))
+    reels = Item("P", (make_sales_unit("each", 0, Decimal(20), Decimal(20)),))
     offers = stored(offer(10))
     edits = bulk.generate_tiers(reels, offers, offers, PATTERN, None, Timing(month(2), month(4)))
     assert result(offers, edits) == {offer(10), offer(9, 50, start=4)}
@@ -110,7 +110,7 @@ def test_a_copy_ends_where_a_price_is_scheduled_to_follow():
 
 
 months = st.none() | st.integers(1, 8)
-shelves = st.lists(
+offers_by_list = st.lists(
     st.builds(offer, st.integers(1, 4), st.sampled_from([1, 10]), st.none(), months, months).filter(
         lambda each: not each.period.is_empty
     ),
@@ -122,7 +122,7 @@ def running(offers, number):
     return {(each.price, each.min_quantity) for each in offers if each.runs_at(month(number))}
 
 
-@given(shelves, shelves, st.sampled_from([None, 4]), st.booleans())
+@given(offers_by_list, offers_by_list, st.sampled_from([None, 4]), st.booleans())
 def test_copying_twice_changes_nothing_more(source, target, effective, replace):
     timing = Timing(month(2), month(effective))
     once = edited(
@@ -134,7 +134,7 @@ def test_copying_twice_changes_nothing_more(source, target, effective, replace):
         assert running(once, number) == running(target.values(), number)
 
 
-@given(shelves, shelves)
+@given(offers_by_list, offers_by_list)
 def test_a_replacing_copy_mirrors_its_source_from_its_date(source, target):
     source = source | {9: offer(5)}
     edits = bulk.copy_offers(ITEM, source, target, Arithmetic(), "", Timing(month(2), month(4)), replace=True)

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from pricing.engine.editing.edits import Edit, edited, locate, merge_offers, replace_offers
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
-from pricing.engine.quantities import ladder
+from pricing.engine.quantities import make_sales_unit
 from pricing.models.packing import pack_edits, pack_offers, unpack_edits, unpack_offers
 from tests.engine import strategies as some
 
 JAN, FEB, MAR, APR = some.MONTHS
-ITEM = Item("P", (ladder("each", 0),))
+ITEM = Item("P", (make_sales_unit("each", 0),))
 offer_lists = st.lists(some.offers(), max_size=6)
 
 

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing.engine.editing.edits import edited
-from pricing.engine.editing.gap_fixes import Scope, Side, find_holes
-from pricing.engine.offers import Offer, Shelf, TierMode, offer_faults, rank, winner
-from pricing.engine.quantities import ladder
+from pricing.engine.editing.gap_fixes import Scope, Side, find_gaps
+from pricing.engine.offers import Offer, ProductOffers, TierMode, offer_faults, rank, winner
+from pricing.engine.quantities import make_sales_unit
 
 NOW = datetime(2030, 1, 10, tzinfo=UTC)
 DAYS = [NOW + timedelta(days=number) for number in range(6)]
@@ -42,25 +42,25 @@ def price(listed, mode, scope, quantity, at):
     st.lists(offers(), max_size=6), st.sampled_from(TierMode), st.sampled_from([1, 2]), st.sampled_from(DAYS)
 )
 def test_a_fix_prices_the_hole_and_nothing_else(listed, mode, step, at):
-    scope = Scope("USD", ladder("each", 0, None, Decimal(step)), "", frozenset(["", "group:a"]), at)
+    scope = Scope("USD", make_sales_unit("each", 0, None, Decimal(step)), "", frozenset(["", "group:a"]), at)
     quantities = [Decimal(quantity) for quantity in range(step, 20, step)]
-    holes = find_holes(Shelf(mode, listed), scope, Decimal(0), None, now=NOW, since=NOW)
+    gaps = find_gaps(ProductOffers(mode, listed), scope, Decimal(0), None, now=NOW, since=NOW)
 
-    def within(hole, quantity):
-        return hole.min <= quantity <= (hole.max or quantity)
+    def within(gap, quantity):
+        return gap.min <= quantity <= (gap.max or quantity)
 
     for quantity in quantities:
-        assert any(within(hole, quantity) for hole in holes) == (not price(listed, mode, scope, quantity, at))
-    for hole in holes:
-        fixes = [(hole.stretch(side), near.price) for side in Side if (near := hole.neighbour(side))]
-        for edits, wanted in [*fixes, (hole.fill(Decimal(50)), 50)]:
+        assert any(within(gap, quantity) for gap in gaps) == (not price(listed, mode, scope, quantity, at))
+    for gap in gaps:
+        fixes = [(gap.stretch(side), near.price) for side in Side if (near := gap.neighbour(side))]
+        for edits, wanted in [*fixes, (gap.fill(Decimal(50)), 50)]:
             assert not any(offer_faults(edit.after) for edit in edits)
             fixed = edited(listed, edits)
             for quantity in quantities:
-                if within(hole, quantity):
+                if within(gap, quantity):
                     assert price(fixed, mode, scope, quantity, at) == wanted
                 for day in DAYS:
-                    if not (within(hole, quantity) and hole.period.covers(day)):
+                    if not (within(gap, quantity) and gap.period.covers(day)):
                         assert price(fixed, mode, scope, quantity, day) == price(
                             listed, mode, scope, quantity, day
                         )

@@ -4,7 +4,7 @@ import pytest
 
 from catalog.numbers import digits_fault
 from pricing.engine.money import line_total, show_money
-from pricing.engine.quantities import ladder, show_range
+from pricing.engine.quantities import make_sales_unit, show_range
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_digits_that_cannot_be_stored_are_named(number, fault):
     ],
 )
 def test_a_bad_quantity_names_the_nearest_good_ones(quantity, fault):
-    assert ladder("each", 0, Decimal(50), Decimal(20)).fault(Decimal(quantity)) == fault
+    assert make_sales_unit("each", 0, Decimal(50), Decimal(20)).fault(Decimal(quantity)) == fault
 
 
 def test_ranges_read_as_people_say_them():

@@ -6,15 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pricing.engine.money import line_total
-from pricing.engine.quote.comparison import side_by_side
-from pricing.engine.quote.tier_table import better_buy, nearest_priced
+from pricing.engine.quote.tier_table import better_buy, nearest_priced, side_by_side
 from tests.engine import strategies as some
 from tests.engine.test_properties import any_visit, holds, pricer
 
 
-@given(any_visit, some.shelves, some.items)
-def test_the_hint_is_the_cheapest_of_all_larger_quantities(visit, shelves, item):
-    own = pricer(*visit, shelves, item)
+@given(any_visit, some.offers_by_list, some.items)
+def test_the_hint_is_the_cheapest_of_all_larger_quantities(context, offers_by_list, item):
+    own = pricer(*context, offers_by_list, item)
     prices = {quantity: own.charge(quantity).amount for quantity in some.sellable(item)}
     totals = {at: line_total(price, at, own.currency) for at, price in prices.items() if price is not None}
     for quantity in prices:
@@ -30,10 +29,12 @@ def test_the_hint_is_the_cheapest_of_all_larger_quantities(visit, shelves, item)
             assert nearest_priced(own.table, quantity) == below[-1:] + above[:1]
 
 
-@given(any_visit, some.shelves, some.items, st.sampled_from(some.MONTHS))
-def test_side_by_side_shows_what_each_shopper_is_charged(visit, shelves, item, moment):
-    shop, shopper = visit
-    first, second = (pricer(shop, each, shelves, item) for each in (shopper, replace(shopper, at=moment)))
+@given(any_visit, some.offers_by_list, some.items, st.sampled_from(some.MONTHS))
+def test_side_by_side_shows_what_each_shopper_is_charged(context, offers_by_list, item, moment):
+    shop, shopper = context
+    first, second = (
+        pricer(shop, each, offers_by_list, item) for each in (shopper, replace(shopper, at=moment))
+    )
     rows = side_by_side(first, second)
     for quantity in some.sellable(item):
         [pair] = [row.value for row in rows if holds(row, quantity)]

@@ -9,7 +9,7 @@ from catalog.numbers import digits_fault
 from contracts.dates import write_moment
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError
-from pricing.imports.rows.notation import Choice, Evidence, Spelling
+from pricing.imports.rows.notation import Choice, Evidence, Notation
 from pricing.imports.rows.numbers import read_amount
 
 
@@ -163,7 +163,7 @@ marks = st.sampled_from(["", "point", "comma"])
 
 @given(texts | st.floats(), marks)
 def test_any_cell_gives_a_storable_amount_or_a_clear_error(cell, mark):
-    found = outcome(Spelling(Choice(mark), Choice()).amounts.__getitem__, cell)
+    found = outcome(Notation(Choice(mark), Choice()).amounts.__getitem__, cell)
     assert found == outcome(read_amount, cell, mark)
     if isinstance(found, str):
         assert found.endswith(".")

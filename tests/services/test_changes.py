@@ -8,7 +8,7 @@ from pricing import models
 from pricing.engine.editing.edits import merge_offers
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
-from pricing.engine.quantities import ladder
+from pricing.engine.quantities import make_sales_unit
 from pricing.services.changes.applying import apply, submit
 from pricing.services.changes.creation import Creates
 from pricing.services.changes.drafts import ProductChange, discard, draft
@@ -118,7 +118,7 @@ def test_the_database_refuses_a_bad_offer_too(fields):
 
 
 def test_only_applying_creates_the_list_the_product_and_its_unit():
-    item = Item("NEW", (ladder("reel", 0, Decimal(40), Decimal(20)),), "New part")
+    item = Item("NEW", (make_sales_unit("reel", 0, Decimal(40), Decimal(20)),), "New part")
     edits = merge_offers(item, {}, [Offer(Decimal(3), unit="reel")])
     change_set = draft(
         price_list=models.PriceList(code="fresh"),

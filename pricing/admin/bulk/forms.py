@@ -9,7 +9,7 @@ from pricing.admin.rules.pickers import Picker
 from pricing.engine.editing.tier_pattern import EXAMPLE, read_pattern
 from pricing.engine.rules.steps import Round
 from pricing.models import Rate
-from pricing.services.editing.bulk_orders import AddTiers, Copy, End, Order, Reprice
+from pricing.services.editing.bulk_changes import AddTiers, BulkChange, Copy, EndOffers, Reprice
 
 ACTIONS = {
     "percent": "Change by a percentage",
@@ -123,9 +123,9 @@ class BulkForm(forms.Form):
             elif not data["round_to"] and data["rounding"] != "ending":
                 self.add_error("round_to", "A multiple must be above zero.")
 
-    def order(self, selection: dict[str, str]) -> Order:
+    def order(self, selection: dict[str, str]) -> BulkChange:
         data = self.cleaned_data
-        return Order(
+        return BulkChange(
             selection=selection,
             action=self._action(),
             rounding=self._rounding(),
@@ -133,13 +133,13 @@ class BulkForm(forms.Form):
             reason=data["reason"],
         )
 
-    def _action(self) -> Reprice | AddTiers | End | Copy:
+    def _action(self) -> Reprice | AddTiers | EndOffers | Copy:
         data = self.cleaned_data
         match data["action"]:
             case "tiers":
                 return AddTiers(pattern=data["pattern"], replace=data["replace_tiers"])
             case "end":
-                return End(moment=data["last_day"])
+                return EndOffers(moment=data["last_day"])
             case "copy":
                 return Copy(
                     to_list=data["to_list"],

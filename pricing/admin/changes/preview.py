@@ -14,8 +14,8 @@ from contracts.periods import Period
 from pricing.admin.pages import link, signed_in
 from pricing.engine.editing.edits import Edit
 from pricing.engine.editing.price_moves import takes_effect
-from pricing.engine.editing.warnings import Review
-from pricing.engine.health.findings import Kind
+from pricing.engine.editing.warnings import ProductReview
+from pricing.engine.health.findings import FindingKind
 from pricing.engine.shop import PriceList
 from pricing.models import ChangeSet
 from pricing.services.changes.approval import needs_approval, open_decisions, undo_of
@@ -28,8 +28,8 @@ from pricing.services.errors import some
 PRODUCTS_PER_PAGE = 25
 WARNINGS = {
     JUMP: "a suspicious jump in price",
-    Kind.GAP.value: "a newly missing range",
-    Kind.NEVER_USED.value: "an offer that cannot win",
+    FindingKind.GAP.value: "a newly missing range",
+    FindingKind.NEVER_USED.value: "an offer that cannot win",
 }
 
 
@@ -78,7 +78,9 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
     return {"change_set": change_set, "preview": preview}
 
 
-def _shop_query(change_set: ChangeSet, reviews: list[Review], unseen: bool, effects: Sequence[Effect]) -> str:
+def _shop_query(
+    change_set: ChangeSet, reviews: list[ProductReview], unseen: bool, effects: Sequence[Effect]
+) -> str:
     """What makes the shop preview show an open change set, on its day and to someone whom it affects."""
     if not (change_set.is_open and change_set.price_list and change_set.products):
         return ""

@@ -19,7 +19,7 @@ from pricing.admin.pages import link, render_page, signed_in, staff_view, way_ba
 from pricing.engine.editing.edits import Edit
 from pricing.engine.editing.gap_fixes import Side
 from pricing.engine.offers import Offer, show_offer
-from pricing.services.editing.gap_fixes import Gap, Lack, diagnose, fix_gap, pending_fixes
+from pricing.services.editing.gap_fixes import GapReport, ListGap, diagnose, fix_gap, pending_fixes
 from pricing.services.errors import Refusal
 from pricing.services.health.rechecks import catch_up
 
@@ -42,7 +42,7 @@ class GapForm(forms.Form):
         for name in ("list", "store", "contract", "customer", "audience", "market", "currency", "unit"):
             self.fields[name] = forms.CharField(required=False)
 
-    def gap(self) -> Gap:
+    def gap(self) -> GapReport:
         if not self.is_valid():
             raise Refusal(" ".join(f"{field.label}: {error}" for field in self for error in field.errors))
         asked = dict(self.cleaned_data)
@@ -50,7 +50,7 @@ class GapForm(forms.Form):
             raise Refusal("The maximum quantity is under the minimum.")
         if customer := asked.pop("customer"):
             asked["audience"] = f"customer:{customer}"
-        return Gap(**asked)
+        return GapReport(**asked)
 
 
 class FixForm(forms.Form):
@@ -94,7 +94,7 @@ def fix(request: HttpRequest) -> HttpResponse:
         "gap": gap,
         "typed": request.POST.get("price", ""),
         "found": found,
-        "options": [_options(lack) for lack in found.lacks],
+        "options": [_options(list_gap) for list_gap in found.list_gaps],
         "waits": models.StalePrices.objects.filter(
             product__in=[found.item.id, found.item.parent_id]
         ).exists(),
@@ -104,7 +104,7 @@ def fix(request: HttpRequest) -> HttpResponse:
     return render_page(request, "pricing/findings/fix.html", "Fix a gap", context)
 
 
-def _apply(request: HttpRequest, gap: Gap, back: str) -> HttpResponse:
+def _apply(request: HttpRequest, gap: GapReport, back: str) -> HttpResponse:
     form = FixForm(request.POST)
     chosen, user = form.fix(), signed_in(request)
     change_set = fix_gap(gap, key=form.cleaned_data["key"], fix=chosen, user=user, now=timezone.now())
@@ -120,20 +120,20 @@ def _apply(request: HttpRequest, gap: Gap, back: str) -> HttpResponse:
     return redirect(back or request.get_full_path())
 
 
-def _options(lack: Lack) -> dict[str, Any]:
-    hole = lack.hole
-    [new_tier] = (edit.after for edit in hole.fill(Decimal(0)))
+def _options(list_gap: ListGap) -> dict[str, Any]:
+    gap = list_gap.gap
+    [new_tier] = (edit.after for edit in gap.fill(Decimal(0)))
     return {
-        "lack": lack,
-        "below": hole.neighbour(Side.BELOW),
-        "above": hole.neighbour(Side.ABOVE),
+        "list_gap": list_gap,
+        "below": gap.neighbour(Side.BELOW),
+        "above": gap.neighbour(Side.ABOVE),
         "ways": [
-            (side.value, label, [_show_edit(edit) for edit in hole.stretch(side)])
+            (side.value, label, [_show_edit(edit) for edit in gap.stretch(side)])
             for side, label in WAYS.items()
-            if hole.neighbour(side)
+            if gap.neighbour(side)
         ],
         "new_tier": new_tier,
-        "rivals": [_show(offer) for offer in hole.rivals()[:3]],
+        "rivals": [_show(offer) for offer in gap.rivals()[:3]],
     }
 
 

@@ -11,7 +11,7 @@ from catalog.numbers import plain
 from contracts.dates import write_moment
 from pricing import models
 from pricing.admin.pages import link, may_see
-from pricing.engine.health.findings import Kind
+from pricing.engine.health.findings import FindingKind
 
 
 class Link(NamedTuple):
@@ -63,7 +63,7 @@ class FindingLinks:
         finding = self.finding
         if finding.rule:
             return self.page_of(finding.rule, "Open the rule")
-        if finding.kind == Kind.HIDDEN_BREAKS and finding.store:
+        if finding.kind == FindingKind.HIDDEN_BREAKS and finding.store:
             return self.page_of(finding.store, "Change the tier display")
         if finding.product is None:
             may_edit = self.user.has_perm("contracts.change_contract")
@@ -72,10 +72,12 @@ class FindingLinks:
         if not self.user.has_perm("pricing.view_offer"):
             return None
         sku = finding.product.sku
-        if finding.kind in (Kind.GAP, Kind.UNPRICED) and self.user.has_perm("pricing.change_offer"):
+        if finding.kind in (FindingKind.GAP, FindingKind.UNPRICED) and self.user.has_perm(
+            "pricing.change_offer"
+        ):
             low, high = _number(finding.min_quantity), _number(finding.max_quantity)
             url = link("pricing:fix-gap", sku=sku, min=low, max=high, **self._shopper())
-            return Link("Fix the gap" if finding.kind == Kind.GAP else "Add a price", url)
+            return Link("Fix the gap" if finding.kind == FindingKind.GAP else "Add a price", url)
         if finding.price_list:
             where = {"list": finding.price_list.code, "sku": sku}
         else:

@@ -17,7 +17,7 @@ from pricing.admin.offers.outcome import announce
 from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import signed_in, staff_view
 from pricing.services.editing.grid import Scope
-from pricing.services.editing.grid_edits import CellEdit, Sheet, review_sheet, save_sheet
+from pricing.services.editing.grid_edits import CellEdit, GridEdits, check_grid, save_grid
 from pricing.services.errors import Refusal, problems, show_path
 
 
@@ -49,11 +49,11 @@ def _review(request: HttpRequest, price_list: models.PriceList, posted: Posted, 
     if any(each.list_id != price_list.pk for each in shown.values()):
         raise Refusal("These cells belong to another list.")
     verdicts, cells = _read(posted, shown)
-    sheet, now = Sheet(cells, posted.when, posted.shown_ids), timezone.now()
+    sheet, now = GridEdits(cells, posted.when, posted.shown_ids), timezone.now()
     if save and not any("error" in verdict for verdict in verdicts.values()):
-        review = save_sheet(price_list, sheet, user=signed_in(request), reason=posted.reason.strip(), now=now)
+        review = save_grid(price_list, sheet, user=signed_in(request), reason=posted.reason.strip(), now=now)
     else:
-        review = review_sheet(price_list, sheet, now=now)
+        review = check_grid(price_list, sheet, now=now)
     if review.change_sets is not None:
         announce(request, review.change_sets)
         return {"saved": True}

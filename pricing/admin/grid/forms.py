@@ -5,7 +5,7 @@ from django import forms
 from catalog.models import Category, Unit
 from contracts.fields import validate_currency
 from pricing.admin.offers.suggestions import SuggestInput
-from pricing.services.changes.validation import Vocabulary
+from pricing.services.changes.validation import OfferValidator
 from pricing.services.editing.grid import Scope, When
 
 
@@ -50,8 +50,8 @@ class ViewForm(forms.Form):
         return When(self.cleaned_data["when"] or When.CURRENT)
 
     def clean(self) -> dict[str, Any]:
-        vocabulary = Vocabulary()
-        for name, check in (("market", vocabulary.market_fault), ("audience", vocabulary.audience_fault)):
+        validator = OfferValidator()
+        for name, check in (("market", validator.market_fault), ("audience", validator.audience_fault)):
             if (code := self.cleaned_data.get(name)) and (fault := check(code)):
                 self.add_error(name, fault)
         return self.cleaned_data

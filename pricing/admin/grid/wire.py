@@ -10,10 +10,10 @@ from contracts.periods import Period
 from pricing import models
 from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import link
-from pricing.engine.health.findings import Finding, Kind
+from pricing.engine.health.findings import Finding, FindingKind
 from pricing.engine.money import show_money, write_amount
 from pricing.engine.offers import Offer, show_audience
-from pricing.services.editing.grid import Grid, Line, Row, Scope, When
+from pricing.services.editing.grid import Grid, GridLine, GridRow, Scope, When
 
 Json = dict[str, Any]
 
@@ -53,7 +53,7 @@ def saved_offer(shown: Shown, line_period: Period) -> Json:
 def findings_data(findings: Iterable[Finding], scope: Scope, when: When, now: datetime) -> list[Json]:
     """`gap` holds the quantities of a gap that the cells on view leave."""
     result = []
-    for finding in sorted(findings, key=lambda finding: finding.kind != Kind.GAP):
+    for finding in sorted(findings, key=lambda finding: finding.kind != FindingKind.GAP):
         start, end = finding.period
         period = Period(start if start and start > now else None, end)
         is_own = (finding.market, finding.audience) == (scope.market, scope.audience)
@@ -62,7 +62,7 @@ def findings_data(findings: Iterable[Finding], scope: Scope, when: When, now: da
             show_period(period) if any(period) else "",
         ]
         note = ", ".join(filter(None, details))
-        is_gap = finding.kind == Kind.GAP
+        is_gap = finding.kind == FindingKind.GAP
         on_view = is_gap and is_own and when == When.CURRENT and not period.start
         result.append(
             {
@@ -76,15 +76,15 @@ def findings_data(findings: Iterable[Finding], scope: Scope, when: When, now: da
     return result
 
 
-def _product(price_list: models.PriceList, row: Row, scope: Scope, when: When, now: datetime) -> Json:
+def _product(price_list: models.PriceList, row: GridRow, scope: Scope, when: When, now: datetime) -> Json:
     item = row.item
-    ladder = item.ladder(scope.unit)
-    if ladder is None:
-        hint = f"Sold only in {', '.join(each.unit for each in item.ladders)}"
+    sales_unit = item.sales_unit(scope.unit)
+    if sales_unit is None:
+        hint = f"Sold only in {', '.join(each.code for each in item.sales_units)}"
     elif item.parent and not row.lines[0].cells:
         hint = f"With no prices of its own, it has those of {item.parent}"
-    elif ladder.first > 1:
-        hint = f"Sold from {grouped(ladder.first)}"
+    elif sales_unit.first > 1:
+        hint = f"Sold from {grouped(sales_unit.first)}"
     else:
         hint = ""
     preview = link("preview:product", item.id, list=price_list.code, **scope._asdict())
@@ -93,14 +93,14 @@ def _product(price_list: models.PriceList, row: Row, scope: Scope, when: When, n
         "sku": item.sku,
         "name": "" if item.name == item.sku else item.name,
         "hint": hint,
-        "sold": ladder is not None,
+        "sold": sales_unit is not None,
         "url": preview,
         "findings": findings_data(row.findings, scope, when, now),
         "lines": [_line(price_list.pk, item.id or 0, line) for line in row.lines],
     }
 
 
-def _line(list_id: int, product_id: int, line: Line) -> Json:
+def _line(list_id: int, product_id: int, line: GridLine) -> Json:
     terms = line.terms
     details = (
         any(terms.period) and show_period(terms.period),

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from catalog.numbers import grouped
 from pricing.engine.money import show_money
-from pricing.services.changes.history import PriceCourse
+from pricing.services.changes.history import PriceHistory
 
 LEFT, RIGHT, TOP, BOTTOM = 80, 830, 24, 270
 """The plot, in a drawing of 900 by 300."""
@@ -37,7 +37,7 @@ class Chart(NamedTuple):
     frame: dict[str, int] = {"left": LEFT, "right": RIGHT, "top": TOP, "bottom": BOTTOM}
 
 
-def draw(course: PriceCourse, now: datetime) -> Chart | None:
+def draw(course: PriceHistory, now: datetime) -> Chart | None:
     """None if there has never been a price to draw."""
     points = [point for point in course.points if point.since <= now + HORIZON]
     amounts = [price for point in points for price in point.prices if price is not None]

@@ -66,7 +66,7 @@ def _of_product(request: HttpRequest, item: Item, price_list: PriceList | None) 
     context: dict[str, Any] = {"item": item, "page": page, "entries": history.product_entries(item, page)}
     latest = changes.first()
     charted = latest and latest.change_set.price_list
-    if charted and (course := history.price_course(item, charted, scope=request.GET.get("for", ""))):
+    if charted and (course := history.price_history(item, charted, scope=request.GET.get("for", ""))):
         now = timezone.now()
         context |= {
             "charted": charted,

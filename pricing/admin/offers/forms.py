@@ -11,7 +11,7 @@ from pricing.admin.offers.suggestions import SuggestInput
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
-from pricing.services.changes.validation import Vocabulary
+from pricing.services.changes.validation import OfferValidator
 from pricing.services.data.codes import find_list
 from pricing.services.data.products import require_items
 from pricing.services.errors import NotFound
@@ -113,9 +113,9 @@ class OfferForm(ReasonForm):
         data = self.cleaned_data
         self.offer = Offer(*(data[name] for name in Offer._fields))._replace(
             currency=data["currency"].upper(),
-            unit=data["unit"] or self.item.ladders[0].unit,
+            unit=data["unit"] or self.item.sales_units[0].code,
             min_quantity=data["min_quantity"] or Decimal(0),
             precedence=data["precedence"] or 0,
         )
-        for field, fault in Vocabulary().faults(self.item, self.offer).items():
+        for field, fault in OfferValidator().faults(self.item, self.offer).items():
             self.add_error(field, fault)

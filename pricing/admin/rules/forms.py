@@ -8,7 +8,7 @@ from catalog.fields import ExactFormField
 from contracts.fields import MomentFormField
 from pricing import models
 from pricing.admin.rules.pickers import Picker
-from pricing.services.rules.review import UNSAVED, Review, review_steps, saved_steps
+from pricing.services.rules.review import UNSAVED, RuleReview, review_steps, saved_steps
 
 
 class StepsField(forms.CharField):
@@ -33,7 +33,7 @@ class RuleForm(forms.ModelForm[models.Rule]):
         self.saved_steps = saved_steps(self.instance) if self.instance.pk else []
         self.initial["steps"] = json.dumps(self.saved_steps, ensure_ascii=False, separators=(",", ":"))
         self.initial["version"] = _version(self.instance.steps)
-        self._review: Review | None = None
+        self._review: RuleReview | None = None
 
     @property
     def shown_steps(self) -> Any:

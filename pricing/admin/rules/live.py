@@ -14,13 +14,13 @@ from pricing.admin.pages import staff_view
 from pricing.admin.rules.forms import StepsField, TrialForm
 from pricing.engine.amounts import ProviderUnavailable
 from pricing.engine.quantities import Span
-from pricing.engine.quote.trial import Outcome, Table
-from pricing.engine.rules.cards import Card
-from pricing.engine.rules.steps import Branch, Choose, Condition, Kind
+from pricing.engine.quote.trial import StepResult, StepTable
+from pricing.engine.rules.cards import RuleCard
+from pricing.engine.rules.steps import Branch, Choose, Condition, ReferenceKind
 from pricing.engine.rules.validation import show_place
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import Refusal
-from pricing.services.rules.review import UNSAVED, Review, review_steps
+from pricing.services.rules.review import UNSAVED, RuleReview, review_steps
 from pricing.services.rules.trial import open_trial
 
 
@@ -30,7 +30,7 @@ class Stage(NamedTuple):
     label: str
     title: str
     depth: int
-    rows: list[tuple[Span[Outcome | None], str]]
+    rows: list[tuple[Span[StepResult | None], str]]
 
     @property
     def is_reached(self) -> bool:
@@ -45,14 +45,14 @@ def review(request: HttpRequest, pk: int | None = None) -> JsonResponse:
     try:
         found = review_steps(StepsField().clean(request.POST.get("steps")), code=code)
     except ValidationError as error:
-        found = Review(faults=error.messages)
+        found = RuleReview(faults=error.messages)
     answer = describe(found)
     if request.user.has_perm("pricing.view_offer"):
         answer["trial"] = render_to_string("pricing/rules/trial.html", _trial(found, TrialForm(request.POST)))
     return JsonResponse(answer)
 
 
-def describe(found: Review) -> dict[str, Any]:
+def describe(found: RuleReview) -> dict[str, Any]:
     """For the editor's script. A card's key is its place, such as `1.0.2`."""
     ignored, unreachable = found.ignored, found.unreachable
     cards = {
@@ -68,7 +68,7 @@ def describe(found: Review) -> dict[str, Any]:
     return {"cards": cards, "names": found.names, "faults": found.faults, "needsPrice": needs_price}
 
 
-def _trial(found: Review, form: TrialForm) -> dict[str, Any]:
+def _trial(found: RuleReview, form: TrialForm) -> dict[str, Any]:
     if not form.is_valid():
         labelled = (f"{field.label}: {error}" for field in form for error in field.errors)
         return {"problem": " ".join([*map(str, form.non_field_errors()), *labelled])}
@@ -108,15 +108,15 @@ def _trial(found: Review, form: TrialForm) -> dict[str, Any]:
     }
 
 
-def _stage(found: Review, card: Card, table: Table) -> Stage:
+def _stage(found: RuleReview, card: RuleCard, table: StepTable) -> Stage:
     step = card.part
     assert step is not None
 
-    def way(outcome: Outcome | None) -> str:
+    def way(outcome: StepResult | None) -> str:
         if outcome and isinstance(step, Branch):
             return "no path fits" if outcome.taken is None else f"path {outcome.taken + 1}"
         if outcome and isinstance(step, Choose) and outcome.taken is not None:
-            return found.name(Kind.RULE, step.rules[outcome.taken])
+            return found.name(ReferenceKind.RULE, step.rules[outcome.taken])
         return ""
 
     rows = [(span, way(span.value)) for span in table]

@@ -12,13 +12,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pricing.engine.amounts import Amount
-from pricing.engine.editing.edits import Edit, Stored, ended, merge_offers, tier_key
+from pricing.engine.editing.edits import Edit, StoredOffers, ended, merge_offers, tier_key
 from pricing.engine.money import extra_decimals, show_money
 from pricing.engine.offers import Offer, group_offers
 from pricing.engine.products import Item
-from pricing.engine.quantities import Ladder, show_quantities
+from pricing.engine.quantities import SalesUnit, show_quantities
 from pricing.engine.quote.evaluation import reshaped
-from pricing.engine.rules.steps import Number, Part, Round
+from pricing.engine.rules.steps import FrozenModel, Number, Round
 
 
 class NegativePrice(ValueError):
@@ -35,7 +35,7 @@ class Timing(NamedTuple):
         return self.effective or self.now
 
 
-class Arithmetic(Part):
+class Arithmetic(FrozenModel):
     """What is done to a price, in this order."""
 
     rate: Number = Decimal(1)
@@ -61,14 +61,14 @@ class Arithmetic(Part):
         return offer._replace(price=price.rounded(currency), currency=currency)
 
 
-class Break(Part):
+class Break(FrozenModel):
     """One tier of a pattern: 10 or more at −5%."""
 
     quantity: Number
     percent: Number
 
 
-def reprice(selected: Stored, arithmetic: Arithmetic, timing: Timing) -> list[Edit]:
+def reprice(selected: StoredOffers, arithmetic: Arithmetic, timing: Timing) -> list[Edit]:
     """Each offer keeps its own period, so that a promotion still lies over the price that it interrupts."""
     return [
         edit
@@ -77,7 +77,7 @@ def reprice(selected: Stored, arithmetic: Arithmetic, timing: Timing) -> list[Ed
     ]
 
 
-def end_offers(selected: Stored, moment: datetime) -> list[Edit]:
+def end_offers(selected: StoredOffers, moment: datetime) -> list[Edit]:
     """An offer that would start only later is removed."""
     edits = (Edit(offer, ended(offer, moment), pk) for pk, offer in selected.items())
     return [edit for edit in edits if edit.before != edit.after]
@@ -85,8 +85,8 @@ def end_offers(selected: Stored, moment: datetime) -> list[Edit]:
 
 def copy_offers(
     item: Item,
-    selected: Stored,
-    target: Stored,
+    selected: StoredOffers,
+    target: StoredOffers,
     arithmetic: Arithmetic,
     currency: str,
     timing: Timing,
@@ -101,8 +101,8 @@ def copy_offers(
 
 def generate_tiers(
     item: Item,
-    selected: Stored,
-    stored: Stored,
+    selected: StoredOffers,
+    stored: StoredOffers,
     pattern: Sequence[Break],
     rounding: Round | None,
     timing: Timing,
@@ -116,10 +116,10 @@ def generate_tiers(
     tiers: list[Offer] = []
     firsts: dict[tuple[object, ...], Decimal] = {}
     for scope, offers in group_offers(_coming(selected, timing.since).values(), _scope).items():
-        if ladder := item.ladder(offers[0].unit):
-            firsts[scope] = first = min(ladder.up(offer.min_quantity) for offer in offers)
-            for base in (offer for offer in offers if ladder.up(offer.min_quantity) == first):
-                tiers += _tiers_from(base, pattern, rounding, ladder)
+        if sales_unit := item.sales_unit(offers[0].unit):
+            firsts[scope] = first = min(sales_unit.round_up(offer.min_quantity) for offer in offers)
+            for base in (offer for offer in offers if sales_unit.round_up(offer.min_quantity) == first):
+                tiers += _tiers_from(base, pattern, rounding, sales_unit)
 
     def is_replaced(offer: Offer) -> bool:
         return replace and offer.min_quantity > firsts.get(_scope(offer), offer.min_quantity)
@@ -131,10 +131,14 @@ def _scope(offer: Offer) -> tuple[object, ...]:
     return offer.currency, offer.unit, offer.market, offer.audience, offer.precedence
 
 
-def _tiers_from(base: Offer, pattern: Sequence[Break], rounding: Round | None, ladder: Ladder) -> list[Offer]:
+def _tiers_from(
+    base: Offer, pattern: Sequence[Break], rounding: Round | None, sales_unit: SalesUnit
+) -> list[Offer]:
     """Of breaks that start at one sellable quantity, the last counts."""
-    by_start = {ladder.up(each.quantity): each for each in sorted(pattern, key=lambda each: each.quantity)}
-    breaks = [each for start, each in by_start.items() if start > ladder.up(base.min_quantity)]
+    by_start = {
+        sales_unit.round_up(each.quantity): each for each in sorted(pattern, key=lambda each: each.quantity)
+    }
+    breaks = [each for start, each in by_start.items() if start > sales_unit.round_up(base.min_quantity)]
     if not breaks:
         return [base]
     tiers = [
@@ -144,13 +148,13 @@ def _tiers_from(base: Offer, pattern: Sequence[Break], rounding: Round | None, l
         for each in breaks
     ]
     if base.max_quantity is not None:
-        base = base._replace(max_quantity=ladder.up(breaks[0].quantity) - ladder.step)
+        base = base._replace(max_quantity=sales_unit.round_up(breaks[0].quantity) - sales_unit.step)
     return [base, *tiers]
 
 
 def _bring_in(
     item: Item,
-    stored: Stored,
+    stored: StoredOffers,
     incoming: Sequence[Offer],
     timing: Timing,
     is_replaced: Callable[[Offer], bool],
@@ -178,7 +182,7 @@ def _bring_in(
     return edits
 
 
-def _up_to_successor(item: Item, offer: Offer, coming: Stored, staying: Stored) -> Offer:
+def _up_to_successor(item: Item, offer: Offer, coming: StoredOffers, staying: StoredOffers) -> Offer:
     """`offer`, ending where a price is already scheduled to follow the one that it replaces."""
     if not staying:
         return offer
@@ -205,7 +209,7 @@ def _succeed(pk: int, old: Offer, new: Offer | None, effective: datetime | None)
         yield Edit(old, new, pk)
 
 
-def _coming(offers: Stored, moment: datetime) -> dict[int, Offer]:
+def _coming(offers: StoredOffers, moment: datetime) -> dict[int, Offer]:
     return {pk: o for pk, o in offers.items() if o.valid_until is None or o.valid_until > moment}
 
 

@@ -7,10 +7,10 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from contracts.periods import joined
-from pricing.engine.offers import Offer, group_offers, is_plain_ladder
+from pricing.engine.offers import Offer, are_plain_tiers, group_offers
 from pricing.engine.products import Item
 
-Stored = Mapping[int, Offer]
+StoredOffers = Mapping[int, Offer]
 """A product's offers in one list, by id."""
 
 
@@ -25,8 +25,8 @@ class Edit(NamedTuple):
 
 def tier_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
     """What makes two offers the same tier, whenever they start."""
-    ladder = item.ladder(offer.unit)
-    minimum = max(offer.min_quantity, ladder.first) if ladder else offer.min_quantity
+    sales_unit = item.sales_unit(offer.unit)
+    minimum = max(offer.min_quantity, sales_unit.first) if sales_unit else offer.min_quantity
     return offer.currency, offer.unit, offer.market, offer.audience, minimum, offer.precedence
 
 
@@ -35,7 +35,7 @@ def offer_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
     return *tier_key(item, offer), offer.valid_from
 
 
-def replace_offers(item: Item, stored: Stored, wanted: Iterable[Offer]) -> list[Edit]:
+def replace_offers(item: Item, stored: StoredOffers, wanted: Iterable[Offer]) -> list[Edit]:
     """The edits that leave exactly `wanted`. An old and a new offer with one key are one change."""
     if not stored:
         return [Edit(None, offer) for offer in wanted]
@@ -56,7 +56,7 @@ def replace_offers(item: Item, stored: Stored, wanted: Iterable[Offer]) -> list[
 
 def merge_offers(
     item: Item,
-    stored: Stored,
+    stored: StoredOffers,
     incoming: Sequence[Offer],
     *,
     replace: bool = False,
@@ -72,7 +72,7 @@ def merge_offers(
     current = list(stored.values())
     if effective:
         return replace_offers(item, stored, _phase_in(item, current, incoming, effective, replace))
-    wanted = list(incoming if is_plain_ladder(incoming) else dict.fromkeys(incoming))
+    wanted = list(incoming if are_plain_tiers(incoming) else dict.fromkeys(incoming))
     if len(wanted) < len(incoming):
         wanted += ((Counter(incoming) & Counter(current)) - Counter(wanted)).elements()
     if not replace and (others := set(current).difference(wanted)):
@@ -99,7 +99,9 @@ def edited(offers: Iterable[Offer], edits: Iterable[Edit]) -> list[Offer]:
     return list(result.elements())
 
 
-def locate(item: Item, stored: Stored, edits: Sequence[Edit], kept: Sequence[Offer]) -> Sequence[Edit] | None:
+def locate(
+    item: Item, stored: StoredOffers, edits: Sequence[Edit], kept: Sequence[Offer]
+) -> Sequence[Edit] | None:
     """`edits` with the ids that their offers have now; None if those offers have changed since.
 
     `kept` are the other offers that the edits were planned beside. One that has come since is a

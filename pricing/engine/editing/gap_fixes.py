@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from contracts.periods import Period, joined
 from pricing.engine.editing.edits import Edit
-from pricing.engine.offers import Offer, Shelf, TierMode, breaks, rank, winner
-from pricing.engine.quantities import Ladder, join_spans, spans_at
+from pricing.engine.offers import Offer, ProductOffers, TierMode, breaks, rank, winner
+from pricing.engine.quantities import SalesUnit, join_spans, spans_at
 
 
 class Side(StrEnum):
@@ -22,7 +22,7 @@ class Scope(NamedTuple):
     """Who meets the gap, and when."""
 
     currency: str
-    ladder: Ladder
+    sales_unit: SalesUnit
     market: str
     audiences: frozenset[str]
     at: datetime
@@ -32,7 +32,7 @@ class Scope(NamedTuple):
         return [
             offer
             for offer in offers
-            if (offer.currency, offer.unit) == (self.currency, self.ladder.unit)
+            if (offer.currency, offer.unit) == (self.currency, self.sales_unit.code)
             and offer.market in ("", self.market)
             and offer.audience in self.audiences
         ]
@@ -42,10 +42,10 @@ class Scope(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Hole:
+class Gap:
     """Sellable quantities that none of a product's offers in one list covers."""
 
-    shelf: Shelf
+    product_offers: ProductOffers
     scope: Scope
     min: Decimal
     max: Decimal | None
@@ -55,11 +55,11 @@ class Hole:
 
     def neighbour(self, side: Side, at: datetime | None = None) -> Offer | None:
         """The offer that prices the sellable quantity next to the hole."""
-        ladder = self.scope.ladder
-        live = _live(self.shelf, self.scope, at or self.scope.at)
+        sales_unit = self.scope.sales_unit
+        live = _live(self.product_offers, self.scope, at or self.scope.at)
         if side == Side.BELOW:
-            return winner(live, self.min - ladder.step) if self.min > ladder.first else None
-        return None if self.max is None else winner(live, self.max + ladder.step)
+            return winner(live, self.min - sales_unit.step) if self.min > sales_unit.first else None
+        return None if self.max is None else winner(live, self.max + sales_unit.step)
 
     def stretch(self, side: Side) -> list[Edit]:
         """Carry the neighbour's price over the hole, following it from offer to offer as time goes on.
@@ -67,7 +67,7 @@ class Hole:
         An offer is changed if that has no effect outside the hole. Otherwise its price is copied.
         """
         periods: dict[Offer, list[Period]] = {}
-        for period in self.period.split(_moments(self.shelf, self.now)):
+        for period in self.period.split(_moments(self.product_offers, self.now)):
             if offer := self.neighbour(side, period.start or self.now):
                 periods.setdefault(offer, []).append(period)
         edits = []
@@ -83,12 +83,12 @@ class Hole:
     def fill(self, price: Decimal) -> list[Edit]:
         """A new tier, for the same shoppers as the narrower of its neighbours."""
         around = [offer for side in Side if (offer := self.neighbour(side))]
-        own = self.scope.offers(self.shelf.offers)
+        own = self.scope.offers(self.product_offers.offers)
         # With no neighbour, it is for as many shoppers as the product has ever been priced for.
         pick, like = (max, around) if around else (min, own)
         market = pick((offer.market for offer in like), default="")
         audience = pick((offer.audience for offer in like), default="")
-        offer = Offer(price, currency=self.scope.currency, unit=self.scope.ladder.unit)
+        offer = Offer(price, currency=self.scope.currency, unit=self.scope.sales_unit.code)
         return [self._added(offer._replace(market=market, audience=audience), self.period)]
 
     def rivals(self) -> list[Offer]:
@@ -97,7 +97,7 @@ class Hole:
             offer
             for offer in self._comparable()
             if offer.period.shared_with(self._from_now)
-            and _touches(offer, self.min, self.max, self.scope.ladder)
+            and _touches(offer, self.min, self.max, self.scope.sales_unit)
         ]
 
     @property
@@ -105,14 +105,14 @@ class Hole:
         return Period(self.period.start or self.now, self.period.end)
 
     def _comparable(self) -> Iterator[Offer]:
-        wanted = (self.scope.currency, self.scope.ladder.unit)
-        return (offer for offer in self.shelf.offers if (offer.currency, offer.unit) == wanted)
+        wanted = (self.scope.currency, self.scope.sales_unit.code)
+        return (offer for offer in self.product_offers.offers if (offer.currency, offer.unit) == wanted)
 
     def _can_change(self, offer: Offer, side: Side) -> bool:
         to_come = offer.period.shared_with(Period(self.now))
         if to_come is None or to_come.shared_with(self.period) != to_come:
             return False
-        if side == Side.BELOW or self.shelf.tier_mode == TierMode.LOWEST:
+        if side == Side.BELOW or self.product_offers.tier_mode == TierMode.LOWEST:
             return True
         # Where the nearest tier wins, an offer that starts earlier loses to those that it passes.
         return not any(
@@ -127,44 +127,54 @@ class Hole:
         return Edit(None, quantities._replace(valid_from=period.start, valid_until=period.end))
 
 
-def find_holes(
-    shelf: Shelf, scope: Scope, low: Decimal, high: Decimal | None, *, now: datetime, since: datetime
-) -> list[Hole]:
+def find_gaps(
+    product_offers: ProductOffers,
+    scope: Scope,
+    low: Decimal,
+    high: Decimal | None,
+    *,
+    now: datetime,
+    since: datetime,
+) -> list[Gap]:
     """What `shelf` lacks between `low` and `high` at the scope's moment, traced back as far as `since`."""
-    ladder, live = scope.ladder, _live(shelf, scope, scope.at)
-    first, after = ladder.up(low), None if high is None else ladder.after(high)
-    starts = breaks(live, ladder) | {first, after or first}
-    spans = spans_at(starts, ladder, lambda quantity: winner(live, quantity) is None)
+    sales_unit, live = scope.sales_unit, _live(product_offers, scope, scope.at)
+    first, after = sales_unit.round_up(low), None if high is None else sales_unit.next_after(high)
+    starts = breaks(live, sales_unit) | {first, after or first}
+    spans = spans_at(starts, sales_unit, lambda quantity: winner(live, quantity) is None)
     asked = [span for span in spans if first <= span.min and (after is None or span.min < after)]
-    holes = []
+    gaps = []
     for run in join_spans(asked, bool):
         if run[0].value:
-            start, end = _duration(shelf, scope, run[0].min, run[-1].max, since)
+            start, end = _duration(product_offers, scope, run[0].min, run[-1].max, since)
             period = Period(None if start == now else start, end)
-            holes.append(Hole(shelf, scope, run[0].min, run[-1].max, period, now))
-    return holes
+            gaps.append(Gap(product_offers, scope, run[0].min, run[-1].max, period, now))
+    return gaps
 
 
-def _duration(shelf: Shelf, scope: Scope, low: Decimal, high: Decimal | None, since: datetime) -> Period:
+def _duration(
+    product_offers: ProductOffers, scope: Scope, low: Decimal, high: Decimal | None, since: datetime
+) -> Period:
     """A hole between tiers lasts only while there are tiers: a fix must not outlive or precede them."""
-    has_tiers = scope.has_live(shelf.offers)
+    has_tiers = scope.has_live(product_offers.offers)
 
     def is_open(period: Period) -> bool:
-        live = _live(shelf, scope, period.some_moment)
-        return bool(live) == has_tiers and not any(_touches(o, low, high, scope.ladder) for o in live)
+        live = _live(product_offers, scope, period.some_moment)
+        return bool(live) == has_tiers and not any(_touches(o, low, high, scope.sales_unit) for o in live)
 
-    runs = joined(filter(is_open, Period(since).split(_moments(shelf, since))))
+    runs = joined(filter(is_open, Period(since).split(_moments(product_offers, since))))
     return next(run for run in runs if run.covers(scope.at))
 
 
-def _live(shelf: Shelf, scope: Scope, at: datetime) -> list[Offer]:
-    return sorted((o for o in scope.offers(shelf.offers) if o.runs_at(at)), key=rank(shelf.tier_mode))
+def _live(product_offers: ProductOffers, scope: Scope, at: datetime) -> list[Offer]:
+    return sorted(
+        (o for o in scope.offers(product_offers.offers) if o.runs_at(at)), key=rank(product_offers.tier_mode)
+    )
 
 
-def _moments(shelf: Shelf, after: datetime) -> list[datetime]:
-    return [moment for offer in shelf.offers for moment in offer.period if moment and moment > after]
+def _moments(product_offers: ProductOffers, after: datetime) -> list[datetime]:
+    return [moment for offer in product_offers.offers for moment in offer.period if moment and moment > after]
 
 
-def _touches(offer: Offer, low: Decimal, high: Decimal | None, ladder: Ladder) -> bool:
-    first = max(ladder.up(offer.min_quantity), low)
+def _touches(offer: Offer, low: Decimal, high: Decimal | None, sales_unit: SalesUnit) -> bool:
+    first = max(sales_unit.round_up(offer.min_quantity), low)
     return offer.covers(first) and (high is None or first <= high)

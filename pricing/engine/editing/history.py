@@ -9,7 +9,7 @@ from typing import NamedTuple
 from contracts.periods import Period
 from pricing.engine.editing.edits import Edit, edited
 from pricing.engine.offers import Offer, TierMode, rank, winner
-from pricing.engine.quantities import Ladder
+from pricing.engine.quantities import SalesUnit
 
 
 class Scope(NamedTuple):
@@ -54,9 +54,12 @@ def states(current: Sequence[Offer], applied: Sequence[tuple[datetime, Sequence[
     return found[::-1]
 
 
-def tier_starts(past: Sequence[State], scope: Scope, ladder: Ladder) -> list[Decimal]:
+def tier_starts(past: Sequence[State], scope: Scope, sales_unit: SalesUnit) -> list[Decimal]:
     """The quantities at which a tier has started: today's, then those of earlier days."""
-    starts = (sorted(ladder.up(o.min_quantity) for o in s.offers if scope.meets(o)) for s in reversed(past))
+    starts = (
+        sorted(sales_unit.round_up(o.min_quantity) for o in s.offers if scope.meets(o))
+        for s in reversed(past)
+    )
     return list(dict.fromkeys(start for own in starts for start in own))
 
 

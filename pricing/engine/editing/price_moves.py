@@ -14,7 +14,7 @@ from pricing.engine.quote.pricer import Pricer
 from pricing.engine.shop import PriceList
 
 
-class Move(NamedTuple):
+class PriceMove(NamedTuple):
     """A shopper's price from `quantity` on, which a change would move, give or take away."""
 
     quantity: Decimal
@@ -37,13 +37,13 @@ def takes_effect(edits: Sequence[Edit], price_list: PriceList, span: Period) -> 
     )
 
 
-def moves(before: Pricer, after: Pricer) -> Iterator[Move]:
+def moves(before: Pricer, after: Pricer) -> Iterator[PriceMove]:
     for quantity in sorted({tier.min for tier in (*before.table, *after.table)}):
         old, new = (
             next(t.price for t in reversed(each.table) if t.min <= quantity) for each in (before, after)
         )
         if old != new:
-            yield Move(quantity, old, new)
+            yield PriceMove(quantity, old, new)
 
 
 def _live(offers: Iterable[Offer], at: datetime) -> Counter[Offer]:

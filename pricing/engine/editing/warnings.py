@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from pricing.engine.editing.edits import Edit, tier_key
-from pricing.engine.health.findings import Finding, Kind
-from pricing.engine.health.list_checks import check_shelf
+from pricing.engine.health.findings import Finding, FindingKind
+from pricing.engine.health.list_checks import check_offers
 from pricing.engine.money import percent_change, show_money
-from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.products import Item
 
 SUSPICIOUS_FACTOR = 2
@@ -43,7 +43,7 @@ class ReviewedEdit(NamedTuple):
         return f"{jump} Has the decimal mark slipped?" if low and high >= low * 8 else jump
 
 
-class Review(NamedTuple):
+class ProductReview(NamedTuple):
     item: Item
     edits: list[ReviewedEdit]
     findings: list[Finding]
@@ -56,14 +56,16 @@ class Review(NamedTuple):
 
 def review_edits(
     item: Item, edits: Sequence[Edit], kept: Sequence[Offer], mode: TierMode, at: datetime, zone: tzinfo
-) -> Review:
+) -> ProductReview:
     before = [*kept, *(edit.before for edit in edits if edit.before)]
     after = [*kept, *(edit.after for edit in edits if edit.after)]
     findings = [
-        f for f in check_shelf(item, Shelf(mode, after), at, zone) if f.kind in (Kind.GAP, Kind.NEVER_USED)
+        f
+        for f in check_offers(item, ProductOffers(mode, after), at, zone)
+        if f.kind in (FindingKind.GAP, FindingKind.NEVER_USED)
     ]
     if findings and before:
-        known = set(check_shelf(item, Shelf(mode, before), at, zone))
+        known = set(check_offers(item, ProductOffers(mode, before), at, zone))
         findings = [finding for finding in findings if finding not in known]
     ending = {(tier_key(item, offer), offer.valid_until): offer.price for offer in after if offer.valid_until}
 
@@ -72,4 +74,6 @@ def review_edits(
             return ending.get((tier_key(item, edit.after), edit.after.valid_from))
         return edit.before.price if edit.before else None
 
-    return Review(item, [ReviewedEdit(edit.before, edit.after, old_price(edit)) for edit in edits], findings)
+    return ProductReview(
+        item, [ReviewedEdit(edit.before, edit.after, old_price(edit)) for edit in edits], findings
+    )

@@ -15,7 +15,7 @@ Row = tuple[Decimal, Decimal | None, Decimal | None]
 """Minimum, maximum and price."""
 
 
-class Kind(StrEnum):
+class FindingKind(StrEnum):
     GAP = "gap"
     UNPRICED = "unpriced"
     RULE_GAP = "rule_gap"
@@ -34,7 +34,7 @@ class Severity(StrEnum):
 
 
 class Finding(NamedTuple):
-    kind: Kind
+    kind: FindingKind
     message: str
     """What is wrong, without the product or the period."""
     severity: Severity = Severity.WARNING
@@ -49,7 +49,9 @@ class Finding(NamedTuple):
 
 
 def gap(low: Decimal, high: Decimal | None, unit: str, severity: Severity) -> Finding:
-    return Finding(Kind.GAP, f"No price for {show_quantities(low, high, unit)}.", severity, min=low, max=high)
+    return Finding(
+        FindingKind.GAP, f"No price for {show_quantities(low, high, unit)}.", severity, min=low, max=high
+    )
 
 
 def price_rises(rows: Iterable[Row], currency: str, unit: str) -> Iterator[Finding]:
@@ -58,7 +60,7 @@ def price_rises(rows: Iterable[Row], currency: str, unit: str) -> Iterator[Findi
         if price > before:
             old, new = show_money(before, currency), show_money(price, currency)
             message = f"The price rises from {old} to {new} for {show_quantities(low, high, unit)}."
-            yield Finding(Kind.PRICE_RISES, message, min=low, max=high)
+            yield Finding(FindingKind.PRICE_RISES, message, min=low, max=high)
 
 
 def over_time(findings: Iterable[Finding]) -> list[Finding]:

@@ -5,39 +5,49 @@ from datetime import datetime, tzinfo
 from itertools import pairwise
 
 from contracts.periods import Period
-from pricing.engine.health.findings import Finding, Kind, Severity, gap, over_time, price_rises
-from pricing.engine.offers import Offer, Shelf, breaks, group_offers, is_plain_ladder, show_offer, winner
+from pricing.engine.health.findings import Finding, FindingKind, Severity, gap, over_time, price_rises
+from pricing.engine.offers import (
+    Offer,
+    ProductOffers,
+    are_plain_tiers,
+    breaks,
+    group_offers,
+    show_offer,
+    winner,
+)
 from pricing.engine.optimizer import in_winning_order
 from pricing.engine.products import Item
-from pricing.engine.quantities import Ladder, join_spans, spans_at
+from pricing.engine.quantities import SalesUnit, join_spans, spans_at
 
 Scope = tuple[str, str]
 """A market and an audience, either of which may be blank."""
 
 
-def check_shelf(item: Item, shelf: Shelf, at: datetime, zone: tzinfo) -> list[Finding]:
+def check_offers(item: Item, product_offers: ProductOffers, at: datetime, zone: tzinfo) -> list[Finding]:
     """The findings from `at` on, per currency, unit and market, for everyone and each audience."""
-    if _is_faultless(item, shelf.offers):
+    if _is_faultless(item, product_offers.offers):
         return []
-    coming = [offer for offer in shelf.offers if offer.valid_until is None or at < offer.valid_until]
+    coming = [offer for offer in product_offers.offers if offer.valid_until is None or at < offer.valid_until]
     found: list[Finding] = []
     for (currency, unit), offers in group_offers(coming, lambda offer: (offer.currency, offer.unit)).items():
-        check = _Check(item, in_winning_order(offers, shelf.tier_mode), Period(at), zone)
+        check = _Check(item, in_winning_order(offers, product_offers.tier_mode), Period(at), zone)
         found += (finding._replace(sku=item.sku, currency=currency, unit=unit) for finding in check.run())
     return found
 
 
 def _is_faultless(item: Item, offers: Sequence[Offer]) -> bool:
     """A quick yes for the usual shelf: falling prices in tiers that meet, from the first quantity on."""
-    ladder = item.ladder(offers[0].unit) if offers else None
-    if ladder is None or offers[-1].max_quantity is not None or not is_plain_ladder(offers):
+    sales_unit = item.sales_unit(offers[0].unit) if offers else None
+    if sales_unit is None or offers[-1].max_quantity is not None or not are_plain_tiers(offers):
         return False
-    start = ladder.up(offers[0].min_quantity)
-    if start != ladder.first:
+    start = sales_unit.round_up(offers[0].min_quantity)
+    if start != sales_unit.first:
         return False
     for offer, higher in pairwise(offers):
-        below, start = start, ladder.up(higher.min_quantity)
-        if start == below or (offer.max_quantity is not None and ladder.after(offer.max_quantity) != start):
+        below, start = start, sales_unit.round_up(higher.min_quantity)
+        if start == below or (
+            offer.max_quantity is not None and sales_unit.next_after(offer.max_quantity) != start
+        ):
             return False
     return True
 
@@ -54,22 +64,22 @@ class _Check:
         self.winners: set[Offer] = set()
 
     def run(self) -> Iterator[Finding]:
-        if ladder := self.item.ladder(self.ranked[0].unit):
-            yield from self._tables(ladder)
+        if sales_unit := self.item.sales_unit(self.ranked[0].unit):
+            yield from self._tables(sales_unit)
             for offers in self.scopes.values():
-                yield from self._overlaps(offers, ladder)
+                yield from self._overlaps(offers, sales_unit)
         for offer in self.ranked:
             if offer not in self.winners:
                 message = f"The offer of {show_offer(offer, self.zone)} can never win."
-                yield self._about(offer, Kind.NEVER_USED, message, offer.period)
+                yield self._about(offer, FindingKind.NEVER_USED, message, offer.period)
             self.winners.discard(offer)  # Of an identical pair, only the first wins.
 
-    def _tables(self, ladder: Ladder) -> Iterator[Finding]:
+    def _tables(self, sales_unit: SalesUnit) -> Iterator[Finding]:
         """What each market and audience meets, unless a wider one meets it too."""
         if len(self.scopes) == 1:
             [(market, audience)] = self.scopes
             yield from (
-                f._replace(market=market, audience=audience) for f in self._scope(self.ranked, ladder)
+                f._replace(market=market, audience=audience) for f in self._scope(self.ranked, sales_unit)
             )
             return
         order = {offer: index for index, offer in enumerate(self.ranked)}
@@ -79,13 +89,13 @@ class _Check:
                 wider = {("", ""), (market, ""), ("", audience), (market, audience)}
                 offers = sorted((o for key in wider for o in self.scopes.get(key, ())), key=order.__getitem__)
                 known = {finding for key in wider for finding in seen.get(key, ())}
-                seen[market, audience] = own = self._scope(offers, ladder) if offers else []
+                seen[market, audience] = own = self._scope(offers, sales_unit) if offers else []
                 yield from (f._replace(market=market, audience=audience) for f in own if f not in known)
 
-    def _scope(self, ranked: list[Offer], ladder: Ladder) -> list[Finding]:
+    def _scope(self, ranked: list[Offer], sales_unit: SalesUnit) -> list[Finding]:
         moments = [moment for offer in ranked for moment in (offer.valid_from, offer.valid_until) if moment]
         if not moments:
-            return [finding._replace(period=self.span) for finding in self._table(ranked, ladder)]
+            return [finding._replace(period=self.span) for finding in self._table(ranked, sales_unit)]
         periods = list(self.span.split(moments))
         found: list[Finding] = []
         for index, period in enumerate(periods):
@@ -93,11 +103,11 @@ class _Check:
             # A list need not price a product before its first offer or after its last, but a pause
             # between two is a hole, unless there is a parent to fill it.
             if live or (0 < index < len(periods) - 1 and not self.item.parent):
-                found += (finding._replace(period=period) for finding in self._table(live, ladder))
+                found += (finding._replace(period=period) for finding in self._table(live, sales_unit))
         return over_time(found)
 
-    def _table(self, live: list[Offer], ladder: Ladder) -> list[Finding]:
-        spans = spans_at(breaks(live, ladder), ladder, lambda quantity: winner(live, quantity))
+    def _table(self, live: list[Offer], sales_unit: SalesUnit) -> list[Finding]:
+        spans = spans_at(breaks(live, sales_unit), sales_unit, lambda quantity: winner(live, quantity))
         winners = [span.value for span in spans if span.value]
         self.winners.update(winners)
         prices = [offer.price for offer in winners]
@@ -107,11 +117,15 @@ class _Check:
             (run[0].min, run[-1].max, run[0].value.price if run[0].value else None)
             for run in join_spans(spans, lambda offer: offer and offer.price)
         ]
-        gaps = [gap(low, high, ladder.unit, Severity.WARNING) for low, high, price in rows if price is None]
-        return [*gaps, *price_rises(rows, self.ranked[0].currency, ladder.unit)]
+        gaps = [
+            gap(low, high, sales_unit.code, Severity.WARNING) for low, high, price in rows if price is None
+        ]
+        return [*gaps, *price_rises(rows, self.ranked[0].currency, sales_unit.code)]
 
-    def _overlaps(self, offers: Sequence[Offer], ladder: Ladder) -> Iterator[Finding]:
-        tiers = sorted(((ladder.up(offer.min_quantity), offer) for offer in offers), key=lambda pair: pair[0])
+    def _overlaps(self, offers: Sequence[Offer], sales_unit: SalesUnit) -> Iterator[Finding]:
+        tiers = sorted(
+            ((sales_unit.round_up(offer.min_quantity), offer) for offer in offers), key=lambda pair: pair[0]
+        )
         for index, (start, offer) in enumerate(tiers):
             reach = max(start, offer.max_quantity or start)
             for other_start, other in tiers[index + 1 :]:
@@ -122,9 +136,9 @@ class _Check:
                 ):
                     how = "start at the same quantity" if other_start == start else "overlap"
                     both = f"{show_offer(offer, self.zone)} and of {show_offer(other, self.zone)}"
-                    yield self._about(other, Kind.OVERLAP, f"The offers of {both} {how}.", shared)
+                    yield self._about(other, FindingKind.OVERLAP, f"The offers of {both} {how}.", shared)
 
-    def _about(self, offer: Offer, kind: Kind, message: str, period: Period) -> Finding:
+    def _about(self, offer: Offer, kind: FindingKind, message: str, period: Period) -> Finding:
         return Finding(
             kind,
             message,

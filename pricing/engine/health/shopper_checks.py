@@ -9,14 +9,15 @@ from catalog.numbers import grouped
 from contracts.periods import Period
 from pricing.engine.amounts import ProviderUnavailable
 from pricing.engine.contracts import Contract, timeline, turning_points
-from pricing.engine.health.findings import Finding, Kind, Severity, gap, over_time, price_rises
+from pricing.engine.health.findings import Finding, FindingKind, Severity, gap, over_time, price_rises
 from pricing.engine.money import show_money
+from pricing.engine.offers import OffersByList
 from pricing.engine.products import Item
 from pricing.engine.quantities import join_spans, show_quantities
-from pricing.engine.quote.context import Visit
-from pricing.engine.quote.lookup import Lookup, Shelves
-from pricing.engine.quote.pricer import Error, Pricer
-from pricing.engine.quote.tier_table import display
+from pricing.engine.quote.context import ShopperContext
+from pricing.engine.quote.lookup import Lookup
+from pricing.engine.quote.pricer import LineError, Pricer
+from pricing.engine.quote.tier_table import shown_table
 from pricing.engine.rules.steps import Rule, conditions
 from pricing.engine.rules.validation import Rules, ignored_steps, show_place
 from pricing.engine.shop import Shop, Shopper
@@ -24,14 +25,14 @@ from pricing.engine.shop import Shop, Shopper
 
 def check_rule(rule: Rule, rules: Rules) -> list[Finding]:
     return [
-        Finding(Kind.IGNORED_STEP, f"The result of {show_place(place)} is dropped by a later step.")
+        Finding(FindingKind.IGNORED_STEP, f"The result of {show_place(place)} is dropped by a later step.")
         for place in ignored_steps(rule.steps, rules)
     ]
 
 
 def rule_gaps(lineage: Sequence[Contract], span: Period) -> list[Finding]:
     return [
-        Finding(Kind.RULE_GAP, "No price rule is in force.", Severity.ERROR, period=stretch.period)
+        Finding(FindingKind.RULE_GAP, "No price rule is in force.", Severity.ERROR, period=stretch.period)
         for stretch in timeline(lineage, span)
         if stretch.rule is None
     ]
@@ -44,15 +45,15 @@ class ShopperCheck:
         self.shop = shop
         self.shopper = shopper
         self.span = span
-        self.visit = visit = Visit(shop, shopper)
-        self.lists = visit.lists() | ({shop.cost_list} if shop.cost_list else set())
-        self._conditions = [when for rule in visit.rules() for when in conditions(rule.steps)]
-        self._moments = turning_points(visit.contracts())
+        self.context = context = ShopperContext(shop, shopper)
+        self.lists = context.lists() | ({shop.cost_list} if shop.cost_list else set())
+        self._conditions = [when for rule in context.rules() for when in conditions(rule.steps)]
+        self._moments = turning_points(context.contracts())
         self._moments.update(at for when in self._conditions for at in when.period(shop.zone))
         self._moments.update(
             at for code in self.lists for window in shop.lists[code].schedule for at in window
         )
-        self._visits: dict[datetime, Visit] = {}
+        self._contexts: dict[datetime, ShopperContext] = {}
 
     def signature(self, audiences_with_offers: frozenset[str]) -> Hashable:
         """Equal for shoppers who get the same prices, whatever their stores and contracts are called."""
@@ -64,9 +65,9 @@ class ShopperCheck:
             frozenset((own.active, own.period, self._substance(own.code)) for own in entitled),
             tuple(map(self._substance, fallback)),
             tuple(
-                (link.price_list, link.merge) for link in self.visit.chain if link.price_list in self.lists
+                (link.price_list, link.merge) for link in self.context.chain if link.price_list in self.lists
             ),
-            self.visit.audiences & audiences_with_offers,
+            self.context.audiences & audiences_with_offers,
             tuple(
                 (shopper.account in when.accounts, shopper.group in when.groups) for when in self._conditions
             ),
@@ -76,51 +77,53 @@ class ShopperCheck:
         lineage = self.shop.lineage(code, self.shopper.store)
         return tuple((c.active, c.period, c.rules, c.filter) for c in lineage if c.rules or c.filter)
 
-    def check(self, item: Item, shelves: Shelves, *, needs_price: bool = True) -> list[Finding]:
+    def check(self, item: Item, offers_by_list: OffersByList, *, needs_price: bool = True) -> list[Finding]:
         """`needs_price` is off for a product that is sold only as its variants."""
         moments = self._moments.union(
             moment
             for code in self.lists
             for sku in (item.sku, item.parent)
-            if sku and (shelf := shelves.get(code, {}).get(sku))
-            for offer in shelf.offers
+            if sku and (product_offers := offers_by_list.get(code, {}).get(sku))
+            for offer in product_offers.offers
             for moment in (offer.valid_from, offer.valid_until)
         )
         found: list[Finding] = []
         for period in self.span.split(moments):
-            visit = self._visit_at(period.some_moment)
-            pricers = [Pricer(visit, shelves, item, ladder) for ladder in item.ladders]
+            context = self._context_at(period.some_moment)
+            pricers = [Pricer(context, offers_by_list, item, sales_unit) for sales_unit in item.sales_units]
             for finding in _product_findings(pricers):
-                if needs_price or finding.kind != Kind.UNPRICED:
+                if needs_price or finding.kind != FindingKind.UNPRICED:
                     found.append(
                         finding._replace(sku=item.sku, period=period, currency=self.shopper.currency)
                     )
         return over_time(found)
 
-    def _visit_at(self, moment: datetime) -> Visit:
-        if moment not in self._visits:
-            self._visits[moment] = Visit(self.shop, replace(self.shopper, at=moment))
-        return self._visits[moment]
+    def _context_at(self, moment: datetime) -> ShopperContext:
+        if moment not in self._contexts:
+            self._contexts[moment] = ShopperContext(self.shop, replace(self.shopper, at=moment))
+        return self._contexts[moment]
 
 
 def _product_findings(pricers: list[Pricer]) -> Iterator[Finding]:
     prices = [tier.parts[0].value for pricer in pricers for tier in pricer.table]
-    if all(price.error == Error.NO_PRICE for price in prices):
-        ladder = pricers[0].ladder
-        yield Finding(Kind.UNPRICED, f"No price at all. {prices[0].reason}", Severity.ERROR, unit=ladder.unit)
+    if all(price.error == LineError.NO_PRICE for price in prices):
+        sales_unit = pricers[0].sales_unit
+        yield Finding(
+            FindingKind.UNPRICED, f"No price at all. {prices[0].reason}", Severity.ERROR, unit=sales_unit.code
+        )
     for pricer in pricers:
         if pricer.has_prices:
-            yield from (finding._replace(unit=pricer.ladder.unit) for finding in _table_findings(pricer))
+            yield from (finding._replace(unit=pricer.sales_unit.code) for finding in _table_findings(pricer))
 
 
 def _table_findings(pricer: Pricer) -> Iterator[Finding]:
-    unit = pricer.ladder.unit
+    unit = pricer.sales_unit.code
     yield from (gap(tier.min, tier.max, unit, Severity.ERROR) for tier in pricer.table if tier.is_gap)
     yield from price_rises((tier[:3] for tier in pricer.table), pricer.currency, unit)
-    if hidden := display(pricer).hidden:
+    if hidden := shown_table(pricer).hidden:
         starts = ", ".join(grouped(tier.min) for tier in hidden)
-        yield Finding(Kind.HIDDEN_BREAKS, f"The tier table hides that the price changes at {starts}.")
-    if cost_list := pricer.visit.shop.cost_list:
+        yield Finding(FindingKind.HIDDEN_BREAKS, f"The tier table hides that the price changes at {starts}.")
+    if cost_list := pricer.context.shop.cost_list:
         try:
             yield from _below_cost(pricer, cost_list)
         except ProviderUnavailable:
@@ -140,7 +143,6 @@ def _below_cost(pricer: Pricer, cost_list: str) -> Iterator[Finding]:
         if run[0].value:
             price, cost = (show_money(amount, pricer.currency) for amount in run[0].value)
             low, high = run[0].min, run[-1].max
-            message = (
-                f"{price} for {show_quantities(low, high, lookup.ladder.unit)} is under the cost of {cost}."
-            )
-            yield Finding(Kind.BELOW_COST, message, min=low, max=high)
+            quantities = show_quantities(low, high, lookup.sales_unit.code)
+            message = f"{price} for {quantities} is under the cost of {cost}."
+            yield Finding(FindingKind.BELOW_COST, message, min=low, max=high)

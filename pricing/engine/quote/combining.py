@@ -2,17 +2,17 @@
 
 from decimal import Decimal
 
-from pricing.engine.amounts import Origin
+from pricing.engine.amounts import SourceOffer
 from pricing.engine.offers import TierMode
-from pricing.engine.quantities import Ladder
+from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.lookup import Lookup
-from pricing.engine.shop import Combining, Link
+from pricing.engine.shop import AssignedList, Combining
 
 
-def counted_links(lookup: Lookup) -> list[Link]:
+def counted_links(lookup: Lookup) -> list[AssignedList]:
     """The lists of the chain that count for this product."""
-    chain = lookup.visit.chain
-    if lookup.visit.shop.combining == Combining.LOWEST:
+    chain = lookup.context.chain
+    if lookup.context.shop.combining == Combining.LOWEST:
         return chain
     for index, link in enumerate(chain):
         if lookup.listing(link.price_list).has_live_offers:
@@ -20,21 +20,25 @@ def counted_links(lookup: Lookup) -> list[Link]:
     return []
 
 
-def combined(lookup: Lookup, quantity: Decimal) -> Origin | None:
+def combined(lookup: Lookup, quantity: Decimal) -> SourceOffer | None:
     holder = None
     for link in counted_links(lookup):
         rival = lookup.origin(link.price_list, quantity, link.level)
         if rival and (
-            holder is None or not holds_off(holder, rival, lookup.visit.shop.combining, lookup.ladder)
+            holder is None or not holds_off(holder, rival, lookup.context.shop.combining, lookup.sales_unit)
         ):
             holder = rival
     return holder
 
 
-def holds_off(holder: Origin, rival: Origin, combining: Combining, ladder: Ladder) -> str | None:
+def holds_off(
+    holder: SourceOffer, rival: SourceOffer, combining: Combining, sales_unit: SalesUnit
+) -> str | None:
     """Why the winner of a lower list does not take the price over; None if it does."""
     by_priority = combining == Combining.PRIORITY
-    if by_priority and ladder.up(rival.offer.min_quantity) <= ladder.up(holder.offer.min_quantity):
+    if by_priority and sales_unit.round_up(rival.offer.min_quantity) <= sales_unit.round_up(
+        holder.offer.min_quantity
+    ):
         return "its tier does not start above that of a higher list"
     if (not by_priority or holder.tier_mode == TierMode.LOWEST) and rival.offer.price >= holder.offer.price:
         return "it is no cheaper than a higher list"

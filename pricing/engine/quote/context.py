@@ -1,13 +1,13 @@
 """A shopper in a shop: what holds for every product that they look at."""
 
-from pricing.engine.contracts import Contract, Terms, terms_at
+from pricing.engine.contracts import Contract, ContractInForce, contract_in_force
 from pricing.engine.products import Item
-from pricing.engine.rules.steps import GetCombined, Kind, Rule, all_steps
+from pricing.engine.rules.steps import GetCombined, ReferenceKind, Rule, all_steps
 from pricing.engine.rules.validation import reachable
 from pricing.engine.shop import Shop, Shopper
 
 
-class Visit:
+class ShopperContext:
     def __init__(self, shop: Shop, shopper: Shopper) -> None:
         self.shop = shop
         self.shopper = shopper
@@ -27,7 +27,7 @@ class Visit:
             self.named and self.named in (self.default, *self.entitled)
         )
 
-    def competing(self, item: Item) -> list[Terms] | None:
+    def competing(self, item: Item) -> list[ContractInForce] | None:
         """The contracts that compete for `item`, which may be none. None where no contract governs."""
         if self.named:
             return [self.named] if self.named.holds(item) else []
@@ -55,12 +55,12 @@ class Visit:
     def lists(self) -> set[str]:
         """Every list that may have a say for this shopper, at any time."""
         rules = self.rules()
-        codes = {code for rule in rules for kind, code in rule.references if kind == Kind.LIST}
+        codes = {code for rule in rules for kind, code in rule.references if kind == ReferenceKind.LIST}
         if not (self.named or self.default) or any(
             isinstance(step, GetCombined) for rule in rules for step in all_steps(rule.steps)
         ):
             codes.update(link.price_list for link in self.chain)
         return codes
 
-    def _terms(self, code: str) -> Terms:
-        return terms_at(self.shop.lineage(code, self.shopper.store), self.shopper.at)
+    def _terms(self, code: str) -> ContractInForce:
+        return contract_in_force(self.shop.lineage(code, self.shopper.store), self.shopper.at)

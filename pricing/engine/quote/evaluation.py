@@ -23,15 +23,15 @@ from pricing.engine.rules.steps import (
     Round,
     Step,
 )
-from pricing.engine.rules.validation import Place
+from pricing.engine.rules.validation import StepPlace
 
 NO_PRICE_YET = Missing("no earlier step gives a price")
 
 
-class Traced(NamedTuple):
+class TracedStep(NamedTuple):
     """A step that was run. Under a nest or choose step, `place` goes on with the rule's index."""
 
-    place: Place
+    place: StepPlace
     step: Step
     result: Value
     taken: int | None
@@ -39,18 +39,18 @@ class Traced(NamedTuple):
 
 
 class Evaluation:
-    def __init__(self, lookup: Lookup, quantity: Decimal, trace: list[Traced] | None = None) -> None:
+    def __init__(self, lookup: Lookup, quantity: Decimal, trace: list[TracedStep] | None = None) -> None:
         self.lookup = lookup
-        self.shop = lookup.visit.shop
+        self.shop = lookup.context.shop
         self.quantity = quantity
         self.trace = trace
 
-    def run(self, steps: Sequence[Step], price: Value = NO_PRICE_YET, within: Place = ()) -> Value:
+    def run(self, steps: Sequence[Step], price: Value = NO_PRICE_YET, within: StepPlace = ()) -> Value:
         for index, step in enumerate(steps):
             place = (*within, index)
             price, taken = self._step(step, price, place)
             if self.trace is not None:
-                self.trace.append(Traced(place, step, price, taken))
+                self.trace.append(TracedStep(place, step, price, taken))
         return price
 
     def list_price(self, code: str) -> Value:
@@ -61,8 +61,8 @@ class Evaluation:
     def combined_price(self) -> Value:
         if origin := combined(self.lookup, self.quantity):
             return amount_of(origin)
-        visit = self.lookup.visit
-        return Missing("no assigned list has a price" if visit.chain else "no price list is assigned")
+        context = self.lookup.context
+        return Missing("no assigned list has a price" if context.chain else "no price list is assigned")
 
     def constant(self, code: str) -> Value:
         values = self.shop.constants[code]
@@ -71,7 +71,7 @@ class Evaluation:
             return Missing(f"constant “{code}” has no value in {self.lookup.currency}")
         return Amount(Fraction(number))
 
-    def _step(self, step: Step, price: Value, place: Place) -> tuple[Value, int | None]:
+    def _step(self, step: Step, price: Value, place: StepPlace) -> tuple[Value, int | None]:
         match step:
             case GetPrice():
                 return self.list_price(step.list), None
@@ -96,7 +96,7 @@ class Evaluation:
                 return self._choose(step, price, place)
         assert_never(step)
 
-    def _choose(self, step: Choose, price: Value, place: Place) -> tuple[Value, int | None]:
+    def _choose(self, step: Choose, price: Value, place: StepPlace) -> tuple[Value, int | None]:
         priced = []
         for index, code in enumerate(step.rules):
             result = self.run(self.shop.rules[code].steps, price, (*place, index))
@@ -109,7 +109,7 @@ class Evaluation:
         return (min if step.pick == "lowest" else max)(priced, key=lambda pair: pair[0].value)
 
     def _holds(self, when: Condition, price: Value) -> bool:
-        item, shopper = self.lookup.item, self.lookup.visit.shopper
+        item, shopper = self.lookup.item, self.lookup.context.shopper
         memberships: list[tuple[Sequence[str], Sequence[str | None]]] = [
             (when.categories, item.categories),
             (when.skus, (item.sku, item.parent)),

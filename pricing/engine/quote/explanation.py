@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from catalog.numbers import MAX_DECIMALS, grouped, plain
-from pricing.engine.amounts import Level, Missing, Origin
-from pricing.engine.contracts import Terms
+from pricing.engine.amounts import Level, Missing, SourceOffer
+from pricing.engine.contracts import ContractInForce
 from pricing.engine.money import round_half_up, show_money, write_amount
-from pricing.engine.offers import Offer, TierMode, rank, show_offer
+from pricing.engine.offers import Offer, OffersByList, TierMode, rank, show_offer
 from pricing.engine.quote.combining import combined, counted_links, holds_off
-from pricing.engine.quote.evaluation import Traced
-from pricing.engine.quote.lookup import Lookup, Shelves
-from pricing.engine.quote.pricer import Error, Price, Pricer
-from pricing.engine.rules.steps import Branch, Choose, GetCombined, Kind
+from pricing.engine.quote.evaluation import TracedStep
+from pricing.engine.quote.lookup import Lookup
+from pricing.engine.quote.pricer import LineError, Price, Pricer
+from pricing.engine.rules.steps import Branch, Choose, GetCombined, ReferenceKind
 from pricing.engine.rules.wording import show_condition, show_step
 
 
@@ -66,17 +66,19 @@ class Explanation:
     rate: str | None
 
 
-def explain(pricer: Pricer, quantity: Decimal, entered: Shelves | None = None) -> Explanation:
+def explain(pricer: Pricer, quantity: Decimal, entered: OffersByList | None = None) -> Explanation:
     """Why a sellable quantity has its price. `entered` adds the offers that optimizing left out."""
     return _Storyteller(pricer, quantity, entered or {}).explanation()
 
 
 class _Storyteller:
-    def __init__(self, pricer: Pricer, quantity: Decimal, entered: Shelves) -> None:
+    def __init__(self, pricer: Pricer, quantity: Decimal, entered: OffersByList) -> None:
         # A pricer of its own has consulted only the lists that this quantity needs.
-        self.pricer = pricer = Pricer(pricer.visit, pricer.lookup.shelves, pricer.item, pricer.ladder)
+        self.pricer = pricer = Pricer(
+            pricer.context, pricer.lookup.offers_by_list, pricer.item, pricer.sales_unit
+        )
         self.lookup: Lookup = pricer.lookup
-        self.shop = pricer.visit.shop
+        self.shop = pricer.context.shop
         self.quantity = quantity
         self.entered = entered
         self.price = pricer.price(quantity)
@@ -84,7 +86,7 @@ class _Storyteller:
 
     def explanation(self) -> Explanation:
         contracts, lists = [], []
-        if self.price.error not in (Error.PROVIDER_UNAVAILABLE, Error.NOT_IN_CONTRACT):
+        if self.price.error not in (LineError.PROVIDER_UNAVAILABLE, LineError.NOT_IN_CONTRACT):
             contracts = [self._contract(terms) for terms in self.pricer.competing or ()]
             notes = self._chain_notes() if self.combines else {}
             lists = [
@@ -95,8 +97,8 @@ class _Storyteller:
         summary = self._summary(contracts)
         return Explanation(summary, contracts, lists, self.lookup.currency, plain(rate) if rate else None)
 
-    def _name(self, kind: Kind, code: str) -> str:
-        return str(self.shop.lists[code] if kind == Kind.LIST else self.shop.rules[code])
+    def _name(self, kind: ReferenceKind, code: str) -> str:
+        return str(self.shop.lists[code] if kind == ReferenceKind.LIST else self.shop.rules[code])
 
     def _summary(self, contracts: list[ContractStory]) -> str:
         price, pricer = self.price, self.pricer
@@ -104,20 +106,18 @@ class _Storyteller:
             return price.reason
         text = show_money(price.amount, pricer.currency)
         if terms := next((t for t in pricer.competing or () if t.contract.code == price.contract), None):
-            text += f" under contract “{terms.contract}”, by rule “{self._name(Kind.RULE, terms.rule or '')}”"
+            text += f" under contract “{terms.contract}”, by rule “{self.shop.rules[terms.rule or '']}”"
             text += "" if terms.rule_owner is terms.contract else f", inherited from “{terms.rule_owner}”"
             text += f". It is the lowest of {len(contracts)} contracts" if len(contracts) > 1 else ""
         else:
             origin = price.origins[0]
-            text += (
-                f" from list “{self._name(Kind.LIST, origin.price_list)}”, assigned at {origin.level} level"
-            )
+            text += f" from list “{self.shop.lists[origin.price_list]}”, assigned at {origin.level} level"
         if pricer.rate:
             text += f". Converted from {self.lookup.currency} at {plain(pricer.rate)}"
         return f"{text}."
 
-    def _contract(self, terms: Terms) -> ContractStory:
-        trace: list[Traced] = []
+    def _contract(self, terms: ContractInForce) -> ContractStory:
+        trace: list[TracedStep] = []
         price: Price = self.pricer.price_under(terms, self.quantity, trace)
         self.combines |= any(isinstance(traced.step, GetCombined) for traced in trace)
         owner = terms.rule_owner
@@ -132,7 +132,7 @@ class _Storyteller:
             won=price.amount is not None and price.contract == self.price.contract,
         )
 
-    def _step(self, traced: Traced) -> StepStory:
+    def _step(self, traced: TracedStep) -> StepStory:
         place, step, result, taken = traced
         notes = []
         if isinstance(step, Branch) and taken is None:
@@ -142,7 +142,7 @@ class _Storyteller:
                 f"Path {taken + 1}: {show_condition(step.paths[taken].when, self._name, self.shop.zone)}."
             )
         elif isinstance(step, Choose) and taken is not None:
-            notes.append(f"Chose {self._name(Kind.RULE, step.rules[taken])}.")
+            notes.append(f"Chose {self._name(ReferenceKind.RULE, step.rules[taken])}.")
         if isinstance(result, Missing):
             price = None
             notes.append(f"No price: {result.reason}.")
@@ -155,8 +155,8 @@ class _Storyteller:
         counted = counted_links(self.lookup)
         final = combined(self.lookup, self.quantity)
         notes: dict[str, tuple[Level | None, str]] = {}
-        holder: Origin | None = None
-        for link in self.pricer.visit.chain:
+        holder: SourceOffer | None = None
+        for link in self.pricer.context.chain:
             listing = self.lookup.consulted.get(link.price_list)
             note = ""
             if link not in counted:
@@ -164,7 +164,7 @@ class _Storyteller:
                     blocker = "it" if counted and counted[0].merge else "a higher list"
                     note = f"Left out: {blocker} does not merge."
             elif rival := self.lookup.origin(link.price_list, self.quantity, link.level):
-                if reason := holder and holds_off(holder, rival, self.shop.combining, self.lookup.ladder):
+                if reason := holder and holds_off(holder, rival, self.shop.combining, self.lookup.sales_unit):
                     note = f"Lost: {reason}."
                 else:
                     holder = rival
@@ -175,7 +175,7 @@ class _Storyteller:
     def _list(self, code: str, level: Level | None, note: str) -> ListStory:
         price_list = self.shop.lists[code]
         offers: list[OfferStory] = []
-        if not price_list.runs_at(self.pricer.visit.shopper.at):
+        if not price_list.runs_at(self.pricer.context.shopper.at):
             note = "Outside its schedule." if price_list.active else "Not active."
         elif code in self.lookup.consulted:
             offers = self._offers(code)
@@ -200,23 +200,26 @@ class _Storyteller:
 
     def _candidates(self, code: str, sku: str, best: Offer | None) -> list[tuple[Offer, bool]]:
         """The offers as entered where they are known, and whether each is the one that won."""
-        shelf = (self.entered.get(code) or self.lookup.shelves.get(code) or {}).get(sku)
-        offers = sorted(shelf.offers if shelf else (), key=lambda offer: (offer.min_quantity, offer.price))
+        product_offers = (self.entered.get(code) or self.lookup.offers_by_list.get(code) or {}).get(sku)
+        offers = sorted(
+            product_offers.offers if product_offers else (),
+            key=lambda offer: (offer.min_quantity, offer.price),
+        )
         if best is None:
             return [(offer, False) for offer in offers]
         for index, offer in enumerate(offers):
             whole = best._replace(valid_from=offer.valid_from, valid_until=offer.valid_until)
-            if offer == whole and offer.runs_at(self.pricer.visit.shopper.at):
+            if offer == whole and offer.runs_at(self.pricer.context.shopper.at):
                 return [(other, at == index) for at, other in enumerate(offers)]
         return [(best, True), *((offer, False) for offer in offers)]
 
     def _misfit(self, offer: Offer) -> str | None:
-        shopper = self.pricer.visit.shopper
+        shopper = self.pricer.context.shopper
         misfits = {
             "It is in another currency.": offer.currency != self.lookup.currency,
-            "It is in another unit.": offer.unit != self.lookup.ladder.unit,
+            "It is in another unit.": offer.unit != self.lookup.sales_unit.code,
             "It is for another market.": offer.market not in ("", shopper.market),
-            "It is for other shoppers.": offer.audience not in self.pricer.visit.audiences,
+            "It is for other shoppers.": offer.audience not in self.pricer.context.audiences,
             "It has not started yet.": offer.period.some_moment > shopper.at,
             "It has ended.": not offer.runs_at(shopper.at),
             f"It does not cover {grouped(self.quantity)}.": not offer.covers(self.quantity),

@@ -1,20 +1,18 @@
 """One product's prices in single lists, for one shopper in one currency and unit."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from pricing.engine.amounts import Amount, Level, Origin, ProviderUnavailable
+from pricing.engine.amounts import Amount, Level, ProviderUnavailable, SourceOffer
 from pricing.engine.money import extra_decimals
-from pricing.engine.offers import Offer, Shelf, TierMode, breaks, rank, winner
+from pricing.engine.offers import Offer, OffersByList, TierMode, breaks, rank, winner
 from pricing.engine.products import Item
-from pricing.engine.quantities import Ladder, Span, spans_at
-from pricing.engine.quote.context import Visit
+from pricing.engine.quantities import SalesUnit, Span, spans_at
+from pricing.engine.quote.context import ShopperContext
 
 T = TypeVar("T")
-Shelves = Mapping[str, Mapping[str, Shelf | None]]
-"""Offers by list code, then by SKU. None stands for a product that a provider failed to answer for."""
 
 
 class Listing(NamedTuple):
@@ -29,12 +27,19 @@ class Listing(NamedTuple):
 
 
 class Lookup:
-    def __init__(self, visit: Visit, shelves: Shelves, item: Item, ladder: Ladder, currency: str) -> None:
-        self.visit = visit
+    def __init__(
+        self,
+        context: ShopperContext,
+        offers_by_list: OffersByList,
+        item: Item,
+        sales_unit: SalesUnit,
+        currency: str,
+    ) -> None:
+        self.context = context
         self.item = item
-        self.ladder = ladder
+        self.sales_unit = sales_unit
         self.currency = currency
-        self.shelves = shelves
+        self.offers_by_list = offers_by_list
         self.consulted: dict[str, Listing] = {}
         """The lists asked so far. A price can change only at their breaks."""
 
@@ -43,48 +48,52 @@ class Lookup:
             self.consulted[code] = self._listing(code)
         return self.consulted[code]
 
-    def origin(self, code: str, quantity: Decimal, level: Level | None = None) -> Origin | None:
+    def origin(self, code: str, quantity: Decimal, level: Level | None = None) -> SourceOffer | None:
         """The offer that wins in one list."""
         listing = self.listing(code)
         offer = winner(listing.ranked, quantity)
-        return Origin(code, offer, listing.tier_mode, level) if offer else None
+        return SourceOffer(code, offer, listing.tier_mode, level) if offer else None
 
     def sweep(self, value_at: Callable[[Decimal], T]) -> list[Span[T]]:
         """`value_at` every break of the lists that it consults, which may depend on the quantity."""
-        values = {self.ladder.first: value_at(self.ladder.first)}
+        values = {self.sales_unit.first: value_at(self.sales_unit.first)}
         known = 0
         while known < len(self.consulted):
             known = len(self.consulted)
             offers = [offer for listing in self.consulted.values() for offer in listing.ranked]
-            values |= {start: value_at(start) for start in breaks(offers, self.ladder) - values.keys()}
-        return spans_at(values, self.ladder, values.__getitem__)
+            values |= {start: value_at(start) for start in breaks(offers, self.sales_unit) - values.keys()}
+        return spans_at(values, self.sales_unit, values.__getitem__)
 
     def _listing(self, code: str) -> Listing:
-        shopper, audiences = self.visit.shopper, self.visit.audiences
-        price_list = self.visit.shop.lists[code]
-        shelves = self.shelves.get(code, {}) if price_list.runs_at(shopper.at) else {}
+        shopper, audiences = self.context.shopper, self.context.audiences
+        price_list = self.context.shop.lists[code]
+        offers_by_list = self.offers_by_list.get(code, {}) if price_list.runs_at(shopper.at) else {}
         markets = ("", shopper.market)
         any_live = False
         for sku in (self.item.sku, self.item.parent):
-            if sku is None or sku not in shelves:
+            if sku is None or sku not in offers_by_list:
                 continue
-            if (shelf := shelves[sku]) is None:
+            if (product_offers := offers_by_list[sku]) is None:
                 raise ProviderUnavailable(f"The provider of “{price_list}” did not give its prices.")
             live = [
                 offer
-                for offer in shelf.offers
+                for offer in product_offers.offers
                 if offer.audience in audiences and offer.market in markets and offer.runs_at(shopper.at)
             ]
             asked = [
-                offer for offer in live if offer.currency == self.currency and offer.unit == self.ladder.unit
+                offer
+                for offer in live
+                if offer.currency == self.currency and offer.unit == self.sales_unit.code
             ]
             if asked:
-                return Listing(sku, shelf.tier_mode, sorted(asked, key=rank(shelf.tier_mode)), True)
+                return Listing(
+                    sku, product_offers.tier_mode, sorted(asked, key=rank(product_offers.tier_mode)), True
+                )
             any_live = any_live or bool(live)
         return Listing(self.item.sku, TierMode.LOWEST, [], any_live)
 
 
-def amount_of(origin: Origin) -> Amount:
+def amount_of(origin: SourceOffer) -> Amount:
     offer = origin.offer
     return Amount(
         Fraction(*offer.price.as_integer_ratio()), extra_decimals(offer.price, offer.currency), (origin,)

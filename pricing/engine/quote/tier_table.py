@@ -6,25 +6,25 @@ from itertools import groupby
 from typing import NamedTuple
 
 from catalog.numbers import EXACT
-from pricing.engine.amounts import Origin
+from pricing.engine.amounts import SourceOffer
 from pricing.engine.money import line_total, percent_change
-from pricing.engine.quantities import Span
+from pricing.engine.quantities import Span, spans_at
 from pricing.engine.quote.combining import combined
 from pricing.engine.quote.pricer import Price, Pricer, Tier, as_tiers
 
 
-class Display(NamedTuple):
+class ShownTable(NamedTuple):
     rows: list[Tier]
     """Gaps included."""
     hidden: list[Tier]
     """The true rows that start inside a shown one."""
 
 
-def display(pricer: Pricer) -> Display:
+def shown_table(pricer: Pricer) -> ShownTable:
     table = pricer.table
     origin = next((origin for tier in table for origin in tier.origins), None)
-    if origin is None or not pricer.visit.shopper.store.first_list_display:
-        return Display(table, [])
+    if origin is None or not pricer.context.shopper.store.first_list_display:
+        return ShownTable(table, [])
 
     def list_tier(part: Span[Price]) -> tuple[Decimal | None, Decimal | None]:
         """Equal for neighbours in one tier of the first list. Quantities outside it stay as they are."""
@@ -34,10 +34,10 @@ def display(pricer: Pricer) -> Display:
     runs = [list(run) for _, run in groupby((part for tier in table for part in tier.parts), list_tier)]
     rows = as_tiers([Span(run[0].min, run[-1].max, run[0].value) for run in runs])
     starts = {row.min for row in rows}
-    return Display(rows, [tier for tier in table if tier.min not in starts])
+    return ShownTable(rows, [tier for tier in table if tier.min not in starts])
 
 
-def _first_list_price(pricer: Pricer, first: Origin, quantity: Decimal) -> Decimal | None:
+def _first_list_price(pricer: Pricer, first: SourceOffer, quantity: Decimal) -> Decimal | None:
     """A price that came through the combined price list has that as its first list."""
     lookup = pricer.lookup
     found = combined(lookup, quantity) if first.level else lookup.origin(first.price_list, quantity)
@@ -91,3 +91,36 @@ def nearest_priced(tiers: Sequence[Tier], quantity: Decimal) -> list[Decimal]:
     below = [tier.max for tier in priced if tier.max is not None and tier.max < quantity]
     above = [tier.min for tier in priced if tier.min > quantity]
     return below[-1:] + above[:1]
+
+
+class PricePair(NamedTuple):
+    first: Price
+    second: Price
+    one_currency: bool
+
+    @property
+    def differs(self) -> bool:
+        """Amounts in two currencies cannot be the same."""
+        if self.first.amount is None and self.second.amount is None:
+            return False
+        return self.first.amount != self.second.amount or not self.one_currency
+
+    @property
+    def change(self) -> Decimal | None:
+        """From the first price to the second, where both are there and in one currency."""
+        if self.first.amount is None or self.second.amount is None or not self.one_currency:
+            return None
+        return EXACT.subtract(self.second.amount, self.first.amount)
+
+    @property
+    def percent(self) -> Decimal | None:
+        return percent_change(self.first.amount, self.second.amount) if self.one_currency else None
+
+
+def side_by_side(first: Pricer, second: Pricer) -> list[Span[PricePair]]:
+    """Both must price the same product in the same unit."""
+    one_currency = first.currency == second.currency
+    starts = {tier.min for pricer in (first, second) for tier in pricer.table}
+    return spans_at(
+        starts, first.sales_unit, lambda at: PricePair(first.price(at), second.price(at), one_currency)
+    )

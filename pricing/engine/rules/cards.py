@@ -8,8 +8,8 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from pricing.engine.rules.formula_parser import FormulaError
-from pricing.engine.rules.steps import Condition, Kind, Step, renamed
-from pricing.engine.rules.validation import MAX_NESTING, MAX_STEPS, Place, RuleError
+from pricing.engine.rules.steps import Condition, ReferenceKind, Step, renamed
+from pricing.engine.rules.validation import MAX_NESTING, MAX_STEPS, RuleError, StepPlace
 
 _STEP: TypeAdapter[Step] = TypeAdapter(Step)
 _NOT_STEPS = "These steps could not be read. Reload the page to start from the saved rule."
@@ -34,7 +34,7 @@ _PLAINER = {
 }
 
 
-class Mistake(NamedTuple):
+class CardMistake(NamedTuple):
     message: str
     field: str = ""
     position: int | None = None
@@ -42,22 +42,22 @@ class Mistake(NamedTuple):
 
 
 @dataclass
-class Card:
+class RuleCard:
     """A step, or the condition of a path. A path's place is its branch's, and then its own index."""
 
-    place: Place
+    place: StepPlace
     part: Step | Condition | None = None
     """None if it is not complete. A branch comes without what is on its paths."""
-    mistakes: list[Mistake] = field(default_factory=list)
+    mistakes: list[CardMistake] = field(default_factory=list)
 
     @property
-    def references(self) -> list[tuple[str, Kind, str]]:
+    def references(self) -> list[tuple[str, ReferenceKind, str]]:
         """The field, kind and code of all that it names."""
         data = self.part.model_dump(mode="json", exclude_defaults=True) if self.part else {}
         return [(name, *found) for name, value in data.items() for found in _named_in(name, value)]
 
 
-def read_cards(steps: Any) -> list[Card]:
+def read_cards(steps: Any) -> list[RuleCard]:
     """Every step and path in reading order. Raises `RuleError` for what is not the outline of a rule."""
     cards = []
     for card in _walk(steps, ()):
@@ -67,7 +67,7 @@ def read_cards(steps: Any) -> list[Card]:
     return cards
 
 
-def _walk(steps: Any, within: Place) -> Iterator[Card]:
+def _walk(steps: Any, within: StepPlace) -> Iterator[RuleCard]:
     if len(within) > 2 * MAX_NESTING:
         raise RuleError(f"Branches may be nested at most {MAX_NESTING} deep.")
     for index, step in enumerate(_parts(steps)):
@@ -86,36 +86,36 @@ def _parts(data: Any) -> list[dict[str, Any]]:
     return data
 
 
-def _card(place: Place, data: dict[str, Any]) -> Card:
+def _card(place: StepPlace, data: dict[str, Any]) -> RuleCard:
     # A condition that is left blank would hold for everyone, which is not what adding it meant.
     blank = [name for name, value in data.items() if name in _LEFT_BLANK and _is_blank(value)]
-    mistakes = [Mistake(_LEFT_BLANK[name], name) for name in blank]
+    mistakes = [CardMistake(_LEFT_BLANK[name], name) for name in blank]
     is_step = len(place) % 2 == 1
     try:
         part = _STEP.validate_python(data) if is_step else Condition.model_validate(data)
     except ValidationError as error:
         found = (_mistake(details, is_step) for details in error.errors())
-        return Card(place, None, mistakes + [each for each in found if each.field not in blank])
-    return Card(place, None if mistakes else part, mistakes)
+        return RuleCard(place, None, mistakes + [each for each in found if each.field not in blank])
+    return RuleCard(place, None if mistakes else part, mistakes)
 
 
 def _is_blank(value: Any) -> bool:
     return not value.strip() if isinstance(value, str) else value == []
 
 
-def _mistake(details: ErrorDetails, is_step: bool) -> Mistake:
+def _mistake(details: ErrorDetails, is_step: bool) -> CardMistake:
     where = details["loc"][is_step:]  # pydantic puts the kind of a step first.
     name, cause = str(where[0]) if where else "", details.get("ctx", {}).get("error")
     if details["type"] in ("decimal_parsing", "decimal_type", "finite_number"):
-        return Mistake("Enter a number, such as 5 or 0.25.", name)
+        return CardMistake("Enter a number, such as 5 or 0.25.", name)
     if details["type"] == "missing" and name in _LEFT_BLANK:
-        return Mistake(_LEFT_BLANK[name], name)
+        return CardMistake(_LEFT_BLANK[name], name)
     text = str(cause or details["msg"])
     message = _PLAINER.get((name, details["type"]), f"{text[0].upper()}{text[1:]}.")
-    return Mistake(message, name, cause.position if isinstance(cause, FormulaError) else None)
+    return CardMistake(message, name, cause.position if isinstance(cause, FormulaError) else None)
 
 
-def _named_in(name: str, value: Any) -> list[tuple[Kind, str]]:
-    found: dict[tuple[Kind, str], str] = {}
+def _named_in(name: str, value: Any) -> list[tuple[ReferenceKind, str]]:
+    found: dict[tuple[ReferenceKind, str], str] = {}
     renamed(value, lambda kind, code: found.setdefault((kind, code), code), name)
     return list(found)

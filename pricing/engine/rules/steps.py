@@ -15,7 +15,7 @@ from pricing.engine.rules.formula_parser import parse_comparison, parse_formula,
 from pricing.engine.rules.formulas import Node
 
 
-class Kind(StrEnum):
+class ReferenceKind(StrEnum):
     """What a rule can refer to by code."""
 
     LIST = "list"
@@ -47,11 +47,11 @@ Code = Annotated[str, Field(min_length=1)]
 Moment = Annotated[str, _checked_by(lambda text: to_moment(text, UTC, end=True))]
 
 
-class Part(BaseModel):
+class FrozenModel(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
 
 
-class Condition(Part):
+class Condition(FrozenModel):
     """Holds when all that is given holds."""
 
     categories: tuple[Code, ...] = ()
@@ -82,21 +82,21 @@ class Condition(Part):
         return not any(getattr(self, name) for name in type(self).model_fields)
 
 
-class GetPrice(Part):
+class GetPrice(FrozenModel):
     do: Literal["get_price"]
     list: Code
 
 
-class GetCombined(Part):
+class GetCombined(FrozenModel):
     do: Literal["get_combined"]
 
 
-class Adjust(Part):
+class Adjust(FrozenModel):
     do: Literal["adjust"]
     percent: Annotated[Number, Field(ge=-100)]
 
 
-class Calculate(Part):
+class Calculate(FrozenModel):
     do: Literal["calculate"]
     formula: Annotated[str, _checked_by(parse_formula)]
 
@@ -105,7 +105,7 @@ class Calculate(Part):
         return parse_formula(self.formula)
 
 
-class Round(Part):
+class Round(FrozenModel):
     do: Literal["round"]
     step: Annotated[Number, Field(gt=0)] | None = None
     mode: Literal["up", "down", "nearest"] | None = None
@@ -121,12 +121,12 @@ class Round(Part):
         return self
 
 
-class Nest(Part):
+class Nest(FrozenModel):
     do: Literal["nest"]
     rule: Code
 
 
-class Path(Part):
+class Path(FrozenModel):
     when: Condition | None = None
     steps: tuple["Step", ...] = ()
 
@@ -135,12 +135,12 @@ class Path(Part):
         return self.when is None or self.when.is_blank
 
 
-class Branch(Part):
+class Branch(FrozenModel):
     do: Literal["branch"]
     paths: Annotated[tuple[Path, ...], Field(min_length=1)]
 
 
-class Choose(Part):
+class Choose(FrozenModel):
     do: Literal["choose"]
     pick: Literal["lowest", "highest", "first"] = "lowest"
     rules: Annotated[tuple[Code, ...], Field(min_length=1)]
@@ -152,7 +152,7 @@ Step = Annotated[
 Path.model_rebuild()
 
 
-class Rule(Part):
+class Rule(FrozenModel):
     code: str
     name: str = ""
     steps: tuple[Step, ...] = ()
@@ -164,34 +164,34 @@ class Rule(Part):
         return [step.model_dump(mode="json", exclude_defaults=True) for step in self.steps]
 
     @cached_property
-    def references(self) -> tuple[tuple[Kind, str], ...]:
+    def references(self) -> tuple[tuple[ReferenceKind, str], ...]:
         """The kind and code of all that this rule names, not counting what its nested rules name."""
-        found: dict[tuple[Kind, str], str] = {}
+        found: dict[tuple[ReferenceKind, str], str] = {}
         renamed(self.steps_as_data(), lambda kind, code: found.setdefault((kind, code), code))
         return tuple(found)
 
 
 _KINDS = {
-    "list": Kind.LIST,
-    "in_list": Kind.LIST,
-    "rule": Kind.RULE,
-    "rules": Kind.RULE,
-    "categories": Kind.CATEGORY,
-    "skus": Kind.PRODUCT,
-    "groups": Kind.GROUP,
-    "accounts": Kind.ACCOUNT,
-    "customers": Kind.CUSTOMER,
+    "list": ReferenceKind.LIST,
+    "in_list": ReferenceKind.LIST,
+    "rule": ReferenceKind.RULE,
+    "rules": ReferenceKind.RULE,
+    "categories": ReferenceKind.CATEGORY,
+    "skus": ReferenceKind.PRODUCT,
+    "groups": ReferenceKind.GROUP,
+    "accounts": ReferenceKind.ACCOUNT,
+    "customers": ReferenceKind.CUSTOMER,
 }
 
 
-def renamed(data: Any, rename: Callable[[Kind, str], str], field: str = "") -> Any:
+def renamed(data: Any, rename: Callable[[ReferenceKind, str], str], field: str = "") -> Any:
     """Steps as data, with each code that they name replaced by `rename(kind, code)`."""
     if isinstance(data, dict):
         return {key: renamed(value, rename, key) for key, value in data.items()}
     if isinstance(data, list):
         return [renamed(value, rename, field) for value in data]
     if field in ("formula", "compare"):
-        return rename_in_formula(data, lambda function, code: rename(Kind(function), code))
+        return rename_in_formula(data, lambda function, code: rename(ReferenceKind(function), code))
     return rename(_KINDS[field], data) if field in _KINDS else data
 
 

@@ -8,8 +8,8 @@ from pricing.engine.rules.steps import (
     Choose,
     GetCombined,
     GetPrice,
-    Kind,
     Nest,
+    ReferenceKind,
     Rule,
     Step,
 )
@@ -20,7 +20,7 @@ MAX_STEPS = 500
 """The steps and paths of a rule, counting a nested rule's each time that it is named."""
 
 Rules = Mapping[str, Rule]
-Place = tuple[int, ...]
+StepPlace = tuple[int, ...]
 """Where a step is: its index, then for each branch the path's index and the index within it."""
 
 
@@ -58,7 +58,7 @@ def reachable(start: Iterable[Rule], rules: Rules) -> list[Rule]:
     queue = list(found.values())
     for rule in queue:
         for kind, code in rule.references:
-            if kind == Kind.RULE and code not in found:
+            if kind == ReferenceKind.RULE and code not in found:
                 found[code] = rules[code]
                 queue.append(rules[code])
     return queue
@@ -69,7 +69,7 @@ def needs_price(steps: Sequence[Step], rules: Rules) -> bool:
     return all(_uses_price(step, rules) for step in steps)
 
 
-def ignored_steps(steps: Sequence[Step], rules: Rules, within: Place = ()) -> list[Place]:
+def ignored_steps(steps: Sequence[Step], rules: Rules, within: StepPlace = ()) -> list[StepPlace]:
     """The steps whose result a later step drops."""
     start = max((index for index, step in enumerate(steps) if not _uses_price(step, rules)), default=0)
     found = [(*within, index) for index in range(start)]
@@ -79,7 +79,7 @@ def ignored_steps(steps: Sequence[Step], rules: Rules, within: Place = ()) -> li
     return found
 
 
-def show_place(place: Place) -> str:
+def show_place(place: StepPlace) -> str:
     """“step 2, path 1, step 3”."""
     return ", ".join(f"{'path' if at % 2 else 'step'} {index + 1}" for at, index in enumerate(place))
 

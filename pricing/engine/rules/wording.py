@@ -14,20 +14,20 @@ from pricing.engine.rules.steps import (
     Condition,
     GetCombined,
     GetPrice,
-    Kind,
     Nest,
+    ReferenceKind,
     Round,
     Step,
 )
 
-Namer = Callable[[Kind, str], str]
+Namer = Callable[[ReferenceKind, str], str]
 """Gives the name of a list or rule from its code."""
 
 
 def show_step(step: Step, name: Namer) -> str:
     match step:
         case GetPrice():
-            return f"Get price from {name(Kind.LIST, step.list)}"
+            return f"Get price from {name(ReferenceKind.LIST, step.list)}"
         case GetCombined():
             return "Get the shopper's combined price"
         case Adjust():
@@ -40,13 +40,12 @@ def show_step(step: Step, name: Namer) -> str:
             way = {"up": "up to a", "down": "down to a"}.get(step.mode or "", "to the nearest")
             return f"Round {way} multiple of {plain(step.step)}"
         case Nest():
-            return f"Apply rule {name(Kind.RULE, step.rule)}"
+            return f"Apply rule {name(ReferenceKind.RULE, step.rule)}"
         case Branch():
             return "Take the first path that fits"
         case Choose():
-            return (
-                f"Choose the {step.pick} price of {', '.join(name(Kind.RULE, code) for code in step.rules)}"
-            )
+            rules = ", ".join(name(ReferenceKind.RULE, code) for code in step.rules)
+            return f"Choose the {step.pick} price of {rules}"
     assert_never(step)
 
 
@@ -62,7 +61,7 @@ def show_condition(when: Condition | None, name: Namer, zone: tzinfo) -> str:
     }
     parts = [f"{subject} {' or '.join(codes)}" for subject, codes in memberships.items() if codes]
     if when.in_list:
-        parts.append(f"{name(Kind.LIST, when.in_list)} has a price")
+        parts.append(f"{name(ReferenceKind.LIST, when.in_list)} has a price")
     if when.start or when.until:
         parts.append(f"the date is {show_period(when.period(zone), zone)}")
     if when.compare:

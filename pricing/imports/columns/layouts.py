@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pricing.imports.columns.meanings import Roles, assign_roles, column_name
 from pricing.imports.problems import CellError, Problem, ProblemLog, quoted
-from pricing.imports.rows.notation import Range, Spelling, checked_range
+from pricing.imports.rows.notation import Notation, Range, checked_range
 from pricing.imports.tables.table import Table
 
 LAYOUTS = {
@@ -108,7 +108,7 @@ def _check_pairs(roles: Roles, slots: list[Slot], table: Table, log: ProblemLog)
             )
 
 
-def header_ranges(layout: Layout, spelling: Spelling) -> dict[int, Range]:
+def header_ranges(layout: Layout, spelling: Notation) -> dict[int, Range]:
     """The quantities in the headers, by column. Raises CellError."""
     written = {slot.price: slot.quantities for slot in layout.slots if slot.quantities}
     grouped = _has_thousands([end for ends in dict.fromkeys(written.values()) for end in ends if end])

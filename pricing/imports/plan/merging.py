@@ -7,7 +7,7 @@ from datetime import datetime
 from catalog.numbers import plain
 from pricing.engine.editing.edits import (
     Edit,
-    Stored,
+    StoredOffers,
     edited,
     ended,
     merge_offers,
@@ -24,7 +24,7 @@ from pricing.services.errors import some
 
 def product_edits(
     item: Item,
-    stored: Stored,
+    stored: StoredOffers,
     product: ProductRows,
     log: ProblemLog,
     *,
@@ -36,7 +36,7 @@ def product_edits(
         return []
     minimums = sorted({offer.min_quantity for offer in offers})
     if len(minimums) < len(offers) or any(
-        low <= each.first for low in minimums[1:2] for each in item.ladders
+        low <= each.first for low in minimums[1:2] for each in item.sales_units
     ):
         _warn_of_twins(item, product, effective, log)
     if any(low % 1 for low in minimums):
@@ -65,7 +65,7 @@ def _replaces(item: Item, row: Offer, stored: Offer, effective: datetime | None)
     return tier_key(item, row) == tier_key(item, stored) and stored.runs_at(start)
 
 
-def _with_stored_minimum(item: Item, stored: Stored, offer: Offer, effective: datetime | None) -> Offer:
+def _with_stored_minimum(item: Item, stored: StoredOffers, offer: Offer, effective: datetime | None) -> Offer:
     """A row with no quantity changes the price of the first tier, not where that tier starts."""
     for old in stored.values():
         if _replaces(item, offer, old, effective) and offer.covers(old.min_quantity):
@@ -74,7 +74,7 @@ def _with_stored_minimum(item: Item, stored: Stored, offer: Offer, effective: da
 
 
 def _without_deleted(
-    item: Item, stored: Stored, product: ProductRows, effective: datetime | None, log: ProblemLog
+    item: Item, stored: StoredOffers, product: ProductRows, effective: datetime | None, log: ProblemLog
 ) -> list[Offer]:
     left = []
     matched: set[int] = set()
@@ -113,8 +113,8 @@ def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None,
 def _warn_of_fractions(item: Item, product: ProductRows, log: ProblemLog) -> None:
     """2.500 pieces were probably meant to be 2500."""
     for number, offer in zip(product.numbers, product.offers, strict=True):
-        ladder = item.ladder(offer.unit)
-        if offer.min_quantity % 1 and ladder and not ladder.step % 1:
+        sales_unit = item.sales_unit(offer.unit)
+        if offer.min_quantity % 1 and sales_unit and not sales_unit.step % 1:
             message = (
                 f"The tier starts at {plain(offer.min_quantity)}, but the product is sold in whole numbers."
             )

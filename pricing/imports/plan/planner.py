@@ -6,7 +6,7 @@ from contextlib import suppress
 from catalog.models import DEFAULT_UNIT
 from contracts.dates import read_moment
 from pricing import models
-from pricing.engine.editing.edits import Stored, merge_offers
+from pricing.engine.editing.edits import StoredOffers, merge_offers
 from pricing.engine.products import Item
 from pricing.imports.columns.headers import recognise
 from pricing.imports.columns.layouts import Layout
@@ -18,7 +18,7 @@ from pricing.imports.plan.products import Products
 from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
 from pricing.imports.rows.currency import check_assumption, default_currency
 from pricing.imports.rows.names import SiteNames
-from pricing.imports.rows.notation import Spelling
+from pricing.imports.rows.notation import Notation
 from pricing.imports.rows.offers import RowReader
 from pricing.imports.rows.spool import Batch, Spool, must_exist, read_sku
 from pricing.imports.rows.totals import are_totals, is_total_label
@@ -42,7 +42,7 @@ class Planner:
         price_list: models.PriceList,
         table: Table,
         layout: Layout,
-        spelling: Spelling,
+        spelling: Notation,
         options: ImportOptions,
         log: ProblemLog,
         last_product_row: int,
@@ -156,9 +156,11 @@ class Planner:
         self._log.warn("totals", Problem(message, rows[0][0], sku))
         return totals
 
-    def _change(self, sku: str, rows: list[Row], known: Item | None, stored: Stored) -> ProductChange | None:
+    def _change(
+        self, sku: str, rows: list[Row], known: Item | None, stored: StoredOffers
+    ) -> ProductChange | None:
         errors = len(self._log.errors)
-        product = self.reader.read(sku, rows, known.ladders[0].unit if known else DEFAULT_UNIT)
+        product = self.reader.read(sku, rows, known.sales_units[0].code if known else DEFAULT_UNIT)
         if self._may_be_quantities and len(rows) > 1:
             offers = list(zip(product.numbers, product.offers, strict=True))
             if question := hidden_quantity(self._may_be_quantities, sku, rows, offers):

@@ -10,7 +10,7 @@ from catalog.numbers import decimals
 from pricing.engine.products import Item
 from pricing.imports.problems import CellError, Problem, ProblemLog, quoted
 from pricing.imports.rows.names import SiteNames
-from pricing.imports.rows.notation import Spelling
+from pricing.imports.rows.notation import Notation
 from pricing.imports.rows.offers import ProductRows, RowReader
 from pricing.imports.tables.cells import Row, cell_text
 from pricing.imports.tables.table import header_key
@@ -47,7 +47,7 @@ class Products:
         catalog: Catalog,
         names: SiteNames,
         reader: RowReader,
-        spelling: Spelling,
+        spelling: Notation,
         columns: dict[str, int],
         log: ProblemLog,
         *,
@@ -56,7 +56,7 @@ class Products:
         self.creates = Creates()
         self.mistaken: set[str] = set()
         """The SKUs that unknown ones were probably meant to be."""
-        self._catalog, self._vocabulary, self._reader = catalog, names.vocabulary, reader
+        self._catalog, self._vocabulary, self._reader = catalog, names.validator, reader
         self._spelling, self._columns, self._log, self._create = spelling, columns, log, create
 
     def item(self, known: Item | None, product: ProductRows, rows: list[Row]) -> Item | None:
@@ -65,7 +65,7 @@ class Products:
             self._refuse_unknown(product, rows)
             return None
         units = list(dict.fromkeys([offer.unit for offer in product.offers]))
-        extra = [unit for unit in units if known is None or known.ladder(unit) is None]
+        extra = [unit for unit in units if known is None or known.sales_unit(unit) is None]
         if known and extra and not self._create:
             self._refuse_units(known, product, extra)
             return None
@@ -78,7 +78,7 @@ class Products:
         self._note_new(product, places)
         if known and extra:
             self.creates.product_units[known.sku] = extra
-            return known._replace(ladders=known.ladders + self._catalog.ladders(extra))
+            return known._replace(sales_units=known.sales_units + self._catalog.sales_units(extra))
         return item
 
     def _refuse_unknown(self, product: ProductRows, rows: list[Row]) -> None:
@@ -90,7 +90,7 @@ class Products:
                 self._log.errors.append(Problem(message, number, product.sku, option="create_products"))
 
     def _refuse_units(self, item: Item, product: ProductRows, extra: list[str]) -> None:
-        sold_in = ", ".join(ladder.unit for ladder in item.ladders)
+        sold_in = ", ".join(sales_unit.code for sales_unit in item.sales_units)
         rows = {
             n: offer.unit
             for n, offer in zip(product.numbers, product.offers, strict=True)
@@ -123,7 +123,9 @@ class Products:
             message = f"This new product's SKU is very like that of {quoted(near)}, which exists."
             self._log.warn("similar SKUs", Problem(message, rows[0][0], sku))
         self._note_units(places)
-        return Item(sku, self._catalog.ladders(list(places) or [DEFAULT_UNIT], min_order, increment), name)
+        return Item(
+            sku, self._catalog.sales_units(list(places) or [DEFAULT_UNIT], min_order, increment), name
+        )
 
     def _name(self, sku: str, rows: list[Row]) -> str:
         if (column := self._columns.get("name")) is None:

@@ -10,7 +10,7 @@ from pricing.imports.columns.layouts import Layout, find_layout, header_ranges
 from pricing.imports.columns.meanings import column_name, is_price_header, samples
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog
-from pricing.imports.rows.notation import Evidence, Spelling
+from pricing.imports.rows.notation import Evidence, Notation
 from pricing.imports.tables.cells import Cell, Row, as_written
 from pricing.imports.tables.table import Table, WhichSheet, open_table
 
@@ -116,7 +116,7 @@ def gather(evidence: Evidence, layout: Layout, rows: list[Row]) -> None:
         evidence.see_dates([cells[index] for _, cells in rows])
 
 
-def settle(evidence: Evidence, table: Table, options: ImportOptions, reading: Reading) -> Spelling:
+def settle(evidence: Evidence, table: Table, options: ImportOptions, reading: Reading) -> Notation:
     spelling = evidence.spelling(options, table.separator)
     reading.decimal, reading.dates = spelling.mark.value, spelling.order.value
     if evidence.has_tier_cells and reading.layout == "rows":
@@ -124,7 +124,7 @@ def settle(evidence: Evidence, table: Table, options: ImportOptions, reading: Re
     return spelling
 
 
-def _doubts(table: Table, layout: Layout, spelling: Spelling, rows: list[Row]) -> Iterable[Problem]:
+def _doubts(table: Table, layout: Layout, spelling: Notation, rows: list[Row]) -> Iterable[Problem]:
     """The first cell that needs the decimal mark to be given, and the first that needs the date order."""
     doubts: dict[str, Problem] = {}
     try:

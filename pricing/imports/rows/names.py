@@ -7,7 +7,7 @@ from catalog.fields import code_fault
 from catalog.models import DEFAULT_UNIT
 from pricing.imports.problems import CellError, quoted
 from pricing.imports.rows.numbers import keyword
-from pricing.services.changes.validation import Vocabulary
+from pricing.services.changes.validation import OfferValidator
 
 _UNIT_ALIASES = {"kgm": "kg"} | dict.fromkeys(
     ["c62", "h87", "ea", "pc", "pcs", "piece", "pieces"], DEFAULT_UNIT
@@ -47,7 +47,7 @@ class SiteNames:
     """With `create`, a new unit, market or group passes under its first spelling in the file."""
 
     def __init__(self, units: Collection[str], *, create: bool) -> None:
-        self.vocabulary = Vocabulary()
+        self.validator = OfferValidator()
         self._create = create
         self._units = _Codes("unit", set(units), creatable=True, create=create)
 
@@ -73,20 +73,20 @@ class SiteNames:
 
     @cached_property
     def _markets(self) -> _Codes:
-        return _Codes("market", self.vocabulary.markets, creatable=True, create=self._create)
+        return _Codes("market", self.validator.markets, creatable=True, create=self._create)
 
     @cached_property
     def _groups(self) -> _Codes:
-        return _Codes("group", self.vocabulary.groups, creatable=True, create=self._create)
+        return _Codes("group", self.validator.groups, creatable=True, create=self._create)
 
     @cached_property
     def _accounts(self) -> _Codes:
-        return _Codes("account", self.vocabulary.accounts)
+        return _Codes("account", self.validator.accounts)
 
     @cached_property
     def _customers(self) -> _Codes:
-        return _Codes("customer", self.vocabulary.customers)
+        return _Codes("customer", self.validator.customers)
 
     @cached_property
     def _price_types(self) -> _Codes:
-        return _Codes("price type", self.vocabulary.price_types)
+        return _Codes("price type", self.validator.price_types)

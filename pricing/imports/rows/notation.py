@@ -83,11 +83,11 @@ class Evidence:
             if isinstance(cell, str):
                 self._orders[proven_order(cell)] += count
 
-    def spelling(self, options: ImportOptions, separator: str) -> "Spelling":
+    def spelling(self, options: ImportOptions, separator: str) -> "Notation":
         mark = _choose(options.decimal, self._marks)
         if not mark.value and separator == "," and not self._commas:
             mark = Choice("point")  # Where the comma is the decimal mark, it does not part the cells.
-        return Spelling(mark, _choose(options.dates, self._orders))
+        return Notation(mark, _choose(options.dates, self._orders))
 
 
 def _choose(given: str, votes: Counter[str | None]) -> Choice:
@@ -99,7 +99,7 @@ def _choose(given: str, votes: Counter[str | None]) -> Choice:
     return Choice(found[0], unsure=True, tied=votes[found[0]] == votes[found[1]])
 
 
-class Spelling:
+class Notation:
     """Reads cells under one decimal mark and one date order. Every method may raise CellError."""
 
     def __init__(self, mark: Choice, order: Choice) -> None:

@@ -10,7 +10,7 @@ from pricing.engine.offers import Offer, new_offer
 from pricing.imports.columns.layouts import Layout, Slot, header_ranges
 from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
 from pricing.imports.rows.currency import label_signs
-from pricing.imports.rows.notation import Range, Spelling, Tier, checked_range
+from pricing.imports.rows.notation import Notation, Range, Tier, checked_range
 from pricing.imports.rows.numbers import Amount, currency_signs
 from pricing.imports.rows.splits import SplitCheck
 from pricing.imports.rows.terms import Names, Terms, TermsReader, picker
@@ -44,7 +44,7 @@ class RowReader:
         self,
         table: Table,
         layout: Layout,
-        spelling: Spelling,
+        spelling: Notation,
         names: Names,
         currency: Callable[[], str],
         log: ProblemLog,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 from contracts.currencies import known_currencies
 from pricing.engine.offers import MAX_PRECEDENCE
 from pricing.imports.problems import CellError
-from pricing.imports.rows.notation import Memo, Spelling
+from pricing.imports.rows.notation import Memo, Notation
 from pricing.imports.rows.numbers import currency_signs, keyword
 from pricing.imports.tables.cells import Cell, cell_text
 
@@ -44,7 +44,7 @@ class Terms(NamedTuple):
 class TermsReader:
     """Most rows repeat their terms, so each combination of cells is read once."""
 
-    def __init__(self, columns: dict[str, int], spelling: Spelling, names: Names) -> None:
+    def __init__(self, columns: dict[str, int], spelling: Notation, names: Names) -> None:
         self._names = names
         readers: dict[str, Callable[[Cell], Any]] = {
             "currency": _currency,

@@ -10,7 +10,7 @@ from pricing.engine.health.findings import Severity
 from pricing.engine.offers import show_audience
 from pricing.management.base import PricingCommand, moment_or_now
 from pricing.services.health.checking import check_prices
-from pricing.services.health.findings import Found
+from pricing.services.health.findings import PlacedFinding
 
 
 class Command(PricingCommand):
@@ -40,7 +40,7 @@ class Command(PricingCommand):
             raise CommandError(f"{errors:,} of the findings would block a purchase.")
 
 
-def _as_json(found: Found, at: datetime) -> dict[str, Any]:
+def _as_json(found: PlacedFinding, at: datetime) -> dict[str, Any]:
     finding = found.finding
     period = Period(None if finding.period.start == at else finding.period.start, finding.period.end)
     place = {name.removeprefix("price_"): ref.code for name, ref in found.place._asdict().items() if ref}

@@ -10,7 +10,7 @@ from pricing.engine.rules.steps import Round
 from pricing.management.base import PricingCommand, moment_or_now
 from pricing.services.changes.jobs import outcome
 from pricing.services.editing.bulk import submit_bulk
-from pricing.services.editing.bulk_orders import Copy, Order
+from pricing.services.editing.bulk_changes import BulkChange, Copy
 from pricing.services.errors import Refusal, problems
 
 
@@ -43,7 +43,7 @@ class Command(PricingCommand):
         now = timezone.now()
         rounding = {name: options[name] for name in ("step", "ending", "mode") if options[name] is not None}
         try:
-            order = Order(
+            order = BulkChange(
                 selection={"list": options["list"], "currency": options["from_currency"]},
                 action=Copy(
                     to_list=options["to"],

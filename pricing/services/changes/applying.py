@@ -13,7 +13,7 @@ from pricing.engine.offers import Offer
 from pricing.engine.products import Item
 from pricing.services.changes.creation import Creates, create_products
 from pricing.services.changes.publishing import lock_lists, mark_stale, publish
-from pricing.services.changes.validation import Vocabulary
+from pricing.services.changes.validation import OfferValidator
 from pricing.services.data.database import BATCH, with_fresh_statistics
 from pricing.services.data.offer_table import stored_offers, write_offers
 from pricing.services.data.products import Catalog
@@ -120,7 +120,7 @@ class _Writer:
     def __init__(self, price_list: models.PriceList) -> None:
         self.price_list = price_list
         self.catalog = Catalog()
-        self.vocabulary = Vocabulary()
+        self.validator = OfferValidator()
         self.deferred = models.PricingSettings.load().is_deferred
         self.now = timezone.now()
         self.conflicts: list[str] = []
@@ -156,4 +156,4 @@ class _Writer:
 
     def _still_valid(self, item: Item, edits: Sequence[Edit]) -> bool:
         """A unit, market or audience may have gone since the draft was checked."""
-        return not any(after and self.vocabulary.name_faults(item, after) for _, after, _ in edits)
+        return not any(after and self.validator.name_faults(item, after) for _, after, _ in edits)

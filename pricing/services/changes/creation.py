@@ -13,7 +13,7 @@ from catalog.numbers import plain
 from contracts.models import CustomerGroup, Market
 from pricing import models
 from pricing.engine.products import Item
-from pricing.engine.quantities import ladder
+from pricing.engine.quantities import make_sales_unit
 from pricing.services.data.database import among, insert_rows
 from pricing.services.errors import Conflict
 
@@ -38,14 +38,16 @@ class Creates:
 
 def describe_new(item: Item) -> str:
     """The JSON of `Change.new_product`."""
-    ladders = [(each.unit, plain(each.step), plain(each.first)) for each in item.ladders]
-    return json.dumps({"name": item.name, "ladders": ladders})
+    sales_units = [(each.code, plain(each.step), plain(each.first)) for each in item.sales_units]
+    return json.dumps({"name": item.name, "ladders": sales_units})
 
 
 def new_item(sku: str, described: dict[str, Any]) -> Item:
     """The product that `describe_new` described."""
-    ladders = (ladder(unit, 0, Decimal(first), Decimal(step)) for unit, step, first in described["ladders"])
-    return Item(sku, tuple(ladders), described["name"])
+    sales_units = (
+        make_sales_unit(unit, 0, Decimal(first), Decimal(step)) for unit, step, first in described["ladders"]
+    )
+    return Item(sku, tuple(sales_units), described["name"])
 
 
 def create_products(changes: Sequence[models.Change], unit_decimals: dict[str, int]) -> None:
@@ -63,7 +65,9 @@ def create_products(changes: Sequence[models.Change], unit_decimals: dict[str, i
             items.append(new_item(sku, change.new_product))
     columns = ["sku", "name", "unit_id", "min_order", "increment"]
     insert_rows(Product, columns, (_product_row(item, unit_decimals) for item in items))
-    _add_units({item.sku: [each.unit for each in item.ladders[1:]] for item in items if item.ladders[1:]})
+    _add_units(
+        {item.sku: [each.code for each in item.sales_units[1:]] for item in items if item.sales_units[1:]}
+    )
     for sku, pk in products.all():
         waiting[sku].product_id = pk
     by_sku = Product.objects.filter(sku=OuterRef("sku")).order_by().values("pk")
@@ -72,13 +76,13 @@ def create_products(changes: Sequence[models.Change], unit_decimals: dict[str, i
 
 
 def _product_row(item: Item, unit_decimals: dict[str, int]) -> tuple[Any, ...]:
-    default = item.ladders[0]
-    smallest = ladder(default.unit, unit_decimals[default.unit]).step
+    default = item.sales_units[0]
+    smallest = make_sales_unit(default.code, unit_decimals[default.code]).step
     min_order = None if default.first == default.step else default.first
     return (
         item.sku,
         item.name or item.sku,
-        default.unit,
+        default.code,
         min_order,
         None if default.step == smallest else default.step,
     )

@@ -8,11 +8,11 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from pricing import models
-from pricing.engine.editing.edits import Edit, Stored, edited
+from pricing.engine.editing.edits import Edit, StoredOffers, edited
 from pricing.engine.products import Item
 from pricing.models.packing import pack_edits, pack_offers
 from pricing.services.changes.creation import Creates, describe_new
-from pricing.services.changes.validation import Vocabulary
+from pricing.services.changes.validation import OfferValidator
 from pricing.services.data.database import batches, insert_rows
 from pricing.services.errors import Refusal
 
@@ -20,7 +20,7 @@ from pricing.services.errors import Refusal
 class ProductChange(NamedTuple):
     item: Item
     """One with no id is created when the change set is applied."""
-    stored: Stored
+    stored: StoredOffers
     """All its offers in the list that the edits were planned on."""
     edits: Sequence[Edit]
 
@@ -48,11 +48,11 @@ def draft(
         author=user,
         reason=reason,
     )
-    vocabulary = Vocabulary()
+    validator = OfferValidator()
     columns = ["change_set_id", "product_id", "sku", "new_product", "packed_edits", "packed_kept", "kinds"]
     for batch in batches(changes):
-        vocabulary.new_markets, vocabulary.new_groups = set(creates.markets), set(creates.groups)
-        rows = (_row(change_set, change, vocabulary) for change in batch)
+        validator.new_markets, validator.new_groups = set(creates.markets), set(creates.groups)
+        rows = (_row(change_set, change, validator) for change in batch)
         insert_rows(models.Change, columns, filter(None, rows))
     if price_list.provider and change_set.products:
         raise Refusal(f"“{price_list}” takes its prices from a provider, so they cannot be changed here.")
@@ -62,7 +62,7 @@ def draft(
 
 
 def _row(
-    change_set: models.ChangeSet, change: ProductChange, vocabulary: Vocabulary
+    change_set: models.ChangeSet, change: ProductChange, validator: OfferValidator
 ) -> tuple[object, ...] | None:
     """A row of `Change`, counted into `change_set`; None if nothing changes."""
     item, stored = change.item, change.stored
@@ -72,7 +72,7 @@ def _row(
         if after is None:
             change_set.removed += 1
             kinds.add("removed")
-        elif faults := vocabulary.faults(item, after):
+        elif faults := validator.faults(item, after):
             raise Refusal(f"{item.sku}: {' '.join(faults.values())}")
         elif before is None:
             change_set.added += 1

@@ -24,7 +24,7 @@ MOST_TIERS = 6
 EXAMPLES = 3
 
 
-class Entry(NamedTuple):
+class HistoryEntry(NamedTuple):
     """A change set, with the edits of those of its products that are shown."""
 
     change_set: models.ChangeSet
@@ -35,7 +35,7 @@ class Entry(NamedTuple):
         return self.change_set.products - len(self.products)
 
 
-class PriceCourse(NamedTuple):
+class PriceHistory(NamedTuple):
     scopes: list[history.Scope]
     scope: history.Scope
     quantities: list[Decimal]
@@ -49,7 +49,7 @@ def list_history(price_list: models.PriceList) -> QuerySet[models.ChangeSet]:
     return change_sets.select_related("author", "approver").order_by("-applied_at", "-pk")
 
 
-def list_entries(change_sets: Sequence[models.ChangeSet]) -> list[Entry]:
+def list_entries(change_sets: Sequence[models.ChangeSet]) -> list[HistoryEntry]:
     """Each with its first few products."""
     own = models.Change.objects.filter(change_set=OuterRef("pk")).values("pk")
     firsts = models.ChangeSet.objects.filter(pk__in=[each.pk for each in change_sets]).values_list(
@@ -71,7 +71,7 @@ def product_history(item: Item, price_list: models.PriceList | None = None) -> Q
     return changes.select_related(*named).order_by("-change_set__applied_at", "-pk")
 
 
-def product_entries(item: Item, changes: Iterable[models.Change]) -> list[Entry]:
+def product_entries(item: Item, changes: Iterable[models.Change]) -> list[HistoryEntry]:
     return [_entry(change.change_set, [(change, item)]) for change in changes]
 
 
@@ -79,23 +79,23 @@ def lists_with_history(item: Item) -> QuerySet[models.PriceList]:
     return models.PriceList.objects.filter(pk__in=product_history(item).values("change_set__price_list"))
 
 
-def price_course(item: Item, price_list: models.PriceList, *, scope: str = "") -> PriceCourse | None:
+def price_history(item: Item, price_list: models.PriceList, *, scope: str = "") -> PriceHistory | None:
     """The list's price at each tier over time: for the scope with that `scope_key`, or else the widest."""
     with snapshot():
         current = list(stored_offers(price_list.pk, [item.id])[item.id or 0].values())
         changes = list(product_history(item, price_list)[: MOST_CHANGES + 1])
     past = history.states(current, [(_applied_at(c), c.edits) for c in changes[:MOST_CHANGES]])
     scopes = sorted(
-        {history.Scope.of(offer) for state in past for offer in state.offers if item.ladder(offer.unit)},
-        key=lambda each: (each.audience, each.market, each.unit != item.ladders[0].unit, each),
+        {history.Scope.of(offer) for state in past for offer in state.offers if item.sales_unit(offer.unit)},
+        key=lambda each: (each.audience, each.market, each.unit != item.sales_units[0].code, each),
     )
     if not scopes:
         return None
     chosen = next((each for each in scopes if scope_key(each) == scope), scopes[0])
-    starts = history.tier_starts(past, chosen, item.ladder(chosen.unit) or item.ladders[0])
+    starts = history.tier_starts(past, chosen, item.sales_unit(chosen.unit) or item.sales_units[0])
     quantities = sorted(starts[:MOST_TIERS])
     points = history.timeline(past, chosen, quantities, TierMode(price_list.tier_mode))
-    return PriceCourse(
+    return PriceHistory(
         scopes, chosen, quantities, points, len(changes) <= MOST_CHANGES, len(starts) <= MOST_TIERS
     )
 
@@ -104,9 +104,9 @@ def scope_key(scope: history.Scope) -> str:
     return "/".join(scope).rstrip("/")
 
 
-def _entry(change_set: models.ChangeSet, changes: Sequence[tuple[models.Change, Item]]) -> Entry:
+def _entry(change_set: models.ChangeSet, changes: Sequence[tuple[models.Change, Item]]) -> HistoryEntry:
     reviews = (review_change(change_set, change, item, at=change_set.created_at) for change, item in changes)
-    return Entry(change_set, [(each.item, each.edits) for each in reviews])
+    return HistoryEntry(change_set, [(each.item, each.edits) for each in reviews])
 
 
 def _applied_at(change: models.Change) -> datetime:

@@ -12,17 +12,17 @@ from django.db.models import Max, Min, Q
 from catalog.models import Product
 from pricing import models
 from pricing.engine.editing.edits import Edit, edited
-from pricing.engine.editing.price_moves import Move, moves, takes_effect
-from pricing.engine.offers import Shelf
+from pricing.engine.editing.price_moves import PriceMove, moves, takes_effect
+from pricing.engine.offers import OffersByList, ProductOffers
 from pricing.engine.products import Item
-from pricing.engine.quote.context import Visit
-from pricing.engine.quote.pricer import Error, Pricer
+from pricing.engine.quote.context import ShopperContext
+from pricing.engine.quote.pricer import LineError, Pricer
 from pricing.engine.shop import PriceList, Shop, Shopper
 from pricing.services.changes.creation import new_item
 from pricing.services.changes.publishing import site_optimizer
-from pricing.services.changes.reach import Party, Reach
+from pricing.services.changes.reach import Reach, ShopperSet
 from pricing.services.data.database import among, snapshot
-from pricing.services.data.offers import ShelvesByList, entered_shelves, optimized_shelves, skus_by_id
+from pricing.services.data.offers import load_entered_offers, load_optimized_offers, skus_by_id
 from pricing.services.data.price_books import provided
 from pricing.services.data.products import Catalog
 from pricing.services.data.shop import load_rates, load_shop
@@ -35,7 +35,7 @@ class Moved(NamedTuple):
     item: Item
     unit: str
     at: datetime
-    move: Move
+    move: PriceMove
 
 
 @dataclass(frozen=True)
@@ -130,34 +130,46 @@ class _Comparison:
         self.items += [new_item(c.sku, c.new_product) for c in changes if c.new_product and not c.product_id]
         skus = skus_by_id(self.items)
         self.edits = {skus.get(change.product_id or 0, change.sku): change.edits for change in changes}
-        self.others = optimized_shelves(shop.lists.values(), skus)
-        entered = entered_shelves([price_list], skus).get(price_list.code, {})
-        old = {sku: shelf.offers for sku, shelf in entered.items() if shelf}
+        self.others = load_optimized_offers(shop.lists.values(), skus)
+        entered = load_entered_offers([price_list], skus).get(price_list.code, {})
+        old = {sku: product_offers.offers for sku, product_offers in entered.items() if product_offers}
         new = old | {sku: edited(old.get(sku, ()), edits) for sku, edits in self.edits.items()}
         optimize, mode = site_optimizer().optimize, price_list.tier_mode
-        self.states: list[ShelvesByList] = [
-            {price_list.code: {sku: Shelf(mode, optimize(own, mode)) for sku, own in state.items() if own}}
+        self.states: list[OffersByList] = [
+            {
+                price_list.code: {
+                    sku: ProductOffers(mode, optimize(own, mode)) for sku, own in state.items() if own
+                }
+            }
             for state in (old, new)
         ]
 
     def audiences(self) -> frozenset[str]:
-        shelves = (
-            shelf for state in (self.others, *self.states) for own in state.values() for shelf in own.values()
+        offers_by_list = (
+            product_offers
+            for state in (self.others, *self.states)
+            for own in state.values()
+            for product_offers in own.values()
         )
-        return frozenset(offer.audience for shelf in shelves if shelf for offer in shelf.offers)
+        return frozenset(
+            offer.audience
+            for product_offers in offers_by_list
+            if product_offers
+            for offer in product_offers.offers
+        )
 
-    def moved(self, party: Party) -> Iterator[Moved]:
+    def moved(self, party: ShopperSet) -> Iterator[Moved]:
         check = party.check
-        shelves = self.others | self._provided(check.visit)
-        states = [shelves | state for state in self.states]
-        visits: dict[datetime, Visit] = {}
+        offers_by_list = self.others | self._provided(check.context)
+        states = [offers_by_list | state for state in self.states]
+        contexts: dict[datetime, ShopperContext] = {}
         for item in self.items:
             for unit, edits in self._edits_by_unit(item, check.shopper).items():
-                at, ladder = takes_effect(edits, self.price_list, check.span), item.ladder(unit)
-                if at and ladder:
-                    if at not in visits:
-                        visits[at] = Visit(check.shop, replace(check.shopper, at=at))
-                    before, after = (Pricer(visits[at], state, item, ladder) for state in states)
+                at, sales_unit = takes_effect(edits, self.price_list, check.span), item.sales_unit(unit)
+                if at and sales_unit:
+                    if at not in contexts:
+                        contexts[at] = ShopperContext(check.shop, replace(check.shopper, at=at))
+                    before, after = (Pricer(contexts[at], state, item, sales_unit) for state in states)
                     if not any(map(_is_unknown, (before, after))):
                         yield from (Moved(item, unit, at, move) for move in moves(before, after))
 
@@ -176,15 +188,17 @@ class _Comparison:
                 found[unit].append(edit)
         return found
 
-    def _provided(self, visit: Visit) -> ShelvesByList:
+    def _provided(self, context: ShopperContext) -> OffersByList:
         """A provider that has failed is not waited for again."""
         skus = list({sku: None for item in self.items for sku in (item.sku, item.parent) if sku})
         if self.provider_failed:
-            return {code: dict.fromkeys(skus) for code in visit.lists() if visit.shop.lists[code].provider}
-        shelves = provided(visit, skus)
-        self.provider_failed = any(None in own.values() for own in shelves.values())
-        return shelves
+            return {
+                code: dict.fromkeys(skus) for code in context.lists() if context.shop.lists[code].provider
+            }
+        offers_by_list = provided(context, skus)
+        self.provider_failed = any(None in own.values() for own in offers_by_list.values())
+        return offers_by_list
 
 
 def _is_unknown(pricer: Pricer) -> bool:
-    return any(tier.parts[0].value.error == Error.PROVIDER_UNAVAILABLE for tier in pricer.table)
+    return any(tier.parts[0].value.error == LineError.PROVIDER_UNAVAILABLE for tier in pricer.table)

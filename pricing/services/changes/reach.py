@@ -17,7 +17,7 @@ MOST_PARTIES = 30
 
 
 @dataclass
-class Party:
+class ShopperSet:
     """Shoppers on the same terms. The first stands for them all."""
 
     check: ShopperCheck
@@ -42,15 +42,15 @@ class Reach:
                 "username", "account__code", "account__group__code", "group__code"
             )
         }
-        parties: dict[Hashable, Party] = {}
+        parties: dict[Hashable, ShopperSet] = {}
         candidates = self._candidates(list(self._guests(offers)))
         self.is_whole = True
         """False where there are more shoppers, or more kinds of them, than were looked at."""
         for name, audience, check in islice(candidates, MOST_SHOPPERS):
-            if code in check.visit.lists():
+            if code in check.context.lists():
                 key = check.signature(named)
                 if key in parties or len(parties) < MOST_PARTIES:
-                    parties.setdefault(key, Party(check, audience)).names[name] = None
+                    parties.setdefault(key, ShopperSet(check, audience)).names[name] = None
                 else:
                     self.is_whole = False
         self.is_whole &= next(candidates, None) is None

@@ -12,7 +12,7 @@ from django.utils.timezone import get_default_timezone
 
 from catalog.models import DEFAULT_UNIT
 from pricing import models
-from pricing.engine.editing.warnings import Review, review_edits
+from pricing.engine.editing.warnings import ProductReview, review_edits
 from pricing.engine.offers import TierMode
 from pricing.engine.products import Item
 from pricing.services.changes.applying import Progress, changes_in_batches
@@ -32,14 +32,16 @@ SCREENED_ON_SIGHT = 200
 
 def review(
     change_set: models.ChangeSet, *, at: datetime, changes: Sequence[models.Change] | None = None
-) -> Iterator[Review]:
+) -> Iterator[ProductReview]:
     """A review for each of `changes`, such as one page of them; by default for all of the change set's."""
     catalog = Catalog()
     for batch in changes_in_batches(change_set) if changes is None else [changes]:
         yield from _reviews(change_set, batch, catalog, at)
 
 
-def review_change(change_set: models.ChangeSet, change: models.Change, item: Item, *, at: datetime) -> Review:
+def review_change(
+    change_set: models.ChangeSet, change: models.Change, item: Item, *, at: datetime
+) -> ProductReview:
     mode = TierMode(change_set.price_list.tier_mode) if change_set.price_list else TierMode.LOWEST
     return review_edits(item, change.edits, change.kept, mode, at, get_default_timezone())
 
@@ -53,10 +55,10 @@ def items_of(changes: Sequence[models.Change], catalog: Catalog) -> Iterator[Ite
         elif change.new_product:
             yield new_item(change.sku, change.new_product)
         else:
-            yield Item(change.sku, catalog.ladders([DEFAULT_UNIT]), "(deleted)")
+            yield Item(change.sku, catalog.sales_units([DEFAULT_UNIT]), "(deleted)")
 
 
-def warning_kinds(reviewed: Review) -> list[str]:
+def warning_kinds(reviewed: ProductReview) -> list[str]:
     kinds = {finding.kind.value for finding in reviewed.findings}
     return sorted(kinds | {JUMP} if any(edit.suspicion for edit in reviewed.edits) else kinds)
 
@@ -110,7 +112,7 @@ class Rows:
         """How many products have each kind of warning; None for a large change set not yet screened."""
         self.catalog = Catalog()
         self._all = change_set.changes.all()
-        self._on_sight: dict[int, Review] = {}
+        self._on_sight: dict[int, ProductReview] = {}
         if self.warned is None and change_set.products <= SCREENED_ON_SIGHT:
             changes = list(self._all)
             self._on_sight = dict(zip((change.pk for change in changes), self.reviews(changes), strict=True))
@@ -132,7 +134,7 @@ class Rows:
             changes = changes.filter(Q(sku__icontains=word) | named)
         return changes
 
-    def reviews(self, changes: Sequence[models.Change]) -> list[Review]:
+    def reviews(self, changes: Sequence[models.Change]) -> list[ProductReview]:
         """As of when the change set was drafted, so that its record does not shift with time."""
         if self._on_sight:
             return [self._on_sight[change.pk] for change in changes]
@@ -141,6 +143,6 @@ class Rows:
 
 def _reviews(
     change_set: models.ChangeSet, changes: Sequence[models.Change], catalog: Catalog, at: datetime
-) -> Iterator[Review]:
+) -> Iterator[ProductReview]:
     for change, item in zip(changes, items_of(changes, catalog), strict=True):
         yield review_change(change_set, change, item, at=at)

@@ -11,7 +11,7 @@ from pricing.engine.products import Item
 from pricing.services.data.database import among
 
 
-class Vocabulary:
+class OfferValidator:
     """Reads each kind of code once, when an offer first names one. Those given count as known."""
 
     def __init__(self, *, new_markets: Iterable[str] = (), new_groups: Iterable[str] = ()) -> None:
@@ -24,8 +24,8 @@ class Vocabulary:
 
     def name_faults(self, item: Item, offer: Offer) -> dict[str, str]:
         faults = {}
-        if item.ladder(offer.unit) is None or not offer.unit:
-            sold_in = ", ".join(ladder.unit for ladder in item.ladders)
+        if item.sales_unit(offer.unit) is None or not offer.unit:
+            sold_in = ", ".join(sales_unit.code for sales_unit in item.sales_units)
             faults["unit"] = f"{item.sku} is not sold in “{offer.unit}”, only in {sold_in}."
         if offer.market and (fault := self.market_fault(offer.market)):
             faults["market"] = fault
@@ -81,5 +81,5 @@ def stranded_offers(items: Iterable[Item]) -> list[str]:
     return [
         f"{by_id[pk].sku} has prices in “{unit}”. Remove them before it stops being sold in that unit."
         for pk, unit in in_use
-        if by_id[pk].ladder(unit) is None
+        if by_id[pk].sales_unit(unit) is None
     ]

@@ -9,21 +9,21 @@ from catalog.models import Category, Product
 from catalog.search import with_words
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, Store
 from pricing import models
-from pricing.engine.rules.steps import Kind
+from pricing.engine.rules.steps import ReferenceKind
 from pricing.services.data.database import among, is_storable
 from pricing.services.errors import NotFound
 
 M = TypeVar("M", bound=Model)
 
 MODELS: dict[str, type[Model]] = {
-    Kind.LIST: models.PriceList,
-    Kind.CONSTANT: models.Constant,
-    Kind.RULE: models.Rule,
-    Kind.CATEGORY: Category,
-    Kind.PRODUCT: Product,
-    Kind.GROUP: CustomerGroup,
-    Kind.ACCOUNT: Account,
-    Kind.CUSTOMER: Customer,
+    ReferenceKind.LIST: models.PriceList,
+    ReferenceKind.CONSTANT: models.Constant,
+    ReferenceKind.RULE: models.Rule,
+    ReferenceKind.CATEGORY: Category,
+    ReferenceKind.PRODUCT: Product,
+    ReferenceKind.GROUP: CustomerGroup,
+    ReferenceKind.ACCOUNT: Account,
+    ReferenceKind.CUSTOMER: Customer,
     "store": Store,
     "market": Market,
     "contract": Contract,

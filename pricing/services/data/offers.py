@@ -5,15 +5,13 @@ from collections.abc import Iterable, Mapping
 
 from pricing import models
 from pricing.engine.editing.edits import edited
-from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.offers import Offer, OffersByList, ProductOffers, TierMode
 from pricing.engine.products import Item
 from pricing.engine.shop import PriceList
 from pricing.models.packing import unpack_offers
 from pricing.services.changes.publishing import site_optimizer
 from pricing.services.data.database import among
 from pricing.services.data.offer_table import read_offers
-
-ShelvesByList = dict[str, dict[str, Shelf | None]]
 
 
 def skus_by_id(items: Iterable[Item]) -> dict[int, str]:
@@ -22,41 +20,44 @@ def skus_by_id(items: Iterable[Item]) -> dict[int, str]:
     return {pk: sku for pk, sku in pairs if pk and sku}
 
 
-def optimized_shelves(lists: Iterable[PriceList], skus: Mapping[int, str]) -> ShelvesByList:
+def load_optimized_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -> OffersByList:
     """What shoppers are quoted from."""
     codes = {each.id: each.code for each in lists if not each.provider}
-    shelves: ShelvesByList = {code: {} for code in codes.values()}
+    offers_by_list: OffersByList = {code: {} for code in codes.values()}
     modes = {mode.value: mode for mode in TierMode}
     rows = models.OptimizedPrices.objects.filter(price_list__in=list(codes), product__in=among(skus))
     for list_id, product_id, mode, packed in rows.values_list("price_list", "product", "tier_mode", "offers"):
-        shelves[codes[list_id]][skus[product_id]] = Shelf(modes[mode], unpack_offers(packed))
-    return shelves
+        offers_by_list[codes[list_id]][skus[product_id]] = ProductOffers(modes[mode], unpack_offers(packed))
+    return offers_by_list
 
 
-def entered_shelves(lists: Iterable[PriceList], skus: Mapping[int, str]) -> ShelvesByList:
+def load_entered_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -> OffersByList:
     """What editors work on."""
     by_id = {each.id: each for each in lists if not each.provider}
     offers: dict[tuple[int, ...], list[Offer]] = defaultdict(list)
     rows = models.Offer.objects.filter(price_list__in=list(by_id), product__in=among(skus))
     for offer, key in read_offers(rows, "price_list_id", "product_id"):
         offers[key].append(offer)
-    shelves: ShelvesByList = {each.code: {} for each in by_id.values()}
+    offers_by_list: OffersByList = {each.code: {} for each in by_id.values()}
     for (list_id, product_id), own in offers.items():
-        shelves[by_id[list_id].code][skus[product_id]] = Shelf(by_id[list_id].tier_mode, own)
-    return shelves
+        offers_by_list[by_id[list_id].code][skus[product_id]] = ProductOffers(by_id[list_id].tier_mode, own)
+    return offers_by_list
 
 
-def drafted_shelves(
+def load_drafted_offers(
     change_set: models.ChangeSet, price_list: PriceList, skus: Mapping[int, str]
-) -> dict[str, tuple[Shelf, Shelf]]:
+) -> dict[str, tuple[ProductOffers, ProductOffers]]:
     """For the products that a draft touches, their entered and optimized offers once it is applied."""
     changes = list(change_set.changes.filter(product__in=among(skus)))
-    current = entered_shelves([price_list], skus).get(price_list.code, {}) if changes else {}
+    current = load_entered_offers([price_list], skus).get(price_list.code, {}) if changes else {}
     optimize, mode = site_optimizer().optimize, price_list.tier_mode
     result = {}
     for change in changes:
         sku = skus[change.product_id or 0]
-        shelf = current.get(sku)
-        offers = edited(shelf.offers if shelf else (), change.edits)
-        result[sku] = Shelf(mode, offers), Shelf(mode, optimize(offers, mode) if offers else [])
+        product_offers = current.get(sku)
+        offers = edited(product_offers.offers if product_offers else (), change.edits)
+        result[sku] = (
+            ProductOffers(mode, offers),
+            ProductOffers(mode, optimize(offers, mode) if offers else []),
+        )
     return result

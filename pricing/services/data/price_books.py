@@ -6,52 +6,52 @@ from decimal import Decimal
 
 from pricing import models
 from pricing.engine.amounts import Level
+from pricing.engine.offers import OffersByList
 from pricing.engine.products import Item
-from pricing.engine.quote.context import Visit
+from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.explanation import Explanation, explain
 from pricing.engine.quote.pricer import Pricer
-from pricing.engine.shop import Assignment, AssignmentKey, Link, Shop, Shopper
+from pricing.engine.shop import AssignedList, Assignment, AssignmentKey, Shop, Shopper
 from pricing.services.data.database import snapshot
 from pricing.services.data.offers import (
-    ShelvesByList,
-    drafted_shelves,
-    entered_shelves,
-    optimized_shelves,
+    load_drafted_offers,
+    load_entered_offers,
+    load_optimized_offers,
     skus_by_id,
 )
 from pricing.services.data.products import load_items
 from pricing.services.data.shop import load_shop
 from pricing.services.errors import NotAllowed, NotFound
-from pricing.services.providers import provided_shelves
+from pricing.services.providers import provided_offers
 
 
 @dataclass(frozen=True)
-class Book:
+class PriceBook:
     """One shopper's prices. Asking it takes no queries."""
 
-    visit: Visit
+    context: ShopperContext
     items: dict[str, Item]
-    shelves: ShelvesByList
-    entered: ShelvesByList
+    offers_by_list: OffersByList
+    entered: OffersByList
 
     def pricer(self, sku: str, unit: str | None = None) -> Pricer | None:
         """None for a product that is unknown or not sold in `unit`."""
         item = self.items.get(sku)
-        ladder = item and item.ladder(unit)
-        return Pricer(self.visit, self.shelves, item, ladder) if item and ladder else None
+        sales_unit = item and item.sales_unit(unit)
+        return Pricer(self.context, self.offers_by_list, item, sales_unit) if item and sales_unit else None
 
     def explain(self, pricer: Pricer, quantity: Decimal) -> Explanation:
         return explain(pricer, quantity, self.entered)
 
 
-def open_books(
+def load_price_books(
     shoppers: Sequence[Shopper],
     skus: Iterable[str],
     *,
     explained: bool = False,
     only_list: str | None = None,
     draft: models.ChangeSet | None = None,
-) -> list[Book]:
+) -> list[PriceBook]:
     """A book for each shopper, all from one state of the database. Refuses a contract that one may not use.
 
     `explained` also reads the entered offers, so that explanations can name every loser.
@@ -62,32 +62,35 @@ def open_books(
         shop = load_shop(shoppers, lists=[only_list] if only_list else [])
         if only_list:
             shop, shoppers = _alone(shop, only_list, shoppers)
-        visits = [Visit(shop, shopper) for shopper in shoppers]
-        for visit in visits:
-            if not visit.may_use_named_contract:
+        contexts = [ShopperContext(shop, shopper) for shopper in shoppers]
+        for context in contexts:
+            if not context.may_use_named_contract:
                 raise NotAllowed(
-                    f"This shopper may not use the contract “{visit.shopper.contract}” here and now."
+                    f"This shopper may not use the contract “{context.shopper.contract}” here and now."
                 )
         items = load_items(skus)
         ids = skus_by_id(items.values())
-        lists = [shop.lists[code] for code in {code for visit in visits for code in visit.lists()}]
-        shelves = optimized_shelves(lists, ids)
-        entered = entered_shelves(lists, ids) if explained else {}
+        lists = [shop.lists[code] for code in {code for context in contexts for code in context.lists()}]
+        offers_by_list = load_optimized_offers(lists, ids)
+        entered = load_entered_offers(lists, ids) if explained else {}
         for price_list in lists:
             if draft and draft.is_open and price_list.id == draft.price_list_id:
-                for sku, (as_entered, optimized) in drafted_shelves(draft, price_list, ids).items():
+                for sku, (as_entered, optimized) in load_drafted_offers(draft, price_list, ids).items():
                     entered.setdefault(price_list.code, {})[sku] = as_entered
-                    shelves.setdefault(price_list.code, {})[sku] = optimized
-    return [Book(visit, items, shelves | provided(visit, list(ids.values())), entered) for visit in visits]
+                    offers_by_list.setdefault(price_list.code, {})[sku] = optimized
+    return [
+        PriceBook(context, items, offers_by_list | provided(context, list(ids.values())), entered)
+        for context in contexts
+    ]
 
 
-def provided(visit: Visit, skus: Sequence[str]) -> ShelvesByList:
+def provided(context: ShopperContext, skus: Sequence[str]) -> OffersByList:
     """The offers of the running lists that have a provider."""
-    lists = (visit.shop.lists[code] for code in sorted(visit.lists()))
+    lists = (context.shop.lists[code] for code in sorted(context.lists()))
     return {
-        each.code: provided_shelves(each, skus, visit.shopper)
+        each.code: provided_offers(each, skus, context.shopper)
         for each in lists
-        if each.provider and skus and each.runs_at(visit.shopper.at)
+        if each.provider and skus and each.runs_at(context.shopper.at)
     }
 
 
@@ -96,7 +99,7 @@ def _alone(shop: Shop, code: str, shoppers: Sequence[Shopper]) -> tuple[Shop, li
         raise NotFound(f"There is no price list “{code}”.")
     lists = {code: replace(shop.lists[code], active=True, schedule=())}
     assignments: dict[AssignmentKey, Assignment] = {
-        (Level.SYSTEM, None, None): Assignment(Level.SYSTEM, links=(Link(code),))
+        (Level.SYSTEM, None, None): Assignment(Level.SYSTEM, links=(AssignedList(code),))
     }
     return Shop(lists=lists, assignments=assignments, rates=shop.rates, zone=shop.zone), [
         replace(each, contract=None, store=replace(each.store, default_contract=None, asset_store=None))

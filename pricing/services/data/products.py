@@ -12,7 +12,7 @@ from django.db.models.functions import Cast
 from catalog.models import DEFAULT_UNIT, Product, Unit, category_paths
 from catalog.numbers import plain
 from pricing.engine.products import Item
-from pricing.engine.quantities import Ladder, ladder
+from pricing.engine.quantities import SalesUnit, make_sales_unit
 from pricing.services.data.database import BATCH, among
 from pricing.services.errors import NotFound, some
 
@@ -32,7 +32,7 @@ class Catalog:
     def __init__(self) -> None:
         self.unit_decimals = dict(Unit.objects.values_list("code", "decimals"))
         self._paths = category_paths()
-        self._known_ladders = cache(self._stored_ladders)
+        self._known_units = cache(self._stored_units)
 
     def by_sku(self, skus: Iterable[str]) -> dict[str, Item]:
         """Unknown SKUs are left out."""
@@ -73,19 +73,23 @@ class Catalog:
                 min_order = inherited[2] if min_order is None else min_order
                 increment = inherited[3] if increment is None else increment
                 others = other_units.get(parent_id, ()) + others
-        ladders = self._known_ladders((unit or DEFAULT_UNIT, *others), min_order, increment)
-        return Item(sku, ladders, name or sku, parent, self._paths.get(category, ()), pk, parent_id)
+        sales_units = self._known_units((unit or DEFAULT_UNIT, *others), min_order, increment)
+        return Item(sku, sales_units, name or sku, parent, self._paths.get(category, ()), pk, parent_id)
 
-    def _stored_ladders(self, units: tuple[str, ...], *quantities: str | None) -> tuple[Ladder, ...]:
-        return self.ladders(units, *(Decimal(plain(Decimal(text))) if text else None for text in quantities))
+    def _stored_units(self, units: tuple[str, ...], *quantities: str | None) -> tuple[SalesUnit, ...]:
+        return self.sales_units(
+            units, *(Decimal(plain(Decimal(text))) if text else None for text in quantities)
+        )
 
-    def ladders(
+    def sales_units(
         self, units: Iterable[str], min_order: Decimal | None = None, increment: Decimal | None = None
-    ) -> tuple[Ladder, ...]:
+    ) -> tuple[SalesUnit, ...]:
         """The minimum order and the increment belong to the first unit."""
         first, *rest = dict.fromkeys(units)
         decimals = self.unit_decimals
-        return ladder(first, decimals[first], min_order, increment), *(ladder(u, decimals[u]) for u in rest)
+        return make_sales_unit(first, decimals[first], min_order, increment), *(
+            make_sales_unit(u, decimals[u]) for u in rest
+        )
 
 
 def load_items(skus: Iterable[str]) -> dict[str, Item]:

@@ -14,7 +14,7 @@ from pricing import models
 from pricing.engine import contracts, shop
 from pricing.engine.amounts import Level
 from pricing.engine.offers import TierMode
-from pricing.engine.rules.steps import Kind, Rule
+from pricing.engine.rules.steps import ReferenceKind, Rule
 from pricing.services.data.database import among
 from pricing.services.rules.storage import load_rules
 
@@ -40,14 +40,14 @@ def load_shop(shoppers: Sequence[shop.Shopper] | None = None, *, lists: Iterable
     else:
         rules = load_rules(models.Rule.objects.filter(code__in=among(in_use))) if in_use else {}
         codes = {link.price_list for assignment in assignments.values() for link in assignment.links}
-        codes.update(lists, _named(rules, Kind.LIST), filter(None, [cost_list]))
+        codes.update(lists, _named(rules, ReferenceKind.LIST), filter(None, [cost_list]))
         price_lists = models.PriceList.objects.filter(code__in=among(codes))
     return shop.Shop(
         lists=load_lists(price_lists),
         assignments=assignments,
         contracts=found,
         rules=rules,
-        constants=load_constants() if shoppers is None or _named(rules, Kind.CONSTANT) else {},
+        constants=load_constants() if shoppers is None or _named(rules, ReferenceKind.CONSTANT) else {},
         rates=load_rates({each.currency for each in shoppers or () if each.currency != each.store.currency}),
         combining=shop.Combining(settings.combining),
         cost_list=cost_list,
@@ -61,7 +61,7 @@ def load_rates(currencies: Iterable[str]) -> list[shop.Rate]:
     return [shop.Rate(row.base, row.currency, row.rate, row.period) for row in rows]
 
 
-def _named(rules: dict[str, Rule], kind: Kind) -> set[str]:
+def _named(rules: dict[str, Rule], kind: ReferenceKind) -> set[str]:
     return {code for rule in rules.values() for own, code in rule.references if own == kind}
 
 
@@ -83,12 +83,14 @@ def _assignments(shoppers: Sequence[shop.Shopper] | None) -> dict[shop.Assignmen
     if shoppers is not None:
         accounts, groups = _parties(shoppers)
         rows = rows.filter(Q(account=None, group=None) | Q(account__in=accounts) | Q(group__in=groups))
-    links: dict[tuple[Any, ...], list[shop.Link]] = defaultdict(list)
+    links: dict[tuple[Any, ...], list[shop.AssignedList]] = defaultdict(list)
     for account, group, store, fallback, code, merge in rows.values_list(
         "account__code", "group__code", "store__code", "fallback", "lists__price_list__code", "lists__merge"
     ):
         level = Level.ACCOUNT if account else Level.GROUP if group else Level.STORE if store else Level.SYSTEM
-        links[level, account or group, store, fallback] += [shop.Link(code, merge, level)] if code else []
+        links[level, account or group, store, fallback] += (
+            [shop.AssignedList(code, merge, level)] if code else []
+        )
     return {
         (level, owner, store): shop.Assignment(level, owner, store, fallback, tuple(own))
         for (level, owner, store, fallback), own in links.items()

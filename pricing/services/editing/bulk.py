@@ -18,7 +18,7 @@ from contracts.currencies import currency_fault
 from contracts.dates import show_moment
 from pricing import models
 from pricing.engine.editing import bulk
-from pricing.engine.editing.edits import Edit, Stored
+from pricing.engine.editing.edits import Edit, StoredOffers
 from pricing.engine.products import Item
 from pricing.engine.shop import Shop, Shopper, Store
 from pricing.services.changes import jobs
@@ -32,7 +32,7 @@ from pricing.services.data.filters import OfferFilter, not_over_at
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog
 from pricing.services.data.shop import load_rates
-from pricing.services.editing.bulk_orders import AddTiers, Copy, End, Order, Reprice
+from pricing.services.editing.bulk_changes import AddTiers, BulkChange, Copy, EndOffers, Reprice
 from pricing.services.errors import Refusal, some
 from pricing.services.jobs.registry import job_kind
 from pricing.services.jobs.running import Run, start_job
@@ -52,7 +52,7 @@ def count_up_to_large(offers: QuerySet[models.Offer]) -> int:
 
 
 def draft_bulk(
-    order: Order, *, user: User | None, now: datetime, progress: Progress | None = None
+    order: BulkChange, *, user: User | None, now: datetime, progress: Progress | None = None
 ) -> models.ChangeSet:
     """Refuses a price that would fall below zero. `progress` is told of offers, not products."""
     plan = _Plan(order, now)
@@ -65,7 +65,7 @@ def draft_bulk(
     )
 
 
-def start_bulk(order: Order, *, user: User) -> models.Job:
+def start_bulk(order: BulkChange, *, user: User) -> models.Job:
     """Draft it for a person to look at: at once if it is small, else by a worker."""
     large = count_up_to_large(selected_offers(order.selection)) >= jobs.LARGE
     title = f"Bulk change to {order.selection['list']}"
@@ -75,7 +75,7 @@ def start_bulk(order: Order, *, user: User) -> models.Job:
 
 
 @transaction.atomic
-def submit_bulk(order: Order, *, now: datetime) -> models.ChangeSet | None:
+def submit_bulk(order: BulkChange, *, now: datetime) -> models.ChangeSet | None:
     """Draft and submit it with nobody looking, as often as cron likes.
 
     Gives None if there is nothing to change. If just these edits await approval already, gives that
@@ -103,7 +103,7 @@ def submit_bulk(order: Order, *, now: datetime) -> models.ChangeSet | None:
 @transaction.atomic
 def _draft_job(run: Run, order: dict[str, Any]) -> None:
     change_set = draft_bulk(
-        Order(**order), user=run.user, now=timezone.now(), progress=partial(run.progress, "planning")
+        BulkChange(**order), user=run.user, now=timezone.now(), progress=partial(run.progress, "planning")
     )
     if not change_set.products:
         raise Refusal("This would change no price, so no draft was made.")
@@ -116,7 +116,7 @@ def _have_same_edits(*change_sets: models.ChangeSet) -> bool:
     return all(own == other for own, other in zip_longest(*rows))
 
 
-def _target(order: Order) -> models.PriceList:
+def _target(order: BulkChange) -> models.PriceList:
     to_list = order.action.to_list if isinstance(order.action, Copy) else ""
     return find_list(to_list or order.selection.get("list", ""))
 
@@ -124,12 +124,12 @@ def _target(order: Order) -> models.PriceList:
 class _Plan:
     """An order with all that it refers to looked up."""
 
-    def __init__(self, order: Order, now: datetime) -> None:
+    def __init__(self, order: BulkChange, now: datetime) -> None:
         self.order = order
         self.timing = bulk.Timing(now, order.effective)
         self.source, self.target = find_list(order.selection.get("list", "")), _target(order)
         action = order.action
-        since = action.moment if isinstance(action, End) else self.timing.since
+        since = action.moment if isinstance(action, EndOffers) else self.timing.since
         self.offers = selected_offers(order.selection).filter(not_over_at(since))
         self.detail, rate = "", Decimal(1)
         if isinstance(action, Copy):
@@ -158,13 +158,13 @@ class _Plan:
             if progress:
                 progress(done, total)
 
-    def _edits(self, item: Item, selected: Stored, stored: Stored) -> list[Edit]:
+    def _edits(self, item: Item, selected: StoredOffers, stored: StoredOffers) -> list[Edit]:
         action, timing = self.order.action, self.timing
         try:
             match action:
                 case Reprice():
                     return bulk.reprice(selected, self.arithmetic, timing)
-                case End():
+                case EndOffers():
                     return bulk.end_offers(selected, action.moment)
                 case AddTiers():
                     return bulk.generate_tiers(

@@ -16,10 +16,10 @@ from contracts.currencies import DEFAULT_CURRENCY
 from contracts.models import Store
 from contracts.periods import Period
 from pricing import models
-from pricing.engine.editing.edits import Stored
+from pricing.engine.editing.edits import StoredOffers
 from pricing.engine.health.findings import Finding
-from pricing.engine.health.list_checks import check_shelf
-from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.health.list_checks import check_offers
+from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.products import Item
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.filters import running_at
@@ -69,7 +69,7 @@ class When(StrEnum):
         return Q(valid_from__gt=now) if self == When.FUTURE else Q(valid_until__lte=now)
 
 
-class Line(NamedTuple):
+class GridLine(NamedTuple):
     """One row of cells. A product needs several where it has more than one offer at a break."""
 
     terms: Offer
@@ -78,15 +78,15 @@ class Line(NamedTuple):
     """By break, each offer with its id."""
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     item: Item
-    lines: list[Line]
+    lines: list[GridLine]
     findings: list[Finding]
 
 
 @dataclass(frozen=True)
 class Grid:
-    page: Page[Row]
+    page: Page[GridRow]
     breaks: list[Decimal]
     quantity_decimals: int
     every_product: bool
@@ -132,7 +132,7 @@ def read_grid(
         own = stored[item.id or 0]
         shown = {pk: o for pk, o in own.items() if Scope.of(o) == scope and When.of(o, now) == when}
         lines = _lines(shown, scope, when, decimals)
-        rows.append(Row(item, lines, findings_in(price_list, item, own.values(), scope, now)))
+        rows.append(GridRow(item, lines, findings_in(price_list, item, own.values(), scope, now)))
     breaks = {column(Decimal(0), decimals), *(at for row in rows for line in row.lines for at in line.cells)}
     scopes = _sampled_scopes(price_list.offers.all())
     scopes.update(Scope.of(offer) for own in stored.values() for offer in own.values())
@@ -151,8 +151,10 @@ def findings_in(
     price_list: models.PriceList, item: Item, offers: Iterable[Offer], scope: Scope, now: datetime
 ) -> list[Finding]:
     """What the list's check finds in the offers that a shopper in `scope` sees."""
-    shelf = Shelf(TierMode(price_list.tier_mode), [offer for offer in offers if scope.sees(offer)])
-    return check_shelf(item, shelf, now, get_default_timezone())
+    product_offers = ProductOffers(
+        TierMode(price_list.tier_mode), [offer for offer in offers if scope.sees(offer)]
+    )
+    return check_offers(item, product_offers, now, get_default_timezone())
 
 
 def _sampled_scopes(offers: QuerySet[models.Offer]) -> Counter[Scope]:
@@ -160,7 +162,7 @@ def _sampled_scopes(offers: QuerySet[models.Offer]) -> Counter[Scope]:
     return Counter(Scope(currency, unit, market or "", audience) for currency, unit, market, audience in rows)
 
 
-def _lines(offers: Stored, scope: Scope, when: When, decimals: int) -> list[Line]:
+def _lines(offers: StoredOffers, scope: Scope, when: When, decimals: int) -> list[GridLine]:
     """Offers of one precedence and period stay together. Current ones share a line wherever they fit."""
     sets: dict[tuple[int, Period, int], dict[Decimal, tuple[int, Offer]]] = defaultdict(dict)
     repeats: Counter[tuple[int, Period, Decimal]] = Counter()
@@ -175,7 +177,7 @@ def _lines(offers: Stored, scope: Scope, when: When, decimals: int) -> list[Line
             line.update(cells)
         else:
             lines.append((precedence, cells))
-    return [Line(_terms(scope, precedence, cells), cells) for precedence, cells in lines or [(0, {})]]
+    return [GridLine(_terms(scope, precedence, cells), cells) for precedence, cells in lines or [(0, {})]]
 
 
 def _order(pk: int, offer: Offer) -> tuple[object, ...]:

@@ -10,14 +10,14 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from pricing import models
-from pricing.engine.editing.edits import Edit, Stored, edited, tier_key
+from pricing.engine.editing.edits import Edit, StoredOffers, edited, tier_key
 from pricing.engine.health.findings import Finding
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
 from pricing.services.changes.publishing import lock_lists
-from pricing.services.changes.validation import Vocabulary
+from pricing.services.changes.validation import OfferValidator
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog
 from pricing.services.editing.grid import Scope, When, findings_in
@@ -31,7 +31,7 @@ class CellEdit(NamedTuple):
     """Its `before` is what the cell showed. One of `before` and `after` is an offer."""
 
 
-class Sheet(NamedTuple):
+class GridEdits(NamedTuple):
     """What someone has done in one grid."""
 
     cells: Mapping[str, CellEdit]
@@ -41,7 +41,7 @@ class Sheet(NamedTuple):
     """All the offers that the grid showed. Any other in an edited cell is someone else's."""
 
 
-class Clash(NamedTuple):
+class CellConflict(NamedTuple):
     """What a cell holds since someone else changed it: nothing, if they removed the offer."""
 
     offer_id: int | None
@@ -50,9 +50,9 @@ class Clash(NamedTuple):
 
 
 @dataclass
-class Review:
+class GridCheck:
     faults: dict[str, str] = field(default_factory=dict)
-    clashes: dict[str, Clash] = field(default_factory=dict)
+    clashes: dict[str, CellConflict] = field(default_factory=dict)
     changes: list[ProductChange] = field(default_factory=list)
     """What the other cells do."""
     findings: dict[int, list[Finding]] = field(default_factory=dict)
@@ -61,10 +61,10 @@ class Review:
     """None unless it was saved."""
 
 
-def review_sheet(price_list: models.PriceList, sheet: Sheet, *, now: datetime) -> Review:
+def check_grid(price_list: models.PriceList, sheet: GridEdits, *, now: datetime) -> GridCheck:
     ids = {cell.product_id for cell in sheet.cells.values()}
     items, stored = Catalog().by_id(ids), stored_offers(price_list.pk, ids)
-    vocabulary, review = Vocabulary(), Review()
+    validator, review = OfferValidator(), GridCheck()
     scopes = {}
     sound: dict[int, list[Edit]] = defaultdict(list)
     for key, (pk, edit) in sheet.cells.items():
@@ -73,7 +73,7 @@ def review_sheet(price_list: models.PriceList, sheet: Sheet, *, now: datetime) -
             review.faults[key] = "This product has been deleted."
             continue
         scopes[pk] = Scope.of(tier)
-        if edit.after and (faults := vocabulary.faults(items[pk], edit.after)):
+        if edit.after and (faults := validator.faults(items[pk], edit.after)):
             review.faults[key] = " ".join(faults.values())
         elif (clash := _clash(items[pk], stored[pk], edit, tier, sheet, now)) is None:
             sound[pk].append(edit)
@@ -91,13 +91,13 @@ def review_sheet(price_list: models.PriceList, sheet: Sheet, *, now: datetime) -
 
 
 @transaction.atomic
-def save_sheet(
-    price_list: models.PriceList, sheet: Sheet, *, user: User, reason: str, now: datetime
-) -> Review:
+def save_grid(
+    price_list: models.PriceList, sheet: GridEdits, *, user: User, reason: str, now: datetime
+) -> GridCheck:
     """Submit all the cells as one change set, unless the review finds a fault or a clash in any."""
     if not lock_lists(models.PriceList.objects.filter(pk=price_list.pk)):
         raise Conflict(f"“{price_list}” has been deleted, so nothing was saved.")
-    review = review_sheet(price_list, sheet, now=now)
+    review = check_grid(price_list, sheet, now=now)
     if review.faults or review.clashes:
         return review
     review.change_sets = []
@@ -111,12 +111,14 @@ def save_sheet(
     return review
 
 
-def _clash(item: Item, stored: Stored, edit: Edit, tier: Offer, sheet: Sheet, now: datetime) -> Clash | None:
+def _clash(
+    item: Item, stored: StoredOffers, edit: Edit, tier: Offer, sheet: GridEdits, now: datetime
+) -> CellConflict | None:
     if edit.before and stored.get(edit.offer_id or 0) == edit.before:
         return None
     key = tier_key(item, tier)
     rivals = [
-        Clash(pk, offer)
+        CellConflict(pk, offer)
         for pk, offer in stored.items()
         if (pk == edit.offer_id or (pk not in sheet.shown_ids and offer.period.shared_with(tier.period)))
         and tier_key(item, offer) == key
@@ -124,7 +126,7 @@ def _clash(item: Item, stored: Stored, edit: Edit, tier: Offer, sheet: Sheet, no
     ]
     if rivals:
         return min(rivals, key=lambda rival: rival.offer_id != edit.offer_id)
-    return Clash(None, None) if edit.before else None
+    return CellConflict(None, None) if edit.before else None
 
 
 def _same_price(theirs: Offer | None, mine: Offer | None) -> bool:

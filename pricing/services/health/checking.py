@@ -11,19 +11,19 @@ from pricing import models
 from pricing.services.data.codes import find_list
 from pricing.services.data.database import among
 from pricing.services.errors import NotFound
-from pricing.services.health.findings import Found, insert_findings
+from pricing.services.health.findings import PlacedFinding, insert_findings
 from pricing.services.health.list_checks import check_list, refresh_list_findings
-from pricing.services.health.shopper_checks import Inspection
+from pricing.services.health.shopper_checks import ShopCheck
 
 
 def check_prices(
     *, at: datetime, price_list: str | None = None, store: str | None = None, contract: str | None = None
-) -> Iterator[Found]:
+) -> Iterator[PlacedFinding]:
     """The findings from `at` on: of the list, store or contract with that code, or else of everything."""
     if price_list:
         yield from check_list(find_list(price_list), at=at)
         return
-    inspection = Inspection(at=at)
+    inspection = ShopCheck(at=at)
     if store:
         if store not in inspection.stores:
             raise NotFound(f"There is no store “{store}”.")
@@ -61,7 +61,7 @@ def refresh_findings(*, now: datetime) -> bool:
         )
         products = products.filter(Q(pk__in=changed) | Q(parent__in=changed))
         outdated = outdated.filter(Q(product=None) | Q(product__in=products))
-    inspection = Inspection(at=now)
+    inspection = ShopCheck(at=now)
     inspection.add_everything()
     found = [
         *inspection.rule_findings(),

@@ -14,33 +14,33 @@ class Ref(NamedTuple):
     code: str
 
 
-class Place(NamedTuple):
+class FindingPlace(NamedTuple):
     price_list: Ref | None = None
     store: Ref | None = None
     contract: Ref | None = None
     rule: Ref | None = None
 
 
-class Found(NamedTuple):
+class PlacedFinding(NamedTuple):
     finding: Finding
-    place: Place
+    place: FindingPlace
     product_id: int | None = None
 
 
 _COLUMNS = [
-    *(f"{name}_id" for name in (*Place._fields, "product")),
+    *(f"{name}_id" for name in (*FindingPlace._fields, "product")),
     *("kind", "severity", "message", "min_quantity", "max_quantity", "valid_from", "valid_until"),
     *("currency", "unit", "market", "audience"),
 ]
 
 
-def insert_findings(found: Iterable[Found], *, at: datetime) -> None:
+def insert_findings(found: Iterable[PlacedFinding], *, at: datetime) -> None:
     """Store findings from a check at `at`. One that already held then is stored with no start."""
     for batch in batches(found):
         insert_rows(models.Finding, _COLUMNS, (_row(*each, at) for each in batch))
 
 
-def _row(finding: Finding, place: Place, product_id: int | None, at: datetime) -> tuple[object, ...]:
+def _row(finding: Finding, place: FindingPlace, product_id: int | None, at: datetime) -> tuple[object, ...]:
     start, end = finding.period
     return (
         *(ref and ref.id for ref in place),

@@ -7,21 +7,21 @@ from django.db import transaction
 from django.utils.timezone import get_default_timezone
 
 from pricing import models
-from pricing.engine.health.list_checks import check_shelf
-from pricing.engine.offers import Offer, Shelf, TierMode
+from pricing.engine.health.list_checks import check_offers
+from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.products import Item
 from pricing.services.changes.publishing import lock_lists
 from pricing.services.data.database import BATCH, among
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog
-from pricing.services.health.findings import Found, Place, Ref, insert_findings
+from pricing.services.health.findings import FindingPlace, PlacedFinding, Ref, insert_findings
 
 Items = Mapping[int, Item]
 Offers = Mapping[int, Sequence[Offer]]
 """All the offers of some products in one list, by product id."""
 
 
-def check_list(price_list: models.PriceList, *, at: datetime) -> Iterator[Found]:
+def check_list(price_list: models.PriceList, *, at: datetime) -> Iterator[PlacedFinding]:
     for items in _batches(price_list):
         yield from _check(price_list, items, _offers(price_list, items), at)
 
@@ -53,9 +53,11 @@ def _offers(price_list: models.PriceList, items: Items) -> Offers:
     return {pk: list(own.values()) for pk, own in stored_offers(price_list.pk, items).items()}
 
 
-def _check(price_list: models.PriceList, items: Items, offers: Offers, at: datetime) -> Iterator[Found]:
-    place = Place(price_list=Ref(price_list.pk, price_list.code))
+def _check(
+    price_list: models.PriceList, items: Items, offers: Offers, at: datetime
+) -> Iterator[PlacedFinding]:
+    place = FindingPlace(price_list=Ref(price_list.pk, price_list.code))
     mode, zone = TierMode(price_list.tier_mode), get_default_timezone()
     for pk, own in offers.items():
-        for finding in check_shelf(items[pk], Shelf(mode, own), at, zone):
-            yield Found(finding, place, pk)
+        for finding in check_offers(items[pk], ProductOffers(mode, own), at, zone):
+            yield PlacedFinding(finding, place, pk)

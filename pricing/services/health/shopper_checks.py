@@ -14,15 +14,15 @@ from pricing.engine import shop
 from pricing.engine.health.findings import Finding
 from pricing.engine.health.shopper_checks import ShopperCheck, check_rule, rule_gaps
 from pricing.services.data.database import among, snapshot
-from pricing.services.data.offers import optimized_shelves, skus_by_id
+from pricing.services.data.offers import load_optimized_offers, skus_by_id
 from pricing.services.data.products import Catalog
 from pricing.services.data.shop import load_shop
 from pricing.services.data.shoppers import Shoppers
-from pricing.services.health.findings import Found, Place, Ref
-from pricing.services.providers import provided_shelves
+from pricing.services.health.findings import FindingPlace, PlacedFinding, Ref
+from pricing.services.providers import provided_offers
 
 
-class Inspection:
+class ShopCheck:
     """Add the stores and contracts to check, then read `contract_findings` and `product_findings`."""
 
     def __init__(self, *, at: datetime) -> None:
@@ -34,8 +34,8 @@ class Inspection:
             self._groups = dict(Account.objects.values_list("code", "group__code"))
             named = models.Offer.objects.filter(audience__gt="").values_list("audience", flat=True)
             self._audiences = frozenset(named.distinct())
-        self._rule_gaps: dict[Place, list[Finding]] = {}
-        self._checks: dict[Hashable, tuple[ShopperCheck, dict[Place, str]]] = {}
+        self._rule_gaps: dict[FindingPlace, list[Finding]] = {}
+        self._checks: dict[Hashable, tuple[ShopperCheck, dict[FindingPlace, str]]] = {}
 
     def add_everything(self) -> None:
         """A contract that is only a base is checked through those that inherit from it.
@@ -89,15 +89,15 @@ class Inspection:
                     shopper = replace(self._shopper(store, audience), contract=code)
                     self._add(shopper, span, self._place(store, code), audience)
 
-    def rule_findings(self) -> Iterator[Found]:
+    def rule_findings(self) -> Iterator[PlacedFinding]:
         for code, rule in self.shop.rules.items():
-            place = Place(rule=Ref(self._ids[models.Rule][code], code))
-            yield from (Found(finding, place) for finding in check_rule(rule, self.shop.rules))
+            place = FindingPlace(rule=Ref(self._ids[models.Rule][code], code))
+            yield from (PlacedFinding(finding, place) for finding in check_rule(rule, self.shop.rules))
 
-    def contract_findings(self) -> Iterator[Found]:
-        return (Found(finding, place) for place, gaps in self._rule_gaps.items() for finding in gaps)
+    def contract_findings(self) -> Iterator[PlacedFinding]:
+        return (PlacedFinding(finding, place) for place, gaps in self._rule_gaps.items() for finding in gaps)
 
-    def product_findings(self, products: QuerySet[Product]) -> Iterator[Found]:
+    def product_findings(self, products: QuerySet[Product]) -> Iterator[PlacedFinding]:
         """A finding that several shoppers of one store and contract meet is given once, for the first."""
         if not self._checks:
             return
@@ -106,19 +106,19 @@ class Inspection:
         ]
         for items in Catalog().in_batches(products):
             skus = skus_by_id(items)
-            stored = optimized_shelves(lists, skus)
+            stored = load_optimized_offers(lists, skus)
             parents = set(Product.objects.filter(parent__in=among(skus)).values_list("parent", flat=True))
-            found: dict[Found, str] = {}
+            found: dict[PlacedFinding, str] = {}
             for check, places in self._checks.values():
-                shelves = stored | {
-                    each.code: provided_shelves(each, list(skus.values()), check.shopper)
+                offers_by_list = stored | {
+                    each.code: provided_offers(each, list(skus.values()), check.shopper)
                     for each in lists
                     if each.provider and each.code in check.lists
                 }
                 for item in items:
-                    for finding in check.check(item, shelves, needs_price=item.id not in parents):
+                    for finding in check.check(item, offers_by_list, needs_price=item.id not in parents):
                         for place, audience in places.items():
-                            found.setdefault(Found(finding, place, item.id), audience)
+                            found.setdefault(PlacedFinding(finding, place, item.id), audience)
             for each, audience in found.items():
                 yield each._replace(finding=each.finding._replace(audience=audience))
 
@@ -129,13 +129,13 @@ class Inspection:
             return replace(guest, account=code, group=self._groups[code])
         return replace(guest, group=code or None)
 
-    def _place(self, store: shop.Store, contract: str | None) -> Place:
-        return Place(
+    def _place(self, store: shop.Store, contract: str | None) -> FindingPlace:
+        return FindingPlace(
             store=Ref(self._ids[Store][store.code], store.code) if store.code else None,
             contract=Ref(self._ids[Contract][contract], contract) if contract else None,
         )
 
-    def _add(self, shopper: shop.Shopper, span: Period, place: Place, audience: str) -> None:
+    def _add(self, shopper: shop.Shopper, span: Period, place: FindingPlace, audience: str) -> None:
         check = ShopperCheck(self.shop, shopper, span)
         _, places = self._checks.setdefault(check.signature(self._audiences), (check, {}))
         places.setdefault(place, audience)

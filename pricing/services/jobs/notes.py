@@ -13,7 +13,7 @@ from django.core.files.storage import default_storage
 from pricing.models import Job
 
 
-class Step(NamedTuple):
+class JobProgress(NamedTuple):
     stage: str
     done: int
     total: int
@@ -23,16 +23,16 @@ class Step(NamedTuple):
         return min(100, 100 * self.done // self.total) if self.total else None
 
 
-def write_progress(job: Job, step: Step) -> None:
+def write_progress(job: Job, step: JobProgress) -> None:
     default_storage.delete(_name(job, "progress"))
     default_storage.save(_name(job, "progress"), ContentFile(json.dumps(step).encode()))
 
 
-def read_progress(job: Job) -> Step | None:
+def read_progress(job: Job) -> JobProgress | None:
     """None before the first note, and for the moment in which one replaces another."""
     try:
         with default_storage.open(_name(job, "progress")) as file:
-            return Step(*json.load(file))
+            return JobProgress(*json.load(file))
     except (OSError, ValueError):
         return None
 

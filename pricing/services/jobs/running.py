@@ -54,7 +54,7 @@ class Run:
             raise _Interrupted
         if stage != self._stage or time.monotonic() - self._noted_at >= NOTE_SECONDS:
             self._stop_if_cancelled()
-            notes.write_progress(self.job, notes.Step(stage, done, total))
+            notes.write_progress(self.job, notes.JobProgress(stage, done, total))
             self._stage, self._noted_at = stage, time.monotonic()
 
     def finish(self, message: str = "", *, change_set: models.ChangeSet | None = None) -> None:

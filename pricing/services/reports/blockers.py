@@ -16,7 +16,7 @@ NAMED = 3
 _SAME = ("kind", "min_quantity", "max_quantity", "unit", "currency")
 
 
-class Problem(NamedTuple):
+class Blocker(NamedTuple):
     finding: models.Finding
     """The one that comes soonest and lasts longest, which stands for all."""
     places: list[models.Finding]
@@ -27,7 +27,7 @@ class Problem(NamedTuple):
 
 
 class Blockers(NamedTuple):
-    problems: list[Problem]
+    problems: list[Blocker]
     problem_count: int | None
     """None where there are too many errors to tell."""
     error_count: int
@@ -60,7 +60,7 @@ def find_blockers(*, now: datetime, most: int) -> Blockers:
         pk for ids in shown.values() for pk in ids[:NAMED]
     )
     problems = [
-        Problem(named[0], named, len(ids) - len(named), len(products[key]) - 1)
+        Blocker(named[0], named, len(ids) - len(named), len(products[key]) - 1)
         for key, ids in shown.items()
         if (named := [findings[pk] for pk in ids[:NAMED] if pk in findings])
     ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from contracts.models import Account, CustomerGroup
 from pricing.engine import shop
-from pricing.engine.contracts import Contract, Stretch, timeline
+from pricing.engine.contracts import Contract, RulePeriod, timeline
 from pricing.services.data.shop import load_shop
 from pricing.services.data.shoppers import Shoppers
 
@@ -16,7 +16,7 @@ class Timeline(NamedTuple):
     stores: list[shop.Store]
     """The stores whose default contract this is, and whose asset stores make it inherit just so."""
     lineage: list[Contract]
-    stretches: list[Stretch]
+    stretches: list[RulePeriod]
 
 
 class Overview(NamedTuple):

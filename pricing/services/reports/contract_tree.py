@@ -13,7 +13,7 @@ MOST_CONTRACTS = 60
 _NAMED = 3
 
 
-class Branch(NamedTuple):
+class ContractNode(NamedTuple):
     contract: Contract
     depth: int
     parent: Contract | None
@@ -25,13 +25,13 @@ class Branch(NamedTuple):
     more_heirs: int
 
 
-class Tree(NamedTuple):
-    branches: list[Branch]
+class ContractTree(NamedTuple):
+    branches: list[ContractNode]
     """Depth first, the default contract's line before the others."""
     left_out: int
 
 
-def contract_tree(store: Store) -> Tree:
+def contract_tree(store: Store) -> ContractTree:
     defaults = _defaults(store)
     usable = Contract.objects.filter(Q(store=store) | Q(store=None))
     is_base = Exists(Contract.objects.filter(base=OuterRef("pk")))
@@ -58,10 +58,10 @@ def contract_tree(store: Store) -> Tree:
         parent = shown.get(parents[pk] or 0)
         more = totals[pk] - len(named)
         branches.append(
-            Branch(contract, depth, parent, defaults.get(pk, []), named, more, more_heirs.get(pk, 0))
+            ContractNode(contract, depth, parent, defaults.get(pk, []), named, more, more_heirs.get(pk, 0))
         )
         waiting += [(heir, depth + 1) for heir in reversed(children[pk])]
-    return Tree(branches, sum(more_heirs.values()))
+    return ContractTree(branches, sum(more_heirs.values()))
 
 
 def _defaults(store: Store) -> dict[int, list[Store]]:

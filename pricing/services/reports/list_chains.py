@@ -12,19 +12,19 @@ from pricing.services.data.shop import load_shop
 from pricing.services.data.shoppers import Shoppers
 
 
-class Entry(NamedTuple):
+class ChainedList(NamedTuple):
     price_list: shop.PriceList
     merge: bool
     running: bool
 
 
-class Rung(NamedTuple):
+class ChainLevel(NamedTuple):
     """One level of a chain."""
 
     level: Level
     owner: str | None
     """The name of the account or the group."""
-    entries: tuple[Entry, ...] = ()
+    entries: tuple[ChainedList, ...] = ()
     for_one_store: bool = False
     stops: bool = False
     reached: bool = True
@@ -33,7 +33,7 @@ class Rung(NamedTuple):
 class Chain(NamedTuple):
     stores: list[shop.Store]
     """Those that have just this chain."""
-    rungs: tuple[Rung, ...]
+    rungs: tuple[ChainLevel, ...]
     contracts: tuple[str, ...]
     """The names of the running contracts, which decide whether the chain is used."""
     by_lowest_price: bool
@@ -49,24 +49,26 @@ def chains_of(*, at: datetime, audience: str | None = None, store: str | None = 
     codes = {Level.ACCOUNT: first.account, Level.GROUP: first.group}
     names = find_names((level, code) for level, code in codes.items() if code)
     owners = {level: code and names[level].get(code) for level, code in codes.items()}
-    alike: dict[tuple[tuple[Rung, ...], tuple[str, ...]], list[shop.Store]] = defaultdict(list)
+    alike: dict[tuple[tuple[ChainLevel, ...], tuple[str, ...]], list[shop.Store]] = defaultdict(list)
     for shopper in everywhere:
         alike[_rungs(found, shopper, owners), _contracts(found, shopper)].append(shopper.store)
     return [Chain(own, *key, found.combining == shop.Combining.LOWEST) for key, own in alike.items()]
 
 
-def _rungs(found: shop.Shop, shopper: shop.Shopper, owners: dict[Level, str | None]) -> tuple[Rung, ...]:
+def _rungs(
+    found: shop.Shop, shopper: shop.Shopper, owners: dict[Level, str | None]
+) -> tuple[ChainLevel, ...]:
     assignments = {each.level: each for each in found.levels(shopper)}
     rungs, reached = [], True
     for level in Level:
         if level in owners and not owners[level]:
             continue
-        rung = Rung(level, owners.get(level), reached=reached)
+        rung = ChainLevel(level, owners.get(level), reached=reached)
         if assignment := assignments.get(level):
             lists = [(found.lists[link.price_list], link.merge) for link in assignment.links]
             reached = assignment.fallback or level == Level.SYSTEM
             rung = rung._replace(
-                entries=tuple(Entry(each, merge, each.runs_at(shopper.at)) for each, merge in lists),
+                entries=tuple(ChainedList(each, merge, each.runs_at(shopper.at)) for each, merge in lists),
                 for_one_store=level in owners and assignment.store is not None,
                 stops=not reached,
             )

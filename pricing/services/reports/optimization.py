@@ -29,7 +29,7 @@ class Outcome(StrEnum):
     """Not what the default optimizer would make of it, so the reason is not known."""
 
 
-class Pair(NamedTuple):
+class OptimizedOffer(NamedTuple):
     entered: Offer | None
     optimized: list[Offer]
     outcome: Outcome
@@ -38,7 +38,7 @@ class Pair(NamedTuple):
 
 class ProductReport(NamedTuple):
     product: Product
-    pairs: list[Pair]
+    pairs: list[OptimizedOffer]
     is_stale: bool
 
 
@@ -70,7 +70,9 @@ def optimization_report(
     )
 
 
-def pair_up(entered: list[Offer], optimized: list[Offer], mode: TierMode, *, is_stale: bool) -> list[Pair]:
+def pair_up(
+    entered: list[Offer], optimized: list[Offer], mode: TierMode, *, is_stale: bool
+) -> list[OptimizedOffer]:
     """`optimized` is the truth. The default optimizer's reason is given only where it agrees with that."""
     expected = [
         (offer, [offer._replace(valid_from=start, valid_until=end) for start, end in kept], beaten_by)
@@ -78,17 +80,21 @@ def pair_up(entered: list[Offer], optimized: list[Offer], mode: TierMode, *, is_
     ]
     unclaimed = Counter(optimized)
     if unclaimed == Counter(part for _, parts, _ in expected for part in parts):
-        pairs = [Pair(offer, parts, _outcome(offer, parts), rivals) for offer, parts, rivals in expected]
+        pairs = [
+            OptimizedOffer(offer, parts, _outcome(offer, parts), rivals) for offer, parts, rivals in expected
+        ]
         return sorted(pairs, key=_place)
     pairs = []
     for offer in entered:
         if unclaimed[offer]:
             unclaimed[offer] -= 1
-            pairs.append(Pair(offer, [offer], Outcome.KEPT))
+            pairs.append(OptimizedOffer(offer, [offer], Outcome.KEPT))
         else:
-            pairs.append(Pair(offer, [], Outcome.WAITING if is_stale else Outcome.REWRITTEN))
+            pairs.append(OptimizedOffer(offer, [], Outcome.WAITING if is_stale else Outcome.REWRITTEN))
     leftover = Outcome.OUTDATED if is_stale else Outcome.REWRITTEN
-    return sorted([*pairs, *(Pair(None, [offer], leftover) for offer in unclaimed.elements())], key=_place)
+    return sorted(
+        [*pairs, *(OptimizedOffer(None, [offer], leftover) for offer in unclaimed.elements())], key=_place
+    )
 
 
 def _outcome(offer: Offer, parts: list[Offer]) -> Outcome:
@@ -97,7 +103,7 @@ def _outcome(offer: Offer, parts: list[Offer]) -> Outcome:
     return Outcome.CUT if parts else Outcome.DROPPED
 
 
-def _place(pair: Pair) -> tuple[object, ...]:
+def _place(pair: OptimizedOffer) -> tuple[object, ...]:
     offer = pair.entered or pair.optimized[0]
     return (
         offer.currency,

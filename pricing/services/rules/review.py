@@ -8,9 +8,9 @@ from django.db.models import QuerySet
 from django.utils.timezone import get_default_timezone
 
 from pricing import models
-from pricing.engine.rules.cards import Card, Mistake, read_cards
-from pricing.engine.rules.steps import Condition, Kind, Rule, Step
-from pricing.engine.rules.validation import Place, RuleError, ignored_steps, needs_price, reachable
+from pricing.engine.rules.cards import CardMistake, RuleCard, read_cards
+from pricing.engine.rules.steps import Condition, ReferenceKind, Rule, Step
+from pricing.engine.rules.validation import RuleError, StepPlace, ignored_steps, needs_price, reachable
 from pricing.engine.rules.wording import show_condition, show_step
 from pricing.services.data.codes import Names, find_names, noun
 from pricing.services.errors import Refusal
@@ -21,8 +21,8 @@ UNSAVED = ""
 
 
 @dataclass
-class Review:
-    cards: list[Card] = field(default_factory=list)
+class RuleReview:
+    cards: list[RuleCard] = field(default_factory=list)
     names: Names = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     """What is wrong with the rule as a whole."""
@@ -36,13 +36,13 @@ class Review:
         return self.rule is not None and not self.faults
 
     @property
-    def ignored(self) -> list[Place]:
+    def ignored(self) -> list[StepPlace]:
         return ignored_steps(self.rule.steps, self.rules) if self.rule else []
 
     @property
-    def unreachable(self) -> list[Place]:
+    def unreachable(self) -> list[StepPlace]:
         """The paths that come after one that always holds."""
-        closed: set[Place] = set()
+        closed: set[StepPlace] = set()
         found = []
         for card in self.cards:
             if card.place[:-1] in closed:
@@ -55,13 +55,17 @@ class Review:
     def needs_price(self) -> bool:
         return self.rule is not None and needs_price(self.rule.steps, self.rules)
 
-    def name(self, kind: Kind, code: str) -> str:
+    def name(self, kind: ReferenceKind, code: str) -> str:
         return self.names.get(kind, {}).get(code, code)
 
     def title(self, part: Step | Condition) -> str:
         if not isinstance(part, Condition):
             return show_step(part, self.name)
-        kinds = {"categories": Kind.CATEGORY, "groups": Kind.GROUP, "accounts": Kind.ACCOUNT}
+        kinds = {
+            "categories": ReferenceKind.CATEGORY,
+            "groups": ReferenceKind.GROUP,
+            "accounts": ReferenceKind.ACCOUNT,
+        }
         named = {key: [self.name(kind, code) for code in getattr(part, key)] for key, kind in kinds.items()}
         text = show_condition(part.model_copy(update=named), self.name, get_default_timezone())
         return f"{text[0].upper()}{text[1:]}"
@@ -72,22 +76,24 @@ class Uses(NamedTuple):
     rules: QuerySet[models.Rule]
 
 
-def review_steps(steps: Any, *, code: str = UNSAVED) -> Review:
+def review_steps(steps: Any, *, code: str = UNSAVED) -> RuleReview:
     """All that `save_rules` would refuse in `steps`, for the rule that is saved under `code`."""
     try:
         cards = read_cards(steps)
     except RuleError as error:
-        return Review(faults=[str(error)])
-    review = Review(cards, find_names(found[1:] for card in cards for found in card.references))
+        return RuleReview(faults=[str(error)])
+    review = RuleReview(cards, find_names(found[1:] for card in cards for found in card.references))
     saved = load_rules()
     for card in cards:
         for name, kind, named in card.references:
             if named not in review.names[kind]:
                 card.mistakes.append(_unknown(card, name, kind, named))
-            elif kind == Kind.RULE and code in {each.code for each in reachable([saved[named]], saved)}:
+            elif kind == ReferenceKind.RULE and code in {
+                each.code for each in reachable([saved[named]], saved)
+            }:
                 how = "is this rule" if named == code else "applies this rule"
                 message = f"“{review.name(kind, named)}” {how}, and a rule cannot nest itself."
-                card.mistakes.append(Mistake(message, name))
+                card.mistakes.append(CardMistake(message, name))
     if not any(card.mistakes for card in cards):
         try:
             rule = parse_rule(code, steps)
@@ -107,9 +113,12 @@ def summaries(rules: QuerySet[models.Rule]) -> dict[str, list[str]]:
     """By code, each rule's own steps in words."""
     loaded = load_rules(rules)
     named = (
-        each for rule in loaded.values() for each in rule.references if each[0] in (Kind.LIST, Kind.RULE)
+        each
+        for rule in loaded.values()
+        for each in rule.references
+        if each[0] in (ReferenceKind.LIST, ReferenceKind.RULE)
     )
-    review = Review(names=find_names(named))
+    review = RuleReview(names=find_names(named))
     return {code: [review.title(step) for step in rule.steps] for code, rule in loaded.items()}
 
 
@@ -120,9 +129,9 @@ def uses_of(rules: QuerySet[models.Rule]) -> Uses:
     return Uses(dated.order_by("contract__code", "valid_from"), nesting)
 
 
-def _unknown(card: Card, name: str, kind: Kind, code: str) -> Mistake:
+def _unknown(card: RuleCard, name: str, kind: ReferenceKind, code: str) -> CardMistake:
     formula = getattr(card.part, name) if name in ("formula", "compare") else ""
     if call := re.search(rf"""{kind}\s*\(\s*['"]{re.escape(code)}['"]""", formula):
         position = call.start() + 1
-        return Mistake(f"There is no {noun(kind)} “{code}”, at position {position}.", name, position)
-    return Mistake(f"There is no {noun(kind)} “{code}”.", name)
+        return CardMistake(f"There is no {noun(kind)} “{code}”, at position {position}.", name, position)
+    return CardMistake(f"There is no {noun(kind)} “{code}”.", name)

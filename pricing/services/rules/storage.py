@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from contracts.dates import show_period
 from pricing import models
 from pricing.engine.contracts import DatedRule
-from pricing.engine.rules.steps import Kind, Rule, renamed
+from pricing.engine.rules.steps import ReferenceKind, Rule, renamed
 from pricing.engine.rules.validation import RuleError, Rules, check_size, needs_price
 from pricing.services.data.codes import code_of, noun, with_codes
 from pricing.services.data.database import among
@@ -63,7 +63,7 @@ def check_rules(changed: Sequence[Rule]) -> dict[str, Rule]:
     for rule in changed:
         known = _find(rule)
         for kind, code in rule.references:
-            if (kind, code) not in known and not (kind == Kind.RULE and code in rules):
+            if (kind, code) not in known and not (kind == ReferenceKind.RULE and code in rules):
                 raise BadSteps(rule.code, [((), f"there is no {noun(kind)} “{code}”")])
     try:
         for rule in (*changed, *rules.values()):
@@ -117,7 +117,7 @@ def _current(steps: Any, codes: dict[tuple[str, str], str]) -> Any:
     return renamed(steps, lambda kind, code: codes.get((kind, code), code))
 
 
-def _find(rule: Rule) -> dict[tuple[Kind, str], int]:
+def _find(rule: Rule) -> dict[tuple[ReferenceKind, str], int]:
     """The ids of the objects that `rule` names."""
     found = {}
     for kind in dict.fromkeys(kind for kind, _ in rule.references):

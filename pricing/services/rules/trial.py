@@ -4,13 +4,13 @@ from dataclasses import replace
 from decimal import Decimal
 
 from pricing.engine.contracts import Contract, DatedRule
-from pricing.engine.quote.context import Visit
-from pricing.engine.quote.trial import Trial
-from pricing.engine.rules.steps import Kind, Rule
+from pricing.engine.quote.context import ShopperContext
+from pricing.engine.quote.trial import RuleTrial
+from pricing.engine.rules.steps import ReferenceKind, Rule
 from pricing.engine.rules.validation import Rules, reachable
 from pricing.engine.shop import Shopper
 from pricing.services.data.database import snapshot
-from pricing.services.data.offers import optimized_shelves, skus_by_id
+from pricing.services.data.offers import load_optimized_offers, skus_by_id
 from pricing.services.data.price_books import provided
 from pricing.services.data.products import require_items
 from pricing.services.data.shop import load_constants, load_shop
@@ -21,9 +21,14 @@ _CONTRACT = "trial"
 
 def open_trial(
     *, rule: Rule, rules: Rules, shopper: Shopper, sku: str, unit: str = "", incoming: Decimal | None = None
-) -> Trial:
+) -> RuleTrial:
     """As if the shopper had just one contract, with `rule`. `rules` holds it and all that it nests."""
-    named = [code for each in reachable([rule], rules) for kind, code in each.references if kind == Kind.LIST]
+    named = [
+        code
+        for each in reachable([rule], rules)
+        for kind, code in each.references
+        if kind == ReferenceKind.LIST
+    ]
     store = replace(shopper.store, default_contract=None, asset_store=None)
     shopper = replace(shopper, store=store, contract=_CONTRACT)
     with snapshot():
@@ -33,10 +38,12 @@ def open_trial(
             rules=rules,
             constants=load_constants(),
         )
-        visit = Visit(shop, shopper)
+        context = ShopperContext(shop, shopper)
         item = require_items([sku])[sku]
         skus = skus_by_id([item])
-        shelves = optimized_shelves((shop.lists[code] for code in visit.lists()), skus)
-    if (ladder := item.ladder(unit)) is None:
+        offers_by_list = load_optimized_offers((shop.lists[code] for code in context.lists()), skus)
+    if (sales_unit := item.sales_unit(unit)) is None:
         raise Refusal(f"{sku} is not sold in “{unit}”.")
-    return Trial(visit, shelves | provided(visit, list(skus.values())), item, ladder, rule, incoming)
+    return RuleTrial(
+        context, offers_by_list | provided(context, list(skus.values())), item, sales_unit, rule, incoming
+    )

@@ -34,16 +34,16 @@ def dump_setup() -> Json:
     """What `load_setup` turns an empty database into this shop with. Offers are those entered."""
     with snapshot():
         rules = load_rules()
-        data: Json = {"settings": _fields(schema.Settings, models.PricingSettings.load())}
+        data: Json = {"settings": _fields(schema.SettingsEntry, models.PricingSettings.load())}
         for section, model in SECTIONS.items():
             [shape] = get_args(schema.Setup.model_fields[section].annotation)
             rows = _with_links(model).prefetch_related(*_RELATED.get(section, ())).order_by(code_field(model))
             data[section] = [_fields(shape, row) | _parts(row, rules) for row in rows.iterator(2000)]
-        data["rates"] = [_fields(schema.Rate, rate) for rate in models.Rate.objects.all()]
+        data["rates"] = [_fields(schema.RateEntry, rate) for rate in models.Rate.objects.all()]
         assignments = _with_links(models.Assignment).prefetch_related("lists__price_list")
         data["assignments"] = [
-            _fields(schema.Assignment, row)
-            | {"lists": [_fields(schema.AssignedList, e) for e in row.lists.all()]}
+            _fields(schema.AssignmentEntry, row)
+            | {"lists": [_fields(schema.AssignedListEntry, e) for e in row.lists.all()]}
             for row in assignments.order_by("pk")
         ]
     return {section: data[section] for section in schema.Setup.model_fields}
@@ -81,7 +81,7 @@ def _parts(row: Model, rules: Rules) -> Json:
         case models.PriceList():
             offers = read_offers(row.offers.order_by("product__sku", "min_quantity", "pk"), "product__sku")
             return {
-                "schedule": [_fields(schema.Dated, window) for window in row.schedule.all()],
+                "schedule": [_fields(schema.DatedEntry, window) for window in row.schedule.all()],
                 "offers": [OfferData.of(sku, offer).model_dump(mode="json") for offer, (sku,) in offers],
             }
         case models.Constant():
@@ -100,6 +100,6 @@ def _parts(row: Model, rules: Rules) -> Json:
                     "categories": _codes(row.exclude_categories.all()),
                     "skus": _codes(row.exclude_products.all()),
                 },
-                "rules": [_fields(schema.DatedRule, dated) for dated in row.dated_rules.all()],
+                "rules": [_fields(schema.DatedRuleEntry, dated) for dated in row.dated_rules.all()],
             }
     return {}

@@ -133,7 +133,7 @@ class _Loader:
                 self._contract_parts(entry, target)
         target.save()
 
-    def _contract_parts(self, entry: schema.Contract, contract: Contract) -> None:
+    def _contract_parts(self, entry: schema.ContractEntry, contract: Contract) -> None:
         given = entry.model_fields_set
         sets: dict[str, tuple[type[Model], list[str]]] = {}
         for field, model in (("accounts", Account), ("groups", CustomerGroup)):
@@ -166,13 +166,13 @@ class _Loader:
         with at("rules"):
             check_assigned_rules(rules)
 
-    def _rate(self, entry: schema.Rate) -> None:
+    def _rate(self, entry: schema.RateEntry) -> None:
         key = {"base": entry.base, "currency": entry.currency, "valid_from": entry.valid_from}
         for code in (entry.base, entry.currency):
             validate_currency(code)
         self.objects.fill(models.Rate.objects.filter(**key).first() or models.Rate(), entry).save()
 
-    def _assignment(self, entry: schema.Assignment) -> None:
+    def _assignment(self, entry: schema.AssignmentEntry) -> None:
         if entry.account and entry.group:
             raise Refusal("An assignment is for an account or for a group, not both.")
         owners = (("account", Account), ("group", CustomerGroup), ("store", Store))

@@ -10,7 +10,7 @@ from pricing.engine.products import Item
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
 from pricing.services.changes.publishing import listed_products
-from pricing.services.changes.validation import Vocabulary
+from pricing.services.changes.validation import OfferValidator
 from pricing.services.data.database import batches
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import load_items
@@ -36,14 +36,14 @@ def replace_list_offers(
 
 
 def _checked_offers(entries: Sequence[OfferData], items: dict[str, Item]) -> dict[str, list[Offer]]:
-    vocabulary = Vocabulary()
+    validator = OfferValidator()
     offers = defaultdict(list)
     mistakes = []
     for index, entry in enumerate(entries):
         faults = [f"There is no product “{entry.sku}”."]
         if item := items.get(entry.sku):
-            offers[entry.sku].append(offer := entry.as_offer(item.ladders[0].unit))
-            faults = list(vocabulary.faults(item, offer).values())
+            offers[entry.sku].append(offer := entry.as_offer(item.sales_units[0].code))
+            faults = list(validator.faults(item, offer).values())
         mistakes += [f"offers[{index}] ({entry.sku}): {fault}" for fault in faults]
     if mistakes:
         raise Refusal("\n".join(mistakes))

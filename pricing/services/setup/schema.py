@@ -18,35 +18,35 @@ def _checked(code: str) -> str:
 Code = Annotated[str, AfterValidator(_checked)]
 
 
-class Named(Strict):
+class NamedEntry(Strict):
     name: str | None = Field(None, pattern=r"^[^\x00]*$")
 
 
-class Entry(Named):
+class CodedEntry(NamedEntry):
     code: Code
 
 
-class Dated(Strict):
+class DatedEntry(Strict):
     valid_from: Start = Field(None, alias="from")
     valid_until: End = Field(None, alias="until")
 
 
-class Settings(Strict):
+class SettingsEntry(Strict):
     combining: Literal["priority", "lowest"] = "priority"
     calculation: Literal["immediate", "deferred"] = "immediate"
     interval_minutes: int = 15
     cost_list: Code | None = None
 
 
-class Unit(Entry):
+class UnitEntry(CodedEntry):
     decimals: int = 0
 
 
-class Category(Entry):
+class CategoryEntry(CodedEntry):
     parent: Code | None = None
 
 
-class Product(Named):
+class ProductEntry(NamedEntry):
     sku: Code
     category: Code | None = None
     parent: Code | None = None
@@ -56,7 +56,7 @@ class Product(Named):
     increment: Exact | None = None
 
 
-class Store(Entry):
+class StoreEntry(CodedEntry):
     currency: str = DEFAULT_CURRENCY
     market: Code | None = None
     asset_store: Code | None = None
@@ -64,51 +64,51 @@ class Store(Entry):
     tier_display: Literal["all", "first_list"] = "all"
 
 
-class Account(Entry):
+class AccountEntry(CodedEntry):
     group: Code | None = None
 
 
-class Customer(Named):
+class CustomerEntry(NamedEntry):
     username: Code
     account: Code | None = None
     group: Code | None = None
     price_codes: dict[Code, Code] = {}
 
 
-class Rate(Dated):
+class RateEntry(DatedEntry):
     base: str
     currency: str
     rate: Exact
 
 
-class PriceList(Entry):
+class PriceListEntry(CodedEntry):
     active: bool = True
     tier_mode: Literal["lowest", "nearest"] = "lowest"
     provider: str | None = None
     requires_approval: bool = False
-    schedule: list[Dated] = []
+    schedule: list[DatedEntry] = []
     offers: list[OfferData] | None = None
 
 
-class AssignedList(Strict):
+class AssignedListEntry(Strict):
     price_list: Code = Field(alias="list")
     merge: bool = True
 
 
-class Assignment(Strict):
+class AssignmentEntry(Strict):
     account: Code | None = None
     group: Code | None = None
     store: Code | None = None
     fallback: bool = True
-    lists: list[AssignedList] = []
+    lists: list[AssignedListEntry] = []
 
 
-class Constant(Entry):
+class ConstantEntry(CodedEntry):
     value: Exact | None = None
     values: dict[str, Exact] = {}
 
 
-class Rule(Entry):
+class RuleEntry(CodedEntry):
     steps: list[Any] = []
 
 
@@ -117,11 +117,11 @@ class Mentions(Strict):
     skus: list[Code] = []
 
 
-class DatedRule(Dated):
+class DatedRuleEntry(DatedEntry):
     rule: Code
 
 
-class Contract(Entry, Dated):
+class ContractEntry(CodedEntry, DatedEntry):
     store: Code | None = None
     base: Code | None = None
     active: bool = True
@@ -129,23 +129,23 @@ class Contract(Entry, Dated):
     groups: list[Code] = []
     include: Mentions | None = None
     exclude: Mentions | None = None
-    rules: list[DatedRule] = []
+    rules: list[DatedRuleEntry] = []
 
 
 class Setup(Strict):
-    settings: Settings | None = None
-    units: list[Unit] = []
-    markets: list[Entry] = []
-    price_types: list[Entry] = []
-    categories: list[Category] = []
-    products: list[Product] = []
-    stores: list[Store] = []
-    groups: list[Entry] = []
-    accounts: list[Account] = []
-    customers: list[Customer] = []
-    rates: list[Rate] = []
-    price_lists: list[PriceList] = []
-    assignments: list[Assignment] = []
-    constants: list[Constant] = []
-    rules: list[Rule] = []
-    contracts: list[Contract] = []
+    settings: SettingsEntry | None = None
+    units: list[UnitEntry] = []
+    markets: list[CodedEntry] = []
+    price_types: list[CodedEntry] = []
+    categories: list[CategoryEntry] = []
+    products: list[ProductEntry] = []
+    stores: list[StoreEntry] = []
+    groups: list[CodedEntry] = []
+    accounts: list[AccountEntry] = []
+    customers: list[CustomerEntry] = []
+    rates: list[RateEntry] = []
+    price_lists: list[PriceListEntry] = []
+    assignments: list[AssignmentEntry] = []
+    constants: list[ConstantEntry] = []
+    rules: list[RuleEntry] = []
+    contracts: list[ContractEntry] = []

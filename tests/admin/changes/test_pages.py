@@ -6,7 +6,7 @@ from django.urls import reverse
 from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
-from pricing.engine.quantities import ladder
+from pricing.engine.quantities import make_sales_unit
 from pricing.models import Assignment, ChangeSet, PriceList
 from pricing.services.changes import review
 from pricing.services.changes.applying import submit
@@ -81,7 +81,7 @@ def test_a_draft_lists_what_it_creates(as_role):
     offer = Offer(Decimal(3), unit="reel", market="north", audience="group:trade")
     change_set = draft(
         price_list=PriceList(code="fresh"),
-        changes=[ProductChange(Item("NEW", (ladder("reel", 0),), "Wire"), {}, [Edit(None, offer)])],
+        changes=[ProductChange(Item("NEW", (make_sales_unit("reel", 0),), "Wire"), {}, [Edit(None, offer)])],
         source="file",
         user=None,
         creates=Creates(units={"reel": 0}, markets=["north"], groups=["trade"]),

@@ -18,12 +18,12 @@ def address(**gap):
     return link("pricing:fix-gap", **{"sku": "P", "min": 100, "max": 199, **gap})
 
 
-def lacks(client, url):
-    return [option["lack"] for option in client.get(url).context["options"]]
+def list_gaps(client, url):
+    return [option["list_gap"] for option in client.get(url).context["options"]]
 
 
 def click(client, url, way, **fields):
-    return client.post(url, {"key": lacks(client, url)[0].key, "way": way, **fields}, follow=True)
+    return client.post(url, {"key": list_gaps(client, url)[0].key, "way": way, **fields}, follow=True)
 
 
 @pytest.mark.parametrize("where", [{"list": "l"}, {"store": "us"}, {}])
@@ -55,7 +55,7 @@ def test_the_stored_findings_follow_at_once_in_a_small_shop(admin_client):
 def test_a_gap_at_either_end_offers_only_the_neighbour_that_it_has(admin_client):
     one_list("10-99:5")
     options = admin_client.get(address(list="l", min="", max="")).context["options"]
-    assert [(each["lack"].quantities, [way[0] for way in each["ways"]]) for each in options] == [
+    assert [(each["list_gap"].quantities, [way[0] for way in each["ways"]]) for each in options] == [
         ("1–9", ["above"]),
         ("100 or more", ["below"]),
     ]
@@ -92,7 +92,7 @@ def test_a_contracts_gap_leads_to_just_the_lists_that_lack_the_range(admin_clien
         customers=[{"username": "buyer", "account": "acme"}],
     )
     url = address(store="us", contract="c", customer="buyer")
-    found = [(lack.price_list.code, lack.quantities) for lack in lacks(admin_client, url)]
+    found = [(list_gap.price_list.code, list_gap.quantities) for list_gap in list_gaps(admin_client, url)]
     assert found == [("surcharge", "100–149"), ("freight", "150–199")]
     click(admin_client, url, "below")
     click(admin_client, url, "above")
@@ -173,7 +173,7 @@ def test_a_gap_that_no_tier_can_close_gives_its_reason(admin_client):
 
 def test_a_click_on_prices_that_have_changed_does_nothing(admin_client):
     one_list(*GAPPED)
-    [seen] = lacks(admin_client, address(list="l"))
+    [seen] = list_gaps(admin_client, address(list="l"))
     one_list("1-99:650", "200:499")
     response = admin_client.post(address(list="l"), {"key": seen.key, "way": "below"})
     assert "have changed since the page was opened" in response.text
@@ -213,7 +213,7 @@ def test_a_bad_link_is_explained(admin_client, bad):
 def test_it_goes_back_only_to_a_page_of_this_site(admin_client, back, followed):
     one_list(*GAPPED)
     url = address(list="l", next=back)
-    response = admin_client.post(url, {"key": lacks(admin_client, url)[0].key, "way": "below"})
+    response = admin_client.post(url, {"key": list_gaps(admin_client, url)[0].key, "way": "below"})
     assert response.url == (back if followed else url)
 
 

@@ -122,7 +122,7 @@ def test_a_job_whose_worker_died_before_it_began_is_queued_again(start):
 
 def test_a_half_written_progress_note_is_no_progress(start):
     job = start(background=True)
-    notes.write_progress(job, notes.Step("reading", 1, 2))
+    notes.write_progress(job, notes.JobProgress("reading", 1, 2))
     with default_storage.open(f"jobs/{job.key}.progress", "w") as file:
         file.write('["read')
     assert notes.read_progress(job) is None

@@ -10,11 +10,11 @@ from catalog.numbers import grouped
 from contracts.dates import show_moment
 from pricing.engine.editing.bulk import Break
 from pricing.engine.editing.tier_pattern import show_pattern
-from pricing.engine.rules.steps import Number, Part, Round
+from pricing.engine.rules.steps import FrozenModel, Number, Round
 from pricing.engine.rules.wording import show_step
 
 
-class Reprice(Part):
+class Reprice(FrozenModel):
     do: Literal["reprice"] = "reprice"
     percent: Number = Decimal(0)
     amount: Number = Decimal(0)
@@ -24,7 +24,7 @@ class Reprice(Part):
         return f"Change prices by {' and '.join(filter(None, changes))}" if any(changes) else "Round prices"
 
 
-class AddTiers(Part):
+class AddTiers(FrozenModel):
     do: Literal["tiers"] = "tiers"
     pattern: tuple[Break, ...]
     replace: bool = False
@@ -33,7 +33,7 @@ class AddTiers(Part):
         return f"{'Replace the tiers with' if self.replace else 'Add the tiers'} {show_pattern(self.pattern)}"
 
 
-class End(Part):
+class EndOffers(FrozenModel):
     do: Literal["end"] = "end"
     moment: datetime
     """The first moment without the offers."""
@@ -42,7 +42,7 @@ class End(Part):
         return f"End offers on {show_moment(self.moment, end=True)}"
 
 
-class Copy(Part):
+class Copy(FrozenModel):
     do: Literal["copy"] = "copy"
     to_list: str = ""
     """If blank, the same list."""
@@ -55,10 +55,10 @@ class Copy(Part):
         return "Copy prices" + (f" at {_signed(self.percent, '%')}" if self.percent else "")
 
 
-class Order(Part):
+class BulkChange(FrozenModel):
     selection: dict[str, str]
     """The parameters of `OfferFilter`, of which `list` is needed."""
-    action: Annotated[Reprice | AddTiers | End | Copy, Field(discriminator="do")]
+    action: Annotated[Reprice | AddTiers | EndOffers | Copy, Field(discriminator="do")]
     rounding: Round | None = None
     effective: datetime | None = None
     reason: str = ""
