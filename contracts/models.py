@@ -3,10 +3,9 @@ from django.db import models
 
 from catalog.fields import CODE_LENGTH, NAME_LENGTH, Coded, refuse_loop, validate_code
 from catalog.models import Category, Product
+from contracts.audiences import BUILT_IN_PRICE_TYPES, Audience
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.fields import Dated, validate_currency
-
-BUILT_IN_PRICE_TYPES = ("customer", "account", "group")
 
 
 class Market(Coded):
@@ -73,7 +72,7 @@ class PriceCode(models.Model):
         constraints = [models.UniqueConstraint(fields=["customer", "price_type"], name="one_code_per_type")]
 
     def __str__(self) -> str:
-        return f"{self.price_type_id}:{self.code}"
+        return str(Audience(self.price_type_id, self.code))
 
 
 class Store(Coded):

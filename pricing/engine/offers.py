@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from catalog.numbers import digits_fault, plain
+from contracts.audiences import show_audience
 from contracts.currencies import DEFAULT_CURRENCY, currency_fault
 from contracts.periods import Period, show_period
 from pricing.engine.money import show_money
@@ -134,10 +135,6 @@ def _term_faults(terms: tuple[Any, ...]) -> Mapping[str, str]:
     if abs(offer.precedence) > MAX_PRECEDENCE:
         faults["precedence"] = f"The precedence must be within ±{MAX_PRECEDENCE:,}."
     return faults
-
-
-def show_audience(audience: str) -> str:
-    return audience.replace(":", " ", 1) or "everyone"
 
 
 def show_offer(offer: Offer, zone: tzinfo) -> str:

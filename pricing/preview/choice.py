@@ -9,9 +9,9 @@ from django.db.models import Q
 from django.utils.dateparse import date_re
 from django.utils.text import capfirst
 
+from contracts.audiences import show_audience
 from contracts.dates import read_moment, show_moment
 from contracts.models import Contract
-from pricing.engine.offers import show_audience
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.shop import Shopper
 from pricing.services.data.database import among

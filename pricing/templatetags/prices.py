@@ -6,9 +6,9 @@ from decimal import Decimal
 from django import template
 
 from catalog.numbers import grouped, plain
+from contracts.audiences import show_audience
 from contracts.dates import show_moment, show_period
 from pricing.engine.money import show_money
-from pricing.engine.offers import show_audience
 from pricing.engine.quantities import show_range
 
 register = template.Library()

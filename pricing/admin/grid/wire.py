@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from catalog.numbers import grouped, plain
+from contracts.audiences import show_audience
 from contracts.dates import show_period
 from contracts.periods import Period
 from pricing import models
@@ -12,7 +13,7 @@ from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import link
 from pricing.engine.health.findings import Finding, FindingKind
 from pricing.engine.money import show_money, write_amount
-from pricing.engine.offers import Offer, show_audience
+from pricing.engine.offers import Offer
 from pricing.services.editing.grid import Grid, GridLine, GridRow, Scope, When
 
 Json = dict[str, Any]

@@ -8,10 +8,10 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from catalog.models import Product
+from contracts.audiences import show_audience
 from pricing.admin.history import chart
 from pricing.admin.pages import render_page, staff_view
 from pricing.engine.editing.history import Scope
-from pricing.engine.offers import show_audience
 from pricing.engine.products import Item
 from pricing.models import PriceList
 from pricing.services.changes import history

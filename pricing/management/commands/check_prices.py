@@ -4,10 +4,10 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from catalog.numbers import plain
+from contracts.audiences import show_audience
 from contracts.dates import show_period, write_moment
 from contracts.periods import Period
 from pricing.engine.health.findings import Severity
-from pricing.engine.offers import show_audience
 from pricing.management.base import PricingCommand, moment_or_now
 from pricing.services.health.checking import check_prices
 from pricing.services.health.findings import PlacedFinding

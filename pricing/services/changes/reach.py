@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
 
+from contracts.audiences import show_audience
 from contracts.models import Account, Customer
 from contracts.periods import Period
 from pricing.engine.health.shopper_checks import ShopperCheck
-from pricing.engine.offers import Offer, show_audience
+from pricing.engine.offers import Offer
 from pricing.engine.shop import Shop, Shopper, Store
 from pricing.services.data.shoppers import Shoppers
 
