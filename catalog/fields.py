@@ -16,7 +16,7 @@ _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def code_fault(code: str) -> str | None:
-    """Why `code` cannot be a code or a SKU, worded to follow its name."""
+    """Why `code` cannot be a code or a SKU, such as “is blank”; None if it can."""
     if not code:
         return "is blank"
     if len(code) > CODE_LENGTH:
@@ -37,7 +37,7 @@ def validate_digits(number: Decimal) -> None:
 
 
 class ExactFormField(forms.DecimalField):
-    """Shows 7.5, not 7.500000000, and refuses digits that cannot be stored.
+    """A box for a price, quantity or rate. It shows 7.5, not 7.500000000, and refuses what cannot be stored.
 
     It is always a text box: a browser's number box drops a decimal comma, and sends 25 for 2,5.
     """

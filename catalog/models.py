@@ -1,3 +1,5 @@
+"""Units, categories and products, as they are stored."""
+
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -14,6 +16,8 @@ MAX_UNIT_DECIMALS = 6
 
 
 class Unit(Coded):
+    """What a quantity counts, such as `each`, `kg` or `box`."""
+
     decimals = models.PositiveSmallIntegerField(
         default=0,
         validators=[MaxValueValidator(MAX_UNIT_DECIMALS)],
@@ -35,6 +39,8 @@ class Unit(Coded):
 
 
 class Category(Coded):
+    """A branch of the tree that products are sorted into."""
+
     parent = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="children")
 
     class Meta(Coded.Meta):
@@ -68,6 +74,8 @@ class ProductQuerySet(models.QuerySet["Product"]):
 
 
 class Product(models.Model):
+    """Something that is sold. One with a `parent` is a variant, and takes from it what it lacks."""
+
     sku = models.CharField("SKU", max_length=CODE_LENGTH, unique=True, validators=[validate_code])
     name = models.CharField(max_length=NAME_LENGTH, blank=True)
     category = models.ForeignKey(

@@ -1,4 +1,4 @@
-"""The bounds and spellings of the exact numbers that Tierbook stores."""
+"""The limits of the exact numbers that Tierbook stores, and how they are written as text."""
 
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -35,7 +35,7 @@ def decimals(number: Decimal) -> int:
 
 
 def digits_fault(number: Decimal) -> str | None:
-    """Why `number` cannot be stored exactly, worded to follow its name; None if it can."""
+    """Why `number` cannot be stored exactly, such as “has more than 9 decimals”; None if it can."""
     if not number.is_finite():
         return "is not a number"
     if number and number.adjusted() >= MAX_DIGITS:

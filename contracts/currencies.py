@@ -1,4 +1,4 @@
-"""What CLDR knows of currencies."""
+"""Currency codes, decimals and symbols, from the Unicode locale data that Babel ships."""
 
 from functools import cache
 

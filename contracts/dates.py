@@ -13,6 +13,11 @@ def read_moment(value: str | date | None, *, end: bool = False) -> datetime | No
     return None if value is None else to_moment(value, get_default_timezone(), end=end)
 
 
+def local_moment(moment: datetime | None, *, end: bool = False) -> date | None:
+    """`moment` as a spreadsheet's cell holds it: a date if it is the edge of a day, else the local time."""
+    return moment and from_moment(moment, get_default_timezone(), end=end)
+
+
 def write_moment(moment: datetime | None, *, end: bool = False) -> str | None:
     """The ISO text that `read_moment` reads back as `moment`."""
     return None if moment is None else from_moment(moment, get_default_timezone(), end=end).isoformat()

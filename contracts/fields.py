@@ -21,6 +21,8 @@ def validate_currency(code: str) -> None:
 
 
 class MomentInput(UnfoldAdminTextInputWidget):
+    """A text box for a date, or a date and time."""
+
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__({"placeholder": "YYYY-MM-DD", "autocomplete": "off", **(attrs or {})})
 

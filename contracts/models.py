@@ -1,3 +1,5 @@
+"""Stores, markets, groups, accounts, customers and contracts, as they are stored."""
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -9,14 +11,16 @@ from contracts.fields import Dated, validate_currency
 
 
 class Market(Coded):
-    pass
+    """A country or region that an offer can be limited to."""
 
 
 class CustomerGroup(Coded):
-    pass
+    """Accounts or customers who are priced alike, such as the trade."""
 
 
 class Account(Coded):
+    """A company that buys."""
+
     group = models.ForeignKey(
         CustomerGroup,
         models.PROTECT,
@@ -28,6 +32,8 @@ class Account(Coded):
 
 
 class Customer(models.Model):
+    """A person who signs in to a store, usually for an account."""
+
     username = models.CharField(max_length=CODE_LENGTH, unique=True, validators=[validate_code])
     name = models.CharField(max_length=NAME_LENGTH, blank=True)
     account = models.ForeignKey(Account, models.PROTECT, null=True, blank=True, related_name="customers")
@@ -76,6 +82,8 @@ class PriceCode(models.Model):
 
 
 class Store(Coded):
+    """A shop front, with a currency, a market and perhaps a default contract."""
+
     class TierDisplay(models.TextChoices):
         ALL = "all", "Every break"
         FIRST_LIST = "first_list", "Only the tiers of the rule's first list"
@@ -112,6 +120,8 @@ class Store(Coded):
 
 
 class Contract(Coded, Dated):
+    """An agreement with some accounts or groups, for some products and a period. `pricing` adds its rules."""
+
     active = models.BooleanField(default=True)
     store = models.ForeignKey(
         Store,

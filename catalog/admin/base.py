@@ -1,18 +1,22 @@
-"""What the pages of products, shoppers and the like have in common."""
+"""The base of the admin pages of products, accounts and the like, and counts for their lists."""
 
 from collections.abc import Iterable
 from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Field, Model, QuerySet
+from django.db.models import Field, Func, IntegerField, Model, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 from unfold.admin import ModelAdmin
 
 from catalog.admin.deletion import Dependants
 
 
 class RecordAdmin(ModelAdmin):
+    """A model's admin pages, with hints for an empty list and a delete page that counts its dependants."""
+
     search_fields: tuple[str, ...] = ("code", "name")
     change_list_template = "catalog/change_list.html"
     delete_confirmation_template = "catalog/delete_confirmation.html"
@@ -60,3 +64,15 @@ class RecordAdmin(ModelAdmin):
         dependants = Dependants(records, leaves_sets=self.leaves_sets)
         obstacles = [*self.reasons_to_keep(records), *dependants.obstacles()]
         return ([], {}, set(), obstacles) if obstacles else (dependants.names(), dependants.lost(), set(), [])
+
+
+def count_of(rows: QuerySet[Any], field: str) -> Subquery:
+    """How many of `rows` point at each record. Unlike a join, it is worked out only for the rows shown."""
+    own = rows.filter(**{field: OuterRef("pk")}).order_by()
+    return Subquery(own.values(count=Func("pk", function="COUNT", output_field=IntegerField())))
+
+
+def count_link(count: int, model: str, **query: object) -> str:
+    """`count`, as a link to the list of `model` ("catalog_product") with that filter."""
+    address = reverse(f"admin:{model}_changelist", query={name: str(value) for name, value in query.items()})
+    return format_html('<span class="tb"><a href="{}">{}</a></span>', address, f"{count:,}") if count else "0"

@@ -1,3 +1,5 @@
+"""The admin pages of categories, which are listed as a tree."""
+
 from collections import Counter
 from typing import Any
 
@@ -7,14 +9,14 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from unfold.views import ChangeList
 
-from catalog.admin.columns import count_link
+from catalog.admin.base import count_link
 from catalog.admin.transfer import TransferAdmin
 from catalog.models import Category, Product, category_paths
 from catalog.resources import CategoryResource
 
 
 class TreeList(ChangeList):
-    """Puts each category under its parent, and gives it a `trail` of its ancestors' names."""
+    """The list of categories, each under its parent and with a `trail` of its ancestors' names."""
 
     def get_results(self, request: HttpRequest) -> None:
         super().get_results(request)
@@ -36,6 +38,7 @@ class TreeList(ChangeList):
 
 
 def _product_totals(paths: dict[int, tuple[str, ...]]) -> Counter[str]:
+    """By a category's code, how many products and variants are in it or under it."""
     products = Product.objects.order_by()
     totals: Counter[str] = Counter()
     for counts in (

@@ -13,6 +13,8 @@ _LISTED = 50
 
 
 class Dependants:
+    """The rows of other tables that point at `records`. For `leaves_sets`, see `RecordAdmin`."""
+
     def __init__(self, records: QuerySet[Any], *, leaves_sets: bool) -> None:
         self.records = records
         self.leaves_sets = leaves_sets

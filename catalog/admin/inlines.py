@@ -10,7 +10,7 @@ from unfold.admin import TabularInline
 
 
 class LoadedChoice(AutocompleteSelect):
-    """Shows the choice that its row has already loaded, where Django would look it up again."""
+    """An autocomplete box that shows the choice which its row has loaded, with no query of its own."""
 
     loaded: dict[str, Model] = {}
     placeholder = ""
@@ -27,6 +27,8 @@ class LoadedChoice(AutocompleteSelect):
 
 
 class RowForm(forms.ModelForm[Any]):
+    """One row of a `RowInline`. It hands its linked records to its `LoadedChoice` boxes."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name, field in self.fields.items():
@@ -36,6 +38,8 @@ class RowForm(forms.ModelForm[Any]):
 
 
 class RowInline(TabularInline):
+    """A table of rows with autocomplete boxes, drawn in a fixed number of queries."""
+
     form: type[RowForm] = RowForm
     extra = 0
 
@@ -49,7 +53,7 @@ class RowInline(TabularInline):
 
 
 class PartOfOwner:
-    """For an inline whose rows are part of the record, so that the record's permissions cover them."""
+    """A mixin that lets the permissions of a record cover the rows of its inline."""
 
     parent_model: type[Model]
 

@@ -1,3 +1,5 @@
+"""The admin pages of products, and of the units that they are sold in."""
+
 from copy import copy
 from typing import Any
 
@@ -9,17 +11,19 @@ from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
-from catalog.admin.columns import count_link, count_of
+from catalog.admin.base import RecordAdmin, count_link, count_of
 from catalog.admin.transfer import TransferAdmin
-from catalog.models import DEFAULT_UNIT, Category, Product
+from catalog.models import DEFAULT_UNIT, Category, Product, Unit
 from catalog.numbers import grouped
 from catalog.resources import ProductResource
-from catalog.resources.signals import UNIT_FIELDS, objections_to_units
 from catalog.search import with_words
+from catalog.signals import UNIT_FIELDS, objections_to_units
+
+BUILT_IN_UNITS = (DEFAULT_UNIT, "kg")
 
 
 class CategoryFilter(AutocompleteSelectFilter):
-    """A category stands for all that is under it, variants too."""
+    """Narrows the list to the products and variants in a category or under it."""
 
     def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Product]:
         chosen = self.value()
@@ -29,6 +33,8 @@ class CategoryFilter(AutocompleteSelectFilter):
 
 
 class ProductForm(forms.ModelForm[Product]):
+    """A product's form, which refuses a change of units that would strand its prices."""
+
     def full_clean(self) -> None:
         """Tries a change of units and takes it back, since variants and prices depend on the result."""
         super().full_clean()
@@ -95,3 +101,14 @@ class ProductAdmin(TransferAdmin):
         if not product.variant_total:
             return None
         return count_link(product.variant_total, "catalog_product", parent__id__exact=product.pk)
+
+
+@admin.register(Unit)
+class UnitAdmin(RecordAdmin):
+    list_display = ("code", "name", "decimals")
+    fields = ("code", "name", "decimals")
+    fixed_field = "code"
+    empty_hint = "Add the units that you sell in, such as metres or boxes."
+
+    def reasons_to_keep(self, records: QuerySet[Unit]) -> list[str]:
+        return [f"The unit “{unit.code}” is built in." for unit in records.filter(code__in=BUILT_IN_UNITS)]

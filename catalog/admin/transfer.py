@@ -1,26 +1,74 @@
-"""django-import-export's screens, on the price files' reader and with its lenient defaults shut."""
+"""The import and export pages for records: django-import-export's, with the price files' reader."""
 
 from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import ValidationError
 from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from import_export.admin import ImportExportMixin
-from import_export.forms import ExportForm
+from import_export.forms import ConfirmImportForm, ExportForm, ImportForm
 from import_export.tmp_storages import MediaStorage
 
 from catalog.admin.base import RecordAdmin
-from catalog.admin.transfer_forms import ConfirmForm, UploadForm
-from catalog.resources.report import Report
-from catalog.resources.sheets import Choices, formats
+from catalog.resources.reader import ReadingChoices, formats
+from catalog.resources.report import ImportReport
 
+MAX_MEGABYTES = 50
 _KEPT_FOR = timedelta(days=1)
+_FROM_FILE = ("", "Work it out from the file")
+
+
+class ReadingChoicesForm(forms.Form):
+    """The boxes under “How to read the file”, one for each field of `ReadingChoices`."""
+
+    ignore_unknown = forms.BooleanField(label="Ignore the columns that are not known", required=False)
+    decimal = forms.ChoiceField(
+        label="Decimal mark",
+        choices=[_FROM_FILE, ("point", "Point: 1,234.5"), ("comma", "Comma: 1.234,5")],
+        required=False,
+    )
+    dates = forms.ChoiceField(
+        label="Date order",
+        choices=[_FROM_FILE, ("dmy", "Day first: 30/06/2030"), ("mdy", "Month first: 06/30/2030")],
+        required=False,
+    )
+    encoding = forms.CharField(required=False, max_length=40, help_text="Such as windows-1252.")
+    sheet = forms.CharField(required=False, max_length=100, help_text="Its name or number.")
+
+    def choice_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in ReadingChoicesForm.base_fields]
+
+
+class RecordUploadForm(ImportForm, ReadingChoicesForm):
+    """The first step of an import: the file, and how to read it."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["format"].widget = forms.HiddenInput()
+        self.fields["import_file"].label = "File"
+        self.fields["import_file"].help_text = f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MEGABYTES} MB."
+
+    def clean_import_file(self) -> UploadedFile:
+        file = self.cleaned_data["import_file"]
+        if file.size > MAX_MEGABYTES * 1024 * 1024:
+            raise ValidationError(f"The file is past the limit of {MAX_MEGABYTES} MB. Split it.")
+        return file
+
+
+class RecordConfirmForm(ConfirmImportForm, ReadingChoicesForm):
+    """The second step: hidden fields that carry the file's name and the choices past the preview."""
+
+    format = forms.ChoiceField(choices=[("0", "")])
+    resource = forms.ChoiceField(choices=[("0", "")], required=False)
 
 
 class WaitingFile(MediaStorage):
@@ -36,9 +84,11 @@ class WaitingFile(MediaStorage):
 
 
 class TransferAdmin(ImportExportMixin, RecordAdmin):
+    """A model's admin pages with Import and Export buttons. `resource_classes` gives the columns."""
+
     resource_classes: tuple[type, ...]
-    import_form_class = UploadForm
-    confirm_form_class = ConfirmForm
+    import_form_class = RecordUploadForm
+    confirm_form_class = RecordConfirmForm
     export_form_class = ExportForm
     import_template_name = "catalog/import.html"
     export_template_name = "catalog/export.html"
@@ -77,7 +127,7 @@ class TransferAdmin(ImportExportMixin, RecordAdmin):
         )
         return self._back_to("import")
 
-    def process_result(self, result: Report, request: HttpRequest) -> HttpResponse:
+    def process_result(self, result: ImportReport, request: HttpRequest) -> HttpResponse:
         """What passed the preview can fail now, if someone has changed the records since."""
         if not result.has_errors():
             return super().process_result(result, request)
@@ -86,7 +136,7 @@ class TransferAdmin(ImportExportMixin, RecordAdmin):
         messages.error(request, f"Nothing was imported. {place}{fault.message}")
         return self._back_to("import")
 
-    def add_success_message(self, result: Report, request: HttpRequest) -> None:
+    def add_success_message(self, result: ImportReport, request: HttpRequest) -> None:
         counts = "{new:,} added, {update:,} changed, {skip:,} unchanged".format(**result.totals)
         messages.success(request, f"The {self.opts.verbose_name_plural} are imported: {counts}.")
 
@@ -109,5 +159,5 @@ class TransferAdmin(ImportExportMixin, RecordAdmin):
         return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_{page}")
 
 
-def _choices(form: Any) -> Choices:
-    return Choices(*(form.cleaned_data[name] for name in Choices._fields))
+def _choices(form: Any) -> ReadingChoices:
+    return ReadingChoices(*(form.cleaned_data[name] for name in ReadingChoices._fields))

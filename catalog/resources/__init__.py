@@ -1,5 +1,5 @@
-"""Files of products and categories, and the guarded base that the higher apps' files share with them."""
+"""Importing and exporting records (products, accounts, contracts...) with django-import-export."""
 
-from catalog.resources.records import CategoryResource, ProductResource
+from catalog.resources.products import CategoryResource, ProductResource
 
 __all__ = ["CategoryResource", "ProductResource"]

@@ -1,4 +1,4 @@
-"""A django-import-export resource that loads all of a file or none of it, and guesses at nothing."""
+"""The base of every file of records: all of the file is loaded or none of it, and nothing is guessed."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,22 +9,27 @@ from import_export.resources import Resource
 from tablib import Dataset
 
 from catalog.resources.checks import FieldChecks, messages
-from catalog.resources.codes import Codes
-from catalog.resources.columns import Column
-from catalog.resources.doubts import doubts
+from catalog.resources.columns import CHUNK, CodeIndex, RecordColumn, SetColumn
 from catalog.resources.matching import WholeKeyLoader
-from catalog.resources.report import Edit, Report
-from catalog.resources.sets import CHUNK, SetColumn
-from catalog.resources.sheets import Choices, Fault, Heading, Unreadable, Upload, formats
-from catalog.resources.signals import written_in_bulk
+from catalog.resources.reader import (
+    FileFault,
+    Heading,
+    ReadingChoices,
+    UnreadableFile,
+    UploadedSheet,
+    formats,
+)
+from catalog.resources.report import ImportReport, RecordEdit, new_code_warnings
+from catalog.signals import written_in_bulk
 
 PREVIEW_ROWS = 200
 
 
-class GuardedResource(Resource):
-    """Rows are checked one by one, written in bulk, and then checked against each other.
+class RecordResource(Resource):
+    """Imports and exports the records of one model. A subclass lists the columns.
 
-    An instance serves one import or export. A column that the file lacks is left as it is.
+    Rows are checked one by one, written in bulk, and then checked against each other. An instance serves one
+    import or export. A column that the file lacks is left as it is.
     """
 
     class Meta:
@@ -38,9 +43,9 @@ class GuardedResource(Resource):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.model = self._meta.model
-        self.columns: dict[str, Column] = dict(self.fields)
-        self.faults: list[Fault] = []
-        self.edits: list[Edit] = []
+        self.columns: dict[str, RecordColumn] = dict(self.fields)
+        self.faults: list[FileFault] = []
+        self.edits: list[RecordEdit] = []
         self._checks = FieldChecks(self.model, self._meta.import_id_fields)
         self._seen: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
         self._labels: dict[int, str] = {}
@@ -50,8 +55,8 @@ class GuardedResource(Resource):
         return str(cls._meta.model._meta.verbose_name_plural)
 
     @classmethod
-    def get_result_class(cls) -> type[Report]:
-        return Report
+    def get_result_class(cls) -> type[ImportReport]:
+        return ImportReport
 
     def get_import_id_fields(self) -> list[str]:
         """The parts of the key that a file must have. Any other is blank if it is left out."""
@@ -63,19 +68,19 @@ class GuardedResource(Resource):
 
     def import_data(
         self,
-        dataset: Upload | Dataset,
+        dataset: UploadedSheet | Dataset,
         dry_run: bool = False,
         *,
-        choices: Choices | None = None,
+        choices: ReadingChoices | None = None,
         **kwargs: Any,
-    ) -> Report:
+    ) -> ImportReport:
         if isinstance(dataset, Dataset):
             dataset = formats("IMPORT_FORMATS")[0]().create_dataset(dataset.export("csv").encode())
         headings = [Heading(name, c.kind, c.synonyms, c.required) for name, c in self.columns.items()]
         try:
-            self.sheet = dataset.read(headings, choices or Choices())
-        except Unreadable as error:
-            report = Report()
+            self.sheet = dataset.read(headings, choices or ReadingChoices())
+        except UnreadableFile as error:
+            report = ImportReport()
             report.faults = error.faults
             return report
         self._numbers = list(self.sheet.rows)
@@ -90,12 +95,12 @@ class GuardedResource(Resource):
     def after_init_instance(self, instance: Any, new: bool, row: dict[str, Any], **kwargs: Any) -> None:
         key = self._loader.key_of(row)
         label = " ".join(part for part in key or () if isinstance(part, str))
-        self._edit = Edit(self._numbers[kwargs["row_number"] - 1], instance, new, label)
+        self._edit = RecordEdit(self._numbers[kwargs["row_number"] - 1], instance, new, label)
         self._labels[self._edit.row] = label
         first, same = self._seen.setdefault(key, (self._edit.row, row)) if key else (self._edit.row, row)
         self._is_repeat = first != self._edit.row
         if same != row:
-            self._refuse([Fault(f"Row {first} is about the same {self.model._meta.verbose_name}.")])
+            self._refuse([FileFault(f"Row {first} is about the same {self.model._meta.verbose_name}.")])
 
     def import_instance(self, instance: Any, row: dict[str, Any], **kwargs: Any) -> None:
         if self._is_repeat:
@@ -103,7 +108,7 @@ class GuardedResource(Resource):
         faults = [fault for name, cell in row.items() if (fault := self._take(name, cell))]
         if self._edit.is_new or self._edit.changes:
             for name, message in self._checks.faults(instance, unread=[fault.column for fault in faults]):
-                faults.append(Fault(message, column=name, written=str(row.get(name) or "")))
+                faults.append(FileFault(message, column=name, written=str(row.get(name) or "")))
         if faults:
             self._refuse(faults)
 
@@ -114,14 +119,14 @@ class GuardedResource(Resource):
     def save_instance(self, instance: Any, is_create: bool, row: Any, **kwargs: Any) -> None:
         self.edits.append(self._edit)
 
-    def after_import(self, dataset: Dataset, result: Report, **kwargs: Any) -> None:
+    def after_import(self, dataset: Dataset, result: ImportReport, **kwargs: Any) -> None:
         result.faults, result.labels = self.faults, self._labels
-        result.notes = self.sheet.notes + doubts(
-            self.edits, Codes(self.model, self._meta.import_id_fields[0])
+        result.notes = self.sheet.notes + new_code_warnings(
+            self.edits, CodeIndex(self.model, self._meta.import_id_fields[0])
         )
         self._write()
         self.faults += self._model_faults()
-        self.faults += map(Fault, self.objections())
+        self.faults += map(FileFault, self.objections())
         result.preview = [(edit, self._shown(edit)) for edit in self.edits[:PREVIEW_ROWS]]
 
     def get_queryset(self) -> QuerySet[Any]:
@@ -130,24 +135,25 @@ class GuardedResource(Resource):
     def export_resource(self, instance: Any, selected_fields: Any = None, **kwargs: Any) -> list[Any]:
         return [column.export(instance) for column in self.columns.values()]
 
-    def _take(self, name: str, cell: Any) -> Fault | None:
-        if isinstance(cell, Fault):
+    def _take(self, name: str, cell: Any) -> FileFault | None:
+        """Read one cell into the current row's record, or return why it cannot be read."""
+        if isinstance(cell, FileFault):
             return cell
         column, record = self.columns[name], self._edit.record
         current = column.get_value(record)
         try:
             value = column.read(cell, current)
         except ValueError as error:
-            return Fault(str(error), column=name, written=str(cell))
+            return FileFault(str(error), column=name, written=str(cell))
         if column.refers_to(self.model) and record.pk and value == record.pk:
-            return Fault("It cannot refer to itself.", column=name, written=cell)
+            return FileFault("It cannot refer to itself.", column=name, written=cell)
         if value != current:
             self._edit.changes[name] = (current, value)
             if not isinstance(column, SetColumn):
                 setattr(record, column.attribute, value)
         return None
 
-    def _refuse(self, faults: list[Fault]) -> None:
+    def _refuse(self, faults: list[FileFault]) -> None:
         self.faults += [fault._replace(row=self._edit.row) for fault in faults]
         raise ValidationError([fault.message for fault in faults])
 
@@ -165,8 +171,8 @@ class GuardedResource(Resource):
         if self.edits:
             written_in_bulk.send(self.model)
 
-    def _model_faults(self) -> Iterator[Fault]:
-        """The model's `clean`, which follows links and so must see the whole file in place."""
+    def _model_faults(self) -> Iterator[FileFault]:
+        """What each written record's `clean` objects to. It follows links, so it runs after the write."""
         links = [field.name for field in self.model._meta.concrete_fields if field.is_relation]
         for start in range(0, len(self.edits), CHUNK):
             rows = {edit.record.pk: edit.row for edit in self.edits[start : start + CHUNK]}
@@ -174,9 +180,9 @@ class GuardedResource(Resource):
                 try:
                     record.clean()
                 except ValidationError as error:
-                    yield from (Fault(text, rows[record.pk], name) for name, text in messages(error))
+                    yield from (FileFault(text, rows[record.pk], name) for name, text in messages(error))
 
-    def _shown(self, edit: Edit) -> list[tuple[str, str, str]]:
+    def _shown(self, edit: RecordEdit) -> list[tuple[str, str, str]]:
         def text(name: str, value: Any) -> str:
             return "" if value is None else str(self.columns[name].write(value))
 

@@ -8,7 +8,7 @@ from django.db.models import CheckConstraint
 
 
 def messages(error: ValidationError) -> Iterator[tuple[str, str]]:
-    """Each message with its field, which is blank for the record as a whole."""
+    """The field and the message of each error. The field is blank for the record as a whole."""
     for field, errors in error.update_error_dict({}).items():
         for each in errors:
             for message in ["This cannot be blank."] if each.code in ("null", "blank") else each.messages:
@@ -16,7 +16,7 @@ def messages(error: ValidationError) -> Iterator[tuple[str, str]]:
 
 
 class FieldChecks:
-    """What must hold before a record can be written at all: its fields and its check constraints."""
+    """Validates a record's fields and check constraints, with one query for each distinct set of values."""
 
     def __init__(self, model: Any, key: Collection[str]) -> None:
         self.model = model
@@ -29,7 +29,7 @@ class FieldChecks:
         self._verdicts: dict[tuple[Any, ...], list[tuple[str, str]]] = {}
 
     def faults(self, record: Any, *, unread: Collection[str]) -> list[tuple[str, str]]:
-        """`unread` are the fields whose cells have been refused already."""
+        """The field and message of each fault, leaving out the `unread` fields, which are refused already."""
         faults: list[tuple[str, str]] = []
         try:
             record.clean_fields(exclude=(self.fields - self.plain) | set(unread))

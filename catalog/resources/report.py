@@ -1,15 +1,20 @@
-"""What an import did, or would do."""
+"""What an import of records did, or would do, with its errors and warnings."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from import_export.results import Result
 
-from catalog.resources.sheets import Fault
+from catalog.resources.columns import CodeIndex
+from catalog.resources.reader import FileFault
+
+_SHOWN = 20
+_FOOTERS = ("total", "totals", "subtotal", "grand total", "sum")
 
 
 @dataclass
-class Edit:
+class RecordEdit:
     """What one row does to its record."""
 
     row: int
@@ -20,26 +25,46 @@ class Edit:
     """The old and the new value, by column."""
 
 
-class Report(Result):
-    """Counts a row that is not valid as an error, so that no good row is kept beside it."""
+class ImportReport(Result):
+    """The outcome of an import. A row that is not valid is an error, so no good row is kept beside it."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.faults: list[Fault] = []
+        self.faults: list[FileFault] = []
         self.notes: list[str] = []
         self.labels: dict[int, str] = {}
         """By row, the code of its record."""
-        self.preview: list[tuple[Edit, list[tuple[str, str, str]]]] = []
+        self.preview: list[tuple[RecordEdit, list[tuple[str, str, str]]]] = []
         """The first edits, each with its columns' names and their old and new values as text."""
 
     def has_errors(self) -> bool:
         return bool(self.faults) or super().has_errors()
 
     @property
-    def all_faults(self) -> list[tuple[Fault, str]]:
+    def all_faults(self) -> list[tuple[FileFault, str]]:
         """In the order of the file, each with the code of its row's record."""
         errors = [*self.base_errors, *(error for row in self.error_rows for error in row.errors)]
-        faults = [Fault(f"The file could not be imported: {error.error}") for error in errors] + self.faults
+        faults = [
+            FileFault(f"The file could not be imported: {error.error}") for error in errors
+        ] + self.faults
         return [
             (each, self.labels.get(each.row or 0, "")) for each in sorted(faults, key=lambda f: f.row or 0)
         ]
+
+
+def new_code_warnings(edits: Iterable[RecordEdit], stored: CodeIndex) -> list[str]:
+    """Warnings about new records whose codes look like a table's footer, or like a stored code."""
+    notes = [
+        f"Row {edit.row} adds “{edit.label}”, {warning}"
+        for edit in edits
+        if edit.is_new and (warning := _warning(edit.label, stored))
+    ]
+    more = len(notes) - _SHOWN
+    return notes if more <= 0 else [*notes[:_SHOWN], f"{more:,} more rows are doubtful in the same ways."]
+
+
+def _warning(code: str, stored: CodeIndex) -> str | None:
+    if code.casefold().rstrip(":") in _FOOTERS or not any(map(str.isalnum, code)):
+        return "which may be a footer of the table and not a code."
+    near = stored.near(code)
+    return None if near in (None, code) else f"though there is already “{near}”. Check that they differ."

@@ -1,3 +1,5 @@
+"""The admin pages of contracts."""
+
 from datetime import datetime
 from typing import Any
 
@@ -7,7 +9,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
-from catalog.admin.columns import count_of
+from catalog.admin.base import count_of
 from catalog.admin.transfer import TransferAdmin
 from contracts.dates import show_period
 from contracts.models import Contract
@@ -20,6 +22,7 @@ _MOST_CHOICES = 500
 
 
 def contract_state(contract: Contract, now: datetime) -> str:
+    """How a contract stands at `now`: “Inactive”, “Not started”, “Running” or “Ended”."""
     if not contract.active:
         return "Inactive"
     if contract.period.covers(now):
@@ -55,6 +58,7 @@ class ContractAdmin(TransferAdmin):
     empty_hint = "A contract prices by a rule, for the accounts that are entitled to it or for a whole store."
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> Any:
+        """The contract, with the `sizes` of its sets of accounts, groups, categories and products."""
         contract = super().get_object(request, object_id, from_field)
         if contract:
             sizes = {

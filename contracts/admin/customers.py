@@ -1,13 +1,17 @@
+"""The admin pages of customers, their price types, and the accounts and groups that they belong to."""
+
+from typing import Any
+
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
-from catalog.admin.base import RecordAdmin
+from catalog.admin.base import RecordAdmin, count_link, count_of
 from catalog.admin.inlines import PartOfOwner, RowInline
 from catalog.admin.transfer import TransferAdmin
-from contracts.models import Customer, PriceCode, PriceType
-from contracts.resources import CustomerResource
+from contracts.models import Account, Contract, Customer, CustomerGroup, PriceCode, PriceType
+from contracts.resources import AccountResource, CustomerResource
 
 
 class PriceCodeInline(PartOfOwner, RowInline):
@@ -53,3 +57,60 @@ class PriceTypeAdmin(RecordAdmin):
         "A price type is an audience of your own, such as loyalty. Give a customer a code for it, such as "
         "gold, and offers for loyalty:gold are theirs."
     )
+
+
+@admin.register(Account)
+class AccountAdmin(TransferAdmin):
+    resource_classes = (AccountResource,)
+    list_display = ("code", "name", "group", "customer_count", "contract_count")
+    list_filter = (("group", AutocompleteSelectFilter),)
+    list_select_related = ("group",)
+    fields = ("code", "name", "group")
+    autocomplete_fields = ("group",)
+    fixed_field = "code"
+    leaves_sets = True
+    empty_hint = "An account is a company that buys from you. Add one to give it price lists or a contract."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
+        accounts = super().get_queryset(request)
+        return accounts.annotate(
+            customer_total=count_of(Customer.objects.all(), "account"),
+            contract_total=count_of(Contract.accounts.through.objects.all(), "account"),
+        )
+
+    @admin.display(description="Customers")
+    def customer_count(self, account: Any) -> str:
+        return count_link(account.customer_total, "contracts_customer", account__id__exact=account.pk)
+
+    @admin.display(description="Contracts")
+    def contract_count(self, account: Any) -> str:
+        return count_link(account.contract_total, "contracts_contract", accounts__id__exact=account.pk)
+
+
+@admin.register(CustomerGroup)
+class CustomerGroupAdmin(RecordAdmin):
+    list_display = ("code", "name", "account_count", "customer_count", "contract_count")
+    fields = ("code", "name")
+    fixed_field = "code"
+    leaves_sets = True
+    empty_hint = "A group, such as trade or retail, lets many accounts and customers share prices."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[CustomerGroup]:
+        groups = super().get_queryset(request)
+        return groups.annotate(
+            account_total=count_of(Account.objects.all(), "group"),
+            customer_total=count_of(Customer.objects.all(), "group"),
+            contract_total=count_of(Contract.groups.through.objects.all(), "customergroup"),
+        )
+
+    @admin.display(description="Accounts")
+    def account_count(self, group: Any) -> str:
+        return count_link(group.account_total, "contracts_account", group__id__exact=group.pk)
+
+    @admin.display(description="Customers of its own")
+    def customer_count(self, group: Any) -> str:
+        return count_link(group.customer_total, "contracts_customer", group__id__exact=group.pk)
+
+    @admin.display(description="Contracts")
+    def contract_count(self, group: Any) -> str:
+        return count_link(group.contract_total, "contracts_contract", groups__id__exact=group.pk)

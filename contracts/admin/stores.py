@@ -1,3 +1,5 @@
+"""The admin pages of stores and markets."""
+
 from django.contrib import admin
 
 from catalog.admin.base import RecordAdmin

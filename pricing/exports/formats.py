@@ -7,7 +7,7 @@ from typing import Any
 from import_export.formats.base_formats import Format
 from tablib import Dataset
 
-from catalog.resources.sheets import Choices, Fault, Heading, Kind, Sheet, Unreadable
+from catalog.resources.reader import CellKind, FileFault, Heading, ReadingChoices, SheetValues, UnreadableFile
 from pricing.exports.writing import CONTENT_TYPES, Grid, file_chunks
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError, FileRefused, quoted
@@ -25,7 +25,7 @@ class UploadedTable:
     def __init__(self, data: bytes) -> None:
         self.data = data
 
-    def read(self, headings: Sequence[Heading], choices: Choices) -> Sheet:
+    def read(self, headings: Sequence[Heading], choices: ReadingChoices) -> SheetValues:
         known = {header_key(name): each for each in headings for name in (*each.synonyms, each.name)}
         required = {each for each in headings if each.required}
         try:
@@ -38,7 +38,7 @@ class UploadedTable:
             rows = _rows(table)
         except FileRefused as error:
             problem = error.problem
-            raise Unreadable(Fault(problem.message, problem.row, choice=problem.option)) from None
+            raise UnreadableFile(FileFault(problem.message, problem.row, choice=problem.option)) from None
         found = {at: known[key] for at, key in enumerate(map(header_key, table.headers)) if key in known}
         unknown = [
             quoted(header or f"column {at + 1}")
@@ -47,7 +47,7 @@ class UploadedTable:
         ]
         _check_headers(table, found, headings, [] if choices.ignore_unknown else unknown)
         if not rows:
-            raise Unreadable(Fault("There are no rows under the header."))
+            raise UnreadableFile(FileFault("There are no rows under the header."))
         cells = _Cells(_spelling(table, rows, found, choices))
         values = {
             number: [cells.read(row[at], heading) for at, heading in found.items()] for number, row in rows
@@ -55,7 +55,7 @@ class UploadedTable:
         notes = [problem.message for problem in table.warnings()]
         notes += [f"These columns are ignored: {', '.join(unknown)}."] if unknown else []
         notes += ["Numbers with more than 9 decimals are rounded."] if cells.has_rounded else []
-        return Sheet([heading.name for heading in found.values()], values, notes)
+        return SheetValues([heading.name for heading in found.values()], values, notes)
 
 
 def _rows(table: Table) -> list[Row]:
@@ -68,10 +68,10 @@ def _rows(table: Table) -> list[Row]:
             message = (
                 "This is past the last column. Put quotation marks around a cell that holds the separator."
             )
-            spilt.append(Fault(message, number, written=extra))
+            spilt.append(FileFault(message, number, written=extra))
         rows.append((number, cells))
     if spilt:
-        raise Unreadable(*spilt)
+        raise UnreadableFile(*spilt)
     return rows
 
 
@@ -82,23 +82,25 @@ def _check_headers(
     for heading in headings:
         headers = [quoted(table.headers[at]) for at, each in found.items() if each == heading]
         if len(headers) > 1:
-            faults.append(Fault(f"The columns {' and '.join(headers)} are both “{heading.name}”. Keep one."))
+            faults.append(
+                FileFault(f"The columns {' and '.join(headers)} are both “{heading.name}”. Keep one.")
+            )
         elif heading.required and not headers:
-            faults.append(Fault(f"The file needs a column “{heading.name}”."))
+            faults.append(FileFault(f"The file needs a column “{heading.name}”."))
     if unknown:
         names = ", ".join(heading.name for heading in headings)
         message = f"These columns are not known: {', '.join(unknown)}. The known ones are {names}."
-        faults.append(Fault(message, choice="ignore_unknown"))
+        faults.append(FileFault(message, choice="ignore_unknown"))
     if faults:
-        raise Unreadable(*(fault._replace(row=table.header_row) for fault in faults))
+        raise UnreadableFile(*(fault._replace(row=table.header_row) for fault in faults))
 
 
-def _spelling(table: Table, rows: list[Row], found: dict[int, Heading], choices: Choices) -> Notation:
+def _spelling(table: Table, rows: list[Row], found: dict[int, Heading], choices: ReadingChoices) -> Notation:
     evidence = Evidence()
     for at, heading in found.items():
-        if heading.kind in (Kind.QUANTITY, Kind.AMOUNT):
+        if heading.kind in (CellKind.QUANTITY, CellKind.AMOUNT):
             evidence.see_numbers(cells[at] for _, cells in rows)
-        elif heading.kind in (Kind.START, Kind.END):
+        elif heading.kind in (CellKind.START, CellKind.END):
             evidence.see_dates(cells[at] for _, cells in rows)
     options = ImportOptions.model_validate({"decimal": choices.decimal, "dates": choices.dates})
     return evidence.spelling(options, table.separator)
@@ -114,21 +116,21 @@ class _Cells:
             return self._value(cell, heading.kind)
         except CellError as error:
             message = error.message if heading.name == "sku" else error.message.replace("SKU", "code")
-            return Fault(message, column=heading.name, written=as_written(cell), choice=error.option)
+            return FileFault(message, column=heading.name, written=as_written(cell), choice=error.option)
 
-    def _value(self, cell: Cell, kind: Kind) -> Any:
-        if kind in (Kind.START, Kind.END):
-            return self.spelling.moment(cell, end=kind is Kind.END)
-        if kind is Kind.QUANTITY:
+    def _value(self, cell: Cell, kind: CellKind) -> Any:
+        if kind in (CellKind.START, CellKind.END):
+            return self.spelling.moment(cell, end=kind is CellKind.END)
+        if kind is CellKind.QUANTITY:
             return self.spelling.quantities[cell]
-        if kind is Kind.AMOUNT:
+        if kind is CellKind.AMOUNT:
             amount = self.spelling.amounts[cell]
             self.has_rounded |= bool(amount and amount.rounded)
             return amount.value if amount else None
         text = cell_text(cell)
         if "\0" in text:
             raise CellError("This holds a NUL character.")
-        return read_sku(cell) if text and kind is Kind.CODE else text
+        return read_sku(cell) if text and kind is CellKind.CODE else text
 
 
 class AnyTable(Format):

@@ -6,8 +6,7 @@ from django.contrib.admin.views.main import ChangeList
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 
-from catalog.admin.base import RecordAdmin
-from catalog.admin.columns import count_of
+from catalog.admin.base import RecordAdmin, count_of
 from catalog.numbers import counted
 from pricing import models
 from pricing.admin.pages import link

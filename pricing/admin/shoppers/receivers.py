@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.dispatch import receiver
 
 from catalog.models import Product
-from catalog.resources.signals import units_changed
+from catalog.signals import units_changed
 from pricing.services.changes.validation import stranded_offers
 from pricing.services.data.database import among
 from pricing.services.data.products import Catalog

@@ -4,14 +4,12 @@ import re
 from functools import cached_property
 from typing import Any
 
-from catalog.resources.base import GuardedResource
-from catalog.resources.codes import Codes
-from catalog.resources.columns import Amount, Column
-from catalog.resources.sets import Items, SetColumn
+from catalog.resources.base import RecordResource
+from catalog.resources.columns import AmountColumn, CodeIndex, RecordColumn, SetColumn, SetItems
 from contracts.currencies import currency_fault
 from contracts.dates import read_moment, write_moment
 from contracts.periods import Period
-from contracts.resources import ContractResource, End, Start
+from contracts.resources import ContractResource, EndColumn, StartColumn
 from pricing.engine.contracts import DatedRule
 from pricing.engine.rules.validation import Rules
 from pricing.models import ContractRule, Rate, Rule
@@ -20,19 +18,19 @@ from pricing.services.rules.storage import contract_rule_faults, load_rules
 _DATED_RULE = re.compile(r"(.+?)(?: from (\d\S*))?(?: until (\d\S*))?$", re.IGNORECASE | re.DOTALL)
 
 
-class Currency(Column):
+class Currency(RecordColumn):
     def read(self, cell: str, current: str) -> str:
         if cell and (fault := currency_fault(cell.upper())):
             raise ValueError(fault)
         return cell.upper()
 
 
-class RateResource(GuardedResource):
+class RateResource(RecordResource):
     base = Currency("base", "from currency", "base currency", required=True, hint="Such as USD.")
     currency = Currency("currency", "to currency", "quote currency", required=True, hint="Such as EUR.")
-    rate = Amount("rate", "exchange rate", hint="What 1 of the first currency is worth in the second.")
-    valid_from = Start()
-    valid_until = End()
+    rate = AmountColumn("rate", "exchange rate", hint="What 1 of the first currency is worth in the second.")
+    valid_from = StartColumn()
+    valid_until = EndColumn()
 
     class Meta:
         model = Rate
@@ -47,13 +45,13 @@ class DatedRules(SetColumn):
     def __init__(self) -> None:
         hint = "Rule codes, with any dates: summer until 2030-08-31; standard from 2030-09-01."
         super().__init__("dated_rules", "rule", "price rule", "price rules", hint=hint)
-        self.codes = Codes(Rule)
+        self.codes = CodeIndex(Rule)
 
     @cached_property
     def rules(self) -> Rules:
         return load_rules()
 
-    def read(self, cell: str, current: Items) -> Items:
+    def read(self, cell: str, current: SetItems) -> SetItems:
         items = super().read(cell, current)
         dated = sorted((DatedRule(self.codes.code_of(pk), Period(*ends)) for pk, *ends in items), key=str)
         if faults := contract_rule_faults(dated, self.rules):

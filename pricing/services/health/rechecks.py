@@ -8,7 +8,7 @@ from django.db.models import Min, Model
 from django.db.models.signals import m2m_changed, post_delete, post_save
 
 from catalog.models import Category, Product
-from catalog.resources.signals import written_in_bulk
+from catalog.signals import written_in_bulk
 from contracts.models import Account, Contract, Store
 from pricing import models
 from pricing.services.health.checking import refresh_findings

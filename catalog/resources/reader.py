@@ -1,4 +1,7 @@
-"""What a resource asks of the file reader, which lives in a higher app and is named in the settings."""
+"""What a resource asks of the file reader, and gets back.
+
+The reader is that of price files. It lives in a higher app, so the settings name it.
+"""
 
 from collections.abc import Sequence
 from enum import Enum, auto
@@ -8,7 +11,7 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 
 
-class Kind(Enum):
+class CellKind(Enum):
     """How a column's cells are read."""
 
     TEXT = auto()
@@ -21,14 +24,16 @@ class Kind(Enum):
 
 
 class Heading(NamedTuple):
+    """A column that the reader is to look for, by its name or one of its synonyms."""
+
     name: str
-    kind: Kind
+    kind: CellKind
     synonyms: tuple[str, ...]
     required: bool
 
 
-class Choices(NamedTuple):
-    """What the user says about a file. What is left blank is worked out from it."""
+class ReadingChoices(NamedTuple):
+    """What the user says about how to read a file. What is left blank is worked out from the file."""
 
     decimal: str = ""
     dates: str = ""
@@ -37,7 +42,7 @@ class Choices(NamedTuple):
     ignore_unknown: bool = False
 
 
-class Fault(NamedTuple):
+class FileFault(NamedTuple):
     """What is wrong with a cell, a row or, with no `row`, the file."""
 
     message: str
@@ -45,28 +50,32 @@ class Fault(NamedTuple):
     column: str = ""
     written: str = ""
     choice: str = ""
-    """The field of `Choices` that would settle it."""
+    """The field of `ReadingChoices` that would settle it."""
 
 
-class Unreadable(Exception):
-    def __init__(self, *faults: Fault) -> None:
+class UnreadableFile(Exception):
+    """The file has no rows that can be imported, for the reasons in `faults`."""
+
+    def __init__(self, *faults: FileFault) -> None:
         super().__init__(" ".join(fault.message for fault in faults))
         self.faults = list(faults)
 
 
-class Sheet(NamedTuple):
+class SheetValues(NamedTuple):
+    """The cells of the columns that were found, read as their headings ask."""
+
     columns: list[str]
     """The names of the headings that the file has."""
     rows: dict[int, list[Any]]
-    """By their numbers in the file. A cell is text, a Decimal, a moment, None, or a `Fault`."""
+    """By their numbers in the file. A cell is text, a Decimal, a moment, None, or a `FileFault`."""
     notes: list[str]
 
 
-class Upload(Protocol):
-    """What an import format makes of a file's bytes."""
+class UploadedSheet(Protocol):
+    """An uploaded file that has not been read yet: what an import format makes of its bytes."""
 
-    def read(self, headings: Sequence[Heading], choices: Choices) -> Sheet:
-        """Raises `Unreadable`."""
+    def read(self, headings: Sequence[Heading], choices: ReadingChoices) -> SheetValues:
+        """The values under these headings. Raises `UnreadableFile`."""
 
 
 def formats(setting: str) -> list[Any]:

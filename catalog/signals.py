@@ -12,7 +12,7 @@ UNIT_FIELDS = frozenset(["unit", "other_units", "parent"])
 
 
 def objections_to_units(ids: list[int]) -> list[str]:
-    """Ask once the products are saved, and roll back if there is any."""
+    """Why these products cannot be sold in the units just saved. Roll back if there is any reason."""
     return [
         objection for _, objections in units_changed.send(None, ids=ids) for objection in objections or ()
     ]
