@@ -1,7 +1,12 @@
-"""Small generated shops, in which offers, lists, rules and contracts often collide."""
+"""Small generated shops, in which offers, lists, rules and contracts often collide.
+
+Each strategy is made once. One that is made while an example is drawn is validated anew for each example,
+which takes far longer than the test.
+"""
 
 from datetime import UTC, datetime
 from decimal import Decimal
+from functools import cache, partial
 
 from hypothesis import strategies as st
 
@@ -31,20 +36,22 @@ periods = one_of(
 )
 
 
-@st.composite
-def offers(draw):
-    low = draw(one_of([0, 0, 1, 1, 2, 3, 5, 8, Decimal("4.5")]))
-    span = draw(one_of([None, None, 0, 1, 2, 4]))
-    return Offer(
-        Decimal(draw(one_of(["0", "1", "2", "3", "3", "4.25", "7", "0.5292"]))),
-        Decimal(low),
-        None if span is None else Decimal(low + span),
-        draw(one_of(["USD"] * 7 + ["EUR"])),
-        "each",
-        *draw(periods),
-        draw(one_of([0, 0, 0, 1])),
-        draw(one_of(["", "", "", "US"])),
-        draw(one_of(["", "", "", "", "group:g", "account:x"])),
+@cache
+def offers():
+    def offer(low, span, price, currency, period, **scope):
+        high = None if span is None else Decimal(low + span)
+        return Offer(Decimal(price), Decimal(low), high, currency, "each", *period, **scope)
+
+    return st.builds(
+        offer,
+        low=one_of([0, 0, 1, 1, 2, 3, 5, 8, Decimal("4.5")]),
+        span=one_of([None, None, 0, 1, 2, 4]),
+        price=one_of(["0", "1", "2", "3", "3", "4.25", "7", "0.5292"]),
+        currency=one_of(["USD"] * 7 + ["EUR"]),
+        period=periods,
+        precedence=one_of([0, 0, 0, 1]),
+        market=one_of(["", "", "", "US"]),
+        audience=one_of(["", "", "", "", "group:g", "account:x"]),
     )
 
 
@@ -99,55 +106,66 @@ _outer_steps = _inner_steps | one_of(
 )
 
 
-@st.composite
-def rules(draw):
-    steps = {code: draw(st.lists(_inner_steps, min_size=1, max_size=2)) for code in "xy"}
-    for code in ("r", "s"):
-        start = draw(one_of([{"do": "get_price", "list": "a"}, {"do": "get_combined"}]))
-        steps[code] = [start, *draw(st.lists(_outer_steps, max_size=3))]
-    return {code: Rule(code=code, steps=own) for code, own in steps.items()}
+def _rules():
+    def rules(**steps):
+        return {code: Rule(code=code, steps=own) for code, own in steps.items()}
+
+    nested = st.lists(_inner_steps, min_size=1, max_size=2)
+    start = one_of([{"do": "get_price", "list": "a"}, {"do": "get_combined"}])
+    whole = st.builds(lambda first, rest: [first, *rest], start, st.lists(_outer_steps, max_size=3))
+    return st.builds(rules, x=nested, y=nested, r=whole, s=whole)
 
 
-@st.composite
-def contracts(draw):
-    def contract(code, **fields):
-        own = draw(st.lists(st.builds(DatedRule, one_of("rs"), periods), max_size=1))
-        only = draw(one_of([None, None, None, CatalogFilter(exclude_skus=frozenset("V"))]))
-        return code, Contract(code, period=draw(periods), rules=tuple(own), filter=only, **fields)
+def _contracts():
+    def contract(code, bases, **shoppers):
+        return st.builds(
+            partial(Contract, code, **shoppers),
+            base=one_of(bases),
+            period=periods,
+            rules=st.lists(st.builds(DatedRule, one_of("rs"), periods), max_size=1).map(tuple),
+            filter=one_of([None, None, None, CatalogFilter(exclude_skus=frozenset("V"))]),
+        )
 
-    return dict(
-        [
-            ("base", Contract("base", rules=(DatedRule("r"),))),
-            contract("default", base="base"),
-            contract("own", base=draw(one_of([None, "base"])), accounts=frozenset("x")),
-            contract("shared", base="base", groups=frozenset("g")),
-        ]
+    return st.fixed_dictionaries(
+        {
+            "base": st.just(Contract("base", rules=(DatedRule("r"),))),
+            "default": contract("default", ["base"]),
+            "own": contract("own", [None, "base"], accounts=frozenset("x")),
+            "shared": contract("shared", ["base"], groups=frozenset("g")),
+        }
     )
 
 
-@st.composite
-def contexts(draw, with_contracts=False):
+@cache
+def contexts(with_contracts=False):
     """A shop and a shopper in it."""
-    links = tuple(
-        AssignedList(code, draw(one_of([True, True, False]))) for code in draw(st.permutations(LISTS))
+
+    def shop(order, merges, **fields):
+        links = tuple(map(AssignedList, order, merges))
+        return Shop(
+            lists={code: PriceList(code) for code in LISTS},
+            assignments={(Level.SYSTEM, None, None): Assignment(Level.SYSTEM, links=links)},
+            rates=[Rate("USD", "EUR", Decimal("0.9"))],
+            **fields,
+        )
+
+    shops = st.builds(
+        shop,
+        order=st.permutations(LISTS),
+        merges=st.tuples(*[one_of([True, True, False])] * len(LISTS)),
+        contracts=_contracts() if with_contracts else st.just({}),
+        rules=_rules() if with_contracts else st.just({}),
+        combining=one_of(Combining),
     )
-    shop = Shop(
-        lists={code: PriceList(code) for code in LISTS},
-        assignments={(Level.SYSTEM, None, None): Assignment(Level.SYSTEM, links=links)},
-        contracts=draw(contracts()) if with_contracts else {},
-        rules=draw(rules()) if with_contracts else {},
-        rates=[Rate("USD", "EUR", Decimal("0.9"))],
-        combining=draw(one_of(Combining)),
+    shoppers = st.builds(
+        partial(Shopper, Store("us", default_contract="default" if with_contracts else None)),
+        at=one_of(MONTHS),
+        currency=one_of(["USD", "USD", "USD", "EUR"]),
+        market=one_of(["", "US"]),
+        account=one_of([None, "x"]),
+        group=one_of([None, "g"]),
     )
-    shopper = Shopper(
-        Store("us", default_contract="default" if with_contracts else None),
-        draw(one_of(MONTHS)),
-        currency=draw(one_of(["USD", "USD", "USD", "EUR"])),
-        market=draw(one_of(["", "US"])),
-        account=draw(one_of([None, "x"])),
-        group=draw(one_of([None, "g"])),
-    )
-    return shop, shopper
+    return st.tuples(shops, shoppers)
 
 
 def sellable(item):
