@@ -1,5 +1,7 @@
 """Schemathesis, on our own OpenAPI schema."""
 
+from functools import cache
+
 import pytest
 import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
@@ -21,11 +23,16 @@ REAL = {"sku": "P", "list": "l", "store": "us", "unit": "each", "currency": "USD
 OPERATIONS = [(path, method) for path, item in api.get_openapi_schema()["paths"].items() for method in item]
 
 
+@cache
+def served_schema():
+    return schemathesis.openapi.from_wsgi("/api/v1/openapi.json", WSGIHandler())
+
+
 @pytest.fixture
 def schema(shop, monkeypatch):
     """As Django's test client does, keep the test's connection open between requests."""
     monkeypatch.setattr(connection, "close_if_unusable_or_obsolete", lambda: None)
-    return schemathesis.openapi.from_wsgi("/api/v1/openapi.json", WSGIHandler())
+    return served_schema()
 
 
 def with_real_codes(data):
