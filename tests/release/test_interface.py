@@ -12,7 +12,8 @@ def broken(release):
 
 
 def test_the_released_interface_is_kept(site, release):
-    assert broken(release) == []
+    found = broken(release)
+    assert not found, "\n".join(found)
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,11 @@ from tests.release.doors import (
 )
 
 
+def assert_same(released, today):
+    found = list(differences(released, today))
+    assert not found, "\n".join(found)
+
+
 def recalculated(sku, *quantities, **shopper):
     command("recalculate")
     return [price(sku, quantity, **shopper) for quantity in quantities or [1]]
@@ -38,14 +43,14 @@ def outcome(change_set):
 
 
 def test_quotes_are_the_same(site, release):
-    assert list(differences(read(release / "quotes.json"), quotes())) == []
+    assert_same(read(release / "quotes.json"), quotes())
 
 
 def test_setup_offers_history_and_uploads_are_the_same(site, release):
-    assert list(differences(read(release / "records.json"), records(site))) == []
+    assert_same(read(release / "records.json"), records(site))
 
 
-def test_a_deferred_change_waits_and_is_all_that_recalculating_moves(site, release, settings):
+def test_a_deferred_change_waits_for_the_next_recalculation(site, settings):
     settings.TIERBOOK_OPTIMIZER = "pricing.engine.optimizer.DefaultOptimizer"
     assert price("AWL") == "4.50"
     command("recalculate")
@@ -59,7 +64,7 @@ def test_the_setup_file_that_the_release_dumped_loads_and_changes_nothing(site, 
     dump = read(release / "records.json")["dump_setup"]
     (tmp_path / "setup.json").write_text(json.dumps(dump))
     command("load_setup", tmp_path / "setup.json")
-    assert list(differences(dump, json.loads(command("dump_setup")))) == []
+    assert_same(dump, json.loads(command("dump_setup")))
 
 
 def test_a_password_still_signs_in(site, settings):
