@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from contracts.periods import Period, joined
 from pricing.engine.offers import Offer, TierMode, are_plain_tiers, rank
+from pricing.engine.scopes import Scope, scopes_reaching
 
 _ENDLESS = Decimal("Infinity")
 
@@ -71,18 +72,16 @@ def _top(offer: Offer) -> Decimal:
 
 def _with_rivals(offers: Sequence[Offer], tier_mode: TierMode) -> Iterator[tuple[Offer, list[Offer]]]:
     """Each offer, with the better ones that all its shoppers see, if any of them starts as low."""
-    better: dict[tuple[str, ...], list[Offer]] = defaultdict(list)
+    better: dict[Scope, list[Offer]] = defaultdict(list)
     lowest_start = _ENDLESS
     for offer in in_winning_order(offers, tier_mode):
-        rivals = []
+        scope = Scope.of(offer)
         if offer.min_quantity < lowest_start:
             lowest_start = offer.min_quantity
+            yield offer, []
         else:
-            for market in dict.fromkeys(("", offer.market)):
-                for audience in dict.fromkeys(("", offer.audience)):
-                    rivals += better[offer.currency, offer.unit, market, audience]
-        yield offer, rivals
-        better[offer.currency, offer.unit, offer.market, offer.audience].append(offer)
+            yield offer, [rival for wider in scopes_reaching(scope) for rival in better[wider]]
+        better[scope].append(offer)
 
 
 def _judge(offer: Offer, rivals: list[Offer]) -> Verdict:

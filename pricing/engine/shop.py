@@ -5,14 +5,17 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
+from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.periods import ALWAYS, Period
 from pricing.engine.amounts import Level
 from pricing.engine.contracts import Contract
 from pricing.engine.offers import TierMode
 from pricing.engine.rules.steps import Rule
+from pricing.engine.scopes import Purchase
 
 
 class Combining(StrEnum):
@@ -91,10 +94,16 @@ class Shopper:
     contract: str | None = None
     """The contract that the request names."""
 
-    @property
+    @cached_property
     def audiences(self) -> frozenset[str]:
-        named = {"customer": self.customer, "account": self.account, "group": self.group}
-        return frozenset(["", *self.price_codes, *(f"{kind}:{code}" for kind, code in named.items() if code)])
+        """All the audiences that the shopper belongs to, with blank for everyone."""
+        named = {CUSTOMER: self.customer, ACCOUNT: self.account, GROUP: self.group}
+        own = (str(Audience(kind, code)) for kind, code in named.items() if code)
+        return frozenset(["", *self.price_codes, *own])
+
+    def purchase(self, unit: str | None = None) -> Purchase:
+        """The shopper's purchase in their own currency, at any time."""
+        return Purchase(self.currency, unit, self.market, self.audiences)
 
 
 class Rate(NamedTuple):
@@ -152,7 +161,11 @@ class Shop:
     def rate(self, shopper: Shopper) -> Decimal | None:
         """The rate from the store's currency to the shopper's: the latest to have come into force."""
         pair = (shopper.store.currency, shopper.currency)
-        in_force = [rate for rate in self.rates if rate[:2] == pair and rate.period.covers(shopper.at)]
+        in_force = [
+            rate
+            for rate in self.rates
+            if (rate.base, rate.currency) == pair and rate.period.covers(shopper.at)
+        ]
         return max(in_force, key=lambda rate: rate.period.some_moment).rate if in_force else None
 
     def _with_bases(self, codes: Iterable[str | None]) -> list[Contract]:

@@ -11,6 +11,7 @@ from django.db import transaction
 from pricing import models
 from pricing.engine.editing.edits import replace_offers
 from pricing.engine.offers import Offer, ProductOffers, group_offers, rank
+from pricing.engine.scopes import Purchase
 from pricing.engine.shop import PriceList
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
@@ -41,13 +42,8 @@ class PriceFilter:
     """Give a price for each audience, in place of only the lowest."""
 
     def fits(self, offer: Offer, quantity: Decimal | None) -> bool:
-        return (
-            (self.market is None or offer.market in ("", self.market))
-            and (self.at is None or offer.runs_at(self.at))
-            and (not self.currencies or offer.currency in self.currencies)
-            and (quantity is None or offer.covers(quantity))
-            and (self.audiences is None or offer.audience in self.audiences)
-        )
+        purchase = Purchase(market=self.market, audiences=self.audiences, at=self.at, quantity=quantity)
+        return (not self.currencies or offer.currency in self.currencies) and not purchase.mismatch(offer)
 
 
 def all_prices(skus: Iterable[str], *, price_list: str | None = None) -> list[PriceRecord]:

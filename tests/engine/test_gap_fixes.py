@@ -1,4 +1,4 @@
-"""Whatever the offers, a fix prices its hole and moves no other price of the shoppers who meet it."""
+"""Whatever the offers, a fix prices its gap and moves no other price of the shoppers who meet it."""
 
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -7,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing.engine.editing.edits import edited
-from pricing.engine.editing.gap_fixes import Scope, Side, find_gaps
+from pricing.engine.editing.gap_fixes import ShopperOffers, Side, find_gaps
 from pricing.engine.offers import Offer, ProductOffers, TierMode, offer_faults, rank, winner
 from pricing.engine.quantities import make_sales_unit
+from pricing.engine.shop import Shopper, Store
 
 NOW = datetime(2030, 1, 10, tzinfo=UTC)
 DAYS = [NOW + timedelta(days=number) for number in range(6)]
@@ -31,8 +32,10 @@ def offers(draw):
     )
 
 
-def price(listed, mode, scope, quantity, at):
-    live = sorted((offer for offer in scope.offers(listed) if offer.runs_at(at)), key=rank(mode))
+def price(listed, mode, quantity, at):
+    live = sorted(
+        (offer for offer in listed if offer.audience != "group:b" and offer.runs_at(at)), key=rank(mode)
+    )
     found = winner(live, quantity)
     return found and found.price
 
@@ -41,16 +44,17 @@ def price(listed, mode, scope, quantity, at):
 @given(
     st.lists(offers(), max_size=6), st.sampled_from(TierMode), st.sampled_from([1, 2]), st.sampled_from(DAYS)
 )
-def test_a_fix_prices_the_hole_and_nothing_else(listed, mode, step, at):
-    scope = Scope("USD", make_sales_unit("each", 0, None, Decimal(step)), "", frozenset(["", "group:a"]), at)
+def test_a_fix_prices_the_gap_and_nothing_else(listed, mode, step, at):
+    sales_unit = make_sales_unit("each", 0, None, Decimal(step))
+    met = ShopperOffers(ProductOffers(mode, listed), Shopper(Store(), at, group="a"), sales_unit)
     quantities = [Decimal(quantity) for quantity in range(step, 20, step)]
-    gaps = find_gaps(ProductOffers(mode, listed), scope, Decimal(0), None, now=NOW, since=NOW)
+    gaps = find_gaps(met, Decimal(0), None, now=NOW, since=NOW)
 
     def within(gap, quantity):
         return gap.min <= quantity <= (gap.max or quantity)
 
     for quantity in quantities:
-        assert any(within(gap, quantity) for gap in gaps) == (not price(listed, mode, scope, quantity, at))
+        assert any(within(gap, quantity) for gap in gaps) == (not price(listed, mode, quantity, at))
     for gap in gaps:
         fixes = [(gap.stretch(side), near.price) for side in Side if (near := gap.neighbour(side))]
         for edits, wanted in [*fixes, (gap.fill(Decimal(50)), 50)]:
@@ -58,9 +62,7 @@ def test_a_fix_prices_the_hole_and_nothing_else(listed, mode, step, at):
             fixed = edited(listed, edits)
             for quantity in quantities:
                 if within(gap, quantity):
-                    assert price(fixed, mode, scope, quantity, at) == wanted
+                    assert price(fixed, mode, quantity, at) == wanted
                 for day in DAYS:
                     if not (within(gap, quantity) and gap.period.covers(day)):
-                        assert price(fixed, mode, scope, quantity, day) == price(
-                            listed, mode, scope, quantity, day
-                        )
+                        assert price(fixed, mode, quantity, day) == price(listed, mode, quantity, day)

@@ -16,7 +16,7 @@ from pricing.admin.grid.wire import Json, amounts, findings_data, saved_offer
 from pricing.admin.offers.outcome import announce
 from pricing.admin.offers.shown import Shown
 from pricing.admin.pages import signed_in, staff_view
-from pricing.services.editing.grid import Scope
+from pricing.engine.scopes import Scope
 from pricing.services.editing.grid_edits import CellEdit, GridEdits, check_grid, save_grid
 from pricing.services.errors import Refusal, problems, show_path
 

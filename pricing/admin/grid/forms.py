@@ -5,8 +5,9 @@ from django import forms
 from catalog.models import Category, Unit
 from contracts.fields import validate_currency
 from pricing.admin.offers.suggestions import SuggestInput
+from pricing.engine.scopes import Scope
 from pricing.services.changes.validation import OfferValidator
-from pricing.services.editing.grid import Scope, When
+from pricing.services.editing.grid import When
 
 
 def _code(kind: str, placeholder: str = "") -> forms.CharField:

@@ -9,10 +9,11 @@ from pricing.admin.grid.forms import ViewForm
 from pricing.admin.grid.wire import grid_data
 from pricing.admin.lists.links import list_links
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view
+from pricing.engine.scopes import Scope
 from pricing.services.config.assignments import is_reachable
 from pricing.services.config.lists import why_dormant
 from pricing.services.data.paging import Window, matching_products
-from pricing.services.editing.grid import Scope, When, read_grid, usual_scope
+from pricing.services.editing.grid import When, read_grid, usual_scope
 
 PAGE_SIZE = 50
 OTHER_SCOPES = 8

@@ -14,7 +14,8 @@ from pricing.admin.pages import link
 from pricing.engine.health.findings import Finding, FindingKind
 from pricing.engine.money import show_money, write_amount
 from pricing.engine.offers import Offer
-from pricing.services.editing.grid import Grid, GridLine, GridRow, Scope, When
+from pricing.engine.scopes import Scope
+from pricing.services.editing.grid import Grid, GridLine, GridRow, When
 
 Json = dict[str, Any]
 

@@ -11,8 +11,8 @@ from catalog.models import Product
 from contracts.audiences import show_audience
 from pricing.admin.history import chart
 from pricing.admin.pages import render_page, staff_view
-from pricing.engine.editing.history import Scope
 from pricing.engine.products import Item
+from pricing.engine.scopes import Scope
 from pricing.models import PriceList
 from pricing.services.changes import history
 from pricing.services.changes.publishing import listed_products

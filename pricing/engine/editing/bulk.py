@@ -19,6 +19,7 @@ from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit, show_quantities
 from pricing.engine.quote.evaluation import reshaped
 from pricing.engine.rules.steps import FrozenModel, Number, Round
+from pricing.engine.scopes import Scope
 
 
 class NegativePrice(ValueError):
@@ -128,7 +129,7 @@ def generate_tiers(
 
 
 def _scope(offer: Offer) -> tuple[object, ...]:
-    return offer.currency, offer.unit, offer.market, offer.audience, offer.precedence
+    return Scope.of(offer), offer.precedence
 
 
 def _tiers_from(

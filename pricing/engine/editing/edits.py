@@ -22,6 +22,11 @@ class Edit(NamedTuple):
     offer_id: int | None = None
     """Tells identical offers apart. An edit otherwise finds its offer by value."""
 
+    @property
+    def offers(self) -> list[Offer]:
+        """Whichever of `before` and `after` there are."""
+        return [offer for offer in (self.before, self.after) if offer]
+
 
 def tier_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
     """What makes two offers the same tier, whenever they start."""
@@ -123,7 +128,7 @@ def locate(
         located.append(Edit(before, after, offer_id))
     for newcomer in Counter(rest.values()) - Counter(kept):
         key = tier_key(item, newcomer)
-        for offer in filter(None, (offer for edit in edits for offer in edit[:2])):
+        for offer in (offer for edit in edits for offer in edit.offers):
             if tier_key(item, offer) == key and offer.period.shared_with(newcomer.period):
                 return None
     return located

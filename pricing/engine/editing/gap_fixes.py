@@ -1,16 +1,16 @@
 """The ranges that a list lacks for a product, and the edits that close one and touch nothing else."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import NamedTuple
 
 from contracts.periods import Period, joined
 from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer, ProductOffers, TierMode, breaks, rank, winner
 from pricing.engine.quantities import SalesUnit, join_spans, spans_at
+from pricing.engine.scopes import Purchase
+from pricing.engine.shop import Shopper
 
 
 class Side(StrEnum):
@@ -18,35 +18,37 @@ class Side(StrEnum):
     ABOVE = "above"
 
 
-class Scope(NamedTuple):
-    """Who meets the gap, and when."""
+class ShopperOffers:
+    """One product's offers in one list, as one shopper who buys in one unit meets them over time."""
 
-    currency: str
-    sales_unit: SalesUnit
-    market: str
-    audiences: frozenset[str]
-    at: datetime
+    def __init__(self, product_offers: ProductOffers, shopper: Shopper, sales_unit: SalesUnit) -> None:
+        self.tier_mode, self.all = product_offers
+        self.shopper = shopper
+        self.sales_unit = sales_unit
+        self.own = shopper.purchase(sales_unit.code).applicable(self.all)
+        """Those that are for the shopper, at any time."""
+        self.comparable = Purchase(shopper.currency, sales_unit.code).applicable(self.all)
+        """Those in the same currency and unit, whoever they are for."""
 
-    def offers(self, offers: Sequence[Offer]) -> list[Offer]:
-        """Those that are for these shoppers, at any time."""
-        return [
-            offer
-            for offer in offers
-            if (offer.currency, offer.unit) == (self.currency, self.sales_unit.code)
-            and offer.market in ("", self.market)
-            and offer.audience in self.audiences
-        ]
+    def live(self, at: datetime | None = None) -> list[Offer]:
+        """The shopper's offers at a moment, by default the shopper's own, in order of `rank`."""
+        return sorted(Purchase(at=at or self.shopper.at).applicable(self.own), key=rank(self.tier_mode))
 
-    def has_live(self, offers: Sequence[Offer]) -> bool:
-        return any(offer.runs_at(self.at) for offer in self.offers(offers))
+    def changes_after(self, moment: datetime) -> list[datetime]:
+        """The later moments at which an offer starts or ends."""
+        return [at for offer in self.all for at in offer.period if at and at > moment]
+
+    def touches(self, offer: Offer, low: Decimal, high: Decimal | None) -> bool:
+        """Whether `offer` covers any sellable quantity from `low` to `high`."""
+        first = max(self.sales_unit.round_up(offer.min_quantity), low)
+        return offer.covers(first) and (high is None or first <= high)
 
 
 @dataclass(frozen=True)
 class Gap:
     """Sellable quantities that none of a product's offers in one list covers."""
 
-    product_offers: ProductOffers
-    scope: Scope
+    offers: ShopperOffers
     min: Decimal
     max: Decimal | None
     period: Period
@@ -55,8 +57,7 @@ class Gap:
 
     def neighbour(self, side: Side, at: datetime | None = None) -> Offer | None:
         """The offer that prices the sellable quantity next to the hole."""
-        sales_unit = self.scope.sales_unit
-        live = _live(self.product_offers, self.scope, at or self.scope.at)
+        sales_unit, live = self.offers.sales_unit, self.offers.live(at)
         if side == Side.BELOW:
             return winner(live, self.min - sales_unit.step) if self.min > sales_unit.first else None
         return None if self.max is None else winner(live, self.max + sales_unit.step)
@@ -67,7 +68,7 @@ class Gap:
         An offer is changed if that has no effect outside the hole. Otherwise its price is copied.
         """
         periods: dict[Offer, list[Period]] = {}
-        for period in self.period.split(_moments(self.product_offers, self.now)):
+        for period in self.period.split(self.offers.changes_after(self.now)):
             if offer := self.neighbour(side, period.start or self.now):
                 periods.setdefault(offer, []).append(period)
         edits = []
@@ -83,43 +84,34 @@ class Gap:
     def fill(self, price: Decimal) -> list[Edit]:
         """A new tier, for the same shoppers as the narrower of its neighbours."""
         around = [offer for side in Side if (offer := self.neighbour(side))]
-        own = self.scope.offers(self.product_offers.offers)
         # With no neighbour, it is for as many shoppers as the product has ever been priced for.
-        pick, like = (max, around) if around else (min, own)
+        pick, like = (max, around) if around else (min, self.offers.own)
         market = pick((offer.market for offer in like), default="")
         audience = pick((offer.audience for offer in like), default="")
-        offer = Offer(price, currency=self.scope.currency, unit=self.scope.sales_unit.code)
+        offer = Offer(price, currency=self.offers.shopper.currency, unit=self.offers.sales_unit.code)
         return [self._added(offer._replace(market=market, audience=audience), self.period)]
 
     def rivals(self) -> list[Offer]:
         """Other shoppers' offers inside the hole, which a fix with a lower price may beat."""
+        to_come = Period(self.period.start or self.now, self.period.end)
         return [
             offer
-            for offer in self._comparable()
-            if offer.period.shared_with(self._from_now)
-            and _touches(offer, self.min, self.max, self.scope.sales_unit)
+            for offer in self.offers.comparable
+            if offer.period.shared_with(to_come) and self.offers.touches(offer, self.min, self.max)
         ]
-
-    @property
-    def _from_now(self) -> Period:
-        return Period(self.period.start or self.now, self.period.end)
-
-    def _comparable(self) -> Iterator[Offer]:
-        wanted = (self.scope.currency, self.scope.sales_unit.code)
-        return (offer for offer in self.product_offers.offers if (offer.currency, offer.unit) == wanted)
 
     def _can_change(self, offer: Offer, side: Side) -> bool:
         to_come = offer.period.shared_with(Period(self.now))
         if to_come is None or to_come.shared_with(self.period) != to_come:
             return False
-        if side == Side.BELOW or self.product_offers.tier_mode == TierMode.LOWEST:
+        if side == Side.BELOW or self.offers.tier_mode == TierMode.LOWEST:
             return True
         # Where the nearest tier wins, an offer that starts earlier loses to those that it passes.
         return not any(
             other is not offer
             and self.min <= other.min_quantity <= offer.min_quantity
             and other.period.shared_with(to_come)
-            for other in self._comparable()
+            for other in self.offers.comparable
         )
 
     def _added(self, like: Offer, period: Period) -> Edit:
@@ -128,16 +120,10 @@ class Gap:
 
 
 def find_gaps(
-    product_offers: ProductOffers,
-    scope: Scope,
-    low: Decimal,
-    high: Decimal | None,
-    *,
-    now: datetime,
-    since: datetime,
+    offers: ShopperOffers, low: Decimal, high: Decimal | None, *, now: datetime, since: datetime
 ) -> list[Gap]:
     """What `shelf` lacks between `low` and `high` at the scope's moment, traced back as far as `since`."""
-    sales_unit, live = scope.sales_unit, _live(product_offers, scope, scope.at)
+    sales_unit, live = offers.sales_unit, offers.live()
     first, after = sales_unit.round_up(low), None if high is None else sales_unit.next_after(high)
     starts = breaks(live, sales_unit) | {first, after or first}
     spans = spans_at(starts, sales_unit, lambda quantity: winner(live, quantity) is None)
@@ -145,36 +131,19 @@ def find_gaps(
     gaps = []
     for run in join_spans(asked, bool):
         if run[0].value:
-            start, end = _duration(product_offers, scope, run[0].min, run[-1].max, since)
+            start, end = _duration(offers, run[0].min, run[-1].max, since)
             period = Period(None if start == now else start, end)
-            gaps.append(Gap(product_offers, scope, run[0].min, run[-1].max, period, now))
+            gaps.append(Gap(offers, run[0].min, run[-1].max, period, now))
     return gaps
 
 
-def _duration(
-    product_offers: ProductOffers, scope: Scope, low: Decimal, high: Decimal | None, since: datetime
-) -> Period:
+def _duration(offers: ShopperOffers, low: Decimal, high: Decimal | None, since: datetime) -> Period:
     """A hole between tiers lasts only while there are tiers: a fix must not outlive or precede them."""
-    has_tiers = scope.has_live(product_offers.offers)
+    has_tiers = bool(offers.live())
 
     def is_open(period: Period) -> bool:
-        live = _live(product_offers, scope, period.some_moment)
-        return bool(live) == has_tiers and not any(_touches(o, low, high, scope.sales_unit) for o in live)
+        live = offers.live(period.some_moment)
+        return bool(live) == has_tiers and not any(offers.touches(o, low, high) for o in live)
 
-    runs = joined(filter(is_open, Period(since).split(_moments(product_offers, since))))
-    return next(run for run in runs if run.covers(scope.at))
-
-
-def _live(product_offers: ProductOffers, scope: Scope, at: datetime) -> list[Offer]:
-    return sorted(
-        (o for o in scope.offers(product_offers.offers) if o.runs_at(at)), key=rank(product_offers.tier_mode)
-    )
-
-
-def _moments(product_offers: ProductOffers, after: datetime) -> list[datetime]:
-    return [moment for offer in product_offers.offers for moment in offer.period if moment and moment > after]
-
-
-def _touches(offer: Offer, low: Decimal, high: Decimal | None, sales_unit: SalesUnit) -> bool:
-    first = max(sales_unit.round_up(offer.min_quantity), low)
-    return offer.covers(first) and (high is None or first <= high)
+    runs = joined(filter(is_open, Period(since).split(offers.changes_after(since))))
+    return next(run for run in runs if run.covers(offers.shopper.at))

@@ -10,26 +10,7 @@ from contracts.periods import Period
 from pricing.engine.editing.edits import Edit, edited
 from pricing.engine.offers import Offer, TierMode, rank, winner
 from pricing.engine.quantities import SalesUnit
-
-
-class Scope(NamedTuple):
-    """Whom a price is for."""
-
-    currency: str
-    unit: str
-    market: str
-    audience: str
-
-    @classmethod
-    def of(cls, offer: Offer) -> "Scope":
-        return cls(offer.currency, offer.unit, offer.market, offer.audience)
-
-    def meets(self, offer: Offer) -> bool:
-        return (
-            (offer.currency, offer.unit) == self[:2]
-            and offer.market in ("", self.market)
-            and offer.audience in ("", self.audience)
-        )
+from pricing.engine.scopes import Scope
 
 
 class State(NamedTuple):
@@ -57,7 +38,7 @@ def states(current: Sequence[Offer], applied: Sequence[tuple[datetime, Sequence[
 def tier_starts(past: Sequence[State], scope: Scope, sales_unit: SalesUnit) -> list[Decimal]:
     """The quantities at which a tier has started: today's, then those of earlier days."""
     starts = (
-        sorted(sales_unit.round_up(o.min_quantity) for o in s.offers if scope.meets(o))
+        sorted(sales_unit.round_up(o.min_quantity) for o in scope.purchase.applicable(s.offers))
         for s in reversed(past)
     )
     return list(dict.fromkeys(start for own in starts for start in own))
@@ -72,7 +53,7 @@ def timeline(
     """
     points = []
     for state, following in zip_longest(past, past[1:]):
-        ranked = sorted(filter(scope.meets, state.offers), key=rank(mode))
+        ranked = sorted(scope.purchase.applicable(state.offers), key=rank(mode))
         span = Period(state.since, following and following.since)
         for part in () if span.is_empty else span.split(at for offer in ranked for at in offer.period):
             live = [offer for offer in ranked if offer.runs_at(part.some_moment)]

@@ -18,9 +18,7 @@ from pricing.engine.offers import (
 from pricing.engine.optimizer import in_winning_order
 from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit, join_spans, spans_at
-
-Scope = tuple[str, str]
-"""A market and an audience, either of which may be blank."""
+from pricing.engine.scopes import Scope, scopes_reaching
 
 
 def check_offers(item: Item, product_offers: ProductOffers, at: datetime, zone: tzinfo) -> list[Finding]:
@@ -60,7 +58,7 @@ class _Check:
         self.ranked = ranked
         self.span = span
         self.zone = zone
-        self.scopes = group_offers(ranked, lambda offer: (offer.market, offer.audience))
+        self.scopes = group_offers(ranked, Scope.of)
         self.winners: set[Offer] = set()
 
     def run(self) -> Iterator[Finding]:
@@ -77,19 +75,19 @@ class _Check:
     def _tables(self, sales_unit: SalesUnit) -> Iterator[Finding]:
         """What each market and audience meets, unless a wider one meets it too."""
         if len(self.scopes) == 1:
-            [(market, audience)] = self.scopes
-            yield from (
-                f._replace(market=market, audience=audience) for f in self._scope(self.ranked, sales_unit)
-            )
+            [scope] = self.scopes
+            for finding in self._scope(self.ranked, sales_unit):
+                yield finding._replace(market=scope.market, audience=scope.audience)
             return
         order = {offer: index for index, offer in enumerate(self.ranked)}
         seen: dict[Scope, list[Finding]] = {}
-        for market in sorted({market for market, _ in self.scopes}):
-            for audience in sorted({audience for _, audience in self.scopes}):
-                wider = {("", ""), (market, ""), ("", audience), (market, audience)}
+        for market in sorted({scope.market for scope in self.scopes}):
+            for audience in sorted({scope.audience for scope in self.scopes}):
+                scope = Scope(self.ranked[0].currency, sales_unit.code, market, audience)
+                wider = scopes_reaching(scope)
                 offers = sorted((o for key in wider for o in self.scopes.get(key, ())), key=order.__getitem__)
                 known = {finding for key in wider for finding in seen.get(key, ())}
-                seen[market, audience] = own = self._scope(offers, sales_unit) if offers else []
+                seen[scope] = own = self._scope(offers, sales_unit) if offers else []
                 yield from (f._replace(market=market, audience=audience) for f in own if f not in known)
 
     def _scope(self, ranked: list[Offer], sales_unit: SalesUnit) -> list[Finding]:

@@ -67,7 +67,7 @@ class ShopperCheck:
             tuple(
                 (link.price_list, link.merge) for link in self.context.chain if link.price_list in self.lists
             ),
-            self.context.audiences & audiences_with_offers,
+            shopper.audiences & audiences_with_offers,
             tuple(
                 (shopper.account in when.accounts, shopper.group in when.groups) for when in self._conditions
             ),
@@ -119,7 +119,7 @@ def _product_findings(pricers: list[Pricer]) -> Iterator[Finding]:
 def _table_findings(pricer: Pricer) -> Iterator[Finding]:
     unit = pricer.sales_unit.code
     yield from (gap(tier.min, tier.max, unit, Severity.ERROR) for tier in pricer.table if tier.is_gap)
-    yield from price_rises((tier[:3] for tier in pricer.table), pricer.currency, unit)
+    yield from price_rises(((tier.min, tier.max, tier.price) for tier in pricer.table), pricer.currency, unit)
     if hidden := shown_table(pricer).hidden:
         starts = ", ".join(grouped(tier.min) for tier in hidden)
         yield Finding(FindingKind.HIDDEN_BREAKS, f"The tier table hides that the price changes at {starts}.")

@@ -11,7 +11,6 @@ class ShopperContext:
     def __init__(self, shop: Shop, shopper: Shopper) -> None:
         self.shop = shop
         self.shopper = shopper
-        self.audiences = shopper.audiences
         self.levels = shop.levels(shopper)
         self.chain = [link for assignment in self.levels for link in assignment.links]
         self.rate = shop.rate(shopper)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from catalog.numbers import MAX_DECIMALS, grouped, plain
+from catalog.numbers import MAX_DECIMALS, plain
 from pricing.engine.amounts import Level, Missing, SourceOffer
 from pricing.engine.contracts import ContractInForce
 from pricing.engine.money import round_half_up, show_money, write_amount
@@ -80,6 +80,7 @@ class _Storyteller:
         self.lookup: Lookup = pricer.lookup
         self.shop = pricer.context.shop
         self.quantity = quantity
+        self.purchase = self.lookup.purchase._replace(quantity=quantity)
         self.entered = entered
         self.price = pricer.price(quantity)
         self.combines = pricer.competing is None
@@ -192,8 +193,12 @@ class _Storyteller:
             whose = "" if sku == self.pricer.item.sku else f" (from {sku})"
             own_best = best if sku == listing.sku else None
             for offer, won in self._candidates(code, sku, own_best):
-                reason = "" if won else self._misfit(offer) or _outranked(offer, own_best, listing.tier_mode)
-                if sku != listing.sku and listing.ranked and whose and not self._misfit(offer):
+                reason = (
+                    ""
+                    if won
+                    else self.purchase.mismatch(offer) or _outranked(offer, own_best, listing.tier_mode)
+                )
+                if sku != listing.sku and listing.ranked and whose and not self.purchase.mismatch(offer):
                     reason = "The variant has offers of its own."
                 stories.append(OfferStory(show_offer(offer, self.shop.zone) + whose, won, reason))
         return stories
@@ -212,19 +217,6 @@ class _Storyteller:
             if offer == whole and offer.runs_at(self.pricer.context.shopper.at):
                 return [(other, at == index) for at, other in enumerate(offers)]
         return [(best, True), *((offer, False) for offer in offers)]
-
-    def _misfit(self, offer: Offer) -> str | None:
-        shopper = self.pricer.context.shopper
-        misfits = {
-            "It is in another currency.": offer.currency != self.lookup.currency,
-            "It is in another unit.": offer.unit != self.lookup.sales_unit.code,
-            "It is for another market.": offer.market not in ("", shopper.market),
-            "It is for other shoppers.": offer.audience not in self.pricer.context.audiences,
-            "It has not started yet.": offer.period.some_moment > shopper.at,
-            "It has ended.": not offer.runs_at(shopper.at),
-            f"It does not cover {grouped(self.quantity)}.": not offer.covers(self.quantity),
-        }
-        return next((reason for reason, applies in misfits.items() if applies), None)
 
 
 def _outranked(offer: Offer, best: Offer | None, tier_mode: TierMode) -> str:

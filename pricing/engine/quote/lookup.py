@@ -11,6 +11,7 @@ from pricing.engine.offers import Offer, OffersByList, TierMode, breaks, rank, w
 from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit, Span, spans_at
 from pricing.engine.quote.context import ShopperContext
+from pricing.engine.scopes import Purchase
 
 T = TypeVar("T")
 
@@ -40,6 +41,8 @@ class Lookup:
         self.sales_unit = sales_unit
         self.currency = currency
         self.offers_by_list = offers_by_list
+        shopper = context.shopper
+        self.purchase = Purchase(currency, sales_unit.code, shopper.market, shopper.audiences, shopper.at)
         self.consulted: dict[str, Listing] = {}
         """The lists asked so far. A price can change only at their breaks."""
 
@@ -65,32 +68,20 @@ class Lookup:
         return spans_at(values, self.sales_unit, values.__getitem__)
 
     def _listing(self, code: str) -> Listing:
-        shopper, audiences = self.context.shopper, self.context.audiences
         price_list = self.context.shop.lists[code]
-        offers_by_list = self.offers_by_list.get(code, {}) if price_list.runs_at(shopper.at) else {}
-        markets = ("", shopper.market)
-        any_live = False
+        by_sku = self.offers_by_list.get(code, {}) if price_list.runs_at(self.context.shopper.at) else {}
+        others: list[Offer] = []
         for sku in (self.item.sku, self.item.parent):
-            if sku is None or sku not in offers_by_list:
+            if sku is None or sku not in by_sku:
                 continue
-            if (product_offers := offers_by_list[sku]) is None:
+            if (product_offers := by_sku[sku]) is None:
                 raise ProviderUnavailable(f"The provider of “{price_list}” did not give its prices.")
-            live = [
-                offer
-                for offer in product_offers.offers
-                if offer.audience in audiences and offer.market in markets and offer.runs_at(shopper.at)
-            ]
-            asked = [
-                offer
-                for offer in live
-                if offer.currency == self.currency and offer.unit == self.sales_unit.code
-            ]
-            if asked:
-                return Listing(
-                    sku, product_offers.tier_mode, sorted(asked, key=rank(product_offers.tier_mode)), True
-                )
-            any_live = any_live or bool(live)
-        return Listing(self.item.sku, TierMode.LOWEST, [], any_live)
+            tier_mode, offers = product_offers
+            if applicable := self.purchase.applicable(offers):
+                return Listing(sku, tier_mode, sorted(applicable, key=rank(tier_mode)), True)
+            others += offers
+        has_live_offers = bool(others and self.purchase._replace(currency=None, unit=None).applicable(others))
+        return Listing(self.item.sku, TierMode.LOWEST, [], has_live_offers)
 
 
 def amount_of(origin: SourceOffer) -> Amount:

@@ -13,6 +13,7 @@ from pricing.engine.editing import history
 from pricing.engine.editing.warnings import ReviewedEdit
 from pricing.engine.offers import TierMode
 from pricing.engine.products import Item
+from pricing.engine.scopes import Scope
 from pricing.services.changes.review import items_of, review_change
 from pricing.services.data.database import snapshot
 from pricing.services.data.offer_table import stored_offers
@@ -36,8 +37,8 @@ class HistoryEntry(NamedTuple):
 
 
 class PriceHistory(NamedTuple):
-    scopes: list[history.Scope]
-    scope: history.Scope
+    scopes: list[Scope]
+    scope: Scope
     quantities: list[Decimal]
     points: list[history.Point]
     all_changes: bool
@@ -86,7 +87,7 @@ def price_history(item: Item, price_list: models.PriceList, *, scope: str = "") 
         changes = list(product_history(item, price_list)[: MOST_CHANGES + 1])
     past = history.states(current, [(_applied_at(c), c.edits) for c in changes[:MOST_CHANGES]])
     scopes = sorted(
-        {history.Scope.of(offer) for state in past for offer in state.offers if item.sales_unit(offer.unit)},
+        {Scope.of(offer) for state in past for offer in state.offers if item.sales_unit(offer.unit)},
         key=lambda each: (each.audience, each.market, each.unit != item.sales_units[0].code, each),
     )
     if not scopes:
@@ -100,7 +101,7 @@ def price_history(item: Item, price_list: models.PriceList, *, scope: str = "") 
     )
 
 
-def scope_key(scope: history.Scope) -> str:
+def scope_key(scope: Scope) -> str:
     return "/".join(scope).rstrip("/")
 
 

@@ -88,7 +88,7 @@ def impact(change_set: models.ChangeSet, *, now: datetime, catalog: Catalog | No
     with snapshot():
         changes = _sample(change_set)
         edits = {change.sku: change.edits for change in changes}
-        offers = [offer for own in edits.values() for edit in own for offer in edit[:2] if offer]
+        offers = [offer for own in edits.values() for edit in own for offer in edit.offers]
         shop = replace(load_shop(), rates=load_rates({offer.currency for offer in offers}))
         comparison = _Comparison(shop, shop.lists[change_set.price_list.code], changes, catalog or Catalog())
         reach = Reach(shop, change_set.price_list.code, offers, comparison.audiences(), now)
@@ -176,15 +176,9 @@ class _Comparison:
     def _edits_by_unit(self, item: Item, shopper: Shopper) -> dict[str, list[Edit]]:
         """The edits of offers that are meant for `shopper`."""
         found = defaultdict(list)
-        audiences, markets = shopper.audiences, ("", shopper.market)
+        purchase = shopper.purchase()
         for edit in (*self.edits.get(item.sku, ()), *self.edits.get(item.parent or "", ())):
-            for unit in {
-                offer.unit
-                for offer in filter(None, edit[:2])
-                if offer.currency == shopper.currency
-                and offer.market in markets
-                and offer.audience in audiences
-            }:
+            for unit in {offer.unit for offer in purchase.applicable(edit.offers)}:
                 found[unit].append(edit)
         return found
 

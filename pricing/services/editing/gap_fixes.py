@@ -12,7 +12,7 @@ from django.utils.timezone import get_default_timezone
 
 from pricing import models
 from pricing.engine.editing.edits import Edit, StoredOffers
-from pricing.engine.editing.gap_fixes import Gap, Scope, Side, find_gaps
+from pricing.engine.editing.gap_fixes import Gap, ShopperOffers, Side, find_gaps
 from pricing.engine.offers import Offer, ProductOffers, TierMode, show_offer
 from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit, show_quantities
@@ -61,7 +61,7 @@ class ListGap:
 
     @property
     def quantities(self) -> str:
-        return show_quantities(self.gap.min, self.gap.max, self.gap.scope.sales_unit.code)
+        return show_quantities(self.gap.min, self.gap.max, self.gap.offers.sales_unit.code)
 
     @property
     def key(self) -> str:
@@ -94,11 +94,10 @@ def diagnose(report: GapReport, *, now: datetime) -> Diagnosis:
         raise NotFound(f"{item.sku} is not sold in “{report.unit}”.")
     shopper = _shopper(report, max(report.at or now, now))
     found = Diagnosis(item, sales_unit)
-    scope = Scope(shopper.currency, sales_unit, shopper.market, shopper.audiences, shopper.at)
     if report.list:
-        _inspect(found, [find_list(report.list)], scope, report, now=now, since=now)
-    elif not ((report.store or report.contract) and _follow_shopper(found, shopper, scope, report, now)):
-        _follow_offers(found, scope, report, now)
+        _inspect(found, [find_list(report.list)], shopper, report, now=now, since=now)
+    elif not ((report.store or report.contract) and _follow_shopper(found, shopper, report, now)):
+        _follow_offers(found, shopper, report, now)
     return found
 
 
@@ -158,9 +157,7 @@ def _shopper(report: GapReport, at: datetime) -> Shopper:
     return shopper if report.store else replace(shopper, market=report.market)
 
 
-def _follow_shopper(
-    found: Diagnosis, shopper: Shopper, scope: Scope, report: GapReport, now: datetime
-) -> bool:
+def _follow_shopper(found: Diagnosis, shopper: Shopper, report: GapReport, now: datetime) -> bool:
     """Look in the lists that the shopper's price asks for. False if they cannot use the contract."""
     try:
         [book] = load_price_books([shopper], [report.sku])
@@ -195,28 +192,27 @@ def _follow_shopper(
         last = min(filter(None, (report.max, missing[-1].max)), default=None)
         met = replace(report, min=starts[0], max=last)
         # Until the shopper meets the gap another list fills it, and its prices must stand.
-        _inspect(found, running, scope._replace(currency=lookup.currency), met, now=now, since=scope.at)
+        _inspect(found, running, replace(shopper, currency=lookup.currency), met, now=now, since=shopper.at)
         found.awaits_recalculation = not found.list_gaps and not any(each.provider for each in running)
     return True
 
 
-def _follow_offers(found: Diagnosis, scope: Scope, report: GapReport, now: datetime) -> None:
+def _follow_offers(found: Diagnosis, shopper: Shopper, report: GapReport, now: datetime) -> None:
     ids = [pk for pk in (found.item.id, found.item.parent_id) if pk]
     offers = models.Offer.objects.filter(
-        product__in=ids, currency=scope.currency, unit__code=scope.sales_unit.code
+        product__in=ids, currency=shopper.currency, unit__code=found.sales_unit.code
     )
     lists = list(models.PriceList.objects.filter(pk__in=offers.values("price_list")))
-    _inspect(found, lists, scope, report, now=now, since=now)
+    _inspect(found, lists, shopper, report, now=now, since=now)
     if not lists:
-        found.reason = f"No list has a price for it in {scope.currency}."
+        found.reason = f"No list has a price for it in {shopper.currency}."
 
 
 def _inspect(
     found: Diagnosis,
     lists: list[models.PriceList],
-    scope: Scope,
+    shopper: Shopper,
     report: GapReport,
-    *,
     now: datetime,
     since: datetime,
 ) -> None:
@@ -233,10 +229,11 @@ def _inspect(
         if price_list.provider:
             found.closed_lists.append(price_list)
             continue
-        offers = {member: list(stored[price_list.pk, member.id].values()) for member in family}
+        mode = TierMode(price_list.tier_mode)
+        held = {each: ProductOffers(mode, [*stored[price_list.pk, each.id].values()]) for each in family}
+        offers = {each: ShopperOffers(held[each], shopper, found.sales_unit) for each in family}
         # An offer of a variant's own would hide all of its parent's.
-        owner = max(family, key=lambda own: (scope.has_live(offers[own]), bool(scope.offers(offers[own]))))
-        product_offers = ProductOffers(TierMode(price_list.tier_mode), offers[owner])
-        gaps = find_gaps(product_offers, scope, report.min or Decimal(0), report.max, now=now, since=since)
+        owner = max(family, key=lambda each: (bool(offers[each].live()), bool(offers[each].own)))
+        gaps = find_gaps(offers[owner], report.min or Decimal(0), report.max, now=now, since=since)
         found.list_gaps += (ListGap(price_list, owner, stored[price_list.pk, owner.id], gap) for gap in gaps)
     del found.list_gaps[MOST_GAPS:]

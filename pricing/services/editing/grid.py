@@ -21,6 +21,7 @@ from pricing.engine.health.findings import Finding
 from pricing.engine.health.list_checks import check_offers
 from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.products import Item
+from pricing.engine.scopes import Scope
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.filters import running_at
 from pricing.services.data.offer_table import stored_offers
@@ -29,27 +30,6 @@ from pricing.services.data.products import Catalog
 
 SAMPLE = 2000
 """How many of a list's offers are read to see what it usually holds."""
-
-
-class Scope(NamedTuple):
-    """The offers that one grid shows. A blank market or audience stands for the offers that name none."""
-
-    currency: str
-    unit: str
-    market: str = ""
-    audience: str = ""
-
-    @classmethod
-    def of(cls, offer: Offer) -> "Scope":
-        return cls(offer.currency, offer.unit, offer.market, offer.audience)
-
-    def sees(self, offer: Offer) -> bool:
-        """Whether a shopper in this scope can be given `offer`."""
-        return (
-            (offer.currency, offer.unit) == (self.currency, self.unit)
-            and offer.market in ("", self.market)
-            and offer.audience in ("", self.audience)
-        )
 
 
 class When(StrEnum):
@@ -151,9 +131,7 @@ def findings_in(
     price_list: models.PriceList, item: Item, offers: Iterable[Offer], scope: Scope, now: datetime
 ) -> list[Finding]:
     """What the list's check finds in the offers that a shopper in `scope` sees."""
-    product_offers = ProductOffers(
-        TierMode(price_list.tier_mode), [offer for offer in offers if scope.sees(offer)]
-    )
+    product_offers = ProductOffers(TierMode(price_list.tier_mode), scope.purchase.applicable(offers))
     return check_offers(item, product_offers, now, get_default_timezone())
 
 

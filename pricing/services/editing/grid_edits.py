@@ -14,13 +14,14 @@ from pricing.engine.editing.edits import Edit, StoredOffers, edited, tier_key
 from pricing.engine.health.findings import Finding
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
+from pricing.engine.scopes import Scope
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
 from pricing.services.changes.publishing import lock_lists
 from pricing.services.changes.validation import OfferValidator
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog
-from pricing.services.editing.grid import Scope, When, findings_in
+from pricing.services.editing.grid import When, findings_in
 from pricing.services.editing.hand_edits import last_editors
 from pricing.services.errors import Conflict
 
