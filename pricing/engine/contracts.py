@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
+from contracts.audiences import ACCOUNT, GROUP, Audience
 from contracts.periods import ALWAYS, Period
 from pricing.engine.products import Item
 
@@ -48,6 +49,12 @@ class Contract:
 
     def __str__(self) -> str:
         return self.name or self.code
+
+    @property
+    def audiences(self) -> list[str]:
+        """The accounts and then the groups that are entitled to it, such as `account:acme`."""
+        entitled = ((ACCOUNT, self.accounts), (GROUP, self.groups))
+        return [str(Audience(kind, code)) for kind, codes in entitled for code in sorted(codes)]
 
     def runs_at(self, moment: datetime) -> bool:
         return self.active and self.period.covers(moment)

@@ -1,3 +1,5 @@
+"""Assignments: the price lists that accounts, groups, stores and the system have."""
+
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Coalesce
@@ -50,6 +52,8 @@ class Assignment(models.Model):
 
 
 class AssignedList(models.Model):
+    """One list at its place in an assignment."""
+
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="lists")
     price_list = models.ForeignKey(PriceList, models.PROTECT, related_name="assignments")
     position = models.PositiveIntegerField(default=0)

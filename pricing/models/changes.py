@@ -1,3 +1,5 @@
+"""Change sets: the drafts and the history of prices."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q

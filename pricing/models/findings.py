@@ -1,3 +1,5 @@
+"""Stored findings, and the marks that say they are out of date."""
+
 from django.db import models
 
 from catalog.fields import CODE_LENGTH, ExactField
@@ -23,7 +25,7 @@ KINDS = {
 
 
 class Finding(models.Model):
-    """A stored result of `pricing.services.health`: of a list, a rule, or a store and contract."""
+    """A fault that a check found in a list, a rule, or a store and contract."""
 
     kind = models.CharField(max_length=20, choices=KINDS)
     severity = models.CharField(max_length=10, choices={level.value: level.title() for level in Severity})

@@ -1,3 +1,5 @@
+"""Jobs: work that is too long for a page to wait for."""
+
 import uuid
 
 from django.conf import settings

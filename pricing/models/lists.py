@@ -1,3 +1,5 @@
+"""Price lists and their schedules."""
+
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -29,6 +31,8 @@ def validate_provider(name: str) -> None:
 
 
 class PriceList(FormulaOperand):
+    """A named set of offers."""
+
     active = models.BooleanField(default=True)
     tier_mode = models.CharField(
         max_length=20,

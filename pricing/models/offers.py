@@ -1,3 +1,5 @@
+"""Offers as they were entered, and the optimized prices that quotes read."""
+
 from decimal import Decimal
 
 from django.db import models
@@ -15,7 +17,7 @@ from pricing.models.lists import TIER_MODES, PriceList
 
 
 class Offer(Dated):
-    """An offer as it was entered. Only `pricing.services.changes.apply` writes one."""
+    """An offer as it was entered. Only applying a change set writes one."""
 
     price_list = models.ForeignKey(PriceList, models.CASCADE, related_name="offers", db_index=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="offers")
@@ -83,7 +85,11 @@ class Offer(Dated):
 
 
 class PerListAndProduct(models.Model):
-    """Derived from offers, whose links the database has checked. Checking them again slows an import."""
+    """A row that is derived from one product's offers in one list.
+
+    Its links have no database constraint: the offers' have been checked, and checking again slows an
+    import.
+    """
 
     price_list = models.ForeignKey(
         PriceList, models.CASCADE, related_name="+", db_index=False, db_constraint=False

@@ -1,3 +1,5 @@
+"""Exchange rates."""
+
 from django.db import models
 from django.db.models import F, Q
 
@@ -7,7 +9,7 @@ from contracts.fields import Dated, validate_currency
 
 
 class Rate(Dated):
-    """Of the rates for a pair of currencies that hold at a moment, the latest to start is in force."""
+    """An exchange rate. Where several hold for a pair of currencies, the latest to start counts."""
 
     base = models.CharField(
         "from currency", max_length=3, default=DEFAULT_CURRENCY, validators=[validate_currency]

@@ -1,3 +1,5 @@
+"""Price rules, the constants that their formulas use, and the rules that contracts have."""
+
 from django.db import models
 
 from catalog.fields import CODE_LENGTH, Coded, ExactField
@@ -10,10 +12,14 @@ from pricing.models.lists import FormulaOperand, PriceList
 
 
 class Constant(FormulaOperand):
+    """A named number for formulas, which may differ by currency."""
+
     value = ExactField(null=True, blank=True, help_text="For any currency that has no value of its own.")
 
 
 class ConstantValue(models.Model):
+    """A constant's value in one currency."""
+
     constant = models.ForeignKey(Constant, models.CASCADE, related_name="currency_values")
     currency = models.CharField(max_length=3, validators=[validate_currency])
     value = ExactField()
@@ -31,6 +37,8 @@ class ConstantValue(models.Model):
 
 
 class Rule(Coded):
+    """A price rule: the steps that work a price out."""
+
     steps = models.JSONField(
         default=list,
         editable=False,
@@ -77,6 +85,8 @@ class RuleReference(models.Model):
 
 
 class ContractRule(Dated):
+    """A rule that a contract has for a period."""
+
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="dated_rules")
     rule = models.ForeignKey(Rule, models.PROTECT, related_name="contract_rules")
 

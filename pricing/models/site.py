@@ -1,3 +1,5 @@
+"""The site's pricing settings."""
+
 from datetime import datetime, timedelta
 
 from django.core.validators import MaxValueValidator, MinValueValidator

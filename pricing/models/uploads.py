@@ -1,3 +1,5 @@
+"""Uploaded price files, their errors and warnings, and remembered column mappings."""
+
 import uuid
 
 from django.conf import settings

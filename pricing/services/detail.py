@@ -24,7 +24,7 @@ from pricing.services.errors import NotFound, Refusal, some
 
 @dataclass(frozen=True)
 class PriceRecord:
-    """An offer with its place. Optimized prices, and offers not yet saved, have no id."""
+    """An offer with its list and product. Optimized prices, and offers not yet saved, have no id."""
 
     price_list: str
     sku: str
@@ -34,6 +34,8 @@ class PriceRecord:
 
 @dataclass(frozen=True)
 class Saved:
+    """What `save_offers` did."""
+
     records: list[PriceRecord]
     """In the order given. A new one that awaits approval has no id yet."""
     change_sets: list[models.ChangeSet]

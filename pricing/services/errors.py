@@ -8,7 +8,7 @@ class Refusal(Exception):
 
 
 class NotFound(Refusal):
-    pass
+    """A code or an id names nothing."""
 
 
 class Conflict(Refusal):
@@ -20,7 +20,7 @@ class Conflict(Refusal):
 
 
 class NotAllowed(Refusal):
-    pass
+    """The user, or the shopper, may not do this."""
 
 
 def problems(error: ValidationError) -> list[tuple[tuple[int | str, ...], str]]:

@@ -27,14 +27,14 @@ def provided_offers(
     price_list: PriceList, skus: Sequence[str], shopper: Shopper
 ) -> dict[str, ProductOffers | None]:
     """Ask a list's provider, once. A product that it gives no sound answer for has None."""
-    offers_by_list: dict[str, ProductOffers | None] = dict.fromkeys(skus)
+    by_sku: dict[str, ProductOffers | None] = dict.fromkeys(skus)
     try:
         config = settings.TIERBOOK_PROVIDERS[price_list.provider]
         provider: Provider = import_string(config["BACKEND"])(**config.get("OPTIONS", {}))
         answer = provider.offers(price_list.code, skus, shopper)
         for sku in skus:
             if sku in answer and not any(map(offer_faults, answer[sku])):
-                offers_by_list[sku] = ProductOffers(price_list.tier_mode, answer[sku])
+                by_sku[sku] = ProductOffers(price_list.tier_mode, answer[sku])
     except Exception as error:  # Whatever goes wrong in there, the other lists must still be priced.
         logger.warning("Provider %r of list %r failed: %r", price_list.provider, price_list.code, error)
-    return offers_by_list
+    return by_sku

@@ -22,6 +22,8 @@ from pricing.services.schema import Start, Strict
 
 
 class LineRequest(Strict):
+    """A quantity of a product. With no unit, it is in the product's default unit."""
+
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     sku: str
@@ -30,6 +32,8 @@ class LineRequest(Strict):
 
 
 class QuoteRequest(Strict):
+    """A shopper and the lines to price for them."""
+
     store: str | None = None
     customer: str | None = None
     contract: str | None = None
@@ -97,7 +101,7 @@ def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
 
 
 def cart_total(lines: list[QuoteLine], currency: str) -> str | None:
-    """None if any line has no price."""
+    """The sum of the lines' totals; None if any line has no price."""
     totals = [Decimal(line["total"]) for line in lines if line["total"]]
     return (
         write_amount(reduce(EXACT.add, totals, Decimal(0)), currency) if len(totals) == len(lines) else None
@@ -107,6 +111,7 @@ def cart_total(lines: list[QuoteLine], currency: str) -> str | None:
 def quote_line(
     book: PriceBook, asked: LineRequest, *, tiers: bool = False, explain: bool = False
 ) -> QuoteLine:
+    """The answer for one line."""
     pricer = book.pricer(asked.sku, asked.unit)
     quantity = _quantity(asked.quantity)
     price = _price(book, asked, pricer, quantity)
@@ -167,7 +172,10 @@ def _price(book: PriceBook, asked: LineRequest, pricer: Pricer | None, quantity:
 
 
 def _message(price: Price, pricer: Pricer | None, quantity: Decimal | None) -> str | None:
-    """For the shopper. It names no list or formula: those belong to the explanation."""
+    """Why a line has no price.
+
+    For the shopper. It names no list or formula: those belong to the explanation.
+    """
     if price.error == LineError.QUANTITY_GAP and pricer and quantity:
         gap = next(tier for tier in pricer.table if tier.max is None or quantity <= tier.max)
         return f"There is no price for {show_range(gap.min, gap.max)}."

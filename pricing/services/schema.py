@@ -43,7 +43,7 @@ Exact = Annotated[Decimal, PlainSerializer(plain, when_used="json")]
 
 
 class Strict(BaseModel):
-    """Refuses a field that it does not know, which is usually a misspelt one."""
+    """A shape of JSON that refuses a field it does not know, which is usually a misspelt one."""
 
     model_config = ConfigDict(extra="forbid", serialize_by_alias=True)
 

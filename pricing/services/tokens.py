@@ -47,5 +47,5 @@ def revoke_tokens(tokens: QuerySet[models.ApiToken], *, now: datetime) -> int:
 
 
 def _digest(secret: str) -> str:
-    """A secret of 256 random bits needs no salt and no slow hash."""
+    """What is stored of a secret. A secret of 256 random bits needs no salt and no slow hash."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

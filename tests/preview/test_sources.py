@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("gapped")
 LIVE = ["1–99 $599.00", "100–199: no price", "200 or more $499.00"]
 
 
-def test_a_list_is_previewed_alone_before_it_is_assigned(product, context):
+def test_a_list_is_previewed_alone_before_it_is_assigned(product, visit):
     load(price_lists=[{"code": "new", "name": "Next year", "active": False, "offers": offers("5:450")}])
     page = product(list="new", quantity=5)
     assert tiers(page) == ["1–4: no price", "5 or more $450.00"]
@@ -24,7 +24,7 @@ def test_a_list_is_previewed_alone_before_it_is_assigned(product, context):
     assert "$450.00 from list “Next year” alone." in page.one("#why").text
     assert "level" not in page.one("main").text
     assert query_of(page.href("Fix the gap"))["list"] == "new"
-    assert tiers(context(page.href("Leave this list"))) == LIVE
+    assert tiers(visit(page.href("Leave this list"))) == LIVE
 
 
 def test_a_list_in_another_currency_opens_in_that_currency(product):
@@ -33,16 +33,16 @@ def test_a_list_in_another_currency_opens_in_that_currency(product):
     assert tiers(product(list="euro", currency="USD")) == ["1 or more: no price"]
 
 
-def test_a_draft_is_previewed_as_if_it_were_applied(product, context):
+def test_a_draft_is_previewed_as_if_it_were_applied(product, visit):
     change_set = draft_of(offers("1-149:580", "200:499"))
     page = product(draft=change_set.pk)
     assert tiers(page) == ["1–149 $580.00", "150–199: no price", "200 or more $499.00"]
     assert f"Previewing change set {change_set.pk} as if it were applied" in page.one("#draft-notice").text
     assert "Fix the gap" not in page.text
-    assert tiers(context(page.href("Leave this draft"))) == LIVE
+    assert tiers(visit(page.href("Leave this draft"))) == LIVE
 
 
-def test_a_draft_on_a_list_that_the_shopper_lacks_leads_to_that_list(product, context):
+def test_a_draft_on_a_list_that_the_shopper_lacks_leads_to_that_list(product, visit):
     load(price_lists=[{"code": "new"}])
     page = product(draft=draft_of(offers("1:450"), code="new").pk)
     assert tiers(page) == LIVE
@@ -58,13 +58,13 @@ def test_a_draft_that_cannot_be_shown_says_why(product):
     assert "creates the list “fresh”" in product(draft=creating.pk).one("#draft-notice").text
 
 
-def test_prices_that_wait_for_a_recalculation_are_announced(product, context):
+def test_prices_that_wait_for_a_recalculation_are_announced(product, visit):
     load(settings={"calculation": "deferred"}, products=[{"sku": "Q"}])
     apply(draft_of(offers("1:450")), user=None)
     page = product()
     assert tiers(page) == LIVE
     assert "1 product here are waiting for a recalculation" in page.one("#waiting-notice").text
-    assert len(context().all("#waiting-notice")) == 1
+    assert len(visit().all("#waiting-notice")) == 1
     assert product("Q").all("#waiting-notice") == []
     recalculate(now=timezone.now())
     page = product()

@@ -21,8 +21,8 @@ from pricing.models import ChangeSet
 from pricing.services.changes.approval import needs_approval, open_decisions, undo_of
 from pricing.services.changes.impact import Effect, impact
 from pricing.services.changes.jobs import active_job
-from pricing.services.changes.review import EDIT_KINDS, JUMP, Rows
-from pricing.services.config.assignments import is_reachable
+from pricing.services.changes.review import EDIT_KINDS, JUMP, ChangedProducts
+from pricing.services.config.lists import is_reachable
 from pricing.services.errors import some
 
 PRODUCTS_PER_PAGE = 25
@@ -41,7 +41,7 @@ class Warned(NamedTuple):
 
 def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, Any]:
     """All that pricing/changes/preview.html needs. It reads the query parameters `q`, `show` and `page`."""
-    rows = Rows(change_set)
+    rows = ChangedProducts(change_set)
     text, show = request.GET.get("q", "").strip(), request.GET.get("show", "")
     kind = show if show in (*EDIT_KINDS, *WARNINGS) else ""
     paginator = Paginator(rows.find(text=text, kind=kind), PRODUCTS_PER_PAGE)

@@ -10,8 +10,7 @@ from pricing.admin.grid.wire import grid_data
 from pricing.admin.lists.links import list_links
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view
 from pricing.engine.scopes import Scope
-from pricing.services.config.assignments import is_reachable
-from pricing.services.config.lists import why_dormant
+from pricing.services.config.lists import is_reachable, why_dormant
 from pricing.services.data.paging import Window, matching_products
 from pricing.services.editing.grid import When, read_grid, usual_scope
 

@@ -11,7 +11,7 @@ from unfold.forms import PaginationInlineFormSet
 from catalog.admin.inlines import RowForm, RowInline
 from pricing.admin.shoppers.ordering import OrderedListsField
 from pricing.models import AssignedList, Assignment
-from pricing.services.config.assignments import set_lists
+from pricing.services.config.lists import set_lists
 
 
 def with_lists(assignments: QuerySet[Assignment]) -> QuerySet[Assignment]:

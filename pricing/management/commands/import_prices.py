@@ -17,7 +17,7 @@ from pricing.management.files import file_kind, input_file, write_file
 from pricing.management.import_report import show_creations, show_edit, show_problem, show_reading
 from pricing.models import ChangeSet, PriceList, StalePrices
 from pricing.services.changes.review import review
-from pricing.services.config.assignments import is_reachable
+from pricing.services.config.lists import is_reachable
 from pricing.services.data.codes import find_list, list_or_none
 from pricing.services.errors import Refusal, problems
 

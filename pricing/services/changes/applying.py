@@ -1,4 +1,4 @@
-"""The one way in which offers change: `draft`, then `submit` or `apply`."""
+"""Applying a change set, which is the only way in which offers change."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -85,6 +85,7 @@ def approval_fault(change_set: models.ChangeSet, user: User | None) -> str | Non
 
 
 def changes_in_batches(change_set: models.ChangeSet) -> Iterator[list[models.Change]]:
+    """A change set's changes in their order, a batch of products at a time."""
     last = 0
     while changes := list(change_set.changes.filter(pk__gt=last)[:BATCH]):
         yield changes
@@ -115,7 +116,7 @@ def _create_list(code: str) -> models.PriceList:
 
 
 class _Writer:
-    """Writes batches of changes to a locked list, until it meets a conflict."""
+    """Writes batches of changes to a locked list, and collects the products that are in conflict."""
 
     def __init__(self, price_list: models.PriceList) -> None:
         self.price_list = price_list
@@ -155,5 +156,5 @@ class _Writer:
             store_list_findings(self.price_list, items, results, at=self.now)
 
     def _still_valid(self, item: Item, edits: Sequence[Edit]) -> bool:
-        """A unit, market or audience may have gone since the draft was checked."""
+        """Whether the units, markets and audiences that `edits` name still exist."""
         return not any(after and self.validator.name_faults(item, after) for _, after, _ in edits)

@@ -1,4 +1,4 @@
-"""What a user may decide about a change set, given its status and its list."""
+"""What a user may decide about a change set: to confirm, send, approve, reject, discard or undo it."""
 
 from enum import StrEnum
 
@@ -11,6 +11,8 @@ Status = models.ChangeSet.Status
 
 
 class Decision(StrEnum):
+    """A button on a change set's page."""
+
     CONFIRM = "confirm"
     SEND = "send"
     APPROVE = "approve"
@@ -36,6 +38,7 @@ def undo_of(change_set: models.ChangeSet) -> models.ChangeSet | None:
 
 
 def open_decisions(change_set: models.ChangeSet, user: User) -> list[Decision]:
+    """The decisions that `user` can take on `change_set` as it stands."""
     return [each for each in _possible(change_set, user) if user.has_perm(each.permission)]
 
 

@@ -1,4 +1,4 @@
-"""What a draft needs that does not exist yet. Only applying the draft creates it."""
+"""The products, units, markets and groups that an upload needs, which applying its draft creates."""
 
 import json
 from collections.abc import Sequence
@@ -20,6 +20,8 @@ from pricing.services.errors import Conflict
 
 @dataclass
 class Creates:
+    """What a draft creates besides products."""
+
     units: dict[str, int] = field(default_factory=dict)
     """Each code with its decimals."""
     markets: list[str] = field(default_factory=list)

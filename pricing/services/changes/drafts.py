@@ -1,4 +1,4 @@
-"""Planning a change: a draft change set holds the edits, and touches no price."""
+"""Drafting a change set. A draft holds the edits, and moves no price until it is applied."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
@@ -18,6 +18,8 @@ from pricing.services.errors import Refusal
 
 
 class ProductChange(NamedTuple):
+    """The edits to one product's offers in one list."""
+
     item: Item
     """One with no id is created when the change set is applied."""
     stored: StoredOffers

@@ -37,6 +37,8 @@ class HistoryEntry(NamedTuple):
 
 
 class PriceHistory(NamedTuple):
+    """A list's price for one product over time, at each of its tiers."""
+
     scopes: list[Scope]
     scope: Scope
     quantities: list[Decimal]
@@ -46,12 +48,13 @@ class PriceHistory(NamedTuple):
 
 
 def list_history(price_list: models.PriceList) -> QuerySet[models.ChangeSet]:
+    """The applied change sets that edited a list's offers, the latest first."""
     change_sets = price_list.change_sets.filter(status=APPLIED, products__gt=0)
     return change_sets.select_related("author", "approver").order_by("-applied_at", "-pk")
 
 
 def list_entries(change_sets: Sequence[models.ChangeSet]) -> list[HistoryEntry]:
-    """Each with its first few products."""
+    """The history entry of each change set, showing its first few products."""
     own = models.Change.objects.filter(change_set=OuterRef("pk")).values("pk")
     firsts = models.ChangeSet.objects.filter(pk__in=[each.pk for each in change_sets]).values_list(
         *(Subquery(own[index : index + 1]) for index in range(EXAMPLES))
@@ -64,7 +67,7 @@ def list_entries(change_sets: Sequence[models.ChangeSet]) -> list[HistoryEntry]:
 
 
 def product_history(item: Item, price_list: models.PriceList | None = None) -> QuerySet[models.Change]:
-    """In one list or in all, the latest first."""
+    """The applied changes to a product's offers, in one list or in all, the latest first."""
     changes = models.Change.objects.filter(product=item.id, change_set__status=APPLIED)
     if price_list:
         changes = changes.filter(change_set__price_list=price_list)

@@ -11,19 +11,20 @@ from django.db.models import Max, Min, Q
 
 from catalog.models import Product
 from pricing import models
-from pricing.engine.editing.edits import Edit, edited
+from pricing.engine.editing.edits import Edit
 from pricing.engine.editing.price_moves import PriceMove, moves, takes_effect
-from pricing.engine.offers import OffersByList, ProductOffers
+from pricing.engine.offers import OffersByList
 from pricing.engine.products import Item
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.pricer import LineError, Pricer
 from pricing.engine.shop import PriceList, Shop, Shopper
 from pricing.services.changes.creation import new_item
-from pricing.services.changes.publishing import site_optimizer
 from pricing.services.changes.reach import Reach, ShopperSet
 from pricing.services.data.database import among, snapshot
-from pricing.services.data.offers import load_entered_offers, load_optimized_offers, skus_by_id
-from pricing.services.data.price_books import provided
+from pricing.services.data.offers import (
+    skus_by_id,
+)
+from pricing.services.data.price_books import Assortment
 from pricing.services.data.products import Catalog
 from pricing.services.data.shop import load_rates, load_shop
 
@@ -32,6 +33,8 @@ MOST_PRODUCTS = 50
 
 
 class Moved(NamedTuple):
+    """A price that a change moves, with the product, the unit and the day."""
+
     item: Item
     unit: str
     at: datetime
@@ -53,26 +56,30 @@ class Effect:
 
     @property
     def percents(self) -> list[Decimal]:
-        """The lowest and the highest, or just one if they are equal."""
+        """The smallest and the largest move in percent, or just one if they are equal."""
         found = [percent for each in self.moved if (percent := each.move.percent) is not None]
         return sorted({min(found), max(found)}) if found else []
 
     @property
     def gaining(self) -> int:
+        """How many products gain a price for some quantity."""
         return len({each.item.sku for each in self.moved if each.move.old is None})
 
     @property
     def losing(self) -> int:
+        """How many products lose their price for some quantity."""
         return len({each.item.sku for each in self.moved if each.move.new is None})
 
     @property
     def largest(self) -> Moved:
-        """A price that is lost counts for more than any that moves."""
+        """The largest move. A price that is lost counts for more than any that moves."""
         return max(self.moved, key=lambda each: (each.move.new is None, abs(each.move.percent or Decimal(0))))
 
 
 @dataclass(frozen=True)
 class Impact:
+    """What a change set does to every kind of shopper, and how much of it was compared."""
+
     effects: list[Effect]
     unmoved: list[str]
     """The stores and contracts that use the list, and whose prices stay as they are."""
@@ -83,7 +90,7 @@ class Impact:
 
 
 def impact(change_set: models.ChangeSet, *, now: datetime, catalog: Catalog | None = None) -> Impact:
-    """Real prices before and after, each product's on the day that its change takes effect."""
+    """Compare real prices before and after a change set, each on the day that its change takes effect."""
     assert change_set.price_list is not None
     with snapshot():
         changes = _sample(change_set)
@@ -93,8 +100,8 @@ def impact(change_set: models.ChangeSet, *, now: datetime, catalog: Catalog | No
         comparison = _Comparison(shop, shop.lists[change_set.price_list.code], changes, catalog or Catalog())
         reach = Reach(shop, change_set.price_list.code, offers, comparison.audiences(), now)
     effects = [
-        Effect(list(party.names), party.check.shopper, party.audience, list(comparison.moved(party)))
-        for party in reach.parties
+        Effect(list(each.names), each.check.shopper, each.audience, list(comparison.moved(each)))
+        for each in reach.shopper_sets
     ]
     moving = {name for effect in effects if effect.moved for name in effect.names}
     return Impact(
@@ -130,38 +137,22 @@ class _Comparison:
         self.items += [new_item(c.sku, c.new_product) for c in changes if c.new_product and not c.product_id]
         skus = skus_by_id(self.items)
         self.edits = {skus.get(change.product_id or 0, change.sku): change.edits for change in changes}
-        self.others = load_optimized_offers(shop.lists.values(), skus)
-        entered = load_entered_offers([price_list], skus).get(price_list.code, {})
-        old = {sku: product_offers.offers for sku, product_offers in entered.items() if product_offers}
-        new = old | {sku: edited(old.get(sku, ()), edits) for sku, edits in self.edits.items()}
-        optimize, mode = site_optimizer().optimize, price_list.tier_mode
-        self.states: list[OffersByList] = [
-            {
-                price_list.code: {
-                    sku: ProductOffers(mode, optimize(own, mode)) for sku, own in state.items() if own
-                }
-            }
-            for state in (old, new)
-        ]
+        stored = Assortment.load(self.items, shop.lists.values())
+        # Both are published afresh, so that what only awaits recalculation does not count as a move.
+        self.before = stored.with_edits(price_list, dict.fromkeys(skus.values(), ()))
+        self.after = self.before.with_edits(price_list, self.edits)
 
     def audiences(self) -> frozenset[str]:
-        offers_by_list = (
-            product_offers
-            for state in (self.others, *self.states)
-            for own in state.values()
-            for product_offers in own.values()
-        )
+        """All the audiences that these products have offers for, before or after."""
+        lists = (*self.before.optimized.values(), *self.after.optimized.values())
         return frozenset(
-            offer.audience
-            for product_offers in offers_by_list
-            if product_offers
-            for offer in product_offers.offers
+            offer.audience for own in lists for each in own.values() if each for offer in each.offers
         )
 
-    def moved(self, party: ShopperSet) -> Iterator[Moved]:
-        check = party.check
-        offers_by_list = self.others | self._provided(check.context)
-        states = [offers_by_list | state for state in self.states]
+    def moved(self, shoppers: ShopperSet) -> Iterator[Moved]:
+        check = shoppers.check
+        provided = self._provided(check.context)
+        states = [state.optimized | provided for state in (self.before, self.after)]
         contexts: dict[datetime, ShopperContext] = {}
         for item in self.items:
             for unit, edits in self._edits_by_unit(item, check.shopper).items():
@@ -183,15 +174,14 @@ class _Comparison:
         return found
 
     def _provided(self, context: ShopperContext) -> OffersByList:
-        """A provider that has failed is not waited for again."""
-        skus = list({sku: None for item in self.items for sku in (item.sku, item.parent) if sku})
+        """The providers' offers for one shopper. Once one has failed, none is waited for again."""
+        lists = [context.shop.lists[code] for code in context.lists()]
+        codes = [each.code for each in lists if each.provider and each.runs_at(context.shopper.at)]
         if self.provider_failed:
-            return {
-                code: dict.fromkeys(skus) for code in context.lists() if context.shop.lists[code].provider
-            }
-        offers_by_list = provided(context, skus)
-        self.provider_failed = any(None in own.values() for own in offers_by_list.values())
-        return offers_by_list
+            return {code: dict.fromkeys(self.before.items) for code in codes}
+        provided = self.before.provided(context, codes)
+        self.provider_failed = any(None in own.values() for own in provided.values())
+        return provided
 
 
 def _is_unknown(pricer: Pricer) -> bool:

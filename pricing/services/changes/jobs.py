@@ -23,6 +23,7 @@ LARGE = 50_000
 
 
 def is_large(change_set: models.ChangeSet) -> bool:
+    """Whether a change set is too large to apply while a page waits."""
     return change_set.added + change_set.changed + change_set.removed >= LARGE
 
 
@@ -41,12 +42,12 @@ def start_approval(change_set: models.ChangeSet, *, user: User) -> models.Job:
 
 
 def start_undo(change_set: models.ChangeSet, *, user: User) -> models.Job:
-    """Once it is done, the job's `change_set` is the reverse one."""
+    """Undo a change set as a job. Once it is done, the job's `change_set` is the reverse one."""
     return _start(_undo, "Undo", change_set, user)
 
 
 def outcome(change_set: models.ChangeSet) -> str:
-    """What came of submitting it."""
+    """A sentence that says whether a submitted change set is applied or awaits approval."""
     if change_set.status == change_set.Status.PENDING:
         return f"{change_set} awaits approval by a second person: {change_set.summary}."
     return f"{change_set} is applied: {change_set.summary}."

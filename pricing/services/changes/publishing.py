@@ -1,28 +1,22 @@
-"""Keeping the optimized prices, which quotes read, in step with the offers."""
+"""Publishing offers: keeping the optimized prices, which quotes read, in step with the entered ones."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
-from django.utils.module_loading import import_string
 
 from catalog.models import Product
 from pricing import models
 from pricing.engine.offers import Offer, TierMode
-from pricing.engine.optimizer import Optimizer
 from pricing.models.packing import pack_offers
 from pricing.services.data.database import among, batches, insert_rows, with_fresh_statistics
 from pricing.services.data.offer_table import stored_offers
-
-
-def site_optimizer() -> Optimizer:
-    return import_string(settings.TIERBOOK_OPTIMIZER)()
+from pricing.services.data.offers import site_optimizer
 
 
 def lock_lists(lists: QuerySet[models.PriceList]) -> list[models.PriceList]:
-    """Whoever writes a list's offers, optimized prices or findings holds this until they commit."""
+    """Lock these lists until the commit, as all who write their offers, prices or findings must."""
     return list(lists.select_for_update(no_key=True).order_by("pk"))
 
 

@@ -5,21 +5,20 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
 
-from contracts.audiences import show_audience
-from contracts.models import Account, Customer
+from contracts.audiences import CUSTOMER, Audience, show_audience
 from contracts.periods import Period
 from pricing.engine.health.shopper_checks import ShopperCheck
 from pricing.engine.offers import Offer
 from pricing.engine.shop import Shop, Shopper, Store
-from pricing.services.data.shoppers import Shoppers
+from pricing.services.data.shoppers import Buyers, Shoppers
 
 MOST_SHOPPERS = 3000
-MOST_PARTIES = 30
+MOST_SETS = 30
 
 
 @dataclass
 class ShopperSet:
-    """Shoppers on the same terms. The first stands for them all."""
+    """Shoppers who get the same prices. The first is priced, and stands for them all."""
 
     check: ShopperCheck
     audience: str
@@ -28,37 +27,33 @@ class ShopperSet:
 
 
 class Reach:
+    """The sets of shoppers whose prices can depend on some offers in the list with this `code`."""
+
     def __init__(
         self, shop: Shop, code: str, offers: Sequence[Offer], named: frozenset[str], at: datetime
     ) -> None:
         """`offers` are the edited ones, and `named` all the audiences that their products have offers for."""
         self._shop, self._code, self._at = shop, code, at
         self._audiences = sorted({offer.audience for offer in offers} - {""})
-        self._groups = dict(Account.objects.values_list("code", "group__code"))
-        usernames = [own.removeprefix("customer:") for own in self._audiences if own.startswith("customer:")]
-        customers = Customer.objects.filter(username__in=usernames)
-        self._customers = {
-            name: (account, shared or own)
-            for name, account, shared, own in customers.values_list(
-                "username", "account__code", "account__group__code", "group__code"
-            )
-        }
-        parties: dict[Hashable, ShopperSet] = {}
+        self._buyers = Buyers(
+            customers=[code for kind, code in map(Audience.parse, self._audiences) if kind == CUSTOMER]
+        )
+        sets: dict[Hashable, ShopperSet] = {}
         candidates = self._candidates(list(self._guests(offers)))
         self.is_whole = True
         """False where there are more shoppers, or more kinds of them, than were looked at."""
         for name, audience, check in islice(candidates, MOST_SHOPPERS):
             if code in check.context.lists():
                 key = check.signature(named)
-                if key in parties or len(parties) < MOST_PARTIES:
-                    parties.setdefault(key, ShopperSet(check, audience)).names[name] = None
+                if key in sets or len(sets) < MOST_SETS:
+                    sets.setdefault(key, ShopperSet(check, audience)).names[name] = None
                 else:
                     self.is_whole = False
         self.is_whole &= next(candidates, None) is None
-        self.parties = list(parties.values())
+        self.shopper_sets = list(sets.values())
 
     def _guests(self, offers: Sequence[Offer]) -> Iterator[Shopper]:
-        """In the stores that sell in the offers' currency and market by default, or else in all."""
+        """A guest of each store that sells in the offers' currency and market, or else of every store."""
         stores = list(Shoppers().stores.values()) or [Store()]
         found: dict[Shopper, None] = {}
         for currency, market in sorted({(offer.currency, offer.market) for offer in offers}):
@@ -69,15 +64,15 @@ class Reach:
 
     def _candidates(self, guests: list[Shopper]) -> Iterator[tuple[str, str, ShopperCheck]]:
         own_lists = [
-            f"{each.level}:{each.owner}"
+            str(Audience(each.level, each.owner))
             for each in self._shop.assignments.values()
             if each.owner and any(link.price_list == self._code for link in each.links)
         ]
         for guest in guests:
             yield _place(guest), "", ShopperCheck(self._shop, guest, Period(self._at))
         for guest in guests:
-            for audience in list(dict.fromkeys([*self._audiences, *own_lists]))[: MOST_PARTIES + 1]:
-                check = ShopperCheck(self._shop, self._as(guest, audience), Period(self._at))
+            for audience in list(dict.fromkeys([*self._audiences, *own_lists]))[: MOST_SETS + 1]:
+                check = ShopperCheck(self._shop, self._buyers.shopper(guest, audience), Period(self._at))
                 yield f"{_place(guest)} for {show_audience(audience)}", audience, check
         for guest in guests:
             yield from self._under_contracts(guest)
@@ -90,19 +85,9 @@ class Reach:
                 codes = [code, *guest.store.default_contracts[:1]]
                 needed = {c.code: c for own in codes for c in self._shop.lineage(own, guest.store)}
                 shop = replace(self._shop, contracts=needed)
-                accounts = (f"account:{own}" for own in sorted(contract.accounts))
-                for audience in (*accounts, *(f"group:{own}" for own in sorted(contract.groups))):
-                    shopper = replace(self._as(guest, audience), contract=code)
+                for audience in contract.audiences:
+                    shopper = replace(self._buyers.shopper(guest, audience), contract=code)
                     yield f"{contract} (contract)", audience, ShopperCheck(shop, shopper, span)
-
-    def _as(self, guest: Shopper, audience: str) -> Shopper:
-        kind, _, code = audience.partition(":")
-        if kind == "customer":
-            account, group = self._customers.get(code, (None, None))
-            return replace(guest, customer=code, account=account, group=group)
-        if kind == "account":
-            return replace(guest, account=code, group=self._groups.get(code))
-        return replace(guest, group=code) if kind == "group" else replace(guest, price_codes=(audience,))
 
 
 def _place(guest: Shopper) -> str:

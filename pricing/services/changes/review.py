@@ -59,6 +59,7 @@ def items_of(changes: Sequence[models.Change], catalog: Catalog) -> Iterator[Ite
 
 
 def warning_kinds(reviewed: ProductReview) -> list[str]:
+    """The kinds of warning that a product's edits have, such as `gap` and `jump`."""
     kinds = {finding.kind.value for finding in reviewed.findings}
     return sorted(kinds | {JUMP} if any(edit.suspicion for edit in reviewed.edits) else kinds)
 
@@ -103,8 +104,8 @@ def _screen_job(run: Run) -> None:
         run.finish(f"All {change_set.products:,} products are checked.")
 
 
-class Rows:
-    """Finds the products of a change set by SKU, name, kind of edit or kind of warning."""
+class ChangedProducts:
+    """The products of a change set, for its page: found by SKU, name, kind of edit or kind of warning."""
 
     def __init__(self, change_set: models.ChangeSet) -> None:
         self.change_set = change_set
@@ -135,7 +136,10 @@ class Rows:
         return changes
 
     def reviews(self, changes: Sequence[models.Change]) -> list[ProductReview]:
-        """As of when the change set was drafted, so that its record does not shift with time."""
+        """A review of each change.
+
+        As of when the change set was drafted, so that its record does not shift with time.
+        """
         if self._on_sight:
             return [self._on_sight[change.pk] for change in changes]
         return list(_reviews(self.change_set, changes, self.catalog, self.change_set.created_at))

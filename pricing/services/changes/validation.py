@@ -1,9 +1,10 @@
-"""Whether the unit, market and audience that an offer names exist."""
+"""Validating an offer against the database: the unit, market and audience that it names must exist."""
 
 from collections.abc import Iterable
 from functools import cached_property
 
 from catalog.fields import code_fault
+from contracts.audiences import Audience
 from contracts.models import Account, Customer, CustomerGroup, Market, PriceType
 from pricing import models
 from pricing.engine.offers import Offer, offer_faults
@@ -12,7 +13,7 @@ from pricing.services.data.database import among
 
 
 class OfferValidator:
-    """Reads each kind of code once, when an offer first names one. Those given count as known."""
+    """A check of offers that reads each kind of code once. The new markets and groups count as known."""
 
     def __init__(self, *, new_markets: Iterable[str] = (), new_groups: Iterable[str] = ()) -> None:
         self.new_markets = set(new_markets)
@@ -23,6 +24,7 @@ class OfferValidator:
         return offer_faults(offer) | self.name_faults(item, offer)
 
     def name_faults(self, item: Item, offer: Offer) -> dict[str, str]:
+        """What `offer` names that does not exist, by field."""
         faults = {}
         if item.sales_unit(offer.unit) is None or not offer.unit:
             sold_in = ", ".join(sales_unit.code for sales_unit in item.sales_units)
@@ -37,7 +39,7 @@ class OfferValidator:
         return None if code in self.markets or code in self.new_markets else f"There is no market “{code}”."
 
     def audience_fault(self, audience: str) -> str | None:
-        kind, _, code = audience.partition(":")
+        kind, code = Audience.parse(audience)
         if code_fault(code):
             return f"“{audience}” is not an audience such as group:trade, account:acme or customer:buyer-a."
         match kind:

@@ -1,5 +1,6 @@
-"""Where a price list is used, and deleting one that is not."""
+"""Price lists: saving, assigning and deleting them, and where they are used."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -22,6 +23,8 @@ SHOWN = 10
 
 @dataclass(frozen=True)
 class Usage:
+    """Where a price list is used: the first few assignments and rules, and whether it holds the costs."""
+
     assignments: list[models.Assignment]
     rules: list[models.Rule]
     more: int
@@ -70,7 +73,10 @@ def delete_list(price_list: models.PriceList) -> None:
 
 @transaction.atomic
 def save_list(price_list: models.PriceList, *, now: datetime) -> None:
-    """A new tier mode is part of the optimized prices, so it is published, or waits, as an offer would."""
+    """Save a list's settings.
+
+    A new tier mode is part of the optimized prices, so it is published, or waits, as an offer would.
+    """
     before = lock_lists(models.PriceList.objects.filter(pk=price_list.pk))
     price_list.save()
     if before and before[0].tier_mode != price_list.tier_mode:
@@ -82,7 +88,10 @@ def save_list(price_list: models.PriceList, *, now: datetime) -> None:
 
 @transaction.atomic
 def save_settings(settings: models.PricingSettings, *, now: datetime) -> None:
-    """Going back to immediate calculation publishes all that waits. Deferring starts the interval."""
+    """Save the site's pricing settings.
+
+    Going back to immediate calculation publishes all that waits. Deferring starts the interval.
+    """
     lock_lists(models.PriceList.objects.all())
     before = models.PricingSettings.load()
     settings.recalculated_at, settings.checked_at = before.recalculated_at, before.checked_at
@@ -90,3 +99,21 @@ def save_settings(settings: models.PricingSettings, *, now: datetime) -> None:
     models.Recheck.objects.create()
     if settings.is_deferred != before.is_deferred:
         recalculate(now=now)
+
+
+@transaction.atomic
+def set_lists(assignment: models.Assignment, lists: Sequence[tuple[models.PriceList, bool]]) -> None:
+    """Save `assignment` with these lists, each with its merge flag, the highest priority first."""
+    if len({price_list.pk for price_list, _ in lists}) < len(lists):
+        raise Refusal("A list can be assigned only once at each level.")
+    assignment.save()
+    assignment.lists.all().delete()
+    models.AssignedList.objects.bulk_create(
+        models.AssignedList(assignment=assignment, price_list=price_list, merge=merge, position=position)
+        for position, (price_list, merge) in enumerate(lists)
+    )
+
+
+def is_reachable(price_list: models.PriceList) -> bool:
+    """Whether a list is assigned or used by a rule. If not, no shopper can see its prices."""
+    return price_list.assignments.exists() or price_list.rule_references.exists()

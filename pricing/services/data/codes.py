@@ -1,4 +1,4 @@
-"""Finding things by the codes that rules, filters, pickers and setup files name them with."""
+"""Finding objects by the codes that rules, filters, pickers and setup files name them with."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
@@ -35,10 +35,12 @@ Names = dict[str, dict[str, str]]
 
 
 def noun(kind: str) -> str:
+    """What a kind of object is called on a page, such as “price list”."""
     return str(MODELS[kind]._meta.verbose_name)
 
 
 def code_field(model: type[Model]) -> str:
+    """The field that holds the code of `model`: `sku`, `username` or `code`."""
     return _CODE_FIELDS.get(model, "code")
 
 
@@ -47,6 +49,7 @@ def code_of(thing: Model) -> str:
 
 
 def with_codes(kind: str, codes: Iterable[str]) -> QuerySet[Any]:
+    """The objects of one kind that have these codes."""
     model = MODELS[kind]
     return model._default_manager.filter(**{f"{code_field(model)}__in": among(codes)})
 
@@ -60,7 +63,10 @@ def find_names(references: Iterable[tuple[str, str]]) -> Names:
 
 
 def search(rows: QuerySet[M], text: str, *, most: int, also_in: Sequence[str] = ()) -> list[M]:
-    """For a picker: the one with just this code, then those with every word in code, name or `also_in`."""
+    """What a picker offers for `text`.
+
+    For a picker: the one with just this code, then those with every word in code, name or `also_in`.
+    """
     if not is_storable(text):
         return []
     field = code_field(rows.model)
@@ -82,6 +88,7 @@ def list_or_none(code: str) -> models.PriceList | None:
 
 
 def find_list(code: str) -> models.PriceList:
+    """The price list with this code. Refuses an unknown one."""
     found = list_or_none(code)
     if found is None:
         raise NotFound(f"There is no price list “{code}”.")

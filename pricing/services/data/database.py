@@ -1,4 +1,4 @@
-"""The few places where SQLite and PostgreSQL need different words."""
+"""SQL that is written by hand, for speed or because SQLite and PostgreSQL need different words."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,6 +17,7 @@ BATCH = 2000
 
 
 def batches(things: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
+    """`things` in lists of at most `size`."""
     rest = iter(things)
     while batch := list(islice(rest, size)):
         yield batch
@@ -41,7 +42,7 @@ def _with_foreign_keys(model: type[models.Model]) -> str:
 
 
 def among(values: Iterable[int] | Iterable[str]) -> RawSQL:
-    """For an `__in` lookup: any number of ids or codes, more quickly than as a list."""
+    """The right side of an `__in` lookup for any number of ids or codes, which is quicker than a list."""
     found: list[Any] = [value for value in values if not isinstance(value, str) or is_storable(value)]
     if not found:
         return RawSQL("NULL", ())
@@ -54,7 +55,10 @@ def among(values: Iterable[int] | Iterable[str]) -> RawSQL:
 
 
 def is_storable(text: str) -> bool:
-    """PostgreSQL refuses even to look for a NUL, and both refuse half a surrogate pair."""
+    """Whether both databases can hold `text`.
+
+    PostgreSQL refuses even to look for a NUL, and both refuse half a surrogate pair.
+    """
     return "\0" not in text and (text.isascii() or not any("\ud800" <= letter <= "\udfff" for letter in text))
 
 
@@ -93,4 +97,5 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
 
 
 def db_moment(moment: datetime | None) -> datetime | str | None:
+    """A moment as the database's driver takes it."""
     return moment and connection.ops.adapt_datetimefield_value(moment)

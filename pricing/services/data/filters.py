@@ -18,10 +18,12 @@ from pricing.services.data.database import among
 
 
 def running_at(moment: datetime) -> Q:
+    """The condition that a dated row holds at `moment`."""
     return (Q(valid_from=None) | Q(valid_from__lte=moment)) & not_over_at(moment)
 
 
 def not_over_at(moment: datetime) -> Q:
+    """The condition that a dated row holds at `moment` or later."""
     return Q(valid_until=None) | Q(valid_until__gt=moment)
 
 
@@ -37,6 +39,8 @@ class MomentFilter(filters.Filter):
 
 
 class ByProduct(filters.FilterSet):
+    """The filters of any row that belongs to a product and a list."""
+
     list = filters.CharFilter("price_list__code", label="Price list")
     sku = filters.CharFilter("product__sku", label="SKU")
     q = filters.CharFilter(method="search", label="Product")
@@ -50,6 +54,8 @@ class ByProduct(filters.FilterSet):
 
 
 class OfferFilter(ByProduct):
+    """Narrows entered offers by product, list, currency, unit, market, audience and time."""
+
     ids = filters.CharFilter(method="with_ids", label="Selected offers")
     currency = filters.CharFilter()
     unit = filters.CharFilter("unit_id")
@@ -76,6 +82,8 @@ class OfferFilter(ByProduct):
 
 
 class FindingFilter(ByProduct):
+    """Narrows stored findings by product, place, kind, severity and date."""
+
     kind = filters.ChoiceFilter(choices=models.Finding._meta.get_field("kind").choices)
     severity = filters.ChoiceFilter(choices=models.Finding._meta.get_field("severity").choices)
     store = filters.CharFilter("store__code", label="Store")

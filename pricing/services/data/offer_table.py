@@ -1,4 +1,4 @@
-"""The offers table in bulk. Model instances would cost several times as much as the rows."""
+"""Reading and writing the offers table as plain rows, since model instances cost several times as much."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -44,7 +44,7 @@ def stored_offers(list_id: int | None, product_ids: Iterable[int | None]) -> dic
 
 
 def write_offers(list_id: int, gone: Sequence[int], new: Sequence[tuple[int, int | None, Offer]]) -> None:
-    """Delete offers by id, then insert `(product id, offer id, offer)`. For `changes.apply` alone."""
+    """Delete offers by id, then insert `(product id, offer id, offer)`. For applying a change set."""
     if gone:
         models.Offer.objects.filter(pk__in=among(gone)).delete()
     columns = ["price_list_id", "product_id", *_COLUMNS]
@@ -82,7 +82,10 @@ def _as_offers(rows: list[tuple[Any, ...]]) -> list[Offer]:
 
 
 def _number(stored: float | str) -> Decimal:
-    """PostgreSQL's text has all nine decimals. Of SQLite's float, the first 15 digits are what went in."""
+    """The exact number that a column holds.
+
+    PostgreSQL's text has all nine decimals. Of SQLite's float, the first 15 digits are what went in.
+    """
     return Decimal(stored.rstrip("0") if isinstance(stored, str) else format(stored, _DIGITS))
 
 

@@ -1,15 +1,17 @@
-"""Reading the offers of many products in many lists."""
+"""Reading many products' offers in many lists into the engine's values."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from django.conf import settings
+from django.utils.module_loading import import_string
+
 from pricing import models
-from pricing.engine.editing.edits import edited
 from pricing.engine.offers import Offer, OffersByList, ProductOffers, TierMode
+from pricing.engine.optimizer import Optimizer
 from pricing.engine.products import Item
 from pricing.engine.shop import PriceList
 from pricing.models.packing import unpack_offers
-from pricing.services.changes.publishing import site_optimizer
 from pricing.services.data.database import among
 from pricing.services.data.offer_table import read_offers
 
@@ -21,7 +23,7 @@ def skus_by_id(items: Iterable[Item]) -> dict[int, str]:
 
 
 def load_optimized_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -> OffersByList:
-    """What shoppers are quoted from."""
+    """The optimized prices of the products in `skus`, by id. Shoppers are quoted from these."""
     codes = {each.id: each.code for each in lists if not each.provider}
     offers_by_list: OffersByList = {code: {} for code in codes.values()}
     modes = {mode.value: mode for mode in TierMode}
@@ -32,7 +34,7 @@ def load_optimized_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -
 
 
 def load_entered_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -> OffersByList:
-    """What editors work on."""
+    """The offers of the products in `skus`, by id, as they were entered."""
     by_id = {each.id: each for each in lists if not each.provider}
     offers: dict[tuple[int, ...], list[Offer]] = defaultdict(list)
     rows = models.Offer.objects.filter(price_list__in=list(by_id), product__in=among(skus))
@@ -44,20 +46,6 @@ def load_entered_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -> 
     return offers_by_list
 
 
-def load_drafted_offers(
-    change_set: models.ChangeSet, price_list: PriceList, skus: Mapping[int, str]
-) -> dict[str, tuple[ProductOffers, ProductOffers]]:
-    """For the products that a draft touches, their entered and optimized offers once it is applied."""
-    changes = list(change_set.changes.filter(product__in=among(skus)))
-    current = load_entered_offers([price_list], skus).get(price_list.code, {}) if changes else {}
-    optimize, mode = site_optimizer().optimize, price_list.tier_mode
-    result = {}
-    for change in changes:
-        sku = skus[change.product_id or 0]
-        product_offers = current.get(sku)
-        offers = edited(product_offers.offers if product_offers else (), change.edits)
-        result[sku] = (
-            ProductOffers(mode, offers),
-            ProductOffers(mode, optimize(offers, mode) if offers else []),
-        )
-    return result
+def site_optimizer() -> Optimizer:
+    """The optimizer that `TIERBOOK_OPTIMIZER` names."""
+    return import_string(settings.TIERBOOK_OPTIMIZER)()

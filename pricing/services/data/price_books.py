@@ -1,22 +1,24 @@
-"""A price book: all that is needed to price some products for some shoppers, read in one go."""
+"""The one loader: from shoppers and SKUs to all that the engine needs to price them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import Self
 
 from pricing import models
 from pricing.engine.amounts import Level
-from pricing.engine.offers import OffersByList
+from pricing.engine.editing.edits import Edit, edited
+from pricing.engine.offers import OffersByList, ProductOffers
 from pricing.engine.products import Item
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.explanation import Explanation, explain
 from pricing.engine.quote.pricer import Pricer
-from pricing.engine.shop import AssignedList, Assignment, AssignmentKey, Shop, Shopper
-from pricing.services.data.database import snapshot
+from pricing.engine.shop import AssignedList, Assignment, AssignmentKey, PriceList, Shop, Shopper
+from pricing.services.data.database import among, snapshot
 from pricing.services.data.offers import (
-    load_drafted_offers,
     load_entered_offers,
     load_optimized_offers,
+    site_optimizer,
     skus_by_id,
 )
 from pricing.services.data.products import load_items
@@ -27,7 +29,7 @@ from pricing.services.providers import provided_offers
 
 @dataclass(frozen=True)
 class PriceBook:
-    """One shopper's prices. Asking it takes no queries."""
+    """One shopper's prices for some products. Asking it takes no queries."""
 
     context: ShopperContext
     items: dict[str, Item]
@@ -35,13 +37,56 @@ class PriceBook:
     entered: OffersByList
 
     def pricer(self, sku: str, unit: str | None = None) -> Pricer | None:
-        """None for a product that is unknown or not sold in `unit`."""
+        """The prices of one product in one unit; None if it is unknown, or not sold in `unit`."""
         item = self.items.get(sku)
         sales_unit = item and item.sales_unit(unit)
         return Pricer(self.context, self.offers_by_list, item, sales_unit) if item and sales_unit else None
 
     def explain(self, pricer: Pricer, quantity: Decimal) -> Explanation:
         return explain(pricer, quantity, self.entered)
+
+
+@dataclass(frozen=True)
+class Assortment:
+    """Some products with their stored offers in some lists. Any number of shoppers can share it."""
+
+    items: dict[str, Item]
+    optimized: OffersByList
+    entered: OffersByList
+
+    @classmethod
+    def load(cls, items: Collection[Item], lists: Collection[PriceList], *, entered: bool = False) -> Self:
+        """Read the optimized prices and, if asked, the `entered` offers too."""
+        skus = skus_by_id(items)
+        as_entered = load_entered_offers(lists, skus) if entered else {}
+        return cls({item.sku: item for item in items}, load_optimized_offers(lists, skus), as_entered)
+
+    def with_edits(self, price_list: PriceList, edits: Mapping[str, Sequence[Edit]]) -> Self:
+        """The assortment as it would be with `edits`, by SKU, made in one list and published."""
+        code, mode, optimize = price_list.code, price_list.tier_mode, site_optimizer().optimize
+        entered = load_entered_offers([price_list], skus_by_id(self.items.values())).get(code, {})
+        optimized = dict(self.optimized.get(code, {}))
+        for sku, own in edits.items():
+            stored = entered.get(sku)
+            offers = edited(stored.offers if stored else (), own)
+            entered[sku] = ProductOffers(mode, offers)
+            optimized[sku] = ProductOffers(mode, optimize(offers, mode) if offers else [])
+        return type(self)(self.items, self.optimized | {code: optimized}, self.entered | {code: entered})
+
+    def provided(self, context: ShopperContext, codes: Iterable[str]) -> OffersByList:
+        """Ask the providers of those of the lists with these `codes` that have one."""
+        skus = list({sku: None for item in self.items.values() for sku in (item.sku, item.parent) if sku})
+        lists = (context.shop.lists[code] for code in sorted(codes))
+        return {
+            each.code: provided_offers(each, skus, context.shopper)
+            for each in lists
+            if each.provider and skus
+        }
+
+    def price_book(self, context: ShopperContext) -> PriceBook:
+        """One shopper's prices. This waits for the providers of their running lists."""
+        running = (code for code in context.lists() if context.shop.lists[code].runs_at(context.shopper.at))
+        return PriceBook(context, self.items, self.optimized | self.provided(context, running), self.entered)
 
 
 def load_price_books(
@@ -68,33 +113,21 @@ def load_price_books(
                 raise NotAllowed(
                     f"This shopper may not use the contract “{context.shopper.contract}” here and now."
                 )
-        items = load_items(skus)
-        ids = skus_by_id(items.values())
+        items = load_items(skus).values()
         lists = [shop.lists[code] for code in {code for context in contexts for code in context.lists()}]
-        offers_by_list = load_optimized_offers(lists, ids)
-        entered = load_entered_offers(lists, ids) if explained else {}
+        assortment = Assortment.load(items, lists, entered=explained)
         for price_list in lists:
             if draft and draft.is_open and price_list.id == draft.price_list_id:
-                for sku, (as_entered, optimized) in load_drafted_offers(draft, price_list, ids).items():
-                    entered.setdefault(price_list.code, {})[sku] = as_entered
-                    offers_by_list.setdefault(price_list.code, {})[sku] = optimized
-    return [
-        PriceBook(context, items, offers_by_list | provided(context, list(ids.values())), entered)
-        for context in contexts
-    ]
-
-
-def provided(context: ShopperContext, skus: Sequence[str]) -> OffersByList:
-    """The offers of the running lists that have a provider."""
-    lists = (context.shop.lists[code] for code in sorted(context.lists()))
-    return {
-        each.code: provided_offers(each, skus, context.shopper)
-        for each in lists
-        if each.provider and skus and each.runs_at(context.shopper.at)
-    }
+                ids = skus_by_id(items)
+                changes = draft.changes.filter(product__in=among(ids))
+                assortment = assortment.with_edits(
+                    price_list, {ids[c.product_id or 0]: c.edits for c in changes}
+                )
+    return [assortment.price_book(context) for context in contexts]
 
 
 def _alone(shop: Shop, code: str, shoppers: Sequence[Shopper]) -> tuple[Shop, list[Shopper]]:
+    """A shop that has only one list, assigned to everyone and running, and the shoppers in it."""
     if code not in shop.lists:
         raise NotFound(f"There is no price list “{code}”.")
     lists = {code: replace(shop.lists[code], active=True, schedule=())}

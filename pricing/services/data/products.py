@@ -1,4 +1,4 @@
-"""Products as the engine sees them."""
+"""Reading products into the engine's items, with what a variant inherits filled in."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -27,7 +27,7 @@ _COLUMNS = ("pk", "sku", "name", "parent", "parent__sku", *_inheritable(""), *_i
 
 
 class Catalog:
-    """Reads items, two queries at a time, having read the units and categories once."""
+    """A reader of items. It reads the units and categories once, and then takes two queries a call."""
 
     def __init__(self) -> None:
         self.unit_decimals = dict(Unit.objects.values_list("code", "decimals"))
@@ -35,10 +35,11 @@ class Catalog:
         self._known_units = cache(self._stored_units)
 
     def by_sku(self, skus: Iterable[str]) -> dict[str, Item]:
-        """Unknown SKUs are left out."""
+        """The items with these SKUs. An unknown SKU is left out."""
         return {item.sku: item for item in self.read(Product.objects.filter(sku__in=among(skus)).order_by())}
 
     def by_id(self, ids: Iterable[int]) -> dict[int, Item]:
+        """The items with these ids. An unknown id is left out."""
         wanted = list(ids)
         # Without the range, PostgreSQL reads a whole catalog to find a batch of neighbours.
         near = Product.objects.filter(pk__gte=min(wanted, default=0), pk__lte=max(wanted, default=0))
@@ -46,14 +47,14 @@ class Catalog:
         return {item.id: item for item in found if item.id}
 
     def in_batches(self, products: QuerySet[Product]) -> Iterator[list[Item]]:
-        """In the order of their ids."""
+        """The items of `products`, a batch at a time, in the order of their ids."""
         last = 0
         while items := self.read(products.filter(pk__gt=last).order_by("pk")[:BATCH]):
             yield items
             last = items[-1].id or 0
 
     def read(self, products: QuerySet[Product]) -> list[Item]:
-        """In the order of `products`, which may be sliced."""
+        """The items of `products`, in its order. It may be sliced."""
         rows = list(products.values_list(*_COLUMNS))
         ids = {pk for row in rows for pk in (row[0], row[3]) if pk}
         links = Product.other_units.through.objects.filter(product__in=among(ids)).order_by("pk")
@@ -84,7 +85,10 @@ class Catalog:
     def sales_units(
         self, units: Iterable[str], min_order: Decimal | None = None, increment: Decimal | None = None
     ) -> tuple[SalesUnit, ...]:
-        """The minimum order and the increment belong to the first unit."""
+        """The sellable quantities in each of `units`.
+
+        The minimum order and the increment belong to the first unit.
+        """
         first, *rest = dict.fromkeys(units)
         decimals = self.unit_decimals
         return make_sales_unit(first, decimals[first], min_order, increment), *(

@@ -1,9 +1,12 @@
-"""From the codes in a request to a shopper."""
+"""Turning the codes in a request into a shopper."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
+from typing import Any
 
+from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.currencies import currency_fault
 from contracts.models import Account, Customer, CustomerGroup, Market, PriceType, Store
 from pricing.engine import shop
@@ -12,7 +15,7 @@ from pricing.services.errors import NotFound, Refusal, some
 
 
 class Shoppers:
-    """Finds any number of shoppers, having read the stores once."""
+    """A finder of shoppers, which reads the stores once."""
 
     @cached_property
     def stores(self) -> dict[str, shop.Store]:
@@ -38,7 +41,7 @@ class Shoppers:
         return {market.code: str(market) for market in Market.objects.all()}
 
     def store(self, code: str | None) -> shop.Store:
-        """With no code, the only store, or a stand-in on a site that has none."""
+        """The store with this code. With no code, the only store, or a stand-in on a site that has none."""
         if code and code not in self.stores:
             raise NotFound(f"There is no store “{code}”.")
         if not code and len(self.stores) > 1:
@@ -56,7 +59,10 @@ class Shoppers:
         audience: str | None = None,
         contract: str | None = None,
     ) -> shop.Shopper:
-        """Refuses an unknown code. In place of a customer, `audience` may be `account:…` or `group:…`."""
+        """The shopper whom these codes describe.
+
+        Refuses an unknown code. In place of a customer, `audience` may be `account:…` or `group:…`.
+        """
         found = self.store(store)
         if currency and (fault := currency_fault(currency)):
             raise NotFound(fault)
@@ -65,34 +71,48 @@ class Shoppers:
         guest = shop.Shopper(
             found, at, currency or found.currency, market or found.market, contract=contract or None
         )
-        if customer:
-            return _as_customer(guest, customer)
-        return _as_audience(guest, audience) if audience else guest
+        named = Audience(CUSTOMER, customer) if customer else Audience.parse(audience or "")
+        kind, code = named
+        buyers = Buyers(
+            customers=[code] if kind == CUSTOMER else [], accounts=[code] if kind == ACCOUNT else []
+        )
+        if kind and not buyers.knows(named):
+            raise NotFound(f"There is no {kind} “{code}”.")
+        return buyers.shopper(guest, str(named))
 
 
-def _as_customer(guest: shop.Shopper, username: str) -> shop.Shopper:
-    rows = Customer.objects.filter(username__in=among([username])).values_list(
-        "account__code", "account__group__code", "group__code", "price_codes__price_type", "price_codes__code"
-    )
-    if not rows:
-        raise NotFound(f"There is no customer “{username}”.")
-    account, account_group, own_group = rows[0][:3]
-    codes = tuple(f"{kind}:{code}" for *_, kind, code in rows if kind)
-    return replace(
-        guest, customer=username, account=account, group=account_group or own_group, price_codes=codes
-    )
+class Buyers:
+    """Some customers and accounts, each with all that makes it a shopper. By default, every account."""
 
+    def __init__(self, *, customers: Sequence[str] = (), accounts: Sequence[str] | None = None) -> None:
+        rows = Account.objects.all() if accounts is None else Account.objects.filter(code__in=among(accounts))
+        self._groups = {} if accounts == [] else dict(rows.values_list("code", "group__code"))
+        self._customers: dict[str, dict[str, Any]] = {}
+        if not customers:
+            return
+        held = ("price_codes__price_type", "price_codes__code")
+        for username, account, account_group, own_group, price_type, code in Customer.objects.filter(
+            username__in=among(customers)
+        ).values_list("username", "account__code", "account__group__code", "group__code", *held):
+            fields = {"account": account, "group": account_group or own_group, "price_codes": ()}
+            customer = self._customers.setdefault(username, fields)
+            customer["price_codes"] += (str(Audience(price_type, code)),) if price_type else ()
 
-def _as_audience(guest: shop.Shopper, audience: str) -> shop.Shopper:
-    kind, _, code = audience.partition(":")
-    if kind == "customer":
-        return _as_customer(guest, code)
-    if kind == "account":
-        for group in Account.objects.filter(code__in=among([code])).values_list("group__code", flat=True):
-            return replace(guest, account=code, group=group)
-    elif kind == "group":
-        if CustomerGroup.objects.filter(code__in=among([code])).exists():
+    def knows(self, audience: Audience) -> bool:
+        """Whether the customer, account, group or price type that `audience` names exists."""
+        kind, code = audience
+        if kind in (CUSTOMER, ACCOUNT):
+            return code in (self._customers if kind == CUSTOMER else self._groups)
+        model, code = (CustomerGroup, code) if kind == GROUP else (PriceType, kind)
+        return model.objects.filter(code__in=among([code])).exists()
+
+    def shopper(self, guest: shop.Shopper, audience: str) -> shop.Shopper:
+        """`guest` as a member of `audience`, such as `account:acme`, and of nothing else."""
+        kind, code = Audience.parse(audience)
+        if kind == CUSTOMER:
+            return replace(guest, customer=code, **self._customers.get(code, {}))
+        if kind == ACCOUNT:
+            return replace(guest, account=code, group=self._groups.get(code))
+        if kind == GROUP:
             return replace(guest, group=code)
-    elif PriceType.objects.filter(code__in=among([kind])).exists():
-        return replace(guest, price_codes=(audience,))
-    raise NotFound(f"There is no {kind} “{code}”.")
+        return replace(guest, price_codes=(audience,)) if audience else guest

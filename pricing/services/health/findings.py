@@ -1,4 +1,4 @@
-"""Findings with the place where they were found, and their rows in the database."""
+"""Findings with the place where they were found, and storing them."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -10,11 +10,15 @@ from pricing.services.data.database import batches, db_moment, insert_rows
 
 
 class Ref(NamedTuple):
+    """A list, store, contract or rule, by id and by code."""
+
     id: int
     code: str
 
 
 class FindingPlace(NamedTuple):
+    """Where a finding was made: in a list, in a rule, or in a store and perhaps a contract."""
+
     price_list: Ref | None = None
     store: Ref | None = None
     contract: Ref | None = None
@@ -22,6 +26,8 @@ class FindingPlace(NamedTuple):
 
 
 class PlacedFinding(NamedTuple):
+    """A finding with its place and its product."""
+
     finding: Finding
     place: FindingPlace
     product_id: int | None = None

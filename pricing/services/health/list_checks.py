@@ -22,6 +22,7 @@ Offers = Mapping[int, Sequence[Offer]]
 
 
 def check_list(price_list: models.PriceList, *, at: datetime) -> Iterator[PlacedFinding]:
+    """The findings of a list's entered offers, from `at` on."""
     for items in _batches(price_list):
         yield from _check(price_list, items, _offers(price_list, items), at)
 
@@ -41,7 +42,10 @@ def refresh_list_findings(price_list: models.PriceList, *, at: datetime) -> None
 
 
 def _batches(price_list: models.PriceList) -> Iterator[Items]:
-    """Walks the list's own index, so that a short list costs little however large the catalog is."""
+    """The products that have offers in a list, a batch at a time.
+
+    Walks the list's own index, so that a short list costs little however large the catalog is.
+    """
     catalog, last = Catalog(), 0
     listed = price_list.offers.order_by("product_id").values_list("product_id", flat=True).distinct()
     while ids := list(listed.filter(product__gt=last)[:BATCH]):

@@ -1,4 +1,4 @@
-"""Refreshing the stored findings while a user waits, where that is quick. The rest is the worker's."""
+"""Noticing that the stored findings are out of date, and refreshing them at once where that is quick."""
 
 from datetime import datetime
 from typing import Any

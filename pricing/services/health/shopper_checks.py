@@ -7,23 +7,26 @@ from datetime import datetime
 from django.db.models import QuerySet
 
 from catalog.models import Product
-from contracts.models import Account, Contract, Store
+from contracts.audiences import Audience
+from contracts.models import Contract, Store
 from contracts.periods import Period
 from pricing import models
 from pricing.engine import shop
 from pricing.engine.health.findings import Finding
 from pricing.engine.health.shopper_checks import ShopperCheck, check_rule, rule_gaps
 from pricing.services.data.database import among, snapshot
-from pricing.services.data.offers import load_optimized_offers, skus_by_id
+from pricing.services.data.price_books import Assortment
 from pricing.services.data.products import Catalog
 from pricing.services.data.shop import load_shop
-from pricing.services.data.shoppers import Shoppers
+from pricing.services.data.shoppers import Buyers, Shoppers
 from pricing.services.health.findings import FindingPlace, PlacedFinding, Ref
-from pricing.services.providers import provided_offers
 
 
 class ShopCheck:
-    """Add the stores and contracts to check, then read `contract_findings` and `product_findings`."""
+    """A check of what shoppers are quoted.
+
+    Add the stores and contracts to check, then read `contract_findings` and `product_findings`.
+    """
 
     def __init__(self, *, at: datetime) -> None:
         self.at = at
@@ -31,14 +34,16 @@ class ShopCheck:
             self.shop = load_shop()
             self.stores = Shoppers().stores
             self._ids = {m: dict(m.objects.values_list("code", "pk")) for m in (Store, Contract, models.Rule)}
-            self._groups = dict(Account.objects.values_list("code", "group__code"))
+            self._buyers = Buyers()
             named = models.Offer.objects.filter(audience__gt="").values_list("audience", flat=True)
             self._audiences = frozenset(named.distinct())
         self._rule_gaps: dict[FindingPlace, list[Finding]] = {}
         self._checks: dict[Hashable, tuple[ShopperCheck, dict[FindingPlace, str]]] = {}
 
     def add_everything(self) -> None:
-        """A contract that is only a base is checked through those that inherit from it.
+        """Add every store and contract.
+
+        A contract that is only a base is checked through those that inherit from it.
 
         A site with no store sells too, once it has assigned a list.
         """
@@ -52,9 +57,9 @@ class ShopCheck:
                 self.add_contract(code)
 
     def add_store(self, store: shop.Store) -> None:
-        """For a guest, and for each account and group with lists of its own."""
+        """Add a store: its guest, and each account and group that has lists of its own."""
         owners = [
-            f"{level}:{owner}"
+            str(Audience(level, owner))
             for level, owner, where in self.shop.assignments
             if owner and where in (None, store.code)
         ]
@@ -68,10 +73,9 @@ class ShopCheck:
             self._add_rule_gaps(default, store, Period(self.at))
 
     def add_contract(self, code: str) -> None:
-        """For each entitled account and group, or for a guest where it is a default or has none."""
+        """Add a contract: each entitled account and group, or a guest if it is a default or has none."""
         contract = self.shop.contracts[code]
-        entitled = [f"account:{own}" for own in sorted(contract.accounts)]
-        entitled += [f"group:{own}" for own in sorted(contract.groups)]
+        entitled = contract.audiences
         stores = list(self.stores.values()) or [shop.Store()]
         default_in = [store for store in stores if code in store.default_contracts[:1]]
         for store in stores:
@@ -98,23 +102,22 @@ class ShopCheck:
         return (PlacedFinding(finding, place) for place, gaps in self._rule_gaps.items() for finding in gaps)
 
     def product_findings(self, products: QuerySet[Product]) -> Iterator[PlacedFinding]:
-        """A finding that several shoppers of one store and contract meet is given once, for the first."""
+        """What the added shoppers meet among `products`.
+
+        A finding that several shoppers of one store and contract meet is given once, for the first.
+        """
         if not self._checks:
             return
         lists = [
             self.shop.lists[code] for code in {c for check, _ in self._checks.values() for c in check.lists}
         ]
         for items in Catalog().in_batches(products):
-            skus = skus_by_id(items)
-            stored = load_optimized_offers(lists, skus)
-            parents = set(Product.objects.filter(parent__in=among(skus)).values_list("parent", flat=True))
+            assortment = Assortment.load(items, lists)
+            variants = Product.objects.filter(parent__in=among(item.id or 0 for item in items))
+            parents = set(variants.values_list("parent", flat=True))
             found: dict[PlacedFinding, str] = {}
             for check, places in self._checks.values():
-                offers_by_list = stored | {
-                    each.code: provided_offers(each, list(skus.values()), check.shopper)
-                    for each in lists
-                    if each.provider and each.code in check.lists
-                }
+                offers_by_list = assortment.optimized | assortment.provided(check.context, check.lists)
                 for item in items:
                     for finding in check.check(item, offers_by_list, needs_price=item.id not in parents):
                         for place, audience in places.items():
@@ -123,11 +126,7 @@ class ShopCheck:
                 yield each._replace(finding=each.finding._replace(audience=audience))
 
     def _shopper(self, store: shop.Store, audience: str) -> shop.Shopper:
-        guest = shop.Shopper(store, self.at, store.currency, store.market)
-        kind, _, code = audience.partition(":")
-        if kind == "account":
-            return replace(guest, account=code, group=self._groups[code])
-        return replace(guest, group=code or None)
+        return self._buyers.shopper(shop.Shopper(store, self.at, store.currency, store.market), audience)
 
     def _place(self, store: shop.Store, contract: str | None) -> FindingPlace:
         return FindingPlace(

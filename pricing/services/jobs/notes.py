@@ -14,6 +14,8 @@ from pricing.models import Job
 
 
 class JobProgress(NamedTuple):
+    """How far a job has come in its current stage."""
+
     stage: str
     done: int
     total: int
@@ -29,7 +31,10 @@ def write_progress(job: Job, step: JobProgress) -> None:
 
 
 def read_progress(job: Job) -> JobProgress | None:
-    """None before the first note, and for the moment in which one replaces another."""
+    """A job's latest progress.
+
+    None before the first note, and for the moment in which one replaces another.
+    """
     try:
         with default_storage.open(_name(job, "progress")) as file:
             return JobProgress(*json.load(file))

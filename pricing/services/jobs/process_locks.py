@@ -39,7 +39,7 @@ def holding(name: str) -> Iterator[None]:
 
 
 def is_held(name: str) -> bool:
-    """Never waits, and writes nothing."""
+    """Whether any process holds the lock. Never waits, and writes nothing."""
     if connection.vendor == "sqlite":
         try:
             with _path(name).open("rb") as file:

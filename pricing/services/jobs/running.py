@@ -49,7 +49,7 @@ class Run:
         self._stage, self._noted_at = "", 0.0
 
     def progress(self, stage: str, done: int = 0, total: int = 0) -> None:
-        """Raises if the job is to stop."""
+        """Report how far the work has come. Raises if the job is to stop."""
         if shutting_down.is_set():
             raise _Interrupted
         if stage != self._stage or time.monotonic() - self._noted_at >= NOTE_SECONDS:
@@ -58,7 +58,7 @@ class Run:
             self._stage, self._noted_at = stage, time.monotonic()
 
     def finish(self, message: str = "", *, change_set: models.ChangeSet | None = None) -> None:
-        """The last moment at which the job can be cancelled."""
+        """Mark the job as done. This is the last moment at which it can be cancelled."""
         self._stop_if_cancelled()
         if change_set:
             _unfinished(self.job).update(change_set=change_set)
@@ -96,7 +96,7 @@ def create_job(
     change_set: models.ChangeSet | None = None,
     **arguments: Any,
 ) -> models.Job:
-    """For a caller that has more to store before it calls `enqueue` or `perform`."""
+    """Store a job, for a caller that has more to store before it calls `enqueue` or `perform`."""
     return models.Job.objects.create(
         work=name_of(work), title=title, user=user, change_set=change_set, arguments=arguments
     )
@@ -147,7 +147,7 @@ def _attempt(job: models.Job) -> None:
 
 
 def record_end(job: models.Job, status: str, message: str) -> None:
-    """The first end that is committed stands."""
+    """Store how a job ended, unless another end has been committed first."""
     _unfinished(job).update(status=status, message=message, finished_at=timezone.now())
 
 

@@ -23,6 +23,8 @@ _NO_WORKER = (
 
 @dataclass(frozen=True)
 class JobState:
+    """How a job stands, for its page and the API."""
+
     status: str
     """A `Job.Status`."""
     message: str
@@ -65,7 +67,10 @@ def has_died(job: models.Job) -> bool:
 
 
 def may_see(job: models.Job, user: User) -> bool:
-    """A job on a change set concerns all who see that change set. Any other is its owner's."""
+    """Whether `user` may watch a job.
+
+    A job on a change set concerns all who see that change set. Any other is its owner's.
+    """
     return may_cancel(job, user) or bool(job.change_set_id and user.has_perm("pricing.view_changeset"))
 
 
@@ -74,7 +79,7 @@ def may_cancel(job: models.Job, user: User) -> bool:
 
 
 def cancel_job(job: models.Job, *, user: User) -> None:
-    """A running job stops at its next step, unless it has passed its last."""
+    """Ask a job to stop. A running job stops at its next step, unless it has passed its last."""
     if not may_cancel(job, user):
         raise NotAllowed("Only the person who started a job can cancel it.")
     if job.status in job.UNFINISHED:

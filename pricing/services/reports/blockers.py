@@ -1,4 +1,4 @@
-"""The errors that block a purchase, as problems: one that many contracts share is told once."""
+"""The errors that block a purchase, for the dashboard. One that many contracts share is told once."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -17,6 +17,8 @@ _SAME = ("kind", "min_quantity", "max_quantity", "unit", "currency")
 
 
 class Blocker(NamedTuple):
+    """One cause of errors, with the contracts and stores that it reaches."""
+
     finding: models.Finding
     """The one that comes soonest and lasts longest, which stands for all."""
     places: list[models.Finding]
@@ -27,6 +29,8 @@ class Blocker(NamedTuple):
 
 
 class Blockers(NamedTuple):
+    """The most urgent blockers, and how many there are."""
+
     problems: list[Blocker]
     problem_count: int | None
     """None where there are too many errors to tell."""
@@ -34,7 +38,10 @@ class Blockers(NamedTuple):
 
 
 def find_blockers(*, now: datetime, most: int) -> Blockers:
-    """Those that hold now come first, and of them, those that block a whole contract."""
+    """The `most` urgent blockers.
+
+    Those that hold now come first, and of them, those that block a whole contract.
+    """
     errors = models.Finding.objects.filter(not_over_at(now), severity=Severity.ERROR)
     opens = Case(When(valid_from__gt=now, then="valid_from"), output_field=DateTimeField())
     urgency = (

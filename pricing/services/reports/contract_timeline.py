@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
+from contracts.audiences import Audience
 from contracts.models import Account, CustomerGroup
 from pricing.engine import shop
 from pricing.engine.contracts import Contract, RulePeriod, timeline
@@ -13,21 +14,28 @@ from pricing.services.data.shoppers import Shoppers
 
 
 class Timeline(NamedTuple):
+    """The periods of a contract, each with the rule that is then in force."""
+
     stores: list[shop.Store]
     """The stores whose default contract this is, and whose asset stores make it inherit just so."""
     lineage: list[Contract]
     stretches: list[RulePeriod]
 
 
-class Overview(NamedTuple):
+class ContractOverview(NamedTuple):
+    """What a contract's page shows of its rules."""
+
     timelines: list[Timeline]
     rule_names: dict[str, str]
     preview: dict[str, str | None] | None
     """The `store`, `audience` and `contract` of a shopper who is priced by it, if there is one."""
 
 
-def contract_overview(code: str, *, at: datetime) -> Overview:
-    """An inactive contract is shown as it would be if it were active."""
+def contract_overview(code: str, *, at: datetime) -> ContractOverview:
+    """The timelines of the contract with this code.
+
+    An inactive contract is shown as it would be if it were active.
+    """
     stores = list(Shoppers().stores.values())
     default_in = [store for store in stores if code in store.default_contracts[:1]]
     places = default_in or [shop.Store()]
@@ -41,7 +49,7 @@ def contract_overview(code: str, *, at: datetime) -> Overview:
         lineage = [replace(contract, active=True), *inherited]
         timelines.append(Timeline(own, lineage, timeline(lineage, contract.period)))
     names = {each: rule.name or each for each, rule in found.rules.items()}
-    return Overview(timelines, names, _someone(contract, default_in, stores))
+    return ContractOverview(timelines, names, _someone(contract, default_in, stores))
 
 
 def _someone(
@@ -52,5 +60,5 @@ def _someone(
     for kind, model in (("account", Account), ("group", CustomerGroup)):
         if first := model.objects.filter(contracts__code=contract.code).first():
             store = contract.store or next((each.code for each in stores), None)
-            return {"store": store, "audience": f"{kind}:{first.code}", "contract": contract.code}
+            return {"store": store, "audience": str(Audience(kind, first.code)), "contract": contract.code}
     return None

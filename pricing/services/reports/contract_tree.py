@@ -14,6 +14,8 @@ _NAMED = 3
 
 
 class ContractNode(NamedTuple):
+    """A contract at its place in a store's tree."""
+
     contract: Contract
     depth: int
     parent: Contract | None
@@ -26,6 +28,8 @@ class ContractNode(NamedTuple):
 
 
 class ContractTree(NamedTuple):
+    """The contracts that a store's page shows, and how many it leaves out."""
+
     branches: list[ContractNode]
     """Depth first, the default contract's line before the others."""
     left_out: int

@@ -1,4 +1,4 @@
-"""The chain of lists that a shopper has in each store, laid out for reading."""
+"""The lists that a shopper has in each store, level by level, laid out for reading."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -13,13 +13,15 @@ from pricing.services.data.shoppers import Shoppers
 
 
 class ChainedList(NamedTuple):
+    """An assigned list, with whether it merges and whether it is running."""
+
     price_list: shop.PriceList
     merge: bool
     running: bool
 
 
 class ChainLevel(NamedTuple):
-    """One level of a chain."""
+    """The lists at one level: account, group, store or system."""
 
     level: Level
     owner: str | None
@@ -31,6 +33,8 @@ class ChainLevel(NamedTuple):
 
 
 class Chain(NamedTuple):
+    """A shopper's lists in order of priority, in the stores where they are the same."""
+
     stores: list[shop.Store]
     """Those that have just this chain."""
     rungs: tuple[ChainLevel, ...]
@@ -51,11 +55,11 @@ def chains_of(*, at: datetime, audience: str | None = None, store: str | None = 
     owners = {level: code and names[level].get(code) for level, code in codes.items()}
     alike: dict[tuple[tuple[ChainLevel, ...], tuple[str, ...]], list[shop.Store]] = defaultdict(list)
     for shopper in everywhere:
-        alike[_rungs(found, shopper, owners), _contracts(found, shopper)].append(shopper.store)
+        alike[_levels(found, shopper, owners), _contracts(found, shopper)].append(shopper.store)
     return [Chain(own, *key, found.combining == shop.Combining.LOWEST) for key, own in alike.items()]
 
 
-def _rungs(
+def _levels(
     found: shop.Shop, shopper: shop.Shopper, owners: dict[Level, str | None]
 ) -> tuple[ChainLevel, ...]:
     assignments = {each.level: each for each in found.levels(shopper)}

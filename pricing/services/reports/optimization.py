@@ -18,6 +18,8 @@ from pricing.services.data.paging import Page, Window, first_with
 
 
 class Outcome(StrEnum):
+    """What optimizing did with an entered offer."""
+
     KEPT = "Kept"
     CUT = "Cut"
     DROPPED = "Dropped"
@@ -30,6 +32,8 @@ class Outcome(StrEnum):
 
 
 class OptimizedOffer(NamedTuple):
+    """An entered offer beside the optimized prices that came of it."""
+
     entered: Offer | None
     optimized: list[Offer]
     outcome: Outcome
@@ -37,6 +41,8 @@ class OptimizedOffer(NamedTuple):
 
 
 class ProductReport(NamedTuple):
+    """All of one product's offers in the report."""
+
     product: Product
     pairs: list[OptimizedOffer]
     is_stale: bool
@@ -46,7 +52,7 @@ class ProductReport(NamedTuple):
 def optimization_report(
     price_list: models.PriceList, *, products: QuerySet[Product], window: Window
 ) -> Page[ProductReport]:
-    """For those of `products` that have offers in the list, or had until a change that still waits."""
+    """A page of those `products` that have offers in the list, or had until a change that still waits."""
     waiting = models.StalePrices.objects.filter(price_list=price_list)
     candidates = [
         pk for rows in (price_list.offers.all(), waiting) for pk in first_with(rows, products, window.stop)
@@ -73,7 +79,10 @@ def optimization_report(
 def pair_up(
     entered: list[Offer], optimized: list[Offer], mode: TierMode, *, is_stale: bool
 ) -> list[OptimizedOffer]:
-    """`optimized` is the truth. The default optimizer's reason is given only where it agrees with that."""
+    """Match entered offers with optimized prices.
+
+    `optimized` is the truth. The default optimizer's reason is given only where it agrees with that.
+    """
     expected = [
         (offer, [offer._replace(valid_from=start, valid_until=end) for start, end in kept], beaten_by)
         for offer, kept, beaten_by in verdicts(entered, mode)

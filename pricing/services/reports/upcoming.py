@@ -19,6 +19,8 @@ MOST_COUNTED = 1000
 
 
 class OfferCount(NamedTuple):
+    """How many of a list's offers start, or end, on one day."""
+
     price_list: models.PriceList
     offers: int
     """Over `MOST_COUNTED`, it means only that there are more than that."""
@@ -28,6 +30,8 @@ Subject = OfferCount | models.ScheduleWindow | Contract | models.ContractRule | 
 
 
 class Event(NamedTuple):
+    """Something that starts or ends soon."""
+
     day: date
     """The first day of what starts, or the last day of what ends."""
     ends: bool

@@ -22,6 +22,8 @@ UNSAVED = ""
 
 @dataclass
 class RuleReview:
+    """A rule as the editor holds it: a card for each step, with the mistakes found."""
+
     cards: list[RuleCard] = field(default_factory=list)
     names: Names = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
@@ -72,6 +74,8 @@ class RuleReview:
 
 
 class Uses(NamedTuple):
+    """The contracts that have a rule, and the rules that nest it."""
+
     contract_rules: QuerySet[models.ContractRule]
     rules: QuerySet[models.Rule]
 
@@ -105,7 +109,7 @@ def review_steps(steps: Any, *, code: str = UNSAVED) -> RuleReview:
 
 
 def saved_steps(rule: models.Rule) -> list[dict[str, Any]]:
-    """With today's codes."""
+    """A saved rule's steps as data, with today's codes."""
     return load_rules(models.Rule.objects.filter(pk=rule.pk))[rule.code].steps_as_data()
 
 

@@ -24,7 +24,10 @@ _CURRENT_CODE = Coalesce(*(f"{field}__{code}" for field, code in _TARGETS.values
 
 
 class BadSteps(Refusal):
-    """`mistakes` has each message with its place in the steps, such as `(1, "paths", 0, "when")`."""
+    """A rule whose steps cannot be read.
+
+    `mistakes` has each message with its place in the steps, such as `(1, "paths", 0, "when")`.
+    """
 
     def __init__(self, code: str, mistakes: list[tuple[tuple[int | str, ...], str]]) -> None:
         super().__init__("\n".join(f"Rule “{code}”{_show(place)}: {text}" for place, text in mistakes))

@@ -10,8 +10,7 @@ from pricing.engine.rules.steps import ReferenceKind, Rule
 from pricing.engine.rules.validation import Rules, reachable
 from pricing.engine.shop import Shopper
 from pricing.services.data.database import snapshot
-from pricing.services.data.offers import load_optimized_offers, skus_by_id
-from pricing.services.data.price_books import provided
+from pricing.services.data.price_books import Assortment
 from pricing.services.data.products import require_items
 from pricing.services.data.shop import load_constants, load_shop
 from pricing.services.errors import Refusal
@@ -22,7 +21,10 @@ _CONTRACT = "trial"
 def open_trial(
     *, rule: Rule, rules: Rules, shopper: Shopper, sku: str, unit: str = "", incoming: Decimal | None = None
 ) -> RuleTrial:
-    """As if the shopper had just one contract, with `rule`. `rules` holds it and all that it nests."""
+    """Try `rule` on one product.
+
+    As if the shopper had just one contract, with `rule`. `rules` holds it and all that it nests.
+    """
     named = [
         code
         for each in reachable([rule], rules)
@@ -40,10 +42,7 @@ def open_trial(
         )
         context = ShopperContext(shop, shopper)
         item = require_items([sku])[sku]
-        skus = skus_by_id([item])
-        offers_by_list = load_optimized_offers((shop.lists[code] for code in context.lists()), skus)
+        assortment = Assortment.load([item], [shop.lists[code] for code in context.lists()])
     if (sales_unit := item.sales_unit(unit)) is None:
         raise Refusal(f"{sku} is not sold in “{unit}”.")
-    return RuleTrial(
-        context, offers_by_list | provided(context, list(skus.values())), item, sales_unit, rule, incoming
-    )
+    return RuleTrial(context, assortment.price_book(context).offers_by_list, item, sales_unit, rule, incoming)

@@ -17,8 +17,7 @@ from contracts.periods import Period
 from pricing import models
 from pricing.engine.contracts import DatedRule
 from pricing.services.changes.validation import stranded_offers
-from pricing.services.config.assignments import set_lists
-from pricing.services.config.lists import save_list, save_settings
+from pricing.services.config.lists import save_list, save_settings, set_lists
 from pricing.services.data.codes import code_field
 from pricing.services.data.products import load_items
 from pricing.services.errors import Refusal, problems, show_path

@@ -113,7 +113,7 @@ def test_the_page_is_bounded_and_says_so(client, make_staff, monkeypatch):
     assert "This is a sample of 50 of the 210 products" in page
     assert "plus (contract), twin-0 (contract), twin-1 (contract) and 38 more" in page
     assert "others may move too" not in page
-    for limit in ("MOST_SHOPPERS", "MOST_PARTIES"):
+    for limit in ("MOST_SHOPPERS", "MOST_SETS"):
         with monkeypatch.context() as patch:
             patch.setattr(reach, limit, 2)
             assert "others may move too" in open_draft(2)
