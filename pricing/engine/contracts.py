@@ -17,7 +17,7 @@ class CatalogFilter:
     include_categories: frozenset[str] = frozenset()
     exclude_categories: frozenset[str] = frozenset()
 
-    def holds(self, item: Item) -> bool:
+    def includes(self, item: Item) -> bool:
         """The most specific mention decides; one that both includes and excludes, excludes."""
         for codes, included, excluded in (
             ((item.sku, item.parent), self.include_skus, self.exclude_skus),
@@ -70,8 +70,8 @@ class ContractInForce(NamedTuple):
     rule_owner: Contract | None
     filter: CatalogFilter | None
 
-    def holds(self, item: Item) -> bool:
-        return self.filter is None or self.filter.holds(item)
+    def includes(self, item: Item) -> bool:
+        return self.filter is None or self.filter.includes(item)
 
 
 class RulePeriod(NamedTuple):
@@ -86,11 +86,16 @@ def contract_in_force(lineage: Sequence[Contract], moment: datetime) -> Contract
     """The terms of the first contract in `lineage`, which lists all that it inherits from."""
     chain = tuple(contract for contract in lineage if contract.runs_at(moment))
     rule, owner = next(
-        ((dated.rule, link) for link in chain for dated in link.rules if dated.period.covers(moment)),
+        (
+            (dated.rule, contract)
+            for contract in chain
+            for dated in contract.rules
+            if dated.period.covers(moment)
+        ),
         (None, None),
     )
     return ContractInForce(
-        lineage[0], chain, rule, owner, next((link.filter for link in chain if link.filter), None)
+        lineage[0], chain, rule, owner, next((contract.filter for contract in chain if contract.filter), None)
     )
 
 
@@ -104,12 +109,12 @@ def turning_points(contracts: Iterable[Contract]) -> set[datetime | None]:
     }
 
 
-def timeline(lineage: Sequence[Contract], span: Period) -> list[RulePeriod]:
+def rule_periods(lineage: Sequence[Contract], span: Period) -> list[RulePeriod]:
     """Which rule is in force when, and whose it is."""
-    stretches: list[RulePeriod] = []
+    found: list[RulePeriod] = []
     for period in span.split(turning_points(lineage)):
-        terms = contract_in_force(lineage, period.some_moment)
-        if stretches and stretches[-1][1:] == (terms.rule, terms.rule_owner):
-            period = Period(stretches.pop().period.start, period.end)
-        stretches.append(RulePeriod(period, terms.rule, terms.rule_owner))
-    return stretches
+        in_force = contract_in_force(lineage, period.some_moment)
+        if found and (found[-1].rule, found[-1].owner) == (in_force.rule, in_force.rule_owner):
+            period = Period(found.pop().period.start, period.end)
+        found.append(RulePeriod(period, in_force.rule, in_force.rule_owner))
+    return found

@@ -7,6 +7,7 @@ from decimal import Decimal
 from enum import StrEnum
 from functools import lru_cache, partial
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 from catalog.numbers import digits_fault, plain
@@ -54,9 +55,25 @@ class Offer(NamedTuple):
             self.valid_until is None or moment < self.valid_until
         )
 
+    def is_over_at(self, moment: datetime) -> bool:
+        return self.valid_until is not None and self.valid_until <= moment
+
+    def during(self, period: Period) -> "Offer":
+        """The same offer for another period."""
+        return self._replace(valid_from=period.start, valid_until=period.end)
+
 
 new_offer: Callable[[Iterable[Any]], Offer] = partial(tuple.__new__, Offer)
 """An offer from all its fields in order, at a third of the cost of `Offer(…)`."""
+
+
+def fields_from(name: str) -> Callable[[Offer], tuple[Any, ...]]:
+    """A getter of an offer's fields from `name` on. Many offers share them, so they make a good cache key."""
+    return itemgetter(slice(Offer._fields.index(name), None))
+
+
+all_but_price = fields_from("min_quantity")
+_all_but_price_and_quantities = fields_from("currency")
 
 
 class ProductOffers(NamedTuple):
@@ -93,11 +110,10 @@ def breaks(offers: Iterable[Offer], sales_unit: SalesUnit) -> set[Decimal]:
 
 def are_plain_tiers(offers: Sequence[Offer]) -> bool:
     """Whether `offers` are the usual kind: alike but for minimums that rise as their prices fall."""
-    terms = offers[0][3:] if offers else ()
+    shared = _all_but_price_and_quantities(offers[0]) if offers else ()
     for lower, higher in pairwise(offers):
-        if not (
-            lower.min_quantity < higher.min_quantity and lower.price > higher.price and higher[3:] == terms
-        ):
+        falls = lower.min_quantity < higher.min_quantity and lower.price > higher.price
+        if not falls or _all_but_price_and_quantities(higher) != shared:
             return False
     return True
 
@@ -112,13 +128,13 @@ def number_fault(name: str, number: Decimal) -> str | None:
 def offer_faults(offer: Offer) -> dict[str, str]:
     """What is wrong with `offer` on its own, by field."""
     fault = number_fault("price", offer.price)
-    return {"price": fault, **_term_faults(offer[1:])} if fault else dict(_term_faults(offer[1:]))
+    others = _faults_besides_price(all_but_price(offer))
+    return {"price": fault, **others} if fault else dict(others)
 
 
 @lru_cache(maxsize=4096)
-def _term_faults(terms: tuple[Any, ...]) -> Mapping[str, str]:
-    """Of the fields after the price, which many offers share."""
-    offer = new_offer((None, *terms))
+def _faults_besides_price(fields: tuple[Any, ...]) -> Mapping[str, str]:
+    offer = new_offer((None, *fields))
     faults = {}
     low, high = offer.min_quantity, offer.max_quantity
     if fault := number_fault("minimum quantity", low):

@@ -19,7 +19,7 @@ class Optimizer(Protocol):
         """The offers that quotes read, given all that were entered for one product in one list."""
 
 
-class Verdict(NamedTuple):
+class OfferOutcome(NamedTuple):
     offer: Offer
     kept: list[Period]
     """When it can win: its whole period, parts of it, or never."""
@@ -32,41 +32,40 @@ class DefaultOptimizer:
     def optimize(self, offers: Sequence[Offer], tier_mode: TierMode) -> list[Offer]:
         if are_plain_tiers(offers):
             return list(offers)
-        result = []
+        result: list[Offer] = []
         for offer, rivals in _with_rivals(offers, tier_mode):
             if rivals:
-                kept = _judge(offer, rivals).kept
-                result += [offer._replace(valid_from=start, valid_until=end) for start, end in kept]
+                result += map(offer.during, _outcome(offer, rivals).kept)
             else:
                 result.append(offer)
         return result
 
 
-def verdicts(offers: Sequence[Offer], tier_mode: TierMode) -> list[Verdict]:
+def outcomes(offers: Sequence[Offer], tier_mode: TierMode) -> list[OfferOutcome]:
     """What the default optimizer does with each offer, and why."""
-    return [_judge(offer, rivals) for offer, rivals in _with_rivals(offers, tier_mode)]
+    return [_outcome(offer, rivals) for offer, rivals in _with_rivals(offers, tier_mode)]
 
 
 def in_winning_order(offers: Sequence[Offer], tier_mode: TierMode) -> list[Offer]:
     """Sorted by `rank`. Offers that tie charge the same, so the one that reaches further goes first."""
     key = rank(tier_mode)
     if len(set(map(key, offers))) < len(offers):
-        offers = sorted(offers, key=_reach)
+        offers = sorted(offers, key=_furthest_first)
     return sorted(offers, key=key)
 
 
-def _reach(offer: Offer) -> tuple[object, ...]:
+def _furthest_first(offer: Offer) -> tuple[object, ...]:
     end = offer.valid_until
     return (
         bool(offer.audience),
         bool(offer.market),
-        -_top(offer),
+        -_maximum(offer),
         offer.period.some_moment,
         -end.timestamp() if end else float("-inf"),
     )
 
 
-def _top(offer: Offer) -> Decimal:
+def _maximum(offer: Offer) -> Decimal:
     return _ENDLESS if offer.max_quantity is None else offer.max_quantity
 
 
@@ -84,7 +83,7 @@ def _with_rivals(offers: Sequence[Offer], tier_mode: TierMode) -> Iterator[tuple
         better[scope].append(offer)
 
 
-def _judge(offer: Offer, rivals: list[Offer]) -> Verdict:
+def _outcome(offer: Offer, rivals: list[Offer]) -> OfferOutcome:
     rivals = sorted(rivals, key=lambda rival: rival.min_quantity)
     kept = []
     beaten_by: list[Offer] = []
@@ -94,7 +93,7 @@ def _judge(offer: Offer, rivals: list[Offer]) -> Verdict:
             beaten_by += cover
         else:
             kept.append(period)
-    return Verdict(offer, joined(kept), list(dict.fromkeys(beaten_by)))
+    return OfferOutcome(offer, joined(kept), list(dict.fromkeys(beaten_by)))
 
 
 def _cover(offer: Offer, rivals: list[Offer]) -> list[Offer]:
@@ -104,7 +103,7 @@ def _cover(offer: Offer, rivals: list[Offer]) -> list[Offer]:
     for rival in rivals:
         if rival.covers(reached):
             cover.append(rival)
-            reached = _top(rival)
-            if reached >= _top(offer):
+            reached = _maximum(rival)
+            if reached >= _maximum(offer):
                 return cover
     return []

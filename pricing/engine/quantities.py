@@ -1,6 +1,6 @@
 """Which quantities of a product can be ordered."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -74,21 +74,29 @@ def show_quantities(low: Decimal, high: Decimal | None, unit: str) -> str:
 T = TypeVar("T")
 
 
-class Span(NamedTuple, Generic[T]):
+class QuantityRange(NamedTuple, Generic[T]):
     min: Decimal
     max: Decimal | None
     value: T
 
 
-def spans_at(
+def ranges_at(
     starts: Iterable[Decimal], sales_unit: SalesUnit, value_at: Callable[[Decimal], T]
-) -> list[Span[T]]:
+) -> list[QuantityRange[T]]:
     """`value_at` each of `starts`, holding up to the sellable quantity before the next."""
     ordered = sorted(starts)
     ends = [start - sales_unit.step for start in ordered[1:]]
-    return [Span(start, end, value_at(start)) for start, end in zip(ordered, [*ends, None], strict=True)]
+    return [
+        QuantityRange(start, end, value_at(start)) for start, end in zip(ordered, [*ends, None], strict=True)
+    ]
 
 
-def join_spans(spans: Iterable[Span[T]], key: Callable[[T], Hashable]) -> list[list[Span[T]]]:
-    """The runs of neighbours whose values have the same `key`."""
-    return [list(run) for _, run in groupby(spans, lambda span: key(span.value))]
+def join_ranges(
+    ranges: Iterable[QuantityRange[T]], key: Callable[[T], Hashable] = lambda value: value
+) -> list[QuantityRange[T]]:
+    """`ranges`, with neighbours whose values have the same `key` made one. It keeps the first value."""
+    return [as_one_range(list(run)) for _, run in groupby(ranges, lambda each: key(each.value))]
+
+
+def as_one_range(run: Sequence[QuantityRange[T]]) -> QuantityRange[T]:
+    return QuantityRange(run[0].min, run[-1].max, run[0].value)

@@ -4,23 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
-from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.periods import ALWAYS, Period
-from pricing.engine.amounts import Level
+from pricing.engine.assignments import Assignment, AssignmentKey, Combining, Level
 from pricing.engine.contracts import Contract
 from pricing.engine.offers import TierMode
 from pricing.engine.rules.steps import Rule
 from pricing.engine.scopes import Purchase
-
-
-class Combining(StrEnum):
-    PRIORITY = "priority"
-    LOWEST = "lowest"
 
 
 @dataclass(frozen=True)
@@ -39,25 +33,6 @@ class PriceList:
 
     def runs_at(self, moment: datetime) -> bool:
         return self.active and (not self.schedule or any(window.covers(moment) for window in self.schedule))
-
-
-class AssignedList(NamedTuple):
-    """A list in a shopper's chain."""
-
-    price_list: str
-    merge: bool = True
-    level: Level = Level.SYSTEM
-
-
-@dataclass(frozen=True)
-class Assignment:
-    """The lists of one level. `owner` is the code of the account or group."""
-
-    level: Level
-    owner: str | None = None
-    store: str | None = None
-    fallback: bool = True
-    links: tuple[AssignedList, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -111,10 +86,6 @@ class Rate(NamedTuple):
     currency: str
     rate: Decimal
     period: Period = ALWAYS
-
-
-AssignmentKey = tuple[Level, str | None, str | None]
-"""Level, owner and store."""
 
 
 @dataclass(frozen=True)

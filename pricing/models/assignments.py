@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.db.models.functions import Coalesce
 
 from contracts.models import Account, CustomerGroup, Store
-from pricing.engine.amounts import Level
+from pricing.engine.assignments import Level
 from pricing.models.lists import PriceList
 
 

@@ -12,9 +12,10 @@ from functools import lru_cache
 from typing import Any
 
 from pricing.engine.editing.edits import Edit
-from pricing.engine.offers import Offer, new_offer
+from pricing.engine.offers import Offer, fields_from, new_offer
 
-_USUAL_REST = Offer(Decimal(0))[5:]
+_rest = fields_from("valid_from")
+_USUAL_REST = _rest(Offer(Decimal(0)))
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 _quantity = lru_cache(maxsize=4096)(Decimal)
 
@@ -38,15 +39,16 @@ def unpack_edits(text: str) -> list[Edit]:
 def _pack(offer: Offer) -> tuple[Any, ...]:
     price, low, high, currency, unit, start, end, precedence, market, audience = offer
     usual = (str(price), str(low), None if high is None else str(high), currency, unit)
-    if offer[5:] == _USUAL_REST:
+    if _rest(offer) == _USUAL_REST:
         return usual
     return *usual, start and start.isoformat(), end and end.isoformat(), precedence, market, audience
 
 
 def _unpack(fields: list[Any]) -> Offer:
-    price, low, high, currency, unit = fields[:5]
+    price, low, high, currency, unit, *rest = fields
     usual = (Decimal(price), _quantity(low), None if high is None else _quantity(high), currency, unit)
-    if len(fields) == len(usual):
+    if not rest:
         return new_offer(usual + _USUAL_REST)
-    start, end = (datetime.fromisoformat(text) if text else None for text in fields[5:7])
-    return new_offer((*usual, start, end, *fields[7:]))
+    start, end, precedence, market, audience = rest
+    period = (datetime.fromisoformat(text) if text else None for text in (start, end))
+    return new_offer((*usual, *period, precedence, market, audience))

@@ -6,7 +6,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 
-from pricing.engine.shop import Combining
+from pricing.engine.assignments import Combining
 from pricing.models.lists import PriceList
 
 

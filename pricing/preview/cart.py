@@ -8,7 +8,6 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from pricing.admin.pages import staff_view
-from pricing.engine.quote.tier_table import holds
 from pricing.preview.basket import Basket, read_quantity
 from pricing.preview.lines import Line, priced_line
 from pricing.preview.storefront import Storefront, shop_view
@@ -80,4 +79,4 @@ def _read_lines(posted: QueryDict) -> tuple[dict[tuple[str, str], Decimal | None
 def _fix(front: Storefront, line: Line) -> Fix | None:
     if line.pricer is None or line.quantity is None:
         return None
-    return gap_fix(front, line.pricer, next(tier for tier in line.pricer.table if holds(tier, line.quantity)))
+    return gap_fix(front, line.pricer, next(tier for tier in line.pricer.table if tier.covers(line.quantity)))

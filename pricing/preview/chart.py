@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from pricing.engine.quote.pricer import Tier
-from pricing.engine.quote.tier_table import holds
 
 TOP, FLOOR = 30, 150
 """In pixels from above: the highest price, and zero."""
@@ -55,7 +54,7 @@ def step_chart(tiers: Sequence[Tier], quantity: Decimal | None = None) -> Chart 
                 height=height,
                 previous_y=steps[-1].y if joins else None,
                 labelled=index % every == every // 2,
-                current=quantity is not None and holds(tier, quantity),
+                current=quantity is not None and tier.covers(quantity),
             )
         )
     return Chart(steps)

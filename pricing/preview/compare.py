@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from django.http import HttpResponse
 
-from pricing.engine.quantities import Span
+from pricing.engine.quantities import QuantityRange
+from pricing.engine.quote.comparison import PricePair, side_by_side
 from pricing.engine.quote.pricer import Pricer
-from pricing.engine.quote.tier_table import PricePair, side_by_side
 from pricing.preview.choice import Choice
 from pricing.preview.selection import Selection
 from pricing.preview.storefront import RIVAL_PREFIX, Storefront, shop_view
@@ -22,7 +22,7 @@ class Compared(NamedTuple):
 
     first: Pricer
     second: Pricer
-    rows: list[Span[PricePair]]
+    rows: list[QuantityRange[PricePair]]
 
     @property
     def differs(self) -> bool:

@@ -40,7 +40,7 @@ def _rows(front: Storefront) -> Iterator[list[Value]]:
 
 def _belongs(front: Storefront, pricer: Pricer) -> bool:
     """What the shopper's contract leaves out is not on the sheet, nor what a single list does not hold."""
-    error = pricer.table[0].parts[0].value.error
+    error = pricer.table[0].error
     if front.price_list and error == LineError.NO_PRICE:
         return pricer.has_prices
     return error != LineError.NOT_IN_CONTRACT

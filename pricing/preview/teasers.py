@@ -20,7 +20,7 @@ class Teaser(NamedTuple):
 
     @property
     def error(self) -> LineError | None:
-        return self.tiers[0].parts[0].value.error
+        return self.tiers[0].error
 
     @property
     def has_gap(self) -> bool:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from catalog.numbers import plain
 from pricing.admin.pages import link
-from pricing.engine.amounts import Level, SourceOffer
+from pricing.engine.assignments import Level
+from pricing.engine.prices import SourceOffer
 from pricing.engine.quote.pricer import LineError, Pricer, Tier
-from pricing.engine.quote.tier_table import holds, saving
+from pricing.engine.quote.tier_table import saving
 from pricing.preview.storefront import Storefront
 
 
@@ -39,13 +40,13 @@ def tier_rows(
     contracts = pricer.context.shop.contracts
     rows = []
     for tier in tiers:
-        origins = tier.origins if front.sees_costs else []
+        origins = tier.sources if front.sees_costs else []
         codes = dict.fromkeys(part.value.contract for part in tier.parts)
         rows.append(
             Row(
                 tier,
                 saving=saving(tiers, tier.price),
-                current=quantity is not None and holds(tier, quantity),
+                current=quantity is not None and tier.covers(quantity),
                 sources=list(dict.fromkeys(_source(front, pricer, origin) for origin in origins)),
                 contracts=[str(contracts[code]) for code in codes if code],
                 fix=gap_fix(front, pricer, tier),
@@ -59,7 +60,7 @@ def grid_link(pricer: Pricer, code: str) -> str:
     price_list, lookup = pricer.context.shop.lists[code], pricer.lookup
     if price_list.provider:
         return ""
-    sku = lookup.listing(code).sku
+    sku = lookup.competing_offers(code).sku
     return link("pricing:grid", price_list.id, q=sku, currency=lookup.currency, unit=lookup.sales_unit.code)
 
 
@@ -84,7 +85,7 @@ def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
         whose = {} if code else front.choice.query
     place = {
         "list": code,
-        "sku": pricer.lookup.listing(code).sku if code else pricer.item.sku,
+        "sku": pricer.lookup.competing_offers(code).sku if code else pricer.item.sku,
         "min": plain(gap.min),
         "max": gap.max and plain(gap.max),
         "currency": pricer.lookup.currency,
@@ -97,11 +98,11 @@ def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> Fix | None:
 
 def _neighbour(pricer: Pricer, gap: Tier) -> SourceOffer | None:
     """An offer in a tier next to the gap. Of several lists, one that has nothing in the gap comes first."""
-    parts = [part for tier in pricer.table for part in tier.parts if part.value.origins]
+    parts = [part for tier in pricer.table for part in tier.parts if part.value.sources]
     below = [part for part in parts if part.min < gap.min]
     above = [part for part in parts if part.min > gap.min]
-    origins = [origin for part in below[-1:] + above[:1] for origin in part.value.origins]
-    return min(origins, key=lambda each: bool(pricer.lookup.origin(each.price_list, gap.min)), default=None)
+    origins = [origin for part in below[-1:] + above[:1] for origin in part.value.sources]
+    return min(origins, key=lambda each: bool(pricer.lookup.winner(each.price_list, gap.min)), default=None)
 
 
 def _source(front: Storefront, pricer: Pricer, origin: SourceOffer) -> Source:

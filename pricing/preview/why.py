@@ -3,14 +3,14 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from pricing.engine.quote.explanation import ContractStory, Explanation, ListStory
+from pricing.engine.quote.explanation import ContractExplanation, Explanation, ListExplanation
 from pricing.engine.quote.pricer import Pricer
 from pricing.preview.tier_rows import grid_link
 from pricing.services.data.price_books import PriceBook
 
 
 class ContractPart(NamedTuple):
-    story: ContractStory
+    story: ContractExplanation
     bases: list[str]
     rule: str
     inherited_from: str
@@ -19,7 +19,7 @@ class ContractPart(NamedTuple):
 class Why(NamedTuple):
     explanation: Explanation
     contracts: list[ContractPart]
-    lists: list[tuple[ListStory, str]]
+    lists: list[tuple[ListExplanation, str]]
     """Each with the address of its grid."""
 
 

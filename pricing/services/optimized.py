@@ -50,7 +50,7 @@ def all_prices(skus: Iterable[str], *, price_list: str | None = None) -> list[Pr
     """Every optimized price of these products, in one list or in all. A variant's own only."""
     return [
         PriceRecord(each.code, sku, offer)
-        for each, sku, product_offers in _shelves(skus, price_list)
+        for each, sku, product_offers in _optimized_offers(skus, price_list)
         for offer in product_offers.offers
     ]
 
@@ -63,7 +63,7 @@ def find_prices(
     Per list, currency and unit, each audience has the offer that wins among its own.
     """
     records = []
-    for each, sku, product_offers in _shelves(quantities, price_list):
+    for each, sku, product_offers in _optimized_offers(quantities, price_list):
         if price_filter.at is None or each.runs_at(price_filter.at):
             own = quantities[sku]
             best = _best(product_offers, price_filter, price_filter.quantity if own is None else own)
@@ -86,7 +86,9 @@ def replace_prices(
     return change_set
 
 
-def _shelves(skus: Iterable[str], price_list: str | None) -> list[tuple[PriceList, str, ProductOffers]]:
+def _optimized_offers(
+    skus: Iterable[str], price_list: str | None
+) -> list[tuple[PriceList, str, ProductOffers]]:
     """In the order of `skus`, then of the lists' codes."""
     wanted = list(dict.fromkeys(skus))
     with snapshot():

@@ -11,13 +11,13 @@ from functools import cache, partial
 from hypothesis import strategies as st
 
 from contracts.periods import Period
-from pricing.engine.amounts import Level
+from pricing.engine.assignments import AssignedList, Assignment, Combining, Level
 from pricing.engine.contracts import CatalogFilter, Contract, DatedRule
 from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.products import Item
 from pricing.engine.quantities import make_sales_unit
 from pricing.engine.rules.steps import Rule
-from pricing.engine.shop import AssignedList, Assignment, Combining, PriceList, Rate, Shop, Shopper, Store
+from pricing.engine.shop import PriceList, Rate, Shop, Shopper, Store
 
 MONTHS = [datetime(2030, month, 1, tzinfo=UTC) for month in (1, 2, 3, 4)]
 LISTS = ["a", "b", "c"]
@@ -144,7 +144,7 @@ def contexts(with_contracts=False):
         links = tuple(map(AssignedList, order, merges))
         return Shop(
             lists={code: PriceList(code) for code in LISTS},
-            assignments={(Level.SYSTEM, None, None): Assignment(Level.SYSTEM, links=links)},
+            assignments={(Level.SYSTEM, None, None): Assignment(Level.SYSTEM, lists=links)},
             rates=[Rate("USD", "EUR", Decimal("0.9"))],
             **fields,
         )

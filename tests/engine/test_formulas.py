@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricing.engine.amounts import Amount, Missing
+from pricing.engine.prices import ExactPrice, NoPrice
 from pricing.engine.rules.formula_parser import (
     FormulaError,
     parse_comparison,
@@ -14,15 +14,15 @@ from pricing.engine.rules.formula_parser import (
 )
 from pricing.engine.rules.formulas import compare, evaluate
 
-TEN = Amount(Fraction(10))
+TEN = ExactPrice(Fraction(10))
 
 
 class Operands:
     def list_price(self, code):
-        return Amount(Fraction(4)) if code == "costs" else Missing(f"no {code}")
+        return ExactPrice(Fraction(4)) if code == "costs" else NoPrice(f"no {code}")
 
     def constant(self, code):
-        return Amount(Fraction(3, 2))
+        return ExactPrice(Fraction(3, 2))
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_arithmetic_is_exact(formula, result):
     ],
 )
 def test_no_price_has_a_reason(formula, reason):
-    assert evaluate(parse_formula(formula), TEN, Operands()) == Missing(reason)
+    assert evaluate(parse_formula(formula), TEN, Operands()) == NoPrice(reason)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_mistake_has_a_position(formula, position, words):
 @given(st.lists(st.sampled_from([*"()+-*/,.'\" 01٣é", "price", "min", "list", "'costs'"])).map("".join))
 def test_any_text_is_a_formula_or_a_mistake(text):
     with suppress(FormulaError):
-        assert isinstance(evaluate(parse_formula(text), TEN, Operands()), Amount | Missing)
+        assert isinstance(evaluate(parse_formula(text), TEN, Operands()), ExactPrice | NoPrice)
 
 
 def test_renaming_keeps_the_rest_as_it_was_typed():

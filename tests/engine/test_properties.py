@@ -98,7 +98,7 @@ def test_every_price_explains_itself(context, offers_by_list, item, data):
     quantity = data.draw(st.sampled_from(sellable(item)))
     why = explain(own, quantity)
     used = [story for story in why.lists if story.used]
-    assert {story.code for story in used} == {origin.price_list for origin in own.price(quantity).origins}
+    assert {story.code for story in used} == {origin.price_list for origin in own.price(quantity).sources}
     assert all(sum(offer.won for offer in story.offers) == 1 for story in used)
     assert all(offer.won != bool(offer.reason) for story in why.lists for offer in story.offers)
 

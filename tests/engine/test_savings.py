@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pricing.engine.money import line_total
-from pricing.engine.quote.tier_table import better_buy, nearest_priced, side_by_side
+from pricing.engine.quote.comparison import side_by_side
+from pricing.engine.quote.tier_table import better_buy, nearest_priced
 from tests.engine import strategies as some
 from tests.engine.test_properties import any_visit, holds, pricer
 

@@ -59,7 +59,7 @@ def _review(request: HttpRequest, price_list: models.PriceList, posted: Posted, 
         return {"saved": True}
     for key, fault in review.faults.items():
         verdicts[key]["error"] = fault
-    for key, (offer_id, offer, editor) in review.clashes.items():
+    for key, (offer_id, offer, editor) in review.conflicts.items():
         theirs = offer and saved_offer(shown[key]._replace(offer_id=offer_id, offer=offer), ALWAYS)
         verdicts[key]["conflict"] = {"theirs": theirs, "editor": editor or "Someone else"}
     scopes = {each.product_id: Scope.of(each.offer) for each in shown.values()}

@@ -103,7 +103,7 @@ def _product(price_list: models.PriceList, row: GridRow, scope: Scope, when: Whe
 
 
 def _line(list_id: int, product_id: int, line: GridLine) -> Json:
-    terms = line.terms
+    terms = line.template
     details = (
         any(terms.period) and show_period(terms.period),
         terms.precedence and f"precedence {terms.precedence}",

@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 from pricing import models
 from pricing.admin.pages import staff_view
 from pricing.admin.rules.forms import StepsField, TrialForm
-from pricing.engine.amounts import ProviderUnavailable
-from pricing.engine.quantities import Span
+from pricing.engine.quantities import QuantityRange
+from pricing.engine.quote.lookup import ProviderUnavailable
 from pricing.engine.quote.trial import StepResult, StepTable
 from pricing.engine.rules.cards import RuleCard
 from pricing.engine.rules.steps import Branch, Choose, Condition, ReferenceKind
@@ -30,7 +30,7 @@ class Stage(NamedTuple):
     label: str
     title: str
     depth: int
-    rows: list[tuple[Span[StepResult | None], str]]
+    rows: list[tuple[QuantityRange[StepResult | None], str]]
 
     @property
     def is_reached(self) -> bool:

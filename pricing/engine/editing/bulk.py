@@ -11,13 +11,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from pricing.engine.amounts import Amount
 from pricing.engine.editing.edits import Edit, StoredOffers, ended, merge_offers, tier_key
 from pricing.engine.money import extra_decimals, show_money
 from pricing.engine.offers import Offer, group_offers
+from pricing.engine.prices import ExactPrice
 from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit, show_quantities
-from pricing.engine.quote.evaluation import reshaped
 from pricing.engine.rules.steps import FrozenModel, Number, Round
 from pricing.engine.scopes import Scope
 
@@ -56,13 +55,13 @@ class Arithmetic(FrozenModel):
             quantities = show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
             old = show_money(offer.price, offer.currency)
             raise NegativePrice(f"the price of {old} for {quantities} would fall below zero")
-        price = Amount(value, extra_decimals(offer.price, offer.currency))
+        price = ExactPrice(value, extra_decimals(offer.price, offer.currency))
         if self.rounding:
-            price = reshaped(self.rounding, price, currency)
+            price = self.rounding.applied_to(price, currency)
         return offer._replace(price=price.rounded(currency), currency=currency)
 
 
-class Break(FrozenModel):
+class PatternTier(FrozenModel):
     """One tier of a pattern: 10 or more at −5%."""
 
     quantity: Number
@@ -104,7 +103,7 @@ def generate_tiers(
     item: Item,
     selected: StoredOffers,
     stored: StoredOffers,
-    pattern: Sequence[Break],
+    pattern: Sequence[PatternTier],
     rounding: Round | None,
     timing: Timing,
     *,
@@ -133,7 +132,7 @@ def _scope(offer: Offer) -> tuple[object, ...]:
 
 
 def _tiers_from(
-    base: Offer, pattern: Sequence[Break], rounding: Round | None, sales_unit: SalesUnit
+    base: Offer, pattern: Sequence[PatternTier], rounding: Round | None, sales_unit: SalesUnit
 ) -> list[Offer]:
     """Of breaks that start at one sellable quantity, the last counts."""
     by_start = {

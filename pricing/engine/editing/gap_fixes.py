@@ -8,7 +8,7 @@ from enum import StrEnum
 from contracts.periods import Period, joined
 from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer, ProductOffers, TierMode, breaks, rank, winner
-from pricing.engine.quantities import SalesUnit, join_spans, spans_at
+from pricing.engine.quantities import SalesUnit, join_ranges, ranges_at
 from pricing.engine.scopes import Purchase
 from pricing.engine.shop import Shopper
 
@@ -56,16 +56,16 @@ class Gap:
     now: datetime
 
     def neighbour(self, side: Side, at: datetime | None = None) -> Offer | None:
-        """The offer that prices the sellable quantity next to the hole."""
+        """The offer that prices the sellable quantity next to the gap."""
         sales_unit, live = self.offers.sales_unit, self.offers.live(at)
         if side == Side.BELOW:
             return winner(live, self.min - sales_unit.step) if self.min > sales_unit.first else None
         return None if self.max is None else winner(live, self.max + sales_unit.step)
 
     def stretch(self, side: Side) -> list[Edit]:
-        """Carry the neighbour's price over the hole, following it from offer to offer as time goes on.
+        """Carry the neighbour's price over the gap, following it from offer to offer as time goes on.
 
-        An offer is changed if that has no effect outside the hole. Otherwise its price is copied.
+        An offer is changed if that has no effect outside the gap. Otherwise its price is copied.
         """
         periods: dict[Offer, list[Period]] = {}
         for period in self.period.split(self.offers.changes_after(self.now)):
@@ -92,7 +92,7 @@ class Gap:
         return [self._added(offer._replace(market=market, audience=audience), self.period)]
 
     def rivals(self) -> list[Offer]:
-        """Other shoppers' offers inside the hole, which a fix with a lower price may beat."""
+        """Other shoppers' offers inside the gap, which a fix with a lower price may beat."""
         to_come = Period(self.period.start or self.now, self.period.end)
         return [
             offer
@@ -115,8 +115,7 @@ class Gap:
         )
 
     def _added(self, like: Offer, period: Period) -> Edit:
-        quantities = like._replace(min_quantity=self.min, max_quantity=self.max)
-        return Edit(None, quantities._replace(valid_from=period.start, valid_until=period.end))
+        return Edit(None, like._replace(min_quantity=self.min, max_quantity=self.max).during(period))
 
 
 def find_gaps(
@@ -126,19 +125,18 @@ def find_gaps(
     sales_unit, live = offers.sales_unit, offers.live()
     first, after = sales_unit.round_up(low), None if high is None else sales_unit.next_after(high)
     starts = breaks(live, sales_unit) | {first, after or first}
-    spans = spans_at(starts, sales_unit, lambda quantity: winner(live, quantity) is None)
-    asked = [span for span in spans if first <= span.min and (after is None or span.min < after)]
+    ranges = ranges_at(starts, sales_unit, lambda quantity: winner(live, quantity) is None)
+    asked = [each for each in ranges if first <= each.min and (after is None or each.min < after)]
     gaps = []
-    for run in join_spans(asked, bool):
-        if run[0].value:
-            start, end = _duration(offers, run[0].min, run[-1].max, since)
-            period = Period(None if start == now else start, end)
-            gaps.append(Gap(offers, run[0].min, run[-1].max, period, now))
+    for run in join_ranges(asked):
+        if run.value:
+            start, end = _duration(offers, run.min, run.max, since)
+            gaps.append(Gap(offers, run.min, run.max, Period(None if start == now else start, end), now))
     return gaps
 
 
 def _duration(offers: ShopperOffers, low: Decimal, high: Decimal | None, since: datetime) -> Period:
-    """A hole between tiers lasts only while there are tiers: a fix must not outlive or precede them."""
+    """A gap between tiers lasts only while there are tiers: a fix must not outlive or precede them."""
     has_tiers = bool(offers.live())
 
     def is_open(period: Period) -> bool:

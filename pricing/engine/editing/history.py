@@ -13,29 +13,31 @@ from pricing.engine.quantities import SalesUnit
 from pricing.engine.scopes import Scope
 
 
-class State(NamedTuple):
+class OffersSince(NamedTuple):
     """A product's offers in a list, as they stood from one change to the next."""
 
     since: datetime
     offers: Sequence[Offer]
 
 
-class Point(NamedTuple):
+class PricePoint(NamedTuple):
     since: datetime
     prices: tuple[Decimal | None, ...]
     """One for each quantity."""
 
 
-def states(current: Sequence[Offer], applied: Sequence[tuple[datetime, Sequence[Edit]]]) -> list[State]:
+def past_offers(
+    current: Sequence[Offer], applied: Sequence[tuple[datetime, Sequence[Edit]]]
+) -> list[OffersSince]:
     """Oldest first, from the offers as they are now and the edits that led there, the latest first."""
     found = []
     for moment, edits in applied:
-        found.append(State(moment, current))
+        found.append(OffersSince(moment, current))
         current = edited(current, (Edit(edit.after, edit.before) for edit in edits))
     return found[::-1]
 
 
-def tier_starts(past: Sequence[State], scope: Scope, sales_unit: SalesUnit) -> list[Decimal]:
+def tier_starts(past: Sequence[OffersSince], scope: Scope, sales_unit: SalesUnit) -> list[Decimal]:
     """The quantities at which a tier has started: today's, then those of earlier days."""
     starts = (
         sorted(sales_unit.round_up(o.min_quantity) for o in scope.purchase.applicable(s.offers))
@@ -44,9 +46,9 @@ def tier_starts(past: Sequence[State], scope: Scope, sales_unit: SalesUnit) -> l
     return list(dict.fromkeys(start for own in starts for start in own))
 
 
-def timeline(
-    past: Sequence[State], scope: Scope, quantities: Sequence[Decimal], mode: TierMode
-) -> list[Point]:
+def price_points(
+    past: Sequence[OffersSince], scope: Scope, quantities: Sequence[Decimal], mode: TierMode
+) -> list[PricePoint]:
     """A point for each moment at which a price changed, or is scheduled to.
 
     An edit counts from when it was applied, whatever start its offer was given.
@@ -58,5 +60,5 @@ def timeline(
         for part in () if span.is_empty else span.split(at for offer in ranked for at in offer.period):
             live = [offer for offer in ranked if offer.runs_at(part.some_moment)]
             winners = (winner(live, quantity) for quantity in quantities)
-            points.append(Point(part.some_moment, tuple(offer and offer.price for offer in winners)))
+            points.append(PricePoint(part.some_moment, tuple(offer and offer.price for offer in winners)))
     return [next(run) for _, run in groupby(points, lambda point: point.prices)]

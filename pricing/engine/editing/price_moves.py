@@ -6,7 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from contracts.periods import Period
+from contracts.periods import ALWAYS, Period
 from pricing.engine.editing.edits import Edit
 from pricing.engine.money import percent_change
 from pricing.engine.offers import Offer
@@ -47,4 +47,4 @@ def moves(before: Pricer, after: Pricer) -> Iterator[PriceMove]:
 
 
 def _live(offers: Iterable[Offer], at: datetime) -> Counter[Offer]:
-    return Counter(offer._replace(valid_from=None, valid_until=None) for offer in offers if offer.runs_at(at))
+    return Counter(offer.during(ALWAYS) for offer in offers if offer.runs_at(at))

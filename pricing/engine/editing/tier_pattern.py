@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from catalog.numbers import digits_fault, grouped
-from pricing.engine.editing.bulk import Break
+from pricing.engine.editing.bulk import PatternTier
 
 MAX_BREAKS = 20
 EXAMPLE = "10+ at -5%, 50+ at -10%"
@@ -16,7 +16,7 @@ _BREAK = re.compile(
 )
 
 
-def read_pattern(text: str) -> list[Break]:
+def read_pattern(text: str) -> list[PatternTier]:
     """In order of quantity. Raises ValueError with a readable cause."""
     rest = " ".join(text.split())
     breaks: dict[Decimal, Decimal] = {}
@@ -31,10 +31,10 @@ def read_pattern(text: str) -> list[Break]:
             raise ValueError(f"A pattern has at most {MAX_BREAKS} tiers.")
         breaks[quantity] = percent
         rest = rest[found.end() :]
-    return [Break(quantity=quantity, percent=breaks[quantity]) for quantity in sorted(breaks)]
+    return [PatternTier(quantity=quantity, percent=breaks[quantity]) for quantity in sorted(breaks)]
 
 
-def show_pattern(pattern: Iterable[Break]) -> str:
+def show_pattern(pattern: Iterable[PatternTier]) -> str:
     return ", ".join(
         f"{grouped(each.quantity)}+ at {'−' if each.percent < 0 else '+'}{grouped(abs(each.percent))}%"
         for each in pattern

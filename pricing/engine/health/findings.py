@@ -11,7 +11,7 @@ from contracts.periods import ALWAYS, Period, joined
 from pricing.engine.money import show_money
 from pricing.engine.quantities import show_quantities
 
-Row = tuple[Decimal, Decimal | None, Decimal | None]
+PriceRow = tuple[Decimal, Decimal | None, Decimal | None]
 """Minimum, maximum and price."""
 
 
@@ -54,7 +54,7 @@ def gap(low: Decimal, high: Decimal | None, unit: str, severity: Severity) -> Fi
     )
 
 
-def price_rises(rows: Iterable[Row], currency: str, unit: str) -> Iterator[Finding]:
+def price_rises(rows: Iterable[PriceRow], currency: str, unit: str) -> Iterator[Finding]:
     priced = [(low, high, price) for low, high, price in rows if price is not None]
     for (_, _, before), (low, high, price) in pairwise(priced):
         if price > before:

@@ -17,7 +17,7 @@ from pricing.engine.offers import (
 )
 from pricing.engine.optimizer import in_winning_order
 from pricing.engine.products import Item
-from pricing.engine.quantities import SalesUnit, join_spans, spans_at
+from pricing.engine.quantities import SalesUnit, join_ranges, ranges_at
 from pricing.engine.scopes import Scope, scopes_reaching
 
 
@@ -25,16 +25,16 @@ def check_offers(item: Item, product_offers: ProductOffers, at: datetime, zone: 
     """The findings from `at` on, per currency, unit and market, for everyone and each audience."""
     if _is_faultless(item, product_offers.offers):
         return []
-    coming = [offer for offer in product_offers.offers if offer.valid_until is None or at < offer.valid_until]
+    coming = [offer for offer in product_offers.offers if not offer.is_over_at(at)]
     found: list[Finding] = []
     for (currency, unit), offers in group_offers(coming, lambda offer: (offer.currency, offer.unit)).items():
-        check = _Check(item, in_winning_order(offers, product_offers.tier_mode), Period(at), zone)
+        check = _OffersCheck(item, in_winning_order(offers, product_offers.tier_mode), Period(at), zone)
         found += (finding._replace(sku=item.sku, currency=currency, unit=unit) for finding in check.run())
     return found
 
 
 def _is_faultless(item: Item, offers: Sequence[Offer]) -> bool:
-    """A quick yes for the usual shelf: falling prices in tiers that meet, from the first quantity on."""
+    """A quick yes for the usual offers: falling prices in tiers that meet, from the first quantity on."""
     sales_unit = item.sales_unit(offers[0].unit) if offers else None
     if sales_unit is None or offers[-1].max_quantity is not None or not are_plain_tiers(offers):
         return False
@@ -50,7 +50,7 @@ def _is_faultless(item: Item, offers: Sequence[Offer]) -> bool:
     return True
 
 
-class _Check:
+class _OffersCheck:
     """The offers in one currency and unit."""
 
     def __init__(self, item: Item, ranked: list[Offer], span: Period, zone: tzinfo) -> None:
@@ -76,7 +76,7 @@ class _Check:
         """What each market and audience meets, unless a wider one meets it too."""
         if len(self.scopes) == 1:
             [scope] = self.scopes
-            for finding in self._scope(self.ranked, sales_unit):
+            for finding in self._tables_over_time(self.ranked, sales_unit):
                 yield finding._replace(market=scope.market, audience=scope.audience)
             return
         order = {offer: index for index, offer in enumerate(self.ranked)}
@@ -87,10 +87,10 @@ class _Check:
                 wider = scopes_reaching(scope)
                 offers = sorted((o for key in wider for o in self.scopes.get(key, ())), key=order.__getitem__)
                 known = {finding for key in wider for finding in seen.get(key, ())}
-                seen[scope] = own = self._scope(offers, sales_unit) if offers else []
+                seen[scope] = own = self._tables_over_time(offers, sales_unit) if offers else []
                 yield from (f._replace(market=market, audience=audience) for f in own if f not in known)
 
-    def _scope(self, ranked: list[Offer], sales_unit: SalesUnit) -> list[Finding]:
+    def _tables_over_time(self, ranked: list[Offer], sales_unit: SalesUnit) -> list[Finding]:
         moments = [moment for offer in ranked for moment in (offer.valid_from, offer.valid_until) if moment]
         if not moments:
             return [finding._replace(period=self.span) for finding in self._table(ranked, sales_unit)]
@@ -99,22 +99,20 @@ class _Check:
         for index, period in enumerate(periods):
             live = [offer for offer in ranked if offer.runs_at(period.some_moment)]
             # A list need not price a product before its first offer or after its last, but a pause
-            # between two is a hole, unless there is a parent to fill it.
+            # between two is a gap, unless there is a parent to fill it.
             if live or (0 < index < len(periods) - 1 and not self.item.parent):
                 found += (finding._replace(period=period) for finding in self._table(live, sales_unit))
         return over_time(found)
 
     def _table(self, live: list[Offer], sales_unit: SalesUnit) -> list[Finding]:
-        spans = spans_at(breaks(live, sales_unit), sales_unit, lambda quantity: winner(live, quantity))
-        winners = [span.value for span in spans if span.value]
+        ranges = ranges_at(breaks(live, sales_unit), sales_unit, lambda quantity: winner(live, quantity))
+        winners = [each.value for each in ranges if each.value]
         self.winners.update(winners)
         prices = [offer.price for offer in winners]
-        if len(winners) == len(spans) and prices == sorted(prices, reverse=True):
+        if len(winners) == len(ranges) and prices == sorted(prices, reverse=True):
             return []
-        rows = [
-            (run[0].min, run[-1].max, run[0].value.price if run[0].value else None)
-            for run in join_spans(spans, lambda offer: offer and offer.price)
-        ]
+        runs = join_ranges(ranges, lambda offer: offer and offer.price)
+        rows = [(low, high, offer.price if offer else None) for low, high, offer in runs]
         gaps = [
             gap(low, high, sales_unit.code, Severity.WARNING) for low, high, price in rows if price is None
         ]
@@ -137,12 +135,6 @@ class _Check:
                     yield self._about(other, FindingKind.OVERLAP, f"The offers of {both} {how}.", shared)
 
     def _about(self, offer: Offer, kind: FindingKind, message: str, period: Period) -> Finding:
-        return Finding(
-            kind,
-            message,
-            min=offer.min_quantity,
-            max=offer.max_quantity,
-            period=period.shared_with(self.span) or period,
-            market=offer.market,
-            audience=offer.audience,
-        )
+        period = period.shared_with(self.span) or period
+        finding = Finding(kind, message, min=offer.min_quantity, max=offer.max_quantity, period=period)
+        return finding._replace(market=offer.market, audience=offer.audience)

@@ -7,15 +7,14 @@ from decimal import Decimal
 
 from catalog.numbers import grouped
 from contracts.periods import Period
-from pricing.engine.amounts import ProviderUnavailable
-from pricing.engine.contracts import Contract, timeline, turning_points
+from pricing.engine.contracts import Contract, rule_periods, turning_points
 from pricing.engine.health.findings import Finding, FindingKind, Severity, gap, over_time, price_rises
 from pricing.engine.money import show_money
 from pricing.engine.offers import OffersByList
 from pricing.engine.products import Item
-from pricing.engine.quantities import join_spans, show_quantities
+from pricing.engine.quantities import join_ranges, show_quantities
 from pricing.engine.quote.context import ShopperContext
-from pricing.engine.quote.lookup import Lookup
+from pricing.engine.quote.lookup import ProviderUnavailable
 from pricing.engine.quote.pricer import LineError, Pricer
 from pricing.engine.quote.tier_table import shown_table
 from pricing.engine.rules.steps import Rule, conditions
@@ -32,9 +31,9 @@ def check_rule(rule: Rule, rules: Rules) -> list[Finding]:
 
 def rule_gaps(lineage: Sequence[Contract], span: Period) -> list[Finding]:
     return [
-        Finding(FindingKind.RULE_GAP, "No price rule is in force.", Severity.ERROR, period=stretch.period)
-        for stretch in timeline(lineage, span)
-        if stretch.rule is None
+        Finding(FindingKind.RULE_GAP, "No price rule is in force.", Severity.ERROR, period=each.period)
+        for each in rule_periods(lineage, span)
+        if each.rule is None
     ]
 
 
@@ -62,10 +61,12 @@ class ShopperCheck:
         fallback = [shopper.contract] if shopper.contract else store.default_contracts[:1]
         return (
             (self.span, shopper.currency, shopper.market, store.first_list_display),
-            frozenset((own.active, own.period, self._substance(own.code)) for own in entitled),
-            tuple(map(self._substance, fallback)),
+            frozenset((own.active, own.period, self._rules_and_filters(own.code)) for own in entitled),
+            tuple(map(self._rules_and_filters, fallback)),
             tuple(
-                (link.price_list, link.merge) for link in self.context.chain if link.price_list in self.lists
+                (assigned.price_list, assigned.merge)
+                for assigned in self.context.assigned_lists
+                if assigned.price_list in self.lists
             ),
             shopper.audiences & audiences_with_offers,
             tuple(
@@ -73,7 +74,7 @@ class ShopperCheck:
             ),
         )
 
-    def _substance(self, code: str) -> Hashable:
+    def _rules_and_filters(self, code: str) -> Hashable:
         lineage = self.shop.lineage(code, self.shopper.store)
         return tuple((c.active, c.period, c.rules, c.filter) for c in lineage if c.rules or c.filter)
 
@@ -131,18 +132,17 @@ def _table_findings(pricer: Pricer) -> Iterator[Finding]:
 
 
 def _below_cost(pricer: Pricer, cost_list: str) -> Iterator[Finding]:
-    lookup: Lookup = pricer.lookup
+    lookup = pricer.lookup
     known = {part.min: tier.price for tier in pricer.table for part in tier.parts}
 
     def shortfall(quantity: Decimal) -> tuple[Decimal, Decimal] | None:
-        cost = lookup.origin(cost_list, quantity)
+        cost = lookup.winner(cost_list, quantity)
         price = known[quantity] if quantity in known else pricer.price(quantity).amount
         return (price, cost.offer.price) if cost and price is not None and price < cost.offer.price else None
 
-    for run in join_spans(lookup.sweep(shortfall), lambda pair: pair):
-        if run[0].value:
-            price, cost = (show_money(amount, pricer.currency) for amount in run[0].value)
-            low, high = run[0].min, run[-1].max
+    for low, high, amounts in join_ranges(lookup.sweep(shortfall)):
+        if amounts:
+            price, cost = (show_money(amount, pricer.currency) for amount in amounts)
             quantities = show_quantities(low, high, lookup.sales_unit.code)
             message = f"{price} for {quantities} is under the cost of {cost}."
             yield Finding(FindingKind.BELOW_COST, message, min=low, max=high)

@@ -2,28 +2,28 @@
 
 from decimal import Decimal
 
-from pricing.engine.amounts import SourceOffer
+from pricing.engine.assignments import AssignedList, Combining
 from pricing.engine.offers import TierMode
+from pricing.engine.prices import SourceOffer
 from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.lookup import Lookup
-from pricing.engine.shop import AssignedList, Combining
 
 
 def counted_links(lookup: Lookup) -> list[AssignedList]:
     """The lists of the chain that count for this product."""
-    chain = lookup.context.chain
+    chain = lookup.context.assigned_lists
     if lookup.context.shop.combining == Combining.LOWEST:
         return chain
-    for index, link in enumerate(chain):
-        if lookup.listing(link.price_list).has_live_offers:
-            return [lower for lower in chain[index:] if lower.merge] if link.merge else [link]
+    for index, assigned in enumerate(chain):
+        if lookup.competing_offers(assigned.price_list).has_live_offers:
+            return [lower for lower in chain[index:] if lower.merge] if assigned.merge else [assigned]
     return []
 
 
 def combined(lookup: Lookup, quantity: Decimal) -> SourceOffer | None:
     holder = None
-    for link in counted_links(lookup):
-        rival = lookup.origin(link.price_list, quantity, link.level)
+    for assigned in counted_links(lookup):
+        rival = lookup.winner(assigned.price_list, quantity, assigned.level)
         if rival and (
             holder is None or not holds_off(holder, rival, lookup.context.shop.combining, lookup.sales_unit)
         ):

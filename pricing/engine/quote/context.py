@@ -11,14 +11,17 @@ class ShopperContext:
     def __init__(self, shop: Shop, shopper: Shopper) -> None:
         self.shop = shop
         self.shopper = shopper
-        self.levels = shop.levels(shopper)
-        self.chain = [link for assignment in self.levels for link in assignment.links]
+        self.assigned_lists = [
+            assigned for assignment in shop.levels(shopper) for assigned in assignment.lists
+        ]
         self.rate = shop.rate(shopper)
         self.entitled = [
-            self._terms(contract.code) for contract in shop.entitled(shopper) if contract.runs_at(shopper.at)
+            self._in_force(contract.code)
+            for contract in shop.entitled(shopper)
+            if contract.runs_at(shopper.at)
         ]
-        self.default = next(map(self._terms, shopper.store.default_contracts), None)
-        self.named = self._terms(named) if (named := shopper.contract or "") in shop.contracts else None
+        self.default = next(map(self._in_force, shopper.store.default_contracts), None)
+        self.named = self._in_force(named) if (named := shopper.contract or "") in shop.contracts else None
 
     @property
     def may_use_named_contract(self) -> bool:
@@ -26,14 +29,14 @@ class ShopperContext:
             self.named and self.named in (self.default, *self.entitled)
         )
 
-    def competing(self, item: Item) -> list[ContractInForce] | None:
+    def contracts_for(self, item: Item) -> list[ContractInForce] | None:
         """The contracts that compete for `item`, which may be none. None where no contract governs."""
         if self.named:
-            return [self.named] if self.named.holds(item) else []
-        if own := [terms for terms in self.entitled if terms.holds(item)]:
+            return [self.named] if self.named.includes(item) else []
+        if own := [in_force for in_force in self.entitled if in_force.includes(item)]:
             return own
         if self.default:
-            return [self.default] if self.default.holds(item) else []
+            return [self.default] if self.default.includes(item) else []
         return None
 
     def contracts(self) -> list[Contract]:
@@ -49,7 +52,7 @@ class ShopperContext:
     def rules(self) -> list[Rule]:
         """Every rule that may have a say for this shopper, at any time."""
         rules = self.shop.rules
-        return reachable((rules[dated.rule] for link in self.contracts() for dated in link.rules), rules)
+        return reachable((rules[dated.rule] for each in self.contracts() for dated in each.rules), rules)
 
     def lists(self) -> set[str]:
         """Every list that may have a say for this shopper, at any time."""
@@ -58,8 +61,8 @@ class ShopperContext:
         if not (self.named or self.default) or any(
             isinstance(step, GetCombined) for rule in rules for step in all_steps(rule.steps)
         ):
-            codes.update(link.price_list for link in self.chain)
+            codes.update(assigned.price_list for assigned in self.assigned_lists)
         return codes
 
-    def _terms(self, code: str) -> ContractInForce:
+    def _in_force(self, code: str) -> ContractInForce:
         return contract_in_force(self.shop.lineage(code, self.shopper.store), self.shopper.at)

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from catalog.numbers import MAX_DECIMALS, plain
-from pricing.engine.amounts import Level, Missing, SourceOffer
+from pricing.engine.assignments import Level
 from pricing.engine.contracts import ContractInForce
 from pricing.engine.money import round_half_up, show_money, write_amount
 from pricing.engine.offers import Offer, OffersByList, TierMode, rank, show_offer
+from pricing.engine.prices import NoPrice, SourceOffer
 from pricing.engine.quote.combining import combined, counted_links, holds_off
 from pricing.engine.quote.evaluation import TracedStep
 from pricing.engine.quote.lookup import Lookup
@@ -17,7 +18,7 @@ from pricing.engine.rules.wording import show_condition, show_step
 
 
 @dataclass(frozen=True)
-class StepStory:
+class StepExplanation:
     depth: int
     text: str
     price: str | None
@@ -26,41 +27,41 @@ class StepStory:
 
 
 @dataclass(frozen=True)
-class ContractStory:
+class ContractExplanation:
     contract: str
     name: str
     chain: list[str]
     """The codes of the running contracts that it inherits from, itself first."""
     rule: str | None
     inherited_from: str | None
-    steps: list[StepStory]
+    steps: list[StepExplanation]
     price: str | None
     won: bool
 
 
 @dataclass(frozen=True)
-class OfferStory:
+class OfferExplanation:
     text: str
     won: bool
     reason: str
 
 
 @dataclass(frozen=True)
-class ListStory:
+class ListExplanation:
     code: str
     name: str
     level: Level | None
     used: bool
     """Whether its winner went into the price."""
     note: str
-    offers: list[OfferStory]
+    offers: list[OfferExplanation]
 
 
 @dataclass(frozen=True)
 class Explanation:
     summary: str
-    contracts: list[ContractStory]
-    lists: list[ListStory]
+    contracts: list[ContractExplanation]
+    lists: list[ListExplanation]
     currency: str
     """That of the steps and offers: the store's, if the price is converted."""
     rate: str | None
@@ -68,10 +69,10 @@ class Explanation:
 
 def explain(pricer: Pricer, quantity: Decimal, entered: OffersByList | None = None) -> Explanation:
     """Why a sellable quantity has its price. `entered` adds the offers that optimizing left out."""
-    return _Storyteller(pricer, quantity, entered or {}).explanation()
+    return _Explainer(pricer, quantity, entered or {}).explanation()
 
 
-class _Storyteller:
+class _Explainer:
     def __init__(self, pricer: Pricer, quantity: Decimal, entered: OffersByList) -> None:
         # A pricer of its own has consulted only the lists that this quantity needs.
         self.pricer = pricer = Pricer(
@@ -83,12 +84,12 @@ class _Storyteller:
         self.purchase = self.lookup.purchase._replace(quantity=quantity)
         self.entered = entered
         self.price = pricer.price(quantity)
-        self.combines = pricer.competing is None
+        self.combines = pricer.contracts is None
 
     def explanation(self) -> Explanation:
         contracts, lists = [], []
         if self.price.error not in (LineError.PROVIDER_UNAVAILABLE, LineError.NOT_IN_CONTRACT):
-            contracts = [self._contract(terms) for terms in self.pricer.competing or ()]
+            contracts = [self._contract(in_force) for in_force in self.pricer.contracts or ()]
             notes = self._chain_notes() if self.combines else {}
             lists = [
                 self._list(code, *notes.get(code, (None, "")))
@@ -101,39 +102,43 @@ class _Storyteller:
     def _name(self, kind: ReferenceKind, code: str) -> str:
         return str(self.shop.lists[code] if kind == ReferenceKind.LIST else self.shop.rules[code])
 
-    def _summary(self, contracts: list[ContractStory]) -> str:
+    def _summary(self, contracts: list[ContractExplanation]) -> str:
         price, pricer = self.price, self.pricer
         if price.amount is None:
             return price.reason
         text = show_money(price.amount, pricer.currency)
-        if terms := next((t for t in pricer.competing or () if t.contract.code == price.contract), None):
-            text += f" under contract “{terms.contract}”, by rule “{self.shop.rules[terms.rule or '']}”"
-            text += "" if terms.rule_owner is terms.contract else f", inherited from “{terms.rule_owner}”"
+        if in_force := next((t for t in pricer.contracts or () if t.contract.code == price.contract), None):
+            text += f" under contract “{in_force.contract}”, by rule “{self.shop.rules[in_force.rule or '']}”"
+            text += (
+                ""
+                if in_force.rule_owner is in_force.contract
+                else f", inherited from “{in_force.rule_owner}”"
+            )
             text += f". It is the lowest of {len(contracts)} contracts" if len(contracts) > 1 else ""
         else:
-            origin = price.origins[0]
-            text += f" from list “{self.shop.lists[origin.price_list]}”, assigned at {origin.level} level"
+            source = price.sources[0]
+            text += f" from list “{self.shop.lists[source.price_list]}”, assigned at {source.level} level"
         if pricer.rate:
             text += f". Converted from {self.lookup.currency} at {plain(pricer.rate)}"
         return f"{text}."
 
-    def _contract(self, terms: ContractInForce) -> ContractStory:
+    def _contract(self, in_force: ContractInForce) -> ContractExplanation:
         trace: list[TracedStep] = []
-        price: Price = self.pricer.price_under(terms, self.quantity, trace)
+        price: Price = self.pricer.price_under(in_force, self.quantity, trace)
         self.combines |= any(isinstance(traced.step, GetCombined) for traced in trace)
-        owner = terms.rule_owner
-        return ContractStory(
-            contract=terms.contract.code,
-            name=str(terms.contract),
-            chain=[link.code for link in terms.chain],
-            rule=terms.rule,
-            inherited_from=owner.code if owner and owner is not terms.contract else None,
+        owner = in_force.rule_owner
+        return ContractExplanation(
+            contract=in_force.contract.code,
+            name=str(in_force.contract),
+            chain=[assigned.code for assigned in in_force.chain],
+            rule=in_force.rule,
+            inherited_from=owner.code if owner and owner is not in_force.contract else None,
             steps=[self._step(traced) for traced in sorted(trace, key=lambda traced: traced.place)],
             price=None if price.amount is None else write_amount(price.amount, self.pricer.currency),
             won=price.amount is not None and price.contract == self.price.contract,
         )
 
-    def _step(self, traced: TracedStep) -> StepStory:
+    def _step(self, traced: TracedStep) -> StepExplanation:
         place, step, result, taken = traced
         notes = []
         if isinstance(step, Branch) and taken is None:
@@ -144,12 +149,12 @@ class _Storyteller:
             )
         elif isinstance(step, Choose) and taken is not None:
             notes.append(f"Chose {self._name(ReferenceKind.RULE, step.rules[taken])}.")
-        if isinstance(result, Missing):
+        if isinstance(result, NoPrice):
             price = None
             notes.append(f"No price: {result.reason}.")
         else:
             price = write_amount(round_half_up(result.value, MAX_DECIMALS), self.lookup.currency)
-        return StepStory(len(place) // 2, show_step(step, self._name), price, " ".join(notes))
+        return StepExplanation(len(place) // 2, show_step(step, self._name), price, " ".join(notes))
 
     def _chain_notes(self) -> dict[str, tuple[Level | None, str]]:
         """Each assigned list's level, and why it does not hold the combined price."""
@@ -157,51 +162,51 @@ class _Storyteller:
         final = combined(self.lookup, self.quantity)
         notes: dict[str, tuple[Level | None, str]] = {}
         holder: SourceOffer | None = None
-        for link in self.pricer.context.chain:
-            listing = self.lookup.consulted.get(link.price_list)
+        for assigned in self.pricer.context.assigned_lists:
+            competing = self.lookup.consulted.get(assigned.price_list)
             note = ""
-            if link not in counted:
-                if listing is None or listing.has_live_offers:
+            if assigned not in counted:
+                if competing is None or competing.has_live_offers:
                     blocker = "it" if counted and counted[0].merge else "a higher list"
                     note = f"Left out: {blocker} does not merge."
-            elif rival := self.lookup.origin(link.price_list, self.quantity, link.level):
+            elif rival := self.lookup.winner(assigned.price_list, self.quantity, assigned.level):
                 if reason := holder and holds_off(holder, rival, self.shop.combining, self.lookup.sales_unit):
                     note = f"Lost: {reason}."
                 else:
                     holder = rival
                     note = "" if rival == final else "Lost: a lower list's tier takes over."
-            notes.setdefault(link.price_list, (link.level, note))
+            notes.setdefault(assigned.price_list, (assigned.level, note))
         return notes
 
-    def _list(self, code: str, level: Level | None, note: str) -> ListStory:
+    def _list(self, code: str, level: Level | None, note: str) -> ListExplanation:
         price_list = self.shop.lists[code]
-        offers: list[OfferStory] = []
+        offers: list[OfferExplanation] = []
         if not price_list.runs_at(self.pricer.context.shopper.at):
             note = "Outside its schedule." if price_list.active else "Not active."
         elif code in self.lookup.consulted:
             offers = self._offers(code)
             note = note if offers else "No offers for this product."
-        used = any(origin.price_list == code for origin in self.price.origins)
-        return ListStory(code, str(price_list), level, used, note, offers)
+        used = any(source.price_list == code for source in self.price.sources)
+        return ListExplanation(code, str(price_list), level, used, note, offers)
 
-    def _offers(self, code: str) -> list[OfferStory]:
-        listing = self.lookup.listing(code)
-        origin = self.lookup.origin(code, self.quantity)
-        best = origin.offer if origin else None
-        stories = []
+    def _offers(self, code: str) -> list[OfferExplanation]:
+        competing = self.lookup.competing_offers(code)
+        source = self.lookup.winner(code, self.quantity)
+        best = source.offer if source else None
+        explained = []
         for sku in filter(None, (self.pricer.item.sku, self.pricer.item.parent)):
             whose = "" if sku == self.pricer.item.sku else f" (from {sku})"
-            own_best = best if sku == listing.sku else None
+            own_best = best if sku == competing.sku else None
             for offer, won in self._candidates(code, sku, own_best):
                 reason = (
                     ""
                     if won
-                    else self.purchase.mismatch(offer) or _outranked(offer, own_best, listing.tier_mode)
+                    else self.purchase.mismatch(offer) or _outranked(offer, own_best, competing.tier_mode)
                 )
-                if sku != listing.sku and listing.ranked and whose and not self.purchase.mismatch(offer):
+                if sku != competing.sku and competing.ranked and whose and not self.purchase.mismatch(offer):
                     reason = "The variant has offers of its own."
-                stories.append(OfferStory(show_offer(offer, self.shop.zone) + whose, won, reason))
-        return stories
+                explained.append(OfferExplanation(show_offer(offer, self.shop.zone) + whose, won, reason))
+        return explained
 
     def _candidates(self, code: str, sku: str, best: Offer | None) -> list[tuple[Offer, bool]]:
         """The offers as entered where they are known, and whether each is the one that won."""

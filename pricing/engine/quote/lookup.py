@@ -5,18 +5,19 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from pricing.engine.amounts import Amount, Level, ProviderUnavailable, SourceOffer
+from pricing.engine.assignments import Level
 from pricing.engine.money import extra_decimals
 from pricing.engine.offers import Offer, OffersByList, TierMode, breaks, rank, winner
+from pricing.engine.prices import ExactPrice, SourceOffer
 from pricing.engine.products import Item
-from pricing.engine.quantities import SalesUnit, Span, spans_at
+from pricing.engine.quantities import QuantityRange, SalesUnit, ranges_at
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.scopes import Purchase
 
 T = TypeVar("T")
 
 
-class Listing(NamedTuple):
+class CompetingOffers(NamedTuple):
     """The offers of a list that compete for a product."""
 
     sku: str
@@ -43,31 +44,31 @@ class Lookup:
         self.offers_by_list = offers_by_list
         shopper = context.shopper
         self.purchase = Purchase(currency, sales_unit.code, shopper.market, shopper.audiences, shopper.at)
-        self.consulted: dict[str, Listing] = {}
+        self.consulted: dict[str, CompetingOffers] = {}
         """The lists asked so far. A price can change only at their breaks."""
 
-    def listing(self, code: str) -> Listing:
+    def competing_offers(self, code: str) -> CompetingOffers:
         if code not in self.consulted:
-            self.consulted[code] = self._listing(code)
+            self.consulted[code] = self._read(code)
         return self.consulted[code]
 
-    def origin(self, code: str, quantity: Decimal, level: Level | None = None) -> SourceOffer | None:
+    def winner(self, code: str, quantity: Decimal, level: Level | None = None) -> SourceOffer | None:
         """The offer that wins in one list."""
-        listing = self.listing(code)
-        offer = winner(listing.ranked, quantity)
-        return SourceOffer(code, offer, listing.tier_mode, level) if offer else None
+        competing = self.competing_offers(code)
+        offer = winner(competing.ranked, quantity)
+        return SourceOffer(code, offer, competing.tier_mode, level) if offer else None
 
-    def sweep(self, value_at: Callable[[Decimal], T]) -> list[Span[T]]:
+    def sweep(self, value_at: Callable[[Decimal], T]) -> list[QuantityRange[T]]:
         """`value_at` every break of the lists that it consults, which may depend on the quantity."""
         values = {self.sales_unit.first: value_at(self.sales_unit.first)}
         known = 0
         while known < len(self.consulted):
             known = len(self.consulted)
-            offers = [offer for listing in self.consulted.values() for offer in listing.ranked]
+            offers = [offer for competing in self.consulted.values() for offer in competing.ranked]
             values |= {start: value_at(start) for start in breaks(offers, self.sales_unit) - values.keys()}
-        return spans_at(values, self.sales_unit, values.__getitem__)
+        return ranges_at(values, self.sales_unit, values.__getitem__)
 
-    def _listing(self, code: str) -> Listing:
+    def _read(self, code: str) -> CompetingOffers:
         price_list = self.context.shop.lists[code]
         by_sku = self.offers_by_list.get(code, {}) if price_list.runs_at(self.context.shopper.at) else {}
         others: list[Offer] = []
@@ -78,14 +79,18 @@ class Lookup:
                 raise ProviderUnavailable(f"The provider of “{price_list}” did not give its prices.")
             tier_mode, offers = product_offers
             if applicable := self.purchase.applicable(offers):
-                return Listing(sku, tier_mode, sorted(applicable, key=rank(tier_mode)), True)
+                return CompetingOffers(sku, tier_mode, sorted(applicable, key=rank(tier_mode)), True)
             others += offers
         has_live_offers = bool(others and self.purchase._replace(currency=None, unit=None).applicable(others))
-        return Listing(self.item.sku, TierMode.LOWEST, [], has_live_offers)
+        return CompetingOffers(self.item.sku, TierMode.LOWEST, [], has_live_offers)
 
 
-def amount_of(origin: SourceOffer) -> Amount:
-    offer = origin.offer
-    return Amount(
-        Fraction(*offer.price.as_integer_ratio()), extra_decimals(offer.price, offer.currency), (origin,)
+def exact_price(source: SourceOffer) -> ExactPrice:
+    offer = source.offer
+    return ExactPrice(
+        Fraction(*offer.price.as_integer_ratio()), extra_decimals(offer.price, offer.currency), (source,)
     )
+
+
+class ProviderUnavailable(Exception):
+    """A price needs a list whose provider failed. It is never priced from something else."""

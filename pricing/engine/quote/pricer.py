@@ -4,16 +4,17 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
-from pricing.engine.amounts import Missing, ProviderUnavailable, SourceOffer, Value
 from pricing.engine.contracts import ContractInForce
 from pricing.engine.offers import OffersByList
+from pricing.engine.prices import NoPrice, PriceSoFar, SourceOffer
 from pricing.engine.products import Item
-from pricing.engine.quantities import SalesUnit, Span, join_spans
+from pricing.engine.quantities import QuantityRange, SalesUnit
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.evaluation import Evaluation, TracedStep
-from pricing.engine.quote.lookup import Lookup
+from pricing.engine.quote.lookup import Lookup, ProviderUnavailable
 
 
 class LineError(StrEnum):
@@ -31,7 +32,7 @@ class Price(NamedTuple):
 
     amount: Decimal | None
     contract: str | None = None
-    origins: tuple[SourceOffer, ...] = ()
+    sources: tuple[SourceOffer, ...] = ()
     error: LineError | None = None
     reason: str = ""
 
@@ -42,17 +43,24 @@ class Tier(NamedTuple):
     min: Decimal
     max: Decimal | None
     price: Decimal | None
-    parts: tuple[Span[Price], ...]
+    parts: tuple[QuantityRange[Price], ...]
     """The runs that were joined into this row, each with its own source."""
 
     @property
-    def origins(self) -> list[SourceOffer]:
-        return list(dict.fromkeys(origin for part in self.parts for origin in part.value.origins))
+    def sources(self) -> list[SourceOffer]:
+        return list(dict.fromkeys(source for part in self.parts for source in part.value.sources))
+
+    @property
+    def error(self) -> LineError | None:
+        return self.parts[0].value.error
+
+    def covers(self, quantity: Decimal) -> bool:
+        return self.min <= quantity and (self.max is None or quantity <= self.max)
 
     @property
     def is_gap(self) -> bool:
         """No price, as opposed to a price that is unknown or a product that is not on sale."""
-        return self.parts[0].value.error in (LineError.NO_PRICE, LineError.NO_ACTIVE_RULE)
+        return self.error in (LineError.NO_PRICE, LineError.NO_ACTIVE_RULE)
 
 
 class Pricer:
@@ -65,11 +73,11 @@ class Pricer:
         self.item = item
         self.sales_unit = sales_unit
         self.currency = context.shopper.currency
-        self.competing = context.competing(item)
+        self.contracts = context.contracts_for(item)
         self.lookup = Lookup(context, offers_by_list, item, sales_unit, self.currency)
         self.rate: Decimal | None = None
         """Set where prices are found in the store's currency and converted."""
-        if context.rate and all(span.value.error == LineError.NO_PRICE for span in self.spans()):
+        if context.rate and all(each.value.error == LineError.NO_PRICE for each in self.ranges()):
             self.rate = context.rate
             self.lookup = Lookup(context, offers_by_list, item, sales_unit, context.shopper.store.currency)
 
@@ -85,9 +93,9 @@ class Pricer:
     def price(self, quantity: Decimal) -> Price:
         """The price of a sellable quantity: the lowest of the contracts that compete for it."""
         try:
-            if self.competing is None:
+            if self.contracts is None:
                 return self.price_under(None, quantity)
-            prices = [self.price_under(terms, quantity) for terms in self.competing]
+            prices = [self.price_under(in_force, quantity) for in_force in self.contracts]
         except ProviderUnavailable as failure:
             return Price(None, error=LineError.PROVIDER_UNAVAILABLE, reason=str(failure))
         if len(prices) == 1:
@@ -95,53 +103,51 @@ class Pricer:
         return min(prices, key=_best_first) if prices else self._not_in_contract()
 
     def price_under(
-        self, terms: ContractInForce | None, quantity: Decimal, trace: list[TracedStep] | None = None
+        self, in_force: ContractInForce | None, quantity: Decimal, trace: list[TracedStep] | None = None
     ) -> Price:
         """The price under one contract, or with no `terms` in the combined price list."""
         evaluation = Evaluation(self.lookup, quantity, trace)
-        if terms is None:
+        if in_force is None:
             return self.finished(evaluation.combined_price())
-        code = terms.contract.code
-        if terms.rule is None:
-            reason = f"Contract “{terms.contract}” has no price rule in force."
+        code = in_force.contract.code
+        if in_force.rule is None:
+            reason = f"Contract “{in_force.contract}” has no price rule in force."
             return Price(None, code, error=LineError.NO_ACTIVE_RULE, reason=reason)
-        return self.finished(evaluation.run(self.context.shop.rules[terms.rule].steps), code)
+        return self.finished(evaluation.run(self.context.shop.rules[in_force.rule].steps), code)
 
-    def finished(self, value: Value, contract: str | None = None) -> Price:
+    def finished(self, value: PriceSoFar, contract: str | None = None) -> Price:
         """`value` converted, if it must be, and rounded once."""
-        if isinstance(value, Missing):
+        if isinstance(value, NoPrice):
             reason = f"{value.reason[0].upper()}{value.reason[1:]}."
             return Price(None, contract, error=LineError.NO_PRICE, reason=reason)
         if self.rate:
             value = value._replace(value=value.value * Fraction(self.rate))
-        return Price(value.rounded(self.currency), contract, value.origins)
+        return Price(value.rounded(self.currency), contract, value.sources)
 
-    def spans(self) -> list[Span[Price]]:
+    def ranges(self) -> list[QuantityRange[Price]]:
         """`price` at every break of the offers involved."""
         return self.lookup.sweep(self.price)
 
     @cached_property
     def table(self) -> list[Tier]:
         """Every sellable quantity, in rows of one price or of none."""
-        return as_tiers(self.spans())
+        return as_tiers(self.ranges())
 
     @property
     def has_prices(self) -> bool:
         return any(tier.price is not None for tier in self.table)
 
     def _not_in_contract(self) -> Price:
-        terms = self.context.named or self.context.default
-        assert terms is not None
-        reason = f"Contract “{terms.contract}” does not include this product."
-        return Price(None, terms.contract.code, error=LineError.NOT_IN_CONTRACT, reason=reason)
+        in_force = self.context.named or self.context.default
+        assert in_force is not None
+        reason = f"Contract “{in_force.contract}” does not include this product."
+        return Price(None, in_force.contract.code, error=LineError.NOT_IN_CONTRACT, reason=reason)
 
 
-def as_tiers(spans: list[Span[Price]]) -> list[Tier]:
+def as_tiers(ranges: list[QuantityRange[Price]]) -> list[Tier]:
     """Neighbours with the same price, joined."""
-    return [
-        Tier(run[0].min, run[-1].max, run[0].value.amount, tuple(run))
-        for run in join_spans(spans, lambda price: (price.amount, price.error))
-    ]
+    runs = (tuple(run) for _, run in groupby(ranges, lambda each: (each.value.amount, each.value.error)))
+    return [Tier(run[0].min, run[-1].max, run[0].value.amount, run) for run in runs]
 
 
 def _best_first(price: Price) -> tuple[bool, bool, Decimal]:

@@ -4,11 +4,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from pricing.engine.amounts import Amount, Value
 from pricing.engine.money import extra_decimals
 from pricing.engine.offers import OffersByList
+from pricing.engine.prices import ExactPrice, PriceSoFar
 from pricing.engine.products import Item
-from pricing.engine.quantities import SalesUnit, Span, join_spans
+from pricing.engine.quantities import QuantityRange, SalesUnit, join_ranges
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.evaluation import NO_PRICE_YET, Evaluation, TracedStep
 from pricing.engine.quote.pricer import Price, Pricer
@@ -25,7 +25,7 @@ class StepResult(NamedTuple):
     """The index of the path that held, or of the rule that was chosen."""
 
 
-StepTable = list[Span[StepResult | None]]
+StepTable = list[QuantityRange[StepResult | None]]
 """None for the quantities that do not reach the step."""
 
 
@@ -51,18 +51,19 @@ class RuleTrial(Pricer):
     def step_tables(self, places: list[StepPlace]) -> dict[StepPlace, StepTable]:
         traces = self.lookup.sweep(self._trace)
         return {
-            place: _joined([Span(low, high, own.get(place)) for low, high, own in traces]) for place in places
+            place: join_ranges([QuantityRange(low, high, own.get(place)) for low, high, own in traces])
+            for place in places
         }
 
     def result(self) -> StepTable:
-        return _joined([Span(low, high, _outcome(price)) for low, high, price in self.spans()])
+        return join_ranges([QuantityRange(low, high, _outcome(price)) for low, high, price in self.ranges()])
 
-    def _start(self) -> Value:
+    def _start(self) -> PriceSoFar:
         """The incoming price is in the shopper's currency, also where the rule works in the store's."""
         if self.incoming is None:
             return NO_PRICE_YET
         value = Fraction(self.incoming) / Fraction(self.rate or 1)
-        return Amount(value, extra_decimals(self.incoming, self.currency))
+        return ExactPrice(value, extra_decimals(self.incoming, self.currency))
 
     def _trace(self, quantity: Decimal) -> dict[StepPlace, StepResult]:
         trace: list[TracedStep] = []
@@ -72,7 +73,3 @@ class RuleTrial(Pricer):
 
 def _outcome(price: Price, taken: int | None = None) -> StepResult:
     return StepResult(price.amount, price.reason, taken)
-
-
-def _joined(spans: StepTable) -> StepTable:
-    return [Span(run[0].min, run[-1].max, run[0].value) for run in join_spans(spans, lambda value: value)]

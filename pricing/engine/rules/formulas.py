@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
-from pricing.engine.amounts import Amount, Missing, Value, bounded
+from pricing.engine.prices import ExactPrice, NoPrice, PriceSoFar, bounded
 
 ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-EXTREMES: dict[str, Callable[..., Amount]] = {"min": min, "max": max}
+EXTREMES: dict[str, Callable[..., ExactPrice]] = {"min": min, "max": max}
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -20,8 +20,8 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 
 
 class Operands(Protocol):
-    def list_price(self, code: str) -> Value: ...
-    def constant(self, code: str) -> Value: ...
+    def list_price(self, code: str) -> PriceSoFar: ...
+    def constant(self, code: str) -> PriceSoFar: ...
 
 
 class Node(NamedTuple):
@@ -42,7 +42,7 @@ class Node(NamedTuple):
         return any(node.kind == "price" for node in self.walk())
 
 
-def evaluate(node: Node, price: Value, operands: Operands) -> Value:
+def evaluate(node: Node, price: PriceSoFar, operands: Operands) -> PriceSoFar:
     match node.kind:
         case "price":
             return price
@@ -51,26 +51,26 @@ def evaluate(node: Node, price: Value, operands: Operands) -> Value:
         case "const":
             return operands.constant(node.code)
         case "number":
-            return Amount(node.number)
-    amounts = []
+            return ExactPrice(node.number)
+    prices = []
     for child in node.children:
         value = evaluate(child, price, operands)
-        if isinstance(value, Missing):
+        if isinstance(value, NoPrice):
             return value
-        amounts.append(value)
+        prices.append(value)
     if node.kind in EXTREMES:
-        return EXTREMES[node.kind](amounts, key=lambda amount: amount.value)
-    left, right = amounts
+        return EXTREMES[node.kind](prices, key=lambda each: each.value)
+    left, right = prices
     if node.kind == "/" and not right.value:
-        return Missing("the formula divides by zero")
+        return NoPrice("the formula divides by zero")
     result = ARITHMETIC[node.kind](left.value, right.value)
-    origins = tuple(dict.fromkeys(left.origins + right.origins))
-    return bounded(Amount(result, max(left.extra, right.extra), origins))
+    sources = tuple(dict.fromkeys(left.sources + right.sources))
+    return bounded(ExactPrice(result, max(left.extra_decimals, right.extra_decimals), sources))
 
 
-def compare(node: Node, price: Value, operands: Operands) -> bool:
+def compare(node: Node, price: PriceSoFar, operands: Operands) -> bool:
     """Whether a comparison holds. It does not if either side has no price."""
     left, right = (evaluate(child, price, operands) for child in node.children)
-    if isinstance(left, Missing) or isinstance(right, Missing):
+    if isinstance(left, NoPrice) or isinstance(right, NoPrice):
         return False
     return COMPARISONS[node.kind](left.value, right.value)

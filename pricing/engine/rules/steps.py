@@ -1,9 +1,11 @@
 """The steps and conditions of a price rule, in the shape that setup files and the database hold."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, tzinfo
 from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -11,6 +13,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializ
 
 from catalog.numbers import digits_fault, plain
 from contracts.periods import Period, to_moment
+from pricing.engine.money import extra_decimals
+from pricing.engine.prices import ExactPrice
 from pricing.engine.rules.formula_parser import parse_comparison, parse_formula, rename_in_formula
 from pricing.engine.rules.formulas import Node
 
@@ -95,6 +99,11 @@ class Adjust(FrozenModel):
     do: Literal["adjust"]
     percent: Annotated[Number, Field(ge=-100)]
 
+    def applied_to(self, price: ExactPrice, currency: str) -> ExactPrice:
+        return ExactPrice(
+            price.value * (1 + Fraction(self.percent) / 100), price.extra_decimals, price.sources
+        )
+
 
 class Calculate(FrozenModel):
     do: Literal["calculate"]
@@ -119,6 +128,23 @@ class Round(FrozenModel):
         if self.ending is not None and self.mode not in (None, "up"):
             raise ValueError("a price is always rounded up to an ending")
         return self
+
+    def applied_to(self, price: ExactPrice, currency: str) -> ExactPrice:
+        target = self.step or self.ending or Decimal(0)
+        extra = max(price.extra_decimals, extra_decimals(target, currency))
+        return ExactPrice(self._rounded(price.value, Fraction(target)), extra, price.sources)
+
+    def _rounded(self, value: Fraction, target: Fraction) -> Fraction:
+        if not value:
+            return value
+        if self.ending is not None:
+            # An ending of .99 comes round at every 1, and one of 9 or 9.99 at every 10.
+            cycle = 10 ** len(str(int(target))) if target >= 1 else 1
+            return math.ceil((value - target) / cycle) * cycle + target
+        multiples = value / target
+        if self.mode == "up":
+            return math.ceil(multiples) * target
+        return math.floor(multiples if self.mode == "down" else multiples + Fraction(1, 2)) * target
 
 
 class Nest(FrozenModel):

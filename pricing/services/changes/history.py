@@ -42,7 +42,7 @@ class PriceHistory(NamedTuple):
     scopes: list[Scope]
     scope: Scope
     quantities: list[Decimal]
-    points: list[history.Point]
+    points: list[history.PricePoint]
     all_changes: bool
     all_tiers: bool
 
@@ -88,7 +88,7 @@ def price_history(item: Item, price_list: models.PriceList, *, scope: str = "") 
     with snapshot():
         current = list(stored_offers(price_list.pk, [item.id])[item.id or 0].values())
         changes = list(product_history(item, price_list)[: MOST_CHANGES + 1])
-    past = history.states(current, [(_applied_at(c), c.edits) for c in changes[:MOST_CHANGES]])
+    past = history.past_offers(current, [(_applied_at(c), c.edits) for c in changes[:MOST_CHANGES]])
     scopes = sorted(
         {Scope.of(offer) for state in past for offer in state.offers if item.sales_unit(offer.unit)},
         key=lambda each: (each.audience, each.market, each.unit != item.sales_units[0].code, each),
@@ -98,7 +98,7 @@ def price_history(item: Item, price_list: models.PriceList, *, scope: str = "") 
     chosen = next((each for each in scopes if scope_key(each) == scope), scopes[0])
     starts = history.tier_starts(past, chosen, item.sales_unit(chosen.unit) or item.sales_units[0])
     quantities = sorted(starts[:MOST_TIERS])
-    points = history.timeline(past, chosen, quantities, TierMode(price_list.tier_mode))
+    points = history.price_points(past, chosen, quantities, TierMode(price_list.tier_mode))
     return PriceHistory(
         scopes, chosen, quantities, points, len(changes) <= MOST_CHANGES, len(starts) <= MOST_TIERS
     )

@@ -185,4 +185,4 @@ class _Comparison:
 
 
 def _is_unknown(pricer: Pricer) -> bool:
-    return any(tier.parts[0].value.error == LineError.PROVIDER_UNAVAILABLE for tier in pricer.table)
+    return any(tier.error == LineError.PROVIDER_UNAVAILABLE for tier in pricer.table)

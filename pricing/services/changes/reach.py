@@ -66,7 +66,7 @@ class Reach:
         own_lists = [
             str(Audience(each.level, each.owner))
             for each in self._shop.assignments.values()
-            if each.owner and any(link.price_list == self._code for link in each.links)
+            if each.owner and any(link.price_list == self._code for link in each.lists)
         ]
         for guest in guests:
             yield _place(guest), "", ShopperCheck(self._shop, guest, Period(self._at))

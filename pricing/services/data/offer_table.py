@@ -14,11 +14,11 @@ from django.db.models.functions import Cast
 
 from catalog.numbers import MAX_DIGITS
 from pricing import models
-from pricing.engine.offers import Offer, new_offer
+from pricing.engine.offers import Offer, all_but_price, new_offer
 from pricing.services.data.database import BATCH, among, db_moment, insert_rows
 
 _COLUMNS = [f"{name}_id" if name in ("unit", "market") else name for name in Offer._fields]
-_NUMBERS = _COLUMNS[:3]
+_NUMBERS = ("price", "min_quantity", "max_quantity")
 _DIGITS = f".{MAX_DIGITS}g"
 
 
@@ -49,7 +49,8 @@ def write_offers(list_id: int, gone: Sequence[int], new: Sequence[tuple[int, int
         models.Offer.objects.filter(pk__in=among(gone)).delete()
     columns = ["price_list_id", "product_id", *_COLUMNS]
     rows = [
-        (list_id, product_id, str(offer.price), *_stored_terms(offer[1:])) for product_id, _, offer in new
+        (list_id, product_id, str(offer.price), *_to_columns(all_but_price(offer)))
+        for product_id, _, offer in new
     ]
     with_ids = list(zip((pk for _, pk, _ in new), rows, strict=True))
     insert_rows(models.Offer, ["id", *columns], ((pk, *row) for pk, row in with_ids if pk))
@@ -57,17 +58,18 @@ def write_offers(list_id: int, gone: Sequence[int], new: Sequence[tuple[int, int
 
 
 @lru_cache(maxsize=4096)
-def _stored_terms(terms: tuple[Any, ...]) -> tuple[Any, ...]:
-    """The reverse of `_terms`."""
-    low, high, currency, unit, start, end, precedence, market, audience = terms
+def _to_columns(fields: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The reverse of `_from_columns`."""
+    low, high, currency, unit, start, end, precedence, market, audience = fields
     quantities = str(low), None if high is None else str(high)
     return *quantities, currency, unit, db_moment(start), db_moment(end), precedence, market or None, audience
 
 
 def _fetch(offers: QuerySet[models.Offer], extra: Sequence[str]) -> Iterator[list[tuple[Any, ...]]]:
-    exact = [name if connection.vendor == "sqlite" else Cast(name, TextField()) for name in _NUMBERS]
+    as_text = () if connection.vendor == "sqlite" else _NUMBERS
+    columns = [Cast(name, TextField()) if name in as_text else name for name in _COLUMNS]
     try:
-        sql, params = offers.values_list(*exact, *_COLUMNS[len(exact) :], *extra).query.sql_with_params()
+        sql, params = offers.values_list(*columns, *extra).query.sql_with_params()
     except EmptyResultSet:
         return
     with connection.chunked_cursor() as cursor:
@@ -78,7 +80,7 @@ def _fetch(offers: QuerySet[models.Offer], extra: Sequence[str]) -> Iterator[lis
 
 def _as_offers(rows: list[tuple[Any, ...]]) -> list[Offer]:
     count = len(_COLUMNS)
-    return [new_offer((_number(row[0]), *_terms(row[1:count]))) for row in rows]
+    return [new_offer((_number(row[0]), *_from_columns(row[1:count]))) for row in rows]
 
 
 def _number(stored: float | str) -> Decimal:
@@ -90,7 +92,7 @@ def _number(stored: float | str) -> Decimal:
 
 
 @lru_cache(maxsize=4096)
-def _terms(stored: tuple[Any, ...]) -> tuple[Any, ...]:
+def _from_columns(stored: tuple[Any, ...]) -> tuple[Any, ...]:
     """The fields after the price, which many offers share."""
     low, high, currency, unit, start, end, precedence, market, audience = stored
     quantities = _number(low), None if high is None else _number(high)

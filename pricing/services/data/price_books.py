@@ -6,14 +6,14 @@ from decimal import Decimal
 from typing import Self
 
 from pricing import models
-from pricing.engine.amounts import Level
+from pricing.engine.assignments import AssignedList, Assignment, AssignmentKey, Level
 from pricing.engine.editing.edits import Edit, edited
 from pricing.engine.offers import OffersByList, ProductOffers
 from pricing.engine.products import Item
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.explanation import Explanation, explain
 from pricing.engine.quote.pricer import Pricer
-from pricing.engine.shop import AssignedList, Assignment, AssignmentKey, PriceList, Shop, Shopper
+from pricing.engine.shop import PriceList, Shop, Shopper
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.offers import (
     load_entered_offers,
@@ -132,7 +132,7 @@ def _alone(shop: Shop, code: str, shoppers: Sequence[Shopper]) -> tuple[Shop, li
         raise NotFound(f"There is no price list “{code}”.")
     lists = {code: replace(shop.lists[code], active=True, schedule=())}
     assignments: dict[AssignmentKey, Assignment] = {
-        (Level.SYSTEM, None, None): Assignment(Level.SYSTEM, links=(AssignedList(code),))
+        (Level.SYSTEM, None, None): Assignment(Level.SYSTEM, lists=(AssignedList(code),))
     }
     return Shop(lists=lists, assignments=assignments, rates=shop.rates, zone=shop.zone), [
         replace(each, contract=None, store=replace(each.store, default_contract=None, asset_store=None))

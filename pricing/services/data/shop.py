@@ -12,7 +12,7 @@ from contracts.models import Account, Contract, CustomerGroup
 from contracts.periods import Period
 from pricing import models
 from pricing.engine import contracts, shop
-from pricing.engine.amounts import Level
+from pricing.engine.assignments import AssignedList, Assignment, AssignmentKey, Combining, Level
 from pricing.engine.offers import TierMode
 from pricing.engine.rules.steps import ReferenceKind, Rule
 from pricing.services.data.database import among
@@ -39,7 +39,7 @@ def load_shop(shoppers: Sequence[shop.Shopper] | None = None, *, lists: Iterable
         rules, price_lists = load_rules(), models.PriceList.objects.all()
     else:
         rules = load_rules(models.Rule.objects.filter(code__in=among(in_use))) if in_use else {}
-        codes = {link.price_list for assignment in assignments.values() for link in assignment.links}
+        codes = {link.price_list for assignment in assignments.values() for link in assignment.lists}
         codes.update(lists, _named(rules, ReferenceKind.LIST), filter(None, [cost_list]))
         price_lists = models.PriceList.objects.filter(code__in=among(codes))
     return shop.Shop(
@@ -49,7 +49,7 @@ def load_shop(shoppers: Sequence[shop.Shopper] | None = None, *, lists: Iterable
         rules=rules,
         constants=load_constants() if shoppers is None or _named(rules, ReferenceKind.CONSTANT) else {},
         rates=load_rates({each.currency for each in shoppers or () if each.currency != each.store.currency}),
-        combining=shop.Combining(settings.combining),
+        combining=Combining(settings.combining),
         cost_list=cost_list,
         zone=get_default_timezone(),
     )
@@ -78,21 +78,19 @@ def load_lists(lists: QuerySet[models.PriceList]) -> dict[str, shop.PriceList]:
     }
 
 
-def _assignments(shoppers: Sequence[shop.Shopper] | None) -> dict[shop.AssignmentKey, shop.Assignment]:
+def _assignments(shoppers: Sequence[shop.Shopper] | None) -> dict[AssignmentKey, Assignment]:
     rows = models.Assignment.objects.order_by("pk", "lists__position", "lists__pk")
     if shoppers is not None:
         accounts, groups = _parties(shoppers)
         rows = rows.filter(Q(account=None, group=None) | Q(account__in=accounts) | Q(group__in=groups))
-    links: dict[tuple[Any, ...], list[shop.AssignedList]] = defaultdict(list)
+    links: dict[tuple[Any, ...], list[AssignedList]] = defaultdict(list)
     for account, group, store, fallback, code, merge in rows.values_list(
         "account__code", "group__code", "store__code", "fallback", "lists__price_list__code", "lists__merge"
     ):
         level = Level.ACCOUNT if account else Level.GROUP if group else Level.STORE if store else Level.SYSTEM
-        links[level, account or group, store, fallback] += (
-            [shop.AssignedList(code, merge, level)] if code else []
-        )
+        links[level, account or group, store, fallback] += [AssignedList(code, merge, level)] if code else []
     return {
-        (level, owner, store): shop.Assignment(level, owner, store, fallback, tuple(own))
+        (level, owner, store): Assignment(level, owner, store, fallback, tuple(own))
         for (level, owner, store, fallback), own in links.items()
     }
 

@@ -52,37 +52,37 @@ def count_up_to_large(offers: QuerySet[models.Offer]) -> int:
 
 
 def draft_bulk(
-    order: BulkChange, *, user: User | None, now: datetime, progress: Progress | None = None
+    change: BulkChange, *, user: User | None, now: datetime, progress: Progress | None = None
 ) -> models.ChangeSet:
     """Refuses a price that would fall below zero. `progress` is told of offers, not products."""
-    plan = _Plan(order, now)
+    plan = _BulkPlan(change, now)
     return draft(
         price_list=plan.target,
         changes=plan.changes(progress),
         source=models.ChangeSet.Source.BULK,
         user=user,
-        reason=order.describe(plan.detail),
+        reason=change.describe(plan.detail),
     )
 
 
-def start_bulk(order: BulkChange, *, user: User) -> models.Job:
+def start_bulk(change: BulkChange, *, user: User) -> models.Job:
     """Draft it for a person to look at: at once if it is small, else by a worker."""
-    large = count_up_to_large(selected_offers(order.selection)) >= jobs.LARGE
-    title = f"Bulk change to {order.selection['list']}"
+    large = count_up_to_large(selected_offers(change.selection)) >= jobs.LARGE
+    title = f"Bulk change to {change.selection['list']}"
     return start_job(
-        _draft_job, title=title, user=user, background=large, order=order.model_dump(mode="json")
+        _draft_job, title=title, user=user, background=large, order=change.model_dump(mode="json")
     )
 
 
 @transaction.atomic
-def submit_bulk(order: BulkChange, *, now: datetime) -> models.ChangeSet | None:
+def submit_bulk(change: BulkChange, *, now: datetime) -> models.ChangeSet | None:
     """Draft and submit it with nobody looking, as often as cron likes.
 
     Gives None if there is nothing to change. If just these edits await approval already, gives that
     change set.
     """
-    lock_lists(models.PriceList.objects.filter(pk=_target(order).pk))
-    change_set = draft_bulk(order, user=None, now=now)
+    lock_lists(models.PriceList.objects.filter(pk=_target(change).pk))
+    change_set = draft_bulk(change, user=None, now=now)
     waiting = models.ChangeSet.objects.filter(
         price_list=change_set.price_list,
         price_list__requires_approval=True,
@@ -116,28 +116,28 @@ def _have_same_edits(*change_sets: models.ChangeSet) -> bool:
     return all(own == other for own, other in zip_longest(*rows))
 
 
-def _target(order: BulkChange) -> models.PriceList:
-    to_list = order.action.to_list if isinstance(order.action, Copy) else ""
-    return find_list(to_list or order.selection.get("list", ""))
+def _target(change: BulkChange) -> models.PriceList:
+    to_list = change.action.to_list if isinstance(change.action, Copy) else ""
+    return find_list(to_list or change.selection.get("list", ""))
 
 
-class _Plan:
+class _BulkPlan:
     """An order with all that it refers to looked up."""
 
-    def __init__(self, order: BulkChange, now: datetime) -> None:
-        self.order = order
-        self.timing = bulk.Timing(now, order.effective)
-        self.source, self.target = find_list(order.selection.get("list", "")), _target(order)
-        action = order.action
+    def __init__(self, change: BulkChange, now: datetime) -> None:
+        self.change = change
+        self.timing = bulk.Timing(now, change.effective)
+        self.source, self.target = find_list(change.selection.get("list", "")), _target(change)
+        action = change.action
         since = action.moment if isinstance(action, EndOffers) else self.timing.since
-        self.offers = selected_offers(order.selection).filter(not_over_at(since))
+        self.offers = selected_offers(change.selection).filter(not_over_at(since))
         self.detail, rate = "", Decimal(1)
         if isinstance(action, Copy):
             rate = self._prepare_copy(action)
         elif isinstance(action, Reprice) and action.amount:
             self.detail = f" {_only_currency(self.offers, 'An amount is in one currency')}".rstrip()
         self.arithmetic = bulk.Arithmetic(
-            rate=rate, rounding=order.rounding, **action.model_dump(include={"percent", "amount"})
+            rate=rate, rounding=change.rounding, **action.model_dump(include={"percent", "amount"})
         )
 
     def changes(self, progress: Progress | None) -> Iterator[ProductChange]:
@@ -159,7 +159,7 @@ class _Plan:
                 progress(done, total)
 
     def _edits(self, item: Item, selected: StoredOffers, stored: StoredOffers) -> list[Edit]:
-        action, timing = self.order.action, self.timing
+        action, timing = self.change.action, self.timing
         try:
             match action:
                 case Reprice():
@@ -172,7 +172,7 @@ class _Plan:
                         selected,
                         stored,
                         action.pattern,
-                        self.order.rounding,
+                        self.change.rounding,
                         timing,
                         replace=action.replace,
                     )

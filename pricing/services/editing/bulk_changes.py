@@ -8,7 +8,7 @@ from pydantic import Field
 
 from catalog.numbers import grouped
 from contracts.dates import show_moment
-from pricing.engine.editing.bulk import Break
+from pricing.engine.editing.bulk import PatternTier
 from pricing.engine.editing.tier_pattern import show_pattern
 from pricing.engine.rules.steps import FrozenModel, Number, Round
 from pricing.engine.rules.wording import show_step
@@ -26,7 +26,7 @@ class Reprice(FrozenModel):
 
 class AddTiers(FrozenModel):
     do: Literal["tiers"] = "tiers"
-    pattern: tuple[Break, ...]
+    pattern: tuple[PatternTier, ...]
     replace: bool = False
 
     def __str__(self) -> str:

@@ -51,11 +51,11 @@ class GapReport:
 
 @dataclass(frozen=True)
 class ListGap:
-    """A hole in one list."""
+    """A gap in one list."""
 
     price_list: models.PriceList
     item: Item
-    """Whose offers have the hole: the parent's, for a variant that takes its prices."""
+    """Whose offers have the gap: the parent's, for a variant that takes its prices."""
     stored: StoredOffers
     gap: Gap
 
@@ -169,7 +169,7 @@ def _follow_shopper(found: Diagnosis, shopper: Shopper, report: GapReport, now: 
     low = found.sales_unit.round_up(report.min or Decimal(0))
     missing = [
         part
-        for part in whole.spans()
+        for part in whole.ranges()
         if part.value.amount is None
         and (report.max is None or part.min <= report.max)
         and (part.max is None or low <= part.max)
@@ -182,7 +182,7 @@ def _follow_shopper(found: Diagnosis, shopper: Shopper, report: GapReport, now: 
     for start in starts:
         pricer.price(start)
     lookup = pricer.lookup
-    lacking = [code for code in lookup.consulted if not all(lookup.origin(code, start) for start in starts)]
+    lacking = [code for code in lookup.consulted if not all(lookup.winner(code, start) for start in starts)]
     holding = [code for code in lacking if book.offers_by_list.get(code)]
     codes = holding or lacking
     rows = {row.code: row for row in models.PriceList.objects.filter(code__in=among(codes))}

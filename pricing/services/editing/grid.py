@@ -52,7 +52,7 @@ class When(StrEnum):
 class GridLine(NamedTuple):
     """One row of cells. A product needs several where it has more than one offer at a break."""
 
-    terms: Offer
+    template: Offer
     """What an offer typed into an empty cell has besides its price and quantities."""
     cells: dict[Decimal, tuple[int, Offer]]
     """By break, each offer with its id."""
@@ -155,7 +155,7 @@ def _lines(offers: StoredOffers, scope: Scope, when: When, decimals: int) -> lis
             line.update(cells)
         else:
             lines.append((precedence, cells))
-    return [GridLine(_terms(scope, precedence, cells), cells) for precedence, cells in lines or [(0, {})]]
+    return [GridLine(_template(scope, precedence, cells), cells) for precedence, cells in lines or [(0, {})]]
 
 
 def _order(pk: int, offer: Offer) -> tuple[object, ...]:
@@ -163,7 +163,7 @@ def _order(pk: int, offer: Offer) -> tuple[object, ...]:
     return abs(offer.precedence), bool(offer.valid_until), offer.period.some_moment, pk
 
 
-def _terms(scope: Scope, precedence: int, cells: Mapping[Decimal, tuple[int, Offer]]) -> Offer:
+def _template(scope: Scope, precedence: int, cells: Mapping[Decimal, tuple[int, Offer]]) -> Offer:
     """A new offer starts and ends with the others in its line, where they agree."""
     starts = {offer.valid_from for _, offer in cells.values()}
     ends = {offer.valid_until for _, offer in cells.values()}

@@ -36,7 +36,7 @@ class GridEdits(NamedTuple):
     """What someone has done in one grid."""
 
     cells: Mapping[str, CellEdit]
-    """Under any keys, by which the review answers."""
+    """Under any keys, by which the check answers."""
     when: When
     shown_ids: Collection[int]
     """All the offers that the grid showed. Any other in an edited cell is someone else's."""
@@ -53,7 +53,7 @@ class CellConflict(NamedTuple):
 @dataclass
 class GridCheck:
     faults: dict[str, str] = field(default_factory=dict)
-    clashes: dict[str, CellConflict] = field(default_factory=dict)
+    conflicts: dict[str, CellConflict] = field(default_factory=dict)
     changes: list[ProductChange] = field(default_factory=list)
     """What the other cells do."""
     findings: dict[int, list[Finding]] = field(default_factory=dict)
@@ -62,58 +62,58 @@ class GridCheck:
     """None unless it was saved."""
 
 
-def check_grid(price_list: models.PriceList, sheet: GridEdits, *, now: datetime) -> GridCheck:
-    ids = {cell.product_id for cell in sheet.cells.values()}
+def check_grid(price_list: models.PriceList, grid: GridEdits, *, now: datetime) -> GridCheck:
+    ids = {cell.product_id for cell in grid.cells.values()}
     items, stored = Catalog().by_id(ids), stored_offers(price_list.pk, ids)
-    validator, review = OfferValidator(), GridCheck()
+    validator, check = OfferValidator(), GridCheck()
     scopes = {}
     sound: dict[int, list[Edit]] = defaultdict(list)
-    for key, (pk, edit) in sheet.cells.items():
+    for key, (pk, edit) in grid.cells.items():
         tier = edit.before or edit.after
         if tier is None or pk not in items:
-            review.faults[key] = "This product has been deleted."
+            check.faults[key] = "This product has been deleted."
             continue
         scopes[pk] = Scope.of(tier)
         if edit.after and (faults := validator.faults(items[pk], edit.after)):
-            review.faults[key] = " ".join(faults.values())
-        elif (clash := _clash(items[pk], stored[pk], edit, tier, sheet, now)) is None:
+            check.faults[key] = " ".join(faults.values())
+        elif (conflict := _conflict(items[pk], stored[pk], edit, tier, grid, now)) is None:
             sound[pk].append(edit)
-        elif not _same_price(clash.offer, edit.after):
-            review.clashes[key] = clash
-    if review.clashes:
-        editors = last_editors(price_list.pk, (sheet.cells[key].product_id for key in review.clashes))
-        for key, clash in review.clashes.items():
-            review.clashes[key] = clash._replace(editor=editors.get(sheet.cells[key].product_id, ""))
-    review.changes = [ProductChange(items[pk], stored[pk], edits) for pk, edits in sound.items()]
+        elif not _same_price(conflict.offer, edit.after):
+            check.conflicts[key] = conflict
+    if check.conflicts:
+        editors = last_editors(price_list.pk, (grid.cells[key].product_id for key in check.conflicts))
+        for key, conflict in check.conflicts.items():
+            check.conflicts[key] = conflict._replace(editor=editors.get(grid.cells[key].product_id, ""))
+    check.changes = [ProductChange(items[pk], stored[pk], edits) for pk, edits in sound.items()]
     for pk, scope in scopes.items():
         offers = edited(stored[pk].values(), sound[pk])
-        review.findings[pk] = findings_in(price_list, items[pk], offers, scope, now)
-    return review
+        check.findings[pk] = findings_in(price_list, items[pk], offers, scope, now)
+    return check
 
 
 @transaction.atomic
 def save_grid(
-    price_list: models.PriceList, sheet: GridEdits, *, user: User, reason: str, now: datetime
+    price_list: models.PriceList, grid: GridEdits, *, user: User, reason: str, now: datetime
 ) -> GridCheck:
-    """Submit all the cells as one change set, unless the review finds a fault or a clash in any."""
+    """Submit all the cells as one change set, unless the check finds a fault or a conflict in any."""
     if not lock_lists(models.PriceList.objects.filter(pk=price_list.pk)):
         raise Conflict(f"“{price_list}” has been deleted, so nothing was saved.")
-    review = check_grid(price_list, sheet, now=now)
-    if review.faults or review.clashes:
-        return review
-    review.change_sets = []
-    if review.changes:
+    check = check_grid(price_list, grid, now=now)
+    if check.faults or check.conflicts:
+        return check
+    check.change_sets = []
+    if check.changes:
         source = models.ChangeSet.Source.GRID
         change_set = draft(
-            price_list=price_list, changes=review.changes, source=source, user=user, reason=reason
+            price_list=price_list, changes=check.changes, source=source, user=user, reason=reason
         )
         submit(change_set, user=user)
-        review.change_sets.append(change_set)
-    return review
+        check.change_sets.append(change_set)
+    return check
 
 
-def _clash(
-    item: Item, stored: StoredOffers, edit: Edit, tier: Offer, sheet: GridEdits, now: datetime
+def _conflict(
+    item: Item, stored: StoredOffers, edit: Edit, tier: Offer, grid: GridEdits, now: datetime
 ) -> CellConflict | None:
     if edit.before and stored.get(edit.offer_id or 0) == edit.before:
         return None
@@ -121,9 +121,9 @@ def _clash(
     rivals = [
         CellConflict(pk, offer)
         for pk, offer in stored.items()
-        if (pk == edit.offer_id or (pk not in sheet.shown_ids and offer.period.shared_with(tier.period)))
+        if (pk == edit.offer_id or (pk not in grid.shown_ids and offer.period.shared_with(tier.period)))
         and tier_key(item, offer) == key
-        and When.of(offer, now) == sheet.when
+        and When.of(offer, now) == grid.when
     ]
     if rivals:
         return min(rivals, key=lambda rival: rival.offer_id != edit.offer_id)

@@ -49,7 +49,7 @@ class ShopCheck:
         """
         for store in self.stores.values():
             self.add_store(store)
-        if not self.stores and any(assignment.links for assignment in self.shop.assignments.values()):
+        if not self.stores and any(assignment.lists for assignment in self.shop.assignments.values()):
             self.add_store(shop.Store())
         bases = {contract.base for contract in self.shop.contracts.values()}
         for code, contract in self.shop.contracts.items():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from contracts.audiences import Audience
 from contracts.models import Account, CustomerGroup
 from pricing.engine import shop
-from pricing.engine.contracts import Contract, RulePeriod, timeline
+from pricing.engine.contracts import Contract, RulePeriod, rule_periods
 from pricing.services.data.shop import load_shop
 from pricing.services.data.shoppers import Shoppers
 
@@ -47,7 +47,7 @@ def contract_overview(code: str, *, at: datetime) -> ContractOverview:
     timelines = []
     for inherited, own in alike.items():
         lineage = [replace(contract, active=True), *inherited]
-        timelines.append(Timeline(own, lineage, timeline(lineage, contract.period)))
+        timelines.append(Timeline(own, lineage, rule_periods(lineage, contract.period)))
     names = {each: rule.name or each for each, rule in found.rules.items()}
     return ContractOverview(timelines, names, _someone(contract, default_in, stores))
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from pricing.engine import shop
-from pricing.engine.amounts import Level
+from pricing.engine.assignments import Combining, Level
 from pricing.services.data.codes import find_names
 from pricing.services.data.shop import load_shop
 from pricing.services.data.shoppers import Shoppers
@@ -56,7 +56,7 @@ def chains_of(*, at: datetime, audience: str | None = None, store: str | None = 
     alike: dict[tuple[tuple[ChainLevel, ...], tuple[str, ...]], list[shop.Store]] = defaultdict(list)
     for shopper in everywhere:
         alike[_levels(found, shopper, owners), _contracts(found, shopper)].append(shopper.store)
-    return [Chain(own, *key, found.combining == shop.Combining.LOWEST) for key, own in alike.items()]
+    return [Chain(own, *key, found.combining == Combining.LOWEST) for key, own in alike.items()]
 
 
 def _levels(
@@ -69,7 +69,7 @@ def _levels(
             continue
         rung = ChainLevel(level, owners.get(level), reached=reached)
         if assignment := assignments.get(level):
-            lists = [(found.lists[link.price_list], link.merge) for link in assignment.links]
+            lists = [(found.lists[link.price_list], link.merge) for link in assignment.lists]
             reached = assignment.fallback or level == Level.SYSTEM
             rung = rung._replace(
                 entries=tuple(ChainedList(each, merge, each.runs_at(shopper.at)) for each, merge in lists),

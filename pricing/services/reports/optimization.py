@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from catalog.models import Product
 from pricing import models
 from pricing.engine.offers import Offer, TierMode
-from pricing.engine.optimizer import verdicts
+from pricing.engine.optimizer import outcomes
 from pricing.models.packing import unpack_offers
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.offer_table import stored_offers
@@ -85,7 +85,7 @@ def pair_up(
     """
     expected = [
         (offer, [offer._replace(valid_from=start, valid_until=end) for start, end in kept], beaten_by)
-        for offer, kept, beaten_by in verdicts(entered, mode)
+        for offer, kept, beaten_by in outcomes(entered, mode)
     ]
     unclaimed = Counter(optimized)
     if unclaimed == Counter(part for _, parts, _ in expected for part in parts):

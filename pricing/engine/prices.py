@@ -1,25 +1,18 @@
 """A price on its way through lists and rules, or the reason that there is none."""
 
 from decimal import Decimal
-from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
 from catalog.numbers import MAX_DECIMALS, MAX_DIGITS
 from contracts.currencies import currency_decimals
+from pricing.engine.assignments import Level
 from pricing.engine.money import round_half_up
 from pricing.engine.offers import Offer, TierMode
 
 _TOO_LARGE = 10**MAX_DIGITS
 _MAX_BITS = 8192
 """Bounds an exact fraction, which a rule that keeps squaring its price would grow without end."""
-
-
-class Level(StrEnum):
-    ACCOUNT = "account"
-    GROUP = "group"
-    STORE = "store"
-    SYSTEM = "system"
 
 
 class SourceOffer(NamedTuple):
@@ -32,33 +25,29 @@ class SourceOffer(NamedTuple):
     """Where the list is assigned, if the offer came through the combined price list."""
 
 
-class Amount(NamedTuple):
+class ExactPrice(NamedTuple):
     """An exact price, not yet rounded. A fraction, so that a third times three is one."""
 
     value: Fraction
-    extra: int = 0
+    extra_decimals: int = 0
     """The extra decimals of the finest offer or rounding step that went into it."""
-    origins: tuple[SourceOffer, ...] = ()
+    sources: tuple[SourceOffer, ...] = ()
 
     def rounded(self, currency: str) -> Decimal:
-        return round_half_up(self.value, min(currency_decimals(currency) + self.extra, MAX_DECIMALS))
+        return round_half_up(self.value, min(currency_decimals(currency) + self.extra_decimals, MAX_DECIMALS))
 
 
-class Missing(NamedTuple):
+class NoPrice(NamedTuple):
     """No price."""
 
     reason: str
 
 
-Value = Amount | Missing
+PriceSoFar = ExactPrice | NoPrice
 
 
-class ProviderUnavailable(Exception):
-    """A price needs a list whose provider failed. It is never priced from something else."""
-
-
-def bounded(amount: Amount) -> Value:
-    numerator, denominator = amount.value.as_integer_ratio()
+def bounded(price: ExactPrice) -> PriceSoFar:
+    numerator, denominator = price.value.as_integer_ratio()
     if abs(numerator) >= _TOO_LARGE * denominator or denominator.bit_length() > _MAX_BITS:
-        return Missing("the result has too many digits")
-    return amount
+        return NoPrice("the result has too many digits")
+    return price
