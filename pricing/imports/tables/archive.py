@@ -13,6 +13,7 @@ from pricing.imports.tables import limits
 
 Path = tuple[Element, ...]
 DAMAGED = "The workbook is damaged or cut short. Open it in a spreadsheet and save it again."
+PROTECTED = "The workbook is protected by a password. Save a copy without one."
 _CHUNK = 16 * 1024
 _FAULTS = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, RuntimeError, OSError)
 

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
-from pricing.imports.tables.archive import elements, local, refusing_damage
+from pricing.imports.tables.archive import PROTECTED, elements, local, refusing_damage
 from pricing.imports.tables.cells import (
     Cell,
     Formula,
@@ -31,7 +31,7 @@ _KEPT_ROWS = 300
 def ods_sheets(archive: ZipFile) -> list[Sheet]:
     """All sheets share one part, so one pass over it keeps the first rows of each."""
     if b"encryption-data" in _manifest(archive):
-        raise FileRefused("The workbook is protected by a password. Save a copy without one.")
+        raise FileRefused(PROTECTED)
     starts: dict[str, list[Row]] = {}
     count = 0
     for name, row, repeats in _runs(archive):

@@ -1,21 +1,20 @@
-"""The rows of an Excel 97–2003 workbook.
-
-calamine reads the values. It gives error cells as blanks and percentages as plain numbers, and fills a
-sheet's whole used range in memory, so the workbook's records are looked through first.
-"""
+"""The rows of an Excel 97–2003 workbook, which xlrd reads whole."""
 
 import io
+import re
 import struct
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import date, datetime
-from functools import partial
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+import xlrd
+from xlrd.compdoc import CompDoc, CompDocError
 
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
-from pricing.imports.tables.archive import DAMAGED, refusing_damage
+from pricing.imports.tables.archive import DAMAGED, PROTECTED, refusing_damage
 from pricing.imports.tables.cells import (
     Cell,
     Row,
@@ -27,160 +26,110 @@ from pricing.imports.tables.cells import (
     percent_cell,
 )
 
-_FORMULA, _END, _PASSWORD, _SHEET, _NUMBERS, _STYLE = 0x06, 0x0A, 0x2F, 0x85, 0xBD, 0xE0
-_DIMENSIONS, _ERROR, _FORMAT = 0x200, 0x205, 0x41E
-_VALUES = {_FORMULA, _NUMBERS, _ERROR, 0xFD, 0x203, 0x204, 0x27E}
-_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
-_LAST_SECTOR = 0xFFFFFFFA
-_PROTECTED = "The workbook is protected by a password. Save a copy without one."
-
-
-@dataclass
-class _Marks:
-    """What calamine does not say about a sheet. Cells are keyed by row and column."""
-
-    errors: dict[tuple[int, int], str] = field(default_factory=dict)
-    percents: set[tuple[int, int]] = field(default_factory=set)
-    labels: dict[tuple[int, int], str] = field(default_factory=dict)
-    height: int = 0
-    width: int = 0
+_FAULTS = (xlrd.XLRDError, CompDocError, struct.error, AssertionError, AttributeError, TypeError)
+"""What xlrd raises for a damaged file, besides what `refusing_damage` expects of any workbook."""
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
+    """The worksheets in the bytes of an XLS file. Raises FileRefused."""
     try:
         with refusing_damage():
-            marks = _read_marks(_workbook_stream(data))
-        if sum(sheet.height * sheet.width for sheet in marks) > limits.MAX_XLS_CELLS:
+            book = xlrd.open_workbook(
+                file_contents=_workbook_stream(data),
+                logfile=io.StringIO(),
+                formatting_info=True,
+                on_demand=True,
+                ragged_rows=True,
+            )
+            return list(_read_sheets(book))
+    except _FAULTS as error:
+        raise FileRefused(PROTECTED if "is encrypted" in str(error) else DAMAGED) from error
+
+
+def _workbook_stream(data: bytes) -> bytes:
+    """The workbook's records, out of the container that Word files and encrypted XLSX files also use."""
+    # Some exporters mark a sector as used twice, in files that Excel opens.
+    container = CompDoc(data, logfile=io.StringIO(), ignore_workbook_corruption=True)
+    streams = {entry.name.lower(): entry for entry in container.dirlist}
+    if "encryptedpackage" in streams:
+        raise FileRefused(PROTECTED)
+    if "workbook" not in streams:
+        raise FileRefused("This is not a workbook of Excel 97 or later. Save it as XLSX or CSV.")
+    if streams["workbook"].tot_size < container.min_size_std_stream:
+        sector, seen = streams["workbook"].first_SID, set()
+        while sector >= 0:  # xlrd would follow a loop in a small stream's sectors until memory ran out.
+            if sector in seen:
+                raise FileRefused(DAMAGED)
+            seen.add(sector)
+            sector = container.SSAT[sector]
+    memory, start, length = container.locate_named_stream("Workbook")
+    return memory[start : start + length]
+
+
+def _read_sheets(book: Any) -> Iterator[Sheet]:
+    if book.nsheets > limits.MAX_SHEETS:
+        raise FileRefused(f"The workbook is past the limit of {limits.MAX_SHEETS} sheets.")
+    # Only the formats that the file spells out: xlrd gives the built-in ones a dollar sign in any locale.
+    codes = {each.format_key: each.format_str for each in book.format_list}
+    styles = [_style(each.format_key, codes.get(each.format_key)) for each in book.xf_list]
+    room = limits.MAX_XLS_CELLS
+    for index in range(book.nsheets):
+        sheet = _BoundedSheet(book, index, styles, room)
+        room -= sheet.height * sheet.width
+        yield Sheet(sheet.name, sheet.rows, hidden=bool(sheet.visibility))
+
+
+def _style(key: int, code: str | None) -> tuple[str, str]:
+    """The kind and the label of a number format. 46 is the built-in `[h]:mm:ss`."""
+    is_duration = re.search(r"(?i)\[(h+|m+|s+)\]", code) if code else key == 46
+    return "duration" if is_duration else format_kind(key, code), format_label(code or "")
+
+
+class _BoundedSheet(xlrd.sheet.Sheet):
+    """A sheet that is refused as soon as its values span more than `room` cells.
+
+    xlrd's own would fill memory before its size could be asked, and counts blank cells that have a format.
+    """
+
+    def __init__(self, book: Any, index: int, styles: list[tuple[str, str]], room: int) -> None:
+        book._position = book._sh_abs_posn[index]  # As `Book.get_sheet` does, which takes no other class.
+        book.getbof(xlrd.biffh.XL_WORKSHEET)
+        super().__init__(book, book._position, book.sheet_names()[index], index)
+        self.height = self.width = 0
+        self._styles, self._room = styles, room
+        self._rows: dict[int, list[Cell]] = defaultdict(list)
+        self.read(book)
+
+    def rows(self) -> Iterator[Row]:
+        for at in range(self.height):
+            cells = self._rows.get(at, [])
+            yield at + 1, [*cells, *[""] * (self.width - len(cells))]
+
+    def put_cell_ragged(self, row: int, column: int, kind: int | None, value: Any, style: int) -> None:
+        """xlrd calls this for each cell that it reads. A number has no `kind`."""
+        if kind in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+            return
+        self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+        if self.height * self.width > self._room:
             raise FileRefused(
                 f"The workbook's used range is past the limit of {limits.MAX_XLS_CELLS:,} cells for XLS. "
                 "Delete any stray cells far from the table, or save it as XLSX."
             )
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except BaseException as error:
-        # A panic in calamine's Rust is no Exception, and its class cannot be imported.
-        if isinstance(error, CalamineError | struct.error) or type(error).__name__ == "PanicException":
-            raise FileRefused(DAMAGED) from error
-        raise
-    return [
-        Sheet(sheet.name, partial(_rows, book, sheet.name, found), sheet.visible != SheetVisibleEnum.Visible)
-        for sheet, found in zip(book.sheets_metadata, marks, strict=False)
-        if sheet.typ == SheetTypeEnum.WorkSheet
-    ]
+        if kind == xlrd.XL_CELL_ERROR:
+            value = xlrd.error_text_from_code.get(value, "#VALUE!")
+        elif kind == xlrd.XL_CELL_BOOLEAN:
+            value = "TRUE" if value else "FALSE"
+        elif kind != xlrd.XL_CELL_TEXT:
+            value = self._number(float(value), *self._styles[style])
+        cells = self._rows[row]
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = value
 
-
-def _rows(book: CalamineWorkbook, name: str, marks: _Marks) -> Iterator[Row]:
-    for row, values in enumerate(book.get_sheet_by_name(name).to_python(skip_empty_area=False)):
-        cells = [_cell(value, (row, column), marks) for column, value in enumerate(values)]
-        yield row + 1, cells
-
-
-def _cell(value: object, place: tuple[int, int], marks: _Marks) -> Cell:
-    if place in marks.errors:
-        return marks.errors[place]
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        label = marks.labels.get(place, "")
-        return percent_cell(value) if place in marks.percents else number_cell(float(value), label)
-    if isinstance(value, datetime):
-        return date_cell(value)
-    return value if isinstance(value, date) else str(value)
-
-
-def _workbook_stream(data: bytes) -> bytes:
-    """The records, out of the compound file that holds them in chains of sectors."""
-    size = 1 << struct.unpack_from("<H", data, 30)[0]
-    directory, _, small_size, small_table, _, more_tables = struct.unpack_from("<6I", data, 48)
-    if size not in (512, 4096):
-        raise ValueError(size)
-    body = data[size:]
-    tables = _numbers(data[76:512])
-    while more_tables < _LAST_SECTOR and len(tables) <= len(data) // size + 109:
-        *found, more_tables = _numbers(body[more_tables * size :][:size])
-        tables += found
-    table = _numbers(b"".join(body[at * size : (at + 1) * size] for at in dict.fromkeys(tables)))
-    entries = {
-        name.decode("utf-16-le", "replace").partition("\0")[0].lower(): (start, length)
-        for name, start, length in struct.iter_unpack("<64s52xII4x", _chain(body, table, directory, size))
-    }
-    if "encryptedpackage" in entries:
-        raise FileRefused(_PROTECTED)
-    if entries and "workbook" not in entries:
-        raise FileRefused("This is not a workbook of Excel 97 or later. Save it as XLSX or CSV.")
-    start, length = entries["workbook"]
-    if length < small_size:
-        small_body = _chain(body, table, next(iter(entries.values()))[0], size)
-        return _chain(small_body, _numbers(_chain(body, table, small_table, size)), start, 64)[:length]
-    return _chain(body, table, start, size)[:length]
-
-
-def _numbers(data: bytes) -> list[int]:
-    return [number for (number,) in struct.iter_unpack("<I", data)]
-
-
-def _chain(body: bytes, table: list[int], at: int, size: int) -> bytes:
-    sectors: dict[int, bytes] = {}
-    while at < _LAST_SECTOR:
-        if at in sectors:
-            raise ValueError("The sectors form a loop.")
-        sectors[at] = body[at * size : (at + 1) * size]
-        at = table[at]
-    return b"".join(sectors.values())
-
-
-def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
-    while at + 4 <= len(stream):
-        kind, length = struct.unpack_from("<HH", stream, at)
-        if kind == _END:
-            return
-        yield kind, stream[at + 4 : at + 4 + length]
-        at += 4 + length
-
-
-def _read_marks(stream: bytes) -> list[_Marks]:
-    codes, styles, starts = {}, [], []
-    for kind, record in _records(stream, 0):
-        if kind == _PASSWORD:
-            raise FileRefused(_PROTECTED)
-        if kind == _FORMAT:
-            encoding = "utf-16-le" if record[4] & 1 else "latin-1"
-            codes[struct.unpack_from("<H", record)[0]] = record[5:].decode(encoding, "replace")
-        elif kind == _STYLE:
-            styles.append(struct.unpack_from("<H", record, 2)[0])
-        elif kind == _SHEET:
-            starts.append(struct.unpack_from("<I", record)[0])
-    if len(starts) > limits.MAX_SHEETS:
-        raise FileRefused(f"The workbook is past the limit of {limits.MAX_SHEETS} sheets.")
-    percent = {at for at, number in enumerate(styles) if format_kind(number, codes.get(number)) == "percent"}
-    labels = {at: label for at, number in enumerate(styles) if (label := format_label(codes.get(number, "")))}
-    return [_sheet_marks(_records(stream, start), percent, labels) for start in starts]
-
-
-def _sheet_marks(
-    records: Iterator[tuple[int, bytes]], percent_styles: set[int], labels: dict[int, str]
-) -> _Marks:
-    marks = _Marks()
-    for kind, record in records:
-        if kind == _DIMENSIONS:
-            top, bottom, left, right = struct.unpack_from("<IIHH", record)
-            if not (top <= bottom <= 65_536 and left <= right <= 257):
-                raise ValueError("The sheet is larger than the format allows.")
-        if kind not in _VALUES:
-            continue
-        row, column = struct.unpack_from("<HH", record)
-        styles = (
-            struct.iter_unpack("<H4x", record[4:-2])
-            if kind == _NUMBERS
-            else [struct.unpack("<H", record[4:6])]
-        )
-        for at, (style,) in enumerate(styles, column):
-            marks.height, marks.width = max(marks.height, row + 1), max(marks.width, at + 1)
-            if style in percent_styles:
-                marks.percents.add((row, at))
-            elif style in labels and len(marks.labels) < limits.MAX_XLS_CELLS:
-                marks.labels[row, at] = labels[style]
-        if kind == _ERROR and record[7]:
-            marks.errors[row, column] = _ERRORS.get(record[6], "#VALUE!")
-        elif kind == _FORMULA and record[6] == 2 and record[12:14] == b"\xff\xff":
-            marks.errors[row, column] = _ERRORS.get(record[8], "#VALUE!")
-    return marks
+    def _number(self, number: float, kind: str, label: str) -> Cell:
+        with suppress(ValueError, OverflowError):
+            if kind == "duration":
+                return str(timedelta(days=number))
+            if kind == "date":
+                moment = xlrd.xldate_as_datetime(number, self.book.datemode)
+                return date_cell(moment) if number >= 1 else str(moment.time())
+        return percent_cell(number) if kind == "percent" else number_cell(number, label)
