@@ -12,7 +12,7 @@ from catalog.models import Product
 from contracts.models import Contract
 from pricing import models
 from pricing.admin.findings.links import FindingLinks
-from pricing.admin.findings.page import freshness
+from pricing.admin.findings.views import freshness
 from pricing.admin.pages import link, signed_in
 from pricing.services.reports.blockers import find_blockers
 from pricing.services.reports.upcoming import (
@@ -27,7 +27,7 @@ from pricing.services.reports.upcoming import (
 PROBLEMS, EVENTS, CHANGE_SETS = 8, 15, 6
 
 
-class Line(NamedTuple):
+class EventSentence(NamedTuple):
     """“120 offers in” “Standard prices” “start”."""
 
     day: date
@@ -92,7 +92,7 @@ def _upcoming(user: User, now: datetime) -> dict[str, Any] | None:
     return {"days": DAYS, "lines": [_line(event) for event in events[:EVENTS]], "more": len(events) > EVENTS}
 
 
-def _line(event: Event) -> Line:
+def _line(event: Event) -> EventSentence:
     day, ends, subject = event
     verb = "ends" if ends else "starts"
     match subject:
@@ -102,19 +102,21 @@ def _line(event: Event) -> Line:
             url = link(
                 "admin:pricing_offer_changelist", list=price_list.code, when="current" if ends else "future"
             )
-            return Line(day, before, str(price_list), verb, url)
+            return EventSentence(day, before, str(price_list), verb, url)
         case models.ScheduleWindow():
             url = link("admin:pricing_pricelist_change", subject.price_list_id)
-            return Line(day, "List", str(subject.price_list), verb, url)
+            return EventSentence(day, "List", str(subject.price_list), verb, url)
         case models.ContractRule():
             url = link("admin:contracts_contract_change", subject.contract_id)
-            return Line(day, f"Rule “{subject.rule}” of contract", str(subject.contract), verb, url)
+            return EventSentence(day, f"Rule “{subject.rule}” of contract", str(subject.contract), verb, url)
         case Contract():
-            return Line(
+            return EventSentence(
                 day, "Contract", str(subject), verb, link("admin:contracts_contract_change", subject.pk)
             )
         case _:
-            return Line(day, "Rate", str(subject), verb, link("admin:pricing_rate_change", subject.pk))
+            return EventSentence(
+                day, "Rate", str(subject), verb, link("admin:pricing_rate_change", subject.pk)
+            )
 
 
 def _changes() -> dict[str, Any]:

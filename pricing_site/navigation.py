@@ -6,30 +6,30 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 
-class Entry(NamedTuple):
+class MenuItem(NamedTuple):
     title: str
     icon: str
     route: str
     permission: str = ""
 
 
-def _model(title: str, icon: str, label: str) -> Entry:
+def _model(title: str, icon: str, label: str) -> MenuItem:
     app, model = label.split(".")
-    return Entry(title, icon, f"admin:{app}_{model}_changelist", f"{app}.view_{model}")
+    return MenuItem(title, icon, f"admin:{app}_{model}_changelist", f"{app}.view_{model}")
 
 
 GROUPS = {
     "": [
-        Entry("Dashboard", "dashboard", "admin:index"),
-        Entry("Findings", "troubleshoot", "pricing:findings", "pricing.view_finding"),
-        Entry("Shop preview", "storefront", "preview:home"),
+        MenuItem("Dashboard", "dashboard", "admin:index"),
+        MenuItem("Findings", "troubleshoot", "pricing:findings", "pricing.view_finding"),
+        MenuItem("Shop preview", "storefront", "preview:home"),
     ],
     "Prices": [
         _model("Price lists", "list_alt", "pricing.pricelist"),
         _model("Offers", "sell", "pricing.offer"),
-        Entry("Upload prices", "upload_file", "pricing:upload", "pricing.change_offer"),
+        MenuItem("Upload prices", "upload_file", "pricing:upload", "pricing.change_offer"),
         _model("Change sets", "history", "pricing.changeset"),
-        Entry("System lists", "low_priority", "pricing:system-lists", "pricing.view_assignment"),
+        MenuItem("System lists", "low_priority", "pricing:system-lists", "pricing.view_assignment"),
     ],
     "Rules and contracts": [
         _model("Price rules", "account_tree", "pricing.rule"),

@@ -23,23 +23,23 @@ def _edits(action: str, model: str) -> bool:
     return action in ("add", "change", "delete") and model not in (*_ACCESS, "pricingsettings")
 
 
-class Role(NamedTuple):
+class ReadyMadeRole(NamedTuple):
     description: str
     allows: Callable[[str, str], bool]
     """Whether it may take an action on a model."""
 
 
 ROLES = {
-    VIEWER: Role("Sees everything but users and tokens, costs included.", _views),
-    MERCHANDISER: Role(
+    VIEWER: ReadyMadeRole("Sees everything but users and tokens, costs included.", _views),
+    MERCHANDISER: ReadyMadeRole(
         "A viewer who edits the catalog, shoppers, prices, rules, contracts and rates.",
         lambda action, model: _views(action, model) or _edits(action, model),
     ),
-    APPROVER: Role(
+    APPROVER: ReadyMadeRole(
         "A viewer who approves other people's change sets.",
         lambda action, model: _views(action, model) or action == "approve",
     ),
-    ADMINISTRATOR: Role(
+    ADMINISTRATOR: ReadyMadeRole(
         "Does everything, and manages settings, users and tokens.", lambda action, model: True
     ),
 }

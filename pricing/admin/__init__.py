@@ -1,31 +1,11 @@
-"""The admin's pricing pages. Each package registers its own models."""
+"""The admin's pricing pages, with one package for each.
 
-from pricing.admin import (
-    bulk,
-    changes,
-    findings,
-    grid,
-    history,
-    lists,
-    offers,
-    products,
-    rules,
-    shoppers,
-    tokens,
-    uploads,
-)
+In a package, `admin` registers a model's list and form, `views` has the other pages, `forms` their forms,
+and `urls` their routes. `pages` and `pickers` are shared by all.
+"""
 
-__all__ = [
-    "bulk",
-    "changes",
-    "findings",
-    "grid",
-    "history",
-    "lists",
-    "offers",
-    "products",
-    "rules",
-    "shoppers",
-    "tokens",
-    "uploads",
-]
+from importlib import import_module
+from pathlib import Path
+
+for module in sorted(Path(__file__).parent.glob("*/admin.py")):
+    import_module(f"{__name__}.{module.parent.name}.admin")

@@ -1,16 +1,19 @@
 """What the admin's own pages share: who may open them, the frame around them, and their addresses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from django.contrib import admin
 from django.contrib.auth.decorators import permission_required
 from django.contrib.auth.models import User
 from django.db.models import Model
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.template.response import TemplateResponse
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
+from django.utils.text import slugify
+
+from pricing.exports.writing import CONTENT_TYPES
 
 View = Callable[..., HttpResponseBase]
 
@@ -62,3 +65,9 @@ def way_back(request: HttpRequest) -> str:
     address = request.POST.get("next") or parameter(request, "next")
     is_ours = address.startswith("/") and address.isprintable()
     return address if is_ours and url_has_allowed_host_and_scheme(address, None) else ""
+
+
+def attachment(chunks: Iterable[bytes], name: str, kind: str) -> StreamingHttpResponse:
+    """Whatever `name` holds, the file's name has only letters, digits and dashes."""
+    disposition = content_disposition_header(as_attachment=True, filename=f"{slugify(name)}.{kind}")
+    return StreamingHttpResponse(chunks, CONTENT_TYPES[kind], headers={"Content-Disposition": disposition})

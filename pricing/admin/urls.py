@@ -1,8 +1,10 @@
 """The admin pages that are not a model's list or form."""
 
+from pathlib import Path
+
 from django.urls import include, path
 
-AREAS = ("bulk", "changes", "findings", "grid", "history", "lists", "offers", "rules", "shoppers", "uploads")
+PACKAGES = sorted(module.parent.name for module in Path(__file__).parent.glob("*/urls.py"))
 
 app_name = "pricing"
-urlpatterns = [path("", include(f"pricing.admin.{area}.urls")) for area in AREAS]
+urlpatterns = [path("", include(f"pricing.admin.{package}.urls")) for package in PACKAGES]

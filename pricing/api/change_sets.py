@@ -9,11 +9,10 @@ from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from pricing import models
-from pricing.api.access import VIEW_PRICES, Call, Token, caller
-from pricing.api.bodies import reply
+from pricing.api.access import VIEW_PRICES, Token, TokenRequest, caller
 from pricing.api.errors import answers
-from pricing.api.paging import Page, Window, described, filtered, refuse_unknown
-from pricing.api.shapes import ChangeSet, Terms
+from pricing.api.paging import ApiPage, ApiWindow, described, filtered, refuse_unknown
+from pricing.api.schemas import ApiChangeSet, ApiTerms, reply
 from pricing.engine.editing.warnings import ProductReview
 from pricing.services.changes import jobs
 from pricing.services.changes.applying import apply, approval_fault
@@ -35,27 +34,27 @@ class ChangeSetFilter(filters.FilterSet):
     status = filters.ChoiceFilter(choices=Status.choices)
 
 
-class Edit(BaseModel):
+class ApiEdit(BaseModel):
     kind: Literal["added", "changed", "removed"]
-    before: Terms | None
-    after: Terms | None
+    before: ApiTerms | None
+    after: ApiTerms | None
     percent: Exact | None
 
 
 class ProductEdits(BaseModel):
     id: int
     sku: str
-    edits: list[Edit]
+    edits: list[ApiEdit]
     warnings: list[str] = Field(description="Gaps that open, offers that cannot win, and suspicious jumps.")
 
     @classmethod
     def of(cls, change: models.Change, reviewed: ProductReview) -> Self:
         edits = [
-            Edit.model_validate(
+            ApiEdit.model_validate(
                 {
                     "kind": edit.kind,
-                    "before": edit.before and Terms.of(edit.before),
-                    "after": edit.after and Terms.of(edit.after),
+                    "before": edit.before and ApiTerms.of(edit.before),
+                    "after": edit.after and ApiTerms.of(edit.after),
                     "percent": edit.percent,
                 }
             )
@@ -64,7 +63,7 @@ class ProductEdits(BaseModel):
         return cls(id=change.pk, sku=change.sku, edits=edits, warnings=reviewed.warnings)
 
 
-class Job(BaseModel):
+class ApiJob(BaseModel):
     id: int
     status: str = Field(json_schema_extra={"enum": [*models.Job.Status.values]})
     message: str
@@ -76,25 +75,25 @@ class Job(BaseModel):
         return cls(id=job.pk, status=state.status, message=state.message, percent=state.percent)
 
 
-@router.get("/change-sets", response=answers(Page[ChangeSet]), openapi_extra=described(ChangeSetFilter))
-def list_change_sets(request: Call, window: Query[Window]) -> HttpResponse:
+@router.get("/change-sets", response=answers(ApiPage[ApiChangeSet]), openapi_extra=described(ChangeSetFilter))
+def list_change_sets(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse:
     """Oldest first."""
     rows = models.ChangeSet.objects.select_related("price_list", "author", "approver")
-    items = [ChangeSet.of(row) for row in window.rows(filtered(request, ChangeSetFilter, rows))]
+    items = [ApiChangeSet.of(row) for row in window.rows(filtered(request, ChangeSetFilter, rows))]
     return reply(window.page(request, items, lambda change_set: change_set.id))
 
 
-@router.get("/change-sets/{int:pk}", response=answers(ChangeSet))
-def get_change_set(request: Call, pk: int) -> HttpResponse:
-    return reply(ChangeSet.of(_find(pk)))
+@router.get("/change-sets/{int:pk}", response=answers(ApiChangeSet))
+def get_change_set(request: TokenRequest, pk: int) -> HttpResponse:
+    return reply(ApiChangeSet.of(_find(pk)))
 
 
 @router.get(
-    "/change-sets/{int:pk}/changes", response=answers(Page[ProductEdits]), auth=Token(VIEW, VIEW_PRICES)
+    "/change-sets/{int:pk}/changes", response=answers(ApiPage[ProductEdits]), auth=Token(VIEW, VIEW_PRICES)
 )
-def list_changes(request: Call, pk: int, window: Query[Window]) -> HttpResponse:
+def list_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> HttpResponse:
     """The preview: each product's old and new offers."""
-    refuse_unknown(request.GET, Window.model_fields)
+    refuse_unknown(request.GET, ApiWindow.model_fields)
     change_set = _find(pk)
     changes = list(window.rows(change_set.changes.all()))
     reviews = review(change_set, at=change_set.applied_at or timezone.now(), changes=changes)
@@ -102,32 +101,32 @@ def list_changes(request: Call, pk: int, window: Query[Window]) -> HttpResponse:
     return reply(window.page(request, items, lambda product: product.id))
 
 
-@router.post("/change-sets/{int:pk}/approve", response=answers(ChangeSet) | {202: Job}, auth=approver)
-def approve(request: Call, pk: int) -> HttpResponse:
+@router.post("/change-sets/{int:pk}/approve", response=answers(ApiChangeSet) | {202: ApiJob}, auth=approver)
+def approve(request: TokenRequest, pk: int) -> HttpResponse:
     """Apply a change set that another person has submitted. A large one gives 202 and a job to poll."""
     change_set, user = _pending(pk), caller(request)
     if fault := approval_fault(change_set, user):
         raise NotAllowed(fault)
     if jobs.is_large(change_set):
-        return reply(Job.of(jobs.start_approval(change_set, user=user)), 202)
+        return reply(ApiJob.of(jobs.start_approval(change_set, user=user)), 202)
     apply(change_set, user=user)
-    return reply(ChangeSet.of(change_set))
+    return reply(ApiChangeSet.of(change_set))
 
 
-@router.post("/change-sets/{int:pk}/reject", response=answers(ChangeSet), auth=approver)
-def reject(request: Call, pk: int) -> HttpResponse:
+@router.post("/change-sets/{int:pk}/reject", response=answers(ApiChangeSet), auth=approver)
+def reject(request: TokenRequest, pk: int) -> HttpResponse:
     change_set = _pending(pk)
     discard(change_set)
-    return reply(ChangeSet.of(change_set))
+    return reply(ApiChangeSet.of(change_set))
 
 
-@router.get("/jobs/{int:pk}", response=answers(Job))
-def get_job(request: Call, pk: int) -> HttpResponse:
+@router.get("/jobs/{int:pk}", response=answers(ApiJob))
+def get_job(request: TokenRequest, pk: int) -> HttpResponse:
     """How a large approval stands."""
     job = models.Job.objects.filter(pk=pk).first()
     if job is None or not may_see(job, caller(request)):
         raise NotFound(f"There is no job {pk}.")
-    return reply(Job.of(job))
+    return reply(ApiJob.of(job))
 
 
 def _find(pk: int) -> models.ChangeSet:

@@ -11,7 +11,7 @@ from django.http.multipartparser import MultiPartParserError
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from pydantic import BaseModel, Field
 
-from pricing.api.bodies import reply
+from pricing.api.schemas import reply
 from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal, some
 
 logger = logging.getLogger(__name__)
@@ -31,7 +31,7 @@ _STATUSES = {NotAllowed: 403, NotFound: 404, Conflict: 409}
 _MOST_MISTAKES = 100
 
 
-class Mistake(BaseModel):
+class ApiMistake(BaseModel):
     field: str = Field(examples=["lines[0].sku"])
     message: str
 
@@ -41,7 +41,7 @@ class Failure(BaseModel):
 
     error: str = Field(json_schema_extra={"enum": [*CODES.values()]})
     detail: str
-    mistakes: list[Mistake] = Field(description="The fields at fault, where they are known.")
+    mistakes: list[ApiMistake] = Field(description="The fields at fault, where they are known.")
 
 
 def answers(shape: Any, status: int = 200) -> dict[Any, Any]:
@@ -49,7 +49,7 @@ def answers(shape: Any, status: int = 200) -> dict[Any, Any]:
     return {status: shape, frozenset(CODES): Failure}
 
 
-def failure(status: int, detail: str, mistakes: Sequence[Mistake] = ()) -> HttpResponse:
+def failure(status: int, detail: str, mistakes: Sequence[ApiMistake] = ()) -> HttpResponse:
     # The message may quote half a surrogate pair from the request.
     detail = detail.encode(errors="replace").decode()
     return reply(Failure(error=CODES[status], detail=detail, mistakes=[*mistakes]), status)
@@ -61,7 +61,7 @@ def _refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
 
 
 def _invalid(request: HttpRequest, error: ValidationError) -> HttpResponse:
-    mistakes = [Mistake(**found) for found in error.errors[:_MOST_MISTAKES]]
+    mistakes = [ApiMistake(**found) for found in error.errors[:_MOST_MISTAKES]]
     return failure(422, some([f"{each['field']}: {each['message']}" for each in error.errors]), mistakes)
 
 

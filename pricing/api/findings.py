@@ -7,10 +7,10 @@ from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from pricing import models
-from pricing.api.access import Call, Token
-from pricing.api.bodies import reply
+from pricing.api.access import Token, TokenRequest
 from pricing.api.errors import answers
-from pricing.api.paging import Page, Window, described, filtered
+from pricing.api.paging import ApiPage, ApiWindow, described, filtered
+from pricing.api.schemas import reply
 from pricing.engine.health.findings import FindingKind, Severity
 from pricing.services.data.filters import FindingFilter
 from pricing.services.health.rechecks import stale_since
@@ -21,7 +21,7 @@ router = Router(tags=["Findings"], auth=Token("pricing.view_finding"), by_alias=
 _PLACES = ("price_list", "store", "contract", "rule")
 
 
-class Finding(BaseModel):
+class ApiFinding(BaseModel):
     id: int
     kind: FindingKind
     severity: Severity
@@ -41,7 +41,7 @@ class Finding(BaseModel):
     rule: str | None
 
     @classmethod
-    def of(cls, row: models.Finding) -> "Finding":
+    def of(cls, row: models.Finding) -> "ApiFinding":
         return cls.model_construct(
             id=row.pk,
             kind=FindingKind(row.kind),
@@ -57,7 +57,7 @@ class Finding(BaseModel):
         )
 
 
-class FindingPage(Page[Finding]):
+class FindingPage(ApiPage[ApiFinding]):
     stale_since: datetime | None = Field(
         description="When the first change was made that is not checked yet."
     )
@@ -68,8 +68,8 @@ class FindingPage(Page[Finding]):
     response=answers(FindingPage),
     openapi_extra=described(FindingFilter, at="Only those that hold at this ISO date or time."),
 )
-def list_findings(request: Call, window: Query[Window]) -> HttpResponse:
+def list_findings(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse:
     """Gaps and other faults that hold now or will. One that is an error blocks a purchase."""
     findings = filtered(request, FindingFilter, models.Finding.objects.select_related("product", *_PLACES))
-    items = [Finding.of(row) for row in window.rows(findings)]
+    items = [ApiFinding.of(row) for row in window.rows(findings)]
     return reply({**window.page(request, items, lambda finding: finding.id), "stale_since": stale_since()})

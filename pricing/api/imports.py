@@ -9,11 +9,10 @@ from ninja import File, Form, Query, Router, UploadedFile
 from pydantic import BaseModel, Field, Json, model_validator
 
 from pricing import models
-from pricing.api.access import CHANGE_PRICES, VIEW_PRICES, Call, Token, caller
-from pricing.api.bodies import Reason, reply
+from pricing.api.access import CHANGE_PRICES, VIEW_PRICES, Token, TokenRequest, caller
 from pricing.api.errors import answers
-from pricing.api.paging import Page, Window, refuse_unknown
-from pricing.api.shapes import ChangeSet
+from pricing.api.paging import ApiPage, ApiWindow, refuse_unknown
+from pricing.api.schemas import ApiChangeSet, Reason, reply
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.reading import Reading
 from pricing.imports.uploads import actions
@@ -42,7 +41,7 @@ class ImportForm(ImportOptions):
         return ImportOptions(**{name: getattr(self, name) for name in ImportOptions.model_fields})
 
 
-class Problem(BaseModel, from_attributes=True):
+class ApiProblem(BaseModel, from_attributes=True):
     id: int
     message: str
     row: int | None
@@ -62,11 +61,11 @@ class Import(BaseModel):
     percent: int | None
     rows: int
     reading: Reading | None = Field(description="How the file was read.")
-    change_set: ChangeSet | None
+    change_set: ApiChangeSet | None
     skipped_products: int
     error_count: int
-    errors: list[Problem] = Field(description=f"The first {FIRST_PROBLEMS}.")
-    warnings: list[Problem] = Field(description=f"The first {FIRST_PROBLEMS}.")
+    errors: list[ApiProblem] = Field(description=f"The first {FIRST_PROBLEMS}.")
+    warnings: list[ApiProblem] = Field(description=f"The first {FIRST_PROBLEMS}.")
 
     @classmethod
     def of(cls, upload: models.Upload) -> Self:
@@ -79,16 +78,16 @@ class Import(BaseModel):
             percent=state.percent,
             rows=upload.rows,
             reading=upload.reading or None,
-            change_set=ChangeSet.of(upload.change_set) if upload.change_set else None,
+            change_set=ApiChangeSet.of(upload.change_set) if upload.change_set else None,
             skipped_products=upload.skipped_products,
             error_count=upload.error_count,
-            errors=[Problem.model_validate(row) for row in upload.errors[:FIRST_PROBLEMS]],
-            warnings=[Problem.model_validate(row) for row in upload.warnings[:FIRST_PROBLEMS]],
+            errors=[ApiProblem.model_validate(row) for row in upload.errors[:FIRST_PROBLEMS]],
+            warnings=[ApiProblem.model_validate(row) for row in upload.warnings[:FIRST_PROBLEMS]],
         )
 
 
 @router.post("/imports", response=answers(Import, 201))
-def start_import(request: Call, file: File[UploadedFile], form: Form[ImportForm]) -> HttpResponse:
+def start_import(request: TokenRequest, file: File[UploadedFile], form: Form[ImportForm]) -> HttpResponse:
     """Upload a price file and plan it as a draft. See `status`: a file with errors also gives 201."""
     refuse_unknown(request.GET, ())
     refuse_unknown(request.POST, [field.alias or name for name, field in ImportForm.model_fields.items()])
@@ -97,23 +96,23 @@ def start_import(request: Call, file: File[UploadedFile], form: Form[ImportForm]
 
 
 @router.get("/imports/{int:pk}", response=answers(Import))
-def get_import(request: Call, pk: int) -> HttpResponse:
+def get_import(request: TokenRequest, pk: int) -> HttpResponse:
     """Only its owner and superusers find an import."""
     return reply(Import.of(_find(request, pk)))
 
 
-@router.get("/imports/{int:pk}/errors", response=answers(Page[Problem]))
-def list_import_errors(request: Call, pk: int, window: Query[Window]) -> HttpResponse:
+@router.get("/imports/{int:pk}/errors", response=answers(ApiPage[ApiProblem]))
+def list_import_errors(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> HttpResponse:
     return _problems(request, _find(request, pk).errors, window)
 
 
-@router.get("/imports/{int:pk}/warnings", response=answers(Page[Problem]))
-def list_import_warnings(request: Call, pk: int, window: Query[Window]) -> HttpResponse:
+@router.get("/imports/{int:pk}/warnings", response=answers(ApiPage[ApiProblem]))
+def list_import_warnings(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> HttpResponse:
     return _problems(request, _find(request, pk).warnings, window)
 
 
 @router.post("/imports/{int:pk}/confirm", response=answers(Import))
-def confirm_import(request: Call, pk: int) -> HttpResponse:
+def confirm_import(request: TokenRequest, pk: int) -> HttpResponse:
     """Apply just what was previewed, or submit it for approval. Refused if its offers have changed."""
     upload = _find(request, pk)
     actions.confirm_upload(upload, user=caller(request))
@@ -124,17 +123,19 @@ def confirm_import(request: Call, pk: int) -> HttpResponse:
 
 
 @router.post("/imports/{int:pk}/cancel", response=answers(Import))
-def cancel_import(request: Call, pk: int) -> HttpResponse:
+def cancel_import(request: TokenRequest, pk: int) -> HttpResponse:
     upload = _find(request, pk)
     actions.cancel_upload(upload, user=caller(request))
     return reply(Import.of(upload))
 
 
-def _find(request: Call, pk: int) -> models.Upload:
+def _find(request: TokenRequest, pk: int) -> models.Upload:
     return actions.find_upload(pk, user=caller(request))
 
 
-def _problems(request: Call, problems: QuerySet[models.UploadProblem], window: Window) -> HttpResponse:
-    refuse_unknown(request.GET, Window.model_fields)
-    items = [Problem.model_validate(row) for row in window.rows(problems)]
+def _problems(
+    request: TokenRequest, problems: QuerySet[models.UploadProblem], window: ApiWindow
+) -> HttpResponse:
+    refuse_unknown(request.GET, ApiWindow.model_fields)
+    items = [ApiProblem.model_validate(row) for row in window.rows(problems)]
     return reply(window.page(request, items, lambda problem: problem.id))

@@ -4,12 +4,10 @@ from django.http import HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field, StrictInt
 
-from pricing.api.access import CHANGE_PRICES, VIEW_PRICES, Call, Token, caller
-from pricing.api.bodies import Reason, reply
+from pricing.api.access import CHANGE_PRICES, MAX_LINES, VIEW_PRICES, Token, TokenRequest, caller
 from pricing.api.errors import answers
-from pricing.api.limits import MAX_LINES
-from pricing.api.paging import Page, Window, described, filtered
-from pricing.api.shapes import ChangeSet, Price
+from pricing.api.paging import ApiPage, ApiWindow, described, filtered
+from pricing.api.schemas import ApiChangeSet, ApiPrice, Reason, reply
 from pricing.services import detail
 from pricing.services.data.filters import OfferFilter
 from pricing.services.data.products import require_items
@@ -20,7 +18,7 @@ router = Router(tags=["Offers"], auth=Token(VIEW_PRICES), by_alias=True)
 editor = Token(VIEW_PRICES, CHANGE_PRICES)
 
 
-class Offer(Price):
+class ApiOffer(ApiPrice):
     id: int | None = Field(description="Null for a new offer that awaits approval.")
 
 
@@ -42,33 +40,33 @@ class OffersToDelete(Strict):
 
 
 class Written(BaseModel):
-    change_sets: list[ChangeSet] = Field(description="One for each list: applied, or pending approval.")
+    change_sets: list[ApiChangeSet] = Field(description="One for each list: applied, or pending approval.")
 
 
-class Saved(Written):
-    offers: list[Offer] = Field(description="In the order given.")
+class ApiSaved(Written):
+    offers: list[ApiOffer] = Field(description="In the order given.")
 
 
 @router.get(
     "/offers",
-    response=answers(Page[Offer]),
+    response=answers(ApiPage[ApiOffer]),
     openapi_extra=described(
         OfferFilter, sku="A product with its variants, or one variant.", ids="Ids, separated by commas."
     ),
 )
-def list_offers(request: Call, window: Query[Window]) -> HttpResponse:
+def list_offers(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse:
     """The offers as entered, past and future ones included."""
     query = request.GET
     offers = detail.entered_offers(
         category=query.get("category"), sku=query.get("sku"), price_list=query.get("list")
     )
     offers = filtered(request, OfferFilter, offers, applied=("category", "sku", "list"))
-    items = [Offer.of_record(record) for record in detail.as_records(window.rows(offers))]
+    items = [ApiOffer.of_record(record) for record in detail.as_records(window.rows(offers))]
     return reply(window.page(request, items, lambda offer: offer.id))
 
 
-@router.post("/offers", response=answers(Saved), auth=editor)
-def save_offers(request: Call, body: OffersToSave) -> HttpResponse:
+@router.post("/offers", response=answers(ApiSaved), auth=editor)
+def save_offers(request: TokenRequest, body: OffersToSave) -> HttpResponse:
     """Add and change offers: all of them, or none."""
     items = require_items({each.sku for each in body.offers})
     records = [
@@ -78,24 +76,24 @@ def save_offers(request: Call, body: OffersToSave) -> HttpResponse:
         for each in body.offers
     ]
     saved = detail.save_offers(records, user=caller(request), reason=body.reason)
-    offers = [Offer.of_record(record) for record in saved.records]
-    return reply(Saved(offers=offers, change_sets=[ChangeSet.of(each) for each in saved.change_sets]))
+    offers = [ApiOffer.of_record(record) for record in saved.records]
+    return reply(ApiSaved(offers=offers, change_sets=[ApiChangeSet.of(each) for each in saved.change_sets]))
 
 
 @router.post("/offers/delete", response=answers(Written), auth=editor)
-def delete_offers(request: Call, body: OffersToDelete) -> HttpResponse:
+def delete_offers(request: TokenRequest, body: OffersToDelete) -> HttpResponse:
     """Remove offers: all of them, or none."""
     change_sets = detail.delete_offers(body.ids, user=caller(request), reason=body.reason)
-    return reply(Written(change_sets=[ChangeSet.of(each) for each in change_sets]))
+    return reply(Written(change_sets=[ApiChangeSet.of(each) for each in change_sets]))
 
 
-@router.get("/offers/{int:pk}", response=answers(Offer))
-def get_offer(request: Call, pk: int) -> HttpResponse:
+@router.get("/offers/{int:pk}", response=answers(ApiOffer))
+def get_offer(request: TokenRequest, pk: int) -> HttpResponse:
     for record in detail.as_records(detail.entered_offers().filter(pk=pk)):
-        return reply(Offer.of_record(record))
+        return reply(ApiOffer.of_record(record))
     raise NotFound(f"There is no offer {pk}.")
 
 
 @router.delete("/offers/{int:pk}", response=answers(Written), auth=editor)
-def delete_offer(request: Call, pk: int) -> HttpResponse:
+def delete_offer(request: TokenRequest, pk: int) -> HttpResponse:
     return delete_offers(request, OffersToDelete(ids=[pk]))

@@ -9,19 +9,19 @@ from django_filters import FilterSet
 from ninja.errors import ValidationError
 from pydantic import BaseModel, Field
 
-from pricing.api.bodies import MAX_ID
-from pricing.api.limits import MAX_PAGE
+from pricing.api.access import MAX_PAGE
+from pricing.api.schemas import MAX_ID
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Model)
 
 
-class Page(BaseModel, Generic[T]):
+class ApiPage(BaseModel, Generic[T]):
     items: list[T]
     next: str | None = Field(description="The path and query of the next page, or null on the last.")
 
 
-class Window(BaseModel):
+class ApiWindow(BaseModel):
     """Pages follow one another by id, so that the last is as quick as the first and none repeats a row."""
 
     limit: int = Field(100, ge=1, le=MAX_PAGE)
@@ -32,7 +32,7 @@ class Window(BaseModel):
         return rows.filter(pk__gt=self.after).order_by("pk")[: self.limit + 1]
 
     def page(self, request: HttpRequest, items: Sequence[T], last: Callable[[T], Any]) -> dict[str, Any]:
-        """A `Page` of `items`, which were made from `rows`. `last` gives an item's id."""
+        """A `ApiPage` of `items`, which were made from `rows`. `last` gives an item's id."""
         following = None
         if len(items) > self.limit:
             query = request.GET.copy()
@@ -51,7 +51,7 @@ def filtered(
     request: HttpRequest, filter_class: type[FilterSet], rows: QuerySet[M], *, applied: Sequence[str] = ()
 ) -> QuerySet[M]:
     """`rows` under the request's filters, other than those `applied` already."""
-    refuse_unknown(request.GET, [*filter_class.base_filters, *Window.model_fields])
+    refuse_unknown(request.GET, [*filter_class.base_filters, *ApiWindow.model_fields])
     filters = filter_class({name: text for name, text in request.GET.items() if name not in applied}, rows)
     if not filters.is_valid():
         raise ValidationError([{"field": name, "message": " ".join(e)} for name, e in filters.errors.items()])

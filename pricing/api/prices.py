@@ -4,12 +4,10 @@ from django.http import HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
-from pricing.api.access import CHANGE_PRICES, VIEW_PRICES, Call, Token, caller
-from pricing.api.bodies import Reason, reply
+from pricing.api.access import CHANGE_PRICES, MAX_LINES, VIEW_PRICES, Token, TokenRequest, caller
 from pricing.api.errors import answers
-from pricing.api.limits import MAX_LINES
-from pricing.api.paging import Page, Window, refuse_unknown
-from pricing.api.shapes import ChangeSet, Price
+from pricing.api.paging import ApiPage, ApiWindow, refuse_unknown
+from pricing.api.schemas import ApiChangeSet, ApiPrice, Reason, reply
 from pricing.services import optimized
 from pricing.services.data.products import require_items
 from pricing.services.errors import Refusal
@@ -18,7 +16,7 @@ from pricing.services.schema import Exact, OfferData, Start, Strict
 router = Router(tags=["Optimized prices"], auth=Token(VIEW_PRICES), by_alias=True)
 
 
-class Products(Window):
+class ApiProducts(ApiWindow):
     sku: list[str] = Field(min_length=1, max_length=200, description="Repeat it for several products.")
     price_list: str | None = Field(None, alias="list", description="A price list's code; by default all.")
 
@@ -43,8 +41,8 @@ class PriceSearch(Strict):
     per_audience: bool = Field(False, description="A price for each audience, in place of only the lowest.")
 
 
-class Found(BaseModel):
-    items: list[Price]
+class ApiFound(BaseModel):
+    items: list[ApiPrice]
 
 
 class NewPrice(OfferData):
@@ -58,18 +56,18 @@ class Replacement(Strict):
     reason: Reason = ""
 
 
-@router.get("/prices", response=answers(Page[Price]))
-def list_prices(request: Call, asked: Query[Products]) -> HttpResponse:
+@router.get("/prices", response=answers(ApiPage[ApiPrice]))
+def list_prices(request: TokenRequest, asked: Query[ApiProducts]) -> HttpResponse:
     """Every optimized price of some products. A variant gives only its own, not its parent's."""
-    refuse_unknown(request.GET, ["sku", "list", *Window.model_fields])
+    refuse_unknown(request.GET, ["sku", "list", *ApiWindow.model_fields])
     records = optimized.all_prices(asked.sku, price_list=asked.price_list)
     end = asked.after + asked.limit
-    items = [Price.of_record(record) for record in records[asked.after : end + 1]]
+    items = [ApiPrice.of_record(record) for record in records[asked.after : end + 1]]
     return reply(asked.page(request, items, lambda price: end))
 
 
-@router.post("/prices/search", response=answers(Found))
-def search_prices(request: Call, body: PriceSearch) -> HttpResponse:
+@router.post("/prices/search", response=answers(ApiFound))
+def search_prices(request: TokenRequest, body: PriceSearch) -> HttpResponse:
     """The prices that fit, for many products at once, each with its own quantity."""
     quantities = {each.sku: each.quantity for each in body.products}
     if len(quantities) < len(body.products):
@@ -83,11 +81,11 @@ def search_prices(request: Call, body: PriceSearch) -> HttpResponse:
         per_audience=body.per_audience,
     )
     records = optimized.find_prices(quantities, price_filter, price_list=body.price_list)
-    return reply(Found(items=[Price.of_record(record) for record in records]))
+    return reply(ApiFound(items=[ApiPrice.of_record(record) for record in records]))
 
 
-@router.put("/prices", response=answers(ChangeSet), auth=Token(VIEW_PRICES, CHANGE_PRICES))
-def replace_prices(request: Call, body: Replacement) -> HttpResponse:
+@router.put("/prices", response=answers(ApiChangeSet), auth=Token(VIEW_PRICES, CHANGE_PRICES))
+def replace_prices(request: TokenRequest, body: Replacement) -> HttpResponse:
     """Make these offers all that a product has in a list, entered and optimized."""
     if other := next((each.sku for each in body.offers if each.sku not in ("", body.sku)), None):
         raise Refusal(f"An offer of “{other}” cannot be among those of “{body.sku}”.")
@@ -99,4 +97,4 @@ def replace_prices(request: Call, body: Replacement) -> HttpResponse:
         user=caller(request),
         reason=body.reason,
     )
-    return reply(ChangeSet.of(change_set))
+    return reply(ApiChangeSet.of(change_set))

@@ -6,10 +6,9 @@ from django.http import HttpResponse
 from ninja import Body, Router
 from pydantic import BeforeValidator, TypeAdapter, create_model
 
-from pricing.api.access import VIEW_PRICES, Call, require
-from pricing.api.bodies import reply
+from pricing.api.access import MAX_LINES, MAX_QUOTES, VIEW_PRICES, TokenRequest, require
 from pricing.api.errors import answers
-from pricing.api.limits import MAX_LINES, MAX_QUOTES
+from pricing.api.schemas import reply
 from pricing.engine.quote.explanation import Explanation
 from pricing.engine.quote.pricer import LineError
 from pricing.services import quoting
@@ -48,7 +47,7 @@ EXAMPLE = {"store": "us", "tiers": True, "lines": [{"sku": "BOLT", "quantity": "
     response=answers(Quote | list[Quote]),
     openapi_extra={"requestBody": {"content": {"application/json": {"example": EXAMPLE}}}},
 )
-def quote(request: Call, body: Body[Asked]) -> HttpResponse:
+def quote(request: TokenRequest, body: Body[Asked]) -> HttpResponse:
     """Price a cart for a shopper, or a list of carts for a list of answers.
 
     A line that has no price says why, and leaves the total null. Any token may ask, but `explain` needs a

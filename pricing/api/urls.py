@@ -1,10 +1,83 @@
+"""The API as a whole."""
+
+import json
+import re
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.urls import path, re_path
 from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
+from ninja import NinjaAPI, Swagger
+from ninja.errors import ValidationError, ValidationErrorContext
+from ninja.operation import Operation
+from ninja.responses import NinjaJSONEncoder
 
-from pricing.api.errors import failure
-from pricing.api.v1 import api
+from pricing.api import change_sets, findings, imports, offers, prices, quotes
+from pricing.api.access import (
+    MAX_JSON_BYTES,
+    MAX_LINES,
+    MAX_PAGE,
+    MAX_QUOTES,
+    MAX_UPLOAD_BYTES,
+    MB,
+    Token,
+    limit_body,
+)
+from pricing.api.errors import HANDLERS, failure
+from pricing.api.schemas import ExactParser
+from pricing.services.errors import problems, show_path
+
+DESCRIPTION = f"""\
+Make a token under **API tokens** in the admin, and give it to **Authorize**.
+
+Prices and quantities are strings. A JSON number is accepted too, and is read exactly.
+
+A request may have {MAX_JSON_BYTES // MB} MB of JSON, {MAX_LINES:,} lines or offers, and
+{MAX_QUOTES} carts. A page has up to {MAX_PAGE:,} items.
+"""
+
+
+class Api(NinjaAPI):
+    """django-ninja's API, with our own names for operations, schemas and faulty fields."""
+
+    def get_openapi_schema(self, **kwargs: Any) -> Any:
+        """Names each schema without the `Api` that sets its class apart from a model: `ApiOffer` is Offer."""
+        schema = json.dumps(super().get_openapi_schema(**kwargs), cls=NinjaJSONEncoder)
+        return json.loads(re.sub(r"Api(?=[A-Z])", "", schema))
+
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        return operation.view_func.__name__
+
+    def validation_error_from_error_contexts(
+        self, error_contexts: list[ValidationErrorContext[Any]]
+    ) -> ValidationError:
+        """Each place starts with the name of the view's argument, which means nothing to the caller."""
+        return ValidationError(
+            [
+                {"field": show_path(place[1:] or place), "message": message}
+                for context in error_contexts
+                for place, message in problems(context.pydantic_validation_error)
+            ]
+        )
+
+
+api = Api(
+    title="Tierbook API",
+    version="1",
+    description=DESCRIPTION,
+    urls_namespace="api",
+    auth=Token(),
+    parser=ExactParser(),
+    docs=Swagger({"validatorUrl": None}),
+)
+for kind, handler in HANDLERS.items():
+    api.add_exception_handler(kind, handler)
+for router in (quotes.router, offers.router, prices.router, findings.router, change_sets.router):
+    router.add_decorator(limit_body(MAX_JSON_BYTES), mode="view")
+    api.add_router("", router)
+imports.router.add_decorator(limit_body(MAX_UPLOAD_BYTES), mode="view")
+api.add_router("", imports.router)
 
 
 @csrf_exempt

@@ -1,82 +1,81 @@
-"""The cart, and a checkout that says whether the order would go through."""
+"""The lines of a cart, kept in the session. They hold no prices, so any shopper can be tried on them."""
 
-from decimal import Decimal
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+from typing import NamedTuple
 
-from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import redirect
-from django.views.decorators.http import require_POST
+from django.contrib.sessions.backends.base import SessionBase
 
-from pricing.admin.pages import staff_view
-from pricing.preview.basket import Basket, read_quantity
-from pricing.preview.lines import Line, priced_line
-from pricing.preview.storefront import Storefront, shop_view
-from pricing.preview.tier_rows import Fix, gap_fix
-from pricing.services.data.products import require_items
+from catalog.numbers import digits_fault, plain
+from pricing.engine.quote.pricer import LineError, Pricer
+from pricing.engine.quote.tier_table import BetterBuy, better_buy, nearest_priced
+from pricing.services.data.price_books import PriceBook
 from pricing.services.errors import Refusal
-from pricing.services.quoting import cart_total
+from pricing.services.quoting import LineRequest, QuoteLine, quote_line
+
+MAX_LINES = 200
+_KEY = "preview_cart"
 
 
-@shop_view
-def cart(front: Storefront, checking_out: bool = False) -> HttpResponse:
-    asked = Basket(front.request.session).lines
-    [book] = front.books(line.sku for line in asked)
-    lines = [priced_line(book, line) for line in asked]
-    currency = front.shopper.currency
-    context = {
-        "lines": [(line, book.items.get(line.quote["sku"]), _fix(front, line)) for line in lines],
-        "failed": [line.quote for line in lines if line.quote["error"]],
-        "total": cart_total([line.quote for line in lines], currency),
-        "currency": currency,
-        "checking_out": checking_out,
-    }
-    return front.render("cart", "Checkout" if checking_out else "Cart", context)
-
-
-@staff_view()
-@require_POST
-def add(request: HttpRequest) -> HttpResponse:
-    """A quantity with no price is let in, so that its refusal at checkout can be seen."""
-    front, posted = Storefront(request), request.POST
-    sku = posted.get("sku", "").strip() or front.text("sku")
+def read_quantity(text: str) -> Decimal:
+    """Refuses what is no quantity of anything. Whether it can be ordered is for the engine to say."""
     try:
-        item = require_items([sku])[sku]
-        sales_unit = item.sales_unit(posted.get("unit"))
-        if sales_unit is None:
-            raise Refusal(f"{sku} is not sold in “{posted['unit']}”.")
-        quantity = read_quantity(posted.get("quantity", ""))
-        Basket(request.session).add(sku, sales_unit.code, quantity)
-    except Refusal as refusal:
-        messages.error(request, f"Nothing was added. {refusal}")
-    return redirect(front.link("cart"))
+        quantity = Decimal(text)
+    except InvalidOperation:
+        raise Refusal(f"“{text}” is not a quantity." if text else "Enter a quantity.") from None
+    if fault := digits_fault(quantity):
+        raise Refusal(f"The quantity {fault}.")
+    if quantity <= 0:
+        raise Refusal("The quantity must be more than zero.")
+    return quantity.normalize()
 
 
-@staff_view()
-@require_POST
-def change(request: HttpRequest) -> HttpResponse:
-    quantities, faults = _read_lines(request.POST)
-    Basket(request.session).change(quantities)
-    for fault in faults:
-        messages.error(request, fault)
-    route = "checkout" if "checkout" in request.POST and not faults else "cart"
-    return redirect(Storefront(request).link(route))
+class SessionCart:
+    def __init__(self, session: SessionBase) -> None:
+        self.session = session
+        self._quantities = {(sku, unit): quantity for sku, unit, quantity in session.get(_KEY, [])}
+
+    @property
+    def lines(self) -> list[LineRequest]:
+        return [
+            LineRequest(sku=sku, unit=unit, quantity=quantity)
+            for (sku, unit), quantity in self._quantities.items()
+        ]
+
+    def add(self, sku: str, unit: str, quantity: Decimal) -> None:
+        """More of what is already there joins its line, since the whole quantity decides the tier."""
+        if (sku, unit) not in self._quantities and len(self._quantities) >= MAX_LINES:
+            raise Refusal(f"The cart holds at most {MAX_LINES} lines.")
+        self._quantities[sku, unit] = plain(Decimal(self._quantities.get((sku, unit), 0)) + quantity)
+        self._save()
+
+    def change(self, quantities: Mapping[tuple[str, str], Decimal | None]) -> None:
+        """Set the quantities of lines that are there, by SKU and unit. None removes one."""
+        for key, quantity in quantities.items():
+            if quantity is None:
+                self._quantities.pop(key, None)
+            elif key in self._quantities:
+                self._quantities[key] = plain(quantity)
+        self._save()
+
+    def _save(self) -> None:
+        self.session[_KEY] = [[*key, quantity] for key, quantity in self._quantities.items()]
 
 
-def _read_lines(posted: QueryDict) -> tuple[dict[tuple[str, str], Decimal | None], list[str]]:
-    """The new quantities, where None removes a line, and what is wrong with the others."""
-    quantities: dict[tuple[str, str], Decimal | None] = {}
-    faults = []
-    columns = (posted.getlist(name) for name in ("sku", "unit", "quantity"))
-    for index, (sku, unit, text) in enumerate(zip(*columns, strict=False)):
-        try:
-            removed = posted.get("remove") in (str(index), "all") or text.strip() == "0"
-            quantities[sku, unit] = None if removed else read_quantity(text)
-        except Refusal as refusal:
-            faults.append(f"{sku} is unchanged. {refusal}")
-    return quantities, faults
+class PricedLine(NamedTuple):
+    quote: QuoteLine
+    pricer: Pricer | None
+    quantity: Decimal | None = None
+    """None unless it is sellable."""
+    better: BetterBuy | None = None
+    nearest: tuple[Decimal, ...] = ()
+    """The quantities with a price on either side of the gap that it falls in."""
 
 
-def _fix(front: Storefront, line: Line) -> Fix | None:
-    if line.pricer is None or line.quantity is None:
-        return None
-    return gap_fix(front, line.pricer, next(tier for tier in line.pricer.table if tier.covers(line.quantity)))
+def priced_line(book: PriceBook, asked: LineRequest) -> PricedLine:
+    quote, pricer = quote_line(book, asked), book.pricer(asked.sku, asked.unit)
+    if pricer is None or quote["error"] == LineError.BAD_QUANTITY:
+        return PricedLine(quote, pricer)
+    quantity = Decimal(asked.quantity)
+    nearest = nearest_priced(pricer.table, quantity) if quote["error"] == LineError.QUANTITY_GAP else []
+    return PricedLine(quote, pricer, quantity, better_buy(pricer, quantity), tuple(nearest))

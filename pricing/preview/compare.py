@@ -8,8 +8,8 @@ from django.http import HttpResponse
 from pricing.engine.quantities import QuantityRange
 from pricing.engine.quote.comparison import PricePair, side_by_side
 from pricing.engine.quote.pricer import Pricer
-from pricing.preview.choice import Choice
-from pricing.preview.selection import Selection
+from pricing.preview.selection import ProductSelection
+from pricing.preview.shopper_bar import ShopperFields
 from pricing.preview.storefront import RIVAL_PREFIX, Storefront, shop_view
 from pricing.services.data.price_books import PriceBook
 from pricing.services.errors import NotFound
@@ -17,7 +17,7 @@ from pricing.services.errors import NotFound
 PER_PAGE = 20
 
 
-class Compared(NamedTuple):
+class ComparedProduct(NamedTuple):
     """One product in one unit."""
 
     first: Pricer
@@ -33,7 +33,7 @@ class Compared(NamedTuple):
 def compare(front: Storefront) -> HttpResponse:
     """`sku` narrows it to one product. The second shopper's parameters start with `b-`."""
     front.rival = rival = _rival(front)
-    selection, sku = Selection(front), front.text("sku")
+    selection, sku = ProductSelection(front), front.text("sku")
     found = None if sku else selection.page(PER_PAGE)
     skus = [listed for _, listed in found.page.rows] if found else [sku]
     first, second = front.books(skus)
@@ -52,7 +52,7 @@ def compare(front: Storefront) -> HttpResponse:
     return front.render("compare", "Side by side", context)
 
 
-def _rival(front: Storefront) -> Choice:
+def _rival(front: Storefront) -> ShopperFields:
     """Like the first shopper in all that the address leaves out, so that `b-at` alone compares dates."""
     given = front.request.GET.dict()
     inherited = dict(front.choice.values)
@@ -60,14 +60,16 @@ def _rival(front: Storefront) -> Choice:
         inherited |= {"customer": "", "audience": "", "contract": ""}
     if given.get(f"{RIVAL_PREFIX}store", inherited["store"]) != inherited["store"]:
         inherited["contract"] = ""
-    rival = Choice.read({RIVAL_PREFIX + key: value for key, value in inherited.items()} | given, RIVAL_PREFIX)
+    rival = ShopperFields.read(
+        {RIVAL_PREFIX + key: value for key, value in inherited.items()} | given, RIVAL_PREFIX
+    )
     rival.values["store"] = rival.values["store"] or inherited["store"]
     return rival
 
 
-def _compared(first: PriceBook, second: PriceBook, skus: Sequence[str]) -> Iterator[Compared]:
+def _compared(first: PriceBook, second: PriceBook, skus: Sequence[str]) -> Iterator[ComparedProduct]:
     for item in filter(None, map(first.items.get, skus)):
         for sales_unit in item.sales_units:
             one, other = first.pricer(item.sku, sales_unit.code), second.pricer(item.sku, sales_unit.code)
             if one and other:
-                yield Compared(one, other, side_by_side(one, other))
+                yield ComparedProduct(one, other, side_by_side(one, other))

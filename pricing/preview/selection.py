@@ -1,5 +1,7 @@
 """Which products a page is about: a category, a search, and those of a previewed list or draft."""
 
+from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -7,9 +9,13 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from catalog.models import Product
+from pricing.engine.products import Item
+from pricing.engine.quote.pricer import LineError, Tier
+from pricing.engine.quote.tier_table import lowest_price, saving, shown_table
 from pricing.preview.storefront import Storefront
 from pricing.services.data.database import among
 from pricing.services.data.paging import FEW_ROWS, Page, Window, matching_products
+from pricing.services.data.price_books import PriceBook
 from pricing.services.errors import NotFound
 
 LONGEST_SEARCH = 200
@@ -17,14 +23,14 @@ MOST_COUNTED = 5000
 """Up to this many matches are read and counted. With more, walking the catalog soon fills a page."""
 
 
-class Found(NamedTuple):
+class ProductPage(NamedTuple):
     page: Page[tuple[int, str]]
     """Ids and SKUs, by SKU."""
     total: int | None
     """None where there are too many to count."""
 
 
-class Selection:
+class ProductSelection:
     def __init__(self, front: Storefront) -> None:
         self.front = front
         self.search = front.text("q")[:LONGEST_SEARCH]
@@ -62,7 +68,7 @@ class Selection:
         products = matching_products(q=self.search, category=self.category)
         return products.filter(self._in_focus()) if self.is_focused else products
 
-    def page(self, size: int, *, as_parents: bool = False) -> Found:
+    def page(self, size: int, *, as_parents: bool = False) -> ProductPage:
         """The page that is asked for. `as_parents` puts a variant's parent in its place."""
         products, listed = self.products, Coalesce("parent", "pk") if as_parents else F("pk")
         ids = list(products.order_by().values_list(listed, flat=True)[: MOST_COUNTED + 1])
@@ -74,7 +80,7 @@ class Selection:
             own, variants = (Exists(products.filter(**{field: OuterRef("pk")})) for field in ("pk", "parent"))
             products = heads if self.is_everything else heads.filter(own | variants)
         window = Window.parse(self.front.text("page"), size)
-        return Found(window.of(products.order_by("sku").values_list("pk", "sku")), total)
+        return ProductPage(window.of(products.order_by("sku").values_list("pk", "sku")), total)
 
     def _in_focus(self) -> Q:
         """A variant is in focus with its parent, whose prices it may take."""
@@ -90,3 +96,62 @@ class Selection:
             return Q(pk__in=rows.values("product")) | Q(parent__in=rows.values("product"))
         own, parents = (Exists(rows.filter(product=OuterRef(field))) for field in ("pk", "parent"))
         return Q(own | parents)
+
+
+class PriceSummary(NamedTuple):
+    item: Item
+    unit: str
+    tiers: list[Tier]
+    lowest: Decimal | None
+    saving: Decimal | None
+    converted: bool
+
+    @property
+    def error(self) -> LineError | None:
+        return self.tiers[0].error
+
+    @property
+    def has_gap(self) -> bool:
+        return self.lowest is not None and any(tier.is_gap for tier in self.tiers)
+
+    @property
+    def label(self) -> str:
+        """What sets a variant apart: “XL” for VEST-XL."""
+        rest = self.item.sku.removeprefix(self.item.parent or "")
+        return rest[1:] if rest != self.item.sku and rest[:1] in "-_./ " and rest[1:] else self.item.sku
+
+
+class ProductCard(NamedTuple):
+    """A product with its variants under it."""
+
+    product: PriceSummary
+    variants: list[PriceSummary]
+    variant_count: int
+
+    @property
+    def cheapest(self) -> PriceSummary:
+        """Among those in one unit, since a price by the box is no rival to one by the piece."""
+        priced = [each for each in (self.product, *self.variants) if each.lowest is not None]
+        rivals = [each for each in priced if each.unit == priced[0].unit]
+        return min(rivals, key=lambda each: each.lowest or 0, default=self.product)
+
+    @property
+    def has_gap(self) -> bool:
+        return any(each.has_gap for each in (self.product, *self.variants))
+
+
+def _price_summary(book: PriceBook, sku: str) -> PriceSummary:
+    """In the product's first unit that has a price, or else in its default unit."""
+    pricers = list(
+        filter(None, (book.pricer(sku, sales_unit.code) for sales_unit in book.items[sku].sales_units))
+    )
+    pricer = next((each for each in pricers if each.has_prices), pricers[0])
+    tiers = shown_table(pricer).rows
+    lowest = lowest_price(tiers)
+    converted = bool(pricer.rate) and lowest is not None
+    return PriceSummary(pricer.item, pricer.sales_unit.code, tiers, lowest, saving(tiers, lowest), converted)
+
+
+def price_summaries(book: PriceBook, skus: Sequence[str]) -> list[PriceSummary]:
+    """A product that was deleted since its SKU was read is left out."""
+    return [_price_summary(book, sku) for sku in skus if sku in book.items]

@@ -7,7 +7,7 @@ from django.http import StreamingHttpResponse
 from django.utils import timezone
 
 from catalog.models import Product
-from pricing.admin.uploads.downloads import attachment
+from pricing.admin.pages import attachment
 from pricing.engine.quote.pricer import LineError, Pricer, Tier
 from pricing.exports.writing import Grid, Value, file_chunks
 from pricing.preview.storefront import Storefront, shop_view

@@ -14,10 +14,10 @@ from django.views.decorators.http import require_safe
 from pricing import models
 from pricing.admin.pages import View, link, parameter, signed_in, staff_view
 from pricing.engine.shop import Shopper
-from pricing.preview.basket import Basket
-from pricing.preview.choice import SHOPPER_KEYS, Choice
+from pricing.preview.cart import SessionCart
+from pricing.preview.categories import CategoryTree
 from pricing.preview.pickers import may_search_shoppers
-from pricing.preview.tree import Tree
+from pricing.preview.shopper_bar import SHOPPER_KEYS, ShopperFields
 from pricing.services.data.codes import find_list
 from pricing.services.data.database import among
 from pricing.services.data.offers import skus_by_id
@@ -40,9 +40,9 @@ class Storefront:
         self.sees_costs = self.user.has_perm("pricing.view_offer")
         self.now = timezone.now()
         self.shoppers = Shoppers()
-        self.choice = Choice.read(request.GET)
+        self.choice = ShopperFields.read(request.GET)
         self.choice.start_somewhere(self.shoppers)
-        self.rival: Choice | None = None
+        self.rival: ShopperFields | None = None
         """The second shopper of a comparison."""
         self.source = {key: self.text(key) for key in SOURCE_KEYS}
         self.waiting = 0
@@ -73,8 +73,8 @@ class Storefront:
         return self.choice.find(self.shoppers, self.now)
 
     @cached_property
-    def tree(self) -> Tree:
-        return Tree()
+    def tree(self) -> CategoryTree:
+        return CategoryTree()
 
     def books(self, skus: Iterable[str], *, explained: bool = False) -> list[PriceBook]:
         """The shopper's book and, in a comparison, the rival's."""
@@ -146,7 +146,7 @@ class Storefront:
             "markets": self.shoppers.markets,
             "currencies": sorted({*rates, *(store.currency for store in stores.values())}),
             "may_search_shoppers": may_search_shoppers(self.user),
-            "cart_size": len(Basket(self.request.session).lines),
+            "cart_size": len(SessionCart(self.request.session).lines),
         }
 
 

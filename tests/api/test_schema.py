@@ -12,7 +12,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
-from pricing.api.v1 import api
+from pricing.api.urls import api
 from pricing.models import ChangeSet, Offer
 from tests.api.calls import Caller, ok
 from tests.api.test_imports import upload

@@ -30,8 +30,8 @@ def test_an_account_orders_its_lists_by_dragging_and_by_keyboard(page):
     card = page.locator("[data-assignment]").first
     for name in names:
         pick(page, card, "Add a price list", name)
-    rows, order = card.locator("ol li"), card.locator(".sh-lists__name")
-    rows.nth(2).locator(".sh-grip").drag_to(rows.nth(0))
+    rows, order = card.locator("ol li"), card.locator(".ordered-lists__name")
+    rows.nth(2).locator(".list-grip").drag_to(rows.nth(0))
     expect(order).to_have_text(["<b>Third</b>", "First", "Second"])
     card.get_by_role("button", name="Move up Second").focus()
     page.keyboard.press("Enter")
@@ -47,7 +47,7 @@ def test_an_account_orders_its_lists_by_dragging_and_by_keyboard(page):
     assert serious_faults(page) == []
     page.get_by_role("button", name="Save and continue editing").click()
 
-    expect(page.locator("[data-chain]", has_text="In canada")).to_contain_text("the chain stops here")
+    expect(page.locator("[data-levels]", has_text="In canada")).to_contain_text("the chain stops here")
     expect(order).to_have_text(["Second", "<b>Third</b>"])
     expect(order.first).to_be_visible()
     assert [price(customer="buyer", store=store) for store in ("us", "canada")] == ["2.00", "1.00"]

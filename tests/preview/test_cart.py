@@ -1,7 +1,6 @@
 import pytest
 
 from catalog.models import Product
-from pricing.preview import basket
 from tests.preview.pages import query_of, read
 from tests.shop import load, offers
 
@@ -105,7 +104,7 @@ def test_lines_are_removed(add, change, quantity, button, left):
 
 
 def test_a_full_cart_says_so(add, monkeypatch):
-    monkeypatch.setattr(basket, "MAX_LINES", 1)
+    monkeypatch.setattr("pricing.preview.cart.MAX_LINES", 1)
     load(products=[{"sku": "Q"}])
     add("P", "1")
     assert "The cart holds at most 1 lines." in add("Q", "1").text

@@ -5,7 +5,7 @@ from django import forms
 
 from catalog.fields import ExactFormField
 from contracts.fields import MomentFormField
-from pricing.admin.rules.pickers import Picker
+from pricing.admin.pickers import Picker
 from pricing.engine.editing.tier_pattern import EXAMPLE, read_pattern
 from pricing.engine.rules.steps import Round
 from pricing.models import Rate

@@ -33,7 +33,7 @@ WARNINGS = {
 }
 
 
-class Warned(NamedTuple):
+class WarningCount(NamedTuple):
     kind: str
     words: str
     products: int
@@ -59,7 +59,9 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
         "creates": _creates(change_set),
         "unseen": unseen and change_set.status != ChangeSet.Status.DISCARDED,
         "screened": rows.warned is not None,
-        "warned": [Warned(own, words, warned[own]) for own, words in WARNINGS.items() if warned.get(own)],
+        "warned": [
+            WarningCount(own, words, warned[own]) for own, words in WARNINGS.items() if warned.get(own)
+        ],
         "kinds": [own for own in EDIT_KINDS if getattr(change_set, own)],
         "text": text,
         "kind": kind,

@@ -1,1 +1,1 @@
-"""Findings: the list of them, and the page that closes a gap."""
+"""Findings: the list of them, its export, and checking on request."""

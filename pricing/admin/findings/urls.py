@@ -1,9 +1,8 @@
 from django.urls import path
 
-from pricing.admin.findings import fix, page
+from pricing.admin.findings import views
 
 urlpatterns = [
-    path("pricing/findings/", page.findings, name="findings"),
-    path("pricing/findings/check/", page.check, name="check-findings"),
-    path("pricing/fix-gap/", fix.fix, name="fix-gap"),
+    path("pricing/findings/", views.findings, name="findings"),
+    path("pricing/findings/check/", views.check, name="check-findings"),
 ]

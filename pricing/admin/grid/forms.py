@@ -14,7 +14,7 @@ def _code(kind: str, placeholder: str = "") -> forms.CharField:
     return forms.CharField(required=False, widget=SuggestInput(kind, placeholder=placeholder))
 
 
-class ViewForm(forms.Form):
+class GridFilterForm(forms.Form):
     """Which offers the grid shows."""
 
     q = forms.CharField(

@@ -1,7 +1,6 @@
 from django.urls import path
 
-from pricing.admin.grid.checking import check_cells, save_cells
-from pricing.admin.grid.page import grid
+from pricing.admin.grid.views import check_cells, grid, save_cells
 
 urlpatterns = [
     path("pricing/grid/<int:list_id>/", grid, name="grid"),

@@ -1,5 +1,5 @@
 from django.urls import path
 
-from pricing.admin.lists.recalculation import recalculate_now
+from pricing.admin.lists.views import recalculate_now
 
 urlpatterns = [path("pricing/recalculate/", recalculate_now, name="recalculate")]

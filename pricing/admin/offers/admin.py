@@ -1,22 +1,12 @@
 from typing import Any
 
 from django.contrib import admin
-from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
-from django.shortcuts import get_object_or_404
+from django.http import HttpRequest
 from django.urls import URLPattern, path
 from unfold.admin import ModelAdmin
 
 from pricing import models
-from pricing.admin.offers.editing import add_offer, change_offer
-from pricing.admin.offers.listing import list_offers
-from pricing.admin.offers.removal import remove_offer
-from pricing.admin.pages import link, staff_view
-
-
-@staff_view("pricing.view_offer")
-def offer_history(request: HttpRequest, object_id: int) -> HttpResponseBase:
-    offer = get_object_or_404(models.Offer, pk=object_id)
-    return HttpResponseRedirect(link("pricing:product-history", offer.product_id))
+from pricing.admin.offers.views import add_offer, change_offer, list_offers, offer_history, remove_offer
 
 
 @admin.register(models.Offer)

@@ -1,8 +1,7 @@
 from django.urls import path
 
-from pricing.admin.offers.listing import act_on_selection
-from pricing.admin.offers.removal import remove_selected
 from pricing.admin.offers.suggestions import suggest
+from pricing.admin.offers.views import act_on_selection, remove_selected
 
 urlpatterns = [
     path("pricing/offers/selection/", act_on_selection, name="offer-selection"),

@@ -1,5 +1,1 @@
-"""The Prices tab of a product."""
-
-from pricing.admin.products.admin import PricedProductAdmin
-
-__all__ = ["PricedProductAdmin"]
+"""Adds the Prices tab to a product's page."""

@@ -7,7 +7,7 @@ from django import forms
 from catalog.fields import ExactFormField
 from contracts.fields import MomentFormField
 from pricing import models
-from pricing.admin.rules.pickers import Picker
+from pricing.admin.pickers import Picker
 from pricing.services.rules.review import UNSAVED, RuleReview, review_steps, saved_steps
 
 

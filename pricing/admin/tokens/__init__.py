@@ -1,5 +1,1 @@
 """API tokens: issuing and revoking them."""
-
-from pricing.admin.tokens.tokens import ApiTokenAdmin
-
-__all__ = ["ApiTokenAdmin"]

@@ -1,1 +1,1 @@
-"""Uploading prices, downloading them, and following a job."""
+"""Uploading a price file: sending it, correcting how it was read, and confirming it."""

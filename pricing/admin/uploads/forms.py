@@ -90,7 +90,7 @@ class OptionsForm(forms.Form):
         return ImportOptions(**{name: value for name, value in given if name in ImportOptions.model_fields})
 
 
-class UploadForm(OptionsForm):
+class PriceFileForm(OptionsForm):
     file = forms.FileField(
         label="Price file",
         required=False,

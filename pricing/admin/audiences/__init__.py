@@ -1,0 +1,1 @@
+"""Adds pricing to the pages of accounts, groups, customers and price types."""

@@ -1,0 +1,66 @@
+"""Those whom an offer's audience can name. The audience is text, so the database does not protect them."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count, QuerySet, Value
+from django.db.models.functions import Concat, Left, StrIndex
+from django.utils.html import format_html
+
+from catalog.admin.base import RecordAdmin
+from catalog.numbers import counted
+from contracts import admin as plain
+from contracts.models import Account, Customer, CustomerGroup, PriceType
+from pricing.admin.assignments.admin import AssignedListsAdmin
+from pricing.admin.pages import link
+from pricing.models import Offer
+
+_REASONS = 20
+
+admin.site.unregister([Account, Customer, CustomerGroup, PriceType])
+
+
+class AudienceAdmin(RecordAdmin):
+    audience_kind = ""
+
+    def shopper_of(self, record: Any) -> dict[str, str]:
+        return {"audience": f"{self.audience_kind}:{getattr(record, self.fixed_field)}"}
+
+    def offers_for(self, records: QuerySet[Any], offers: QuerySet[Offer]) -> QuerySet[Offer]:
+        audiences = records.values_list(Concat(Value(f"{self.audience_kind}:"), self.fixed_field))
+        return offers.filter(audience__in=audiences)
+
+    def reasons_to_keep(self, records: QuerySet[Any]) -> list[str]:
+        offers = self.offers_for(records, Offer.objects.filter(audience__gt=""))
+        counts = offers.values_list("audience").annotate(count=Count("pk")).order_by("audience")
+        return [
+            format_html(
+                '<span class="tb">“{}” is the audience of <a href="{}">{}</a>.</span>',
+                audience,
+                link("admin:pricing_offer_changelist", audience=audience, when="all"),
+                counted(count, "offer"),
+            )
+            for audience, count in counts[:_REASONS]
+        ]
+
+
+@admin.register(Account)
+class PricedAccountAdmin(AudienceAdmin, AssignedListsAdmin, plain.AccountAdmin):
+    audience_kind = "account"
+
+
+@admin.register(CustomerGroup)
+class PricedGroupAdmin(AudienceAdmin, AssignedListsAdmin, plain.CustomerGroupAdmin):
+    audience_kind = "group"
+
+
+@admin.register(Customer)
+class PricedCustomerAdmin(AudienceAdmin, plain.CustomerAdmin):
+    audience_kind = "customer"
+
+
+@admin.register(PriceType)
+class PricedPriceTypeAdmin(AudienceAdmin, plain.PriceTypeAdmin):
+    def offers_for(self, records: QuerySet[PriceType], offers: QuerySet[Offer]) -> QuerySet[Offer]:
+        kind = Left("audience", StrIndex("audience", Value(":")) - 1)
+        return offers.alias(kind=kind).filter(kind__in=records.values("code"))

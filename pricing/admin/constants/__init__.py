@@ -1,0 +1,1 @@
+"""Constants: the named numbers that rules' formulas share."""

@@ -1,0 +1,1 @@
+"""Adds dated price rules, and their timeline, to a contract's page and file."""

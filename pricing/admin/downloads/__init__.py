@@ -1,0 +1,1 @@
+"""The files that the admin gives out: exports, templates, and an upload's bad rows."""

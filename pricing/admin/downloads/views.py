@@ -1,0 +1,81 @@
+"""The files that the admin gives out: exports, templates, and an upload's bad rows."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from pricing import models
+from pricing.admin.pages import attachment, render_page, staff_view
+from pricing.admin.uploads.views import own_upload
+from pricing.exports.bad_rows import bad_rows
+from pricing.exports.offers import export_offers
+from pricing.exports.templates import template
+from pricing.exports.writing import CONTENT_TYPES, file_chunks
+from pricing.imports.columns.layouts import LAYOUTS
+from pricing.imports.options import ImportOptions
+from pricing.imports.problems import Problem
+from pricing.imports.uploads.jobs import stored_file
+from pricing.services.data.codes import find_list
+from pricing.services.data.filters import OfferFilter
+from pricing.services.errors import NotFound, Refusal
+
+
+@staff_view("pricing.view_offer")
+@require_safe
+def export(request: HttpRequest) -> HttpResponseBase:
+    """Takes OfferFilter's parameters, `format=csv|xlsx` and `layout=long|wide`."""
+    found = OfferFilter(request.GET, models.Offer.objects.all())
+    try:
+        kind, layout = _choice(request, "format", "csv", "xlsx"), _choice(request, "layout", "long", "wide")
+        if not found.is_valid():
+            raise Refusal(" ".join(f"{name}: {' '.join(errors)}" for name, errors in found.errors.items()))
+        if code := found.form.cleaned_data["list"]:
+            find_list(code)
+        grid = export_offers(found.qs, wide=layout == "wide")
+    except Refusal as refusal:
+        return _no_file(request, refusal)
+    return attachment(file_chunks(grid, kind), f"{code[:80]} prices {timezone.localdate()}", kind)
+
+
+@staff_view("pricing.change_offer")
+@require_safe
+def template_file(request: HttpRequest, layout: str, kind: str) -> HttpResponseBase:
+    if layout not in LAYOUTS or kind not in CONTENT_TYPES:
+        raise Http404
+    return attachment(file_chunks(template(layout), kind), f"template {LAYOUTS[layout]}", kind)
+
+
+@staff_view("pricing.change_offer")
+@require_safe
+def upload_errors(request: HttpRequest, pk: int) -> HttpResponseBase:
+    upload = own_upload(request, pk)
+    try:
+        kind = _choice(request, "format", "csv", "xlsx")
+        chunks = _bad_rows(upload, kind)
+        first = next(chunks)  # A file that is missing is refused before the response begins.
+    except Refusal as refusal:
+        return _no_file(request, refusal)
+    return attachment(chain([first], chunks), f"{upload.name.rsplit('.', 1)[0][:80]} errors", kind)
+
+
+def _bad_rows(upload: models.Upload, kind: str) -> Iterator[bytes]:
+    errors = map(Problem._make, upload.errors.values_list(*Problem._fields).iterator())
+    with stored_file(upload) as file:
+        grid = bad_rows(file=file, options=ImportOptions(**upload.options), errors=errors)
+        yield from file_chunks(grid, kind)
+
+
+def _choice(request: HttpRequest, name: str, *choices: str) -> str:
+    chosen = request.GET.get(name) or choices[0]
+    if chosen not in choices:
+        raise Refusal(f"The {name} must be {' or '.join(choices)}.")
+    return chosen
+
+
+def _no_file(request: HttpRequest, refusal: Refusal) -> HttpResponseBase:
+    status = 404 if isinstance(refusal, NotFound) else 400
+    context = {"reason": str(refusal)}
+    return render_page(request, "pricing/downloads/no_file.html", "No file was made", context, status=status)

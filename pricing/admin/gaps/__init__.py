@@ -1,0 +1,1 @@
+"""The page that closes a gap in one click."""

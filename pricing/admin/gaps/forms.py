@@ -1,0 +1,55 @@
+"""The address of a gap's page, and the fix that is chosen on it."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from catalog.fields import ExactFormField
+from contracts.fields import MomentFormField
+from pricing.engine.editing.gap_fixes import Side
+from pricing.services.editing.gap_fixes import GapReport
+from pricing.services.errors import Refusal
+
+ADD = "add"
+
+
+class GapForm(forms.Form):
+    """The page's address."""
+
+    sku = forms.CharField(label="SKU")
+    min = ExactFormField(label="Minimum quantity", required=False, min_value=0)
+    max = ExactFormField(label="Maximum quantity", required=False, min_value=0)
+    at = MomentFormField(label="Date", required=False)
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        for name in ("list", "store", "contract", "customer", "audience", "market", "currency", "unit"):
+            self.fields[name] = forms.CharField(required=False)
+
+    def gap(self) -> GapReport:
+        if not self.is_valid():
+            raise Refusal(" ".join(f"{field.label}: {error}" for field in self for error in field.errors))
+        asked = dict(self.cleaned_data)
+        if asked["max"] is not None and asked["max"] < (asked["min"] or 0):
+            raise Refusal("The maximum quantity is under the minimum.")
+        if customer := asked.pop("customer"):
+            asked["audience"] = f"customer:{customer}"
+        return GapReport(**asked)
+
+
+class FixForm(forms.Form):
+    key = forms.CharField()
+    way = forms.ChoiceField(choices=[(way, way) for way in (*map(str, Side), ADD)])
+    price = ExactFormField(
+        required=False, min_value=0, error_messages={"invalid": "Enter a price, such as 5.49."}
+    )
+
+    def fix(self) -> Side | Decimal:
+        if not self.is_valid():
+            raise Refusal(" ".join(str(error) for field in self for error in field.errors))
+        if self.cleaned_data["way"] != ADD:
+            return Side(self.cleaned_data["way"])
+        if self.cleaned_data["price"] is None:
+            raise Refusal("Enter the new tier's price.")
+        return Decimal(self.cleaned_data["price"])

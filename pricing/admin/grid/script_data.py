@@ -1,0 +1,118 @@
+"""The grid as JSON for its script. Every amount is worded here, so the script does no arithmetic."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from catalog.numbers import grouped, plain
+from contracts.audiences import show_audience
+from contracts.dates import show_period
+from contracts.periods import Period
+from pricing import models
+from pricing.admin.offers.saving import OpenedOffer
+from pricing.admin.pages import link
+from pricing.engine.health.findings import Finding, FindingKind
+from pricing.engine.money import show_money, write_amount
+from pricing.engine.offers import Offer
+from pricing.engine.scopes import Scope
+from pricing.services.editing.grid import Grid, GridLine, GridRow, When
+
+Json = dict[str, Any]
+
+
+def grid_data(price_list: models.PriceList, grid: Grid, scope: Scope, when: When, now: datetime) -> Json:
+    return {
+        "breaks": [plain(at) for at in grid.breaks],
+        "decimals": grid.quantity_decimals,
+        "when": when,
+        "products": [_product(price_list, row, scope, when, now) for row in grid.page.rows],
+        "checkUrl": link("pricing:grid-check", price_list.pk),
+        "saveUrl": link("pricing:grid-save", price_list.pk),
+    }
+
+
+def amounts(offer: Offer) -> Json:
+    """An offer's price and maximum, each as it is typed and as it is read."""
+    high = offer.max_quantity
+    return {
+        "price": write_amount(offer.price, offer.currency),
+        "priceShown": show_money(offer.price, offer.currency),
+        "max": "" if high is None else plain(high),
+        "maxShown": "" if high is None else grouped(high),
+    }
+
+
+def saved_offer(shown: OpenedOffer, line_period: Period) -> Json:
+    period = shown.offer.period
+    return amounts(shown.offer) | {
+        "id": shown.offer_id,
+        "token": shown.token,
+        "period": show_period(period) if any(period) and period != line_period else "",
+        "url": link("admin:pricing_offer_change", shown.offer_id),
+    }
+
+
+def findings_data(findings: Iterable[Finding], scope: Scope, when: When, now: datetime) -> list[Json]:
+    """`gap` holds the quantities of a gap that the cells on view leave."""
+    result = []
+    for finding in sorted(findings, key=lambda finding: finding.kind != FindingKind.GAP):
+        start, end = finding.period
+        period = Period(start if start and start > now else None, end)
+        is_own = (finding.market, finding.audience) == (scope.market, scope.audience)
+        details = [
+            "" if is_own else f"in the prices for {show_audience(finding.audience)}",
+            show_period(period) if any(period) else "",
+        ]
+        note = ", ".join(filter(None, details))
+        is_gap = finding.kind == FindingKind.GAP
+        on_view = is_gap and is_own and when == When.CURRENT and not period.start
+        result.append(
+            {
+                "text": f"{finding.message.removesuffix('.')} ({note})." if note else finding.message,
+                "isGap": is_gap,
+                "gap": [None if q is None else plain(q) for q in (finding.min, finding.max)]
+                if on_view
+                else None,
+            }
+        )
+    return result
+
+
+def _product(price_list: models.PriceList, row: GridRow, scope: Scope, when: When, now: datetime) -> Json:
+    item = row.item
+    sales_unit = item.sales_unit(scope.unit)
+    if sales_unit is None:
+        hint = f"Sold only in {', '.join(each.code for each in item.sales_units)}"
+    elif item.parent and not row.lines[0].cells:
+        hint = f"With no prices of its own, it has those of {item.parent}"
+    elif sales_unit.first > 1:
+        hint = f"Sold from {grouped(sales_unit.first)}"
+    else:
+        hint = ""
+    preview = link("preview:product", item.id, list=price_list.code, **scope._asdict())
+    return {
+        "id": item.id,
+        "sku": item.sku,
+        "name": "" if item.name == item.sku else item.name,
+        "hint": hint,
+        "sold": sales_unit is not None,
+        "url": preview,
+        "findings": findings_data(row.findings, scope, when, now),
+        "lines": [_line(price_list.pk, item.id or 0, line) for line in row.lines],
+    }
+
+
+def _line(list_id: int, product_id: int, line: GridLine) -> Json:
+    terms = line.template
+    details = (
+        any(terms.period) and show_period(terms.period),
+        terms.precedence and f"precedence {terms.precedence}",
+    )
+    return {
+        "token": OpenedOffer(list_id, product_id, None, terms).token,
+        "terms": ", ".join(str(detail) for detail in details if detail),
+        "offers": {
+            plain(at): saved_offer(OpenedOffer(list_id, product_id, pk, offer), terms.period)
+            for at, (pk, offer) in line.cells.items()
+        },
+    }

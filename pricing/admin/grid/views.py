@@ -1,0 +1,152 @@
+"""The grid's page. Its script draws the cells from the data that is put in here."""
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+from pydantic import ValidationError
+
+from contracts.periods import ALWAYS
+from pricing import models
+from pricing.admin.grid.cells import CellReader, PostedGrid, UnreadableCell
+from pricing.admin.grid.forms import GridFilterForm
+from pricing.admin.grid.script_data import Json, amounts, findings_data, grid_data, saved_offer
+from pricing.admin.lists.links import list_links
+from pricing.admin.offers.saving import OpenedOffer, announce
+from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view
+from pricing.engine.scopes import Scope
+from pricing.services.config.lists import is_reachable, why_dormant
+from pricing.services.data.paging import Window, matching_products
+from pricing.services.editing.grid import When, read_grid, usual_scope
+from pricing.services.editing.grid_edits import CellEdit, GridEdits, check_grid, save_grid
+from pricing.services.errors import Refusal, problems, show_path
+
+PAGE_SIZE = 50
+OTHER_SCOPES = 8
+
+
+@staff_view("pricing.view_offer")
+def grid(request: HttpRequest, list_id: int) -> HttpResponse:
+    price_list = get_object_or_404(models.PriceList, pk=list_id)
+    form = GridFilterForm(request.GET.dict() | _scope(request, price_list)._asdict())
+    here = link("pricing:grid", list_id)
+    context = {
+        "price_list": price_list,
+        "form": form,
+        "is_fullwidth": "1",
+        "links": [page for page in list_links(price_list, signed_in(request)) if page.url != here],
+    }
+    if not price_list.provider and form.is_valid():
+        context |= _grid_context(request, price_list, form)
+    return render_page(request, "pricing/grid/grid.html", f"Price grid of {price_list}", context)
+
+
+def _scope(request: HttpRequest, price_list: models.PriceList) -> Scope:
+    """What the address says, and otherwise what the list has, for the product if one is named."""
+    given = Scope(*(parameter(request, name) for name in Scope._fields))
+    if given.currency and given.unit:
+        return given
+    offers = price_list.offers.all()
+    if (sku := parameter(request, "q")) and (own := offers.filter(product__sku=sku)).exists():
+        offers = own
+    usual = usual_scope(offers)
+    if not any(given):
+        return usual
+    return given._replace(currency=given.currency or usual.currency, unit=given.unit or usual.unit)
+
+
+def _grid_context(
+    request: HttpRequest, price_list: models.PriceList, form: GridFilterForm
+) -> dict[str, object]:
+    view, now = form.cleaned_data, timezone.now()
+    found = read_grid(
+        price_list,
+        scope=form.scope,
+        when=view["when"],
+        products=matching_products(q=view["q"], category=view["category"]),
+        every_product=view["all"] or bool(view["q"]),
+        window=Window.parse(request.GET.get("page"), PAGE_SIZE),
+        now=now,
+    )
+
+    def address(scope: Scope, when: When) -> str:
+        search = {"q": view["q"], "category": view["category"], "all": "on" if view["all"] else None}
+        return link("pricing:grid", price_list.pk, **search, **scope._asdict(), when=when)
+
+    editable = request.user.has_perm("pricing.change_offer")
+    return {
+        "grid": found,
+        "editable": editable,
+        "data": grid_data(price_list, found, form.scope, view["when"], now) | {"editable": editable},
+        "when": view["when"],
+        "times": [(when, address(form.scope, when)) for when in When],
+        "other_scopes": [
+            (scope, address(scope, view["when"])) for scope in found.other_scopes[:OTHER_SCOPES]
+        ],
+        "dormant": why_dormant(price_list, now=now),
+        "reachable": is_reachable(price_list),
+        "pending": price_list.change_sets.filter(status=models.ChangeSet.Status.PENDING).count(),
+    }
+
+
+@staff_view("pricing.view_offer", "pricing.change_offer")
+@require_POST
+def check_cells(request: HttpRequest, list_id: int) -> JsonResponse:
+    return _answer(request, list_id, save=False)
+
+
+@staff_view("pricing.view_offer", "pricing.change_offer")
+@require_POST
+def save_cells(request: HttpRequest, list_id: int) -> JsonResponse:
+    return _answer(request, list_id, save=True)
+
+
+def _answer(request: HttpRequest, list_id: int, *, save: bool) -> JsonResponse:
+    price_list = get_object_or_404(models.PriceList, pk=list_id)
+    try:
+        return JsonResponse(_review(request, price_list, PostedGrid.model_validate_json(request.body), save))
+    except ValidationError as error:
+        place, cause = problems(error)[0]
+        return JsonResponse({"refusal": f"{show_path(place) or 'The request'}: {cause}."}, status=400)
+    except Refusal as refusal:
+        return JsonResponse({"refusal": str(refusal)})
+
+
+def _review(request: HttpRequest, price_list: models.PriceList, posted: PostedGrid, save: bool) -> Json:
+    shown = {key: OpenedOffer.from_token(cell.token) for key, cell in posted.cells.items()}
+    if any(each.list_id != price_list.pk for each in shown.values()):
+        raise Refusal("These cells belong to another list.")
+    verdicts, cells = _read(posted, shown)
+    sheet, now = GridEdits(cells, posted.when, posted.shown_ids), timezone.now()
+    if save and not any("error" in verdict for verdict in verdicts.values()):
+        review = save_grid(price_list, sheet, user=signed_in(request), reason=posted.reason.strip(), now=now)
+    else:
+        review = check_grid(price_list, sheet, now=now)
+    if review.change_sets is not None:
+        announce(request, review.change_sets)
+        return {"saved": True}
+    for key, fault in review.faults.items():
+        verdicts[key]["error"] = fault
+    for key, (offer_id, offer, editor) in review.conflicts.items():
+        theirs = offer and saved_offer(shown[key]._replace(offer_id=offer_id, offer=offer), ALWAYS)
+        verdicts[key]["conflict"] = {"theirs": theirs, "editor": editor or "Someone else"}
+    scopes = {each.product_id: Scope.of(each.offer) for each in shown.values()}
+    findings = {pk: findings_data(own, scopes[pk], posted.when, now) for pk, own in review.findings.items()}
+    return {"cells": verdicts, "findings": findings}
+
+
+def _read(posted: PostedGrid, shown: dict[str, OpenedOffer]) -> tuple[dict[str, Json], dict[str, CellEdit]]:
+    """How each cell was read, and the edits of those that change something."""
+    reader = CellReader(posted)
+    verdicts: dict[str, Json] = {}
+    cells = {}
+    for key, cell in posted.cells.items():
+        try:
+            edit = reader.edit(cell, shown[key])
+        except UnreadableCell as error:
+            verdicts[key] = {"error": str(error), "field": error.field, "readings": error.readings}
+            continue
+        verdicts[key] = {"read": edit.after and amounts(edit.after), "same": edit.before == edit.after}
+        if edit.before != edit.after:
+            cells[key] = CellEdit(shown[key].product_id, edit)
+    return verdicts, cells

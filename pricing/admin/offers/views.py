@@ -1,0 +1,244 @@
+"""The list of offers. Its query string is `OfferFilter`'s, so exports and bulk changes take it as it is."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest, PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
+from django.shortcuts import get_object_or_404
+
+from catalog.models import Product
+from pricing import models
+from pricing.admin.offers.forms import OfferForm, ReasonForm, differences, form_values, merged
+from pricing.admin.offers.saving import OpenedOffer, announce
+from pricing.admin.offers.suggestions import SuggestInput
+from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
+from pricing.engine.editing.edits import Edit
+from pricing.services.data.codes import list_or_none, noun, with_codes
+from pricing.services.data.filters import OfferFilter
+from pricing.services.data.paging import Window, offer_page
+from pricing.services.editing.grid import usual_scope
+from pricing.services.editing.hand_edits import last_editors, save_edits
+from pricing.services.errors import Conflict, Refusal
+
+PAGE_SIZE = 100
+_ANY = {"list": "All lists", "category": "All", "unit": "Any", "market": "Any", "audience": "Any"}
+
+
+@staff_view("pricing.view_offer")
+def list_offers(request: HttpRequest) -> HttpResponse:
+    form = OfferFilter(request.GET).form
+    for name, placeholder in _ANY.items():
+        form.fields[name].widget = SuggestInput(name, placeholder=placeholder)
+        form.fields[name].label = "Price list" if name == "list" else name.capitalize()
+    form.fields["q"].widget.attrs["placeholder"] = "SKU or name"
+    form.fields["currency"].widget.attrs["placeholder"] = "Any"
+    form.fields["when"].label = "When"
+    form.fields["when"].widget.choices = [
+        ("", "Any time"),
+        *OfferFilter.base_filters["when"].extra["choices"][:-1],
+    ]
+    context = {"form": form, "all_offers": link("admin:pricing_offer_changelist")}
+    title = "Offers"
+    if form.is_valid():
+        filters = {name: value for name, value in form.cleaned_data.items() if value}
+        price_list = list_or_none(filters.get("list", ""))
+        title = f"Offers in {price_list}" if price_list else title
+        scope = {name: filters.get(name) for name in ("currency", "unit", "market", "audience")}
+        page = offer_page(filters, Window.parse(request.GET.get("page"), PAGE_SIZE))
+        context |= {
+            "page": page,
+            "unknown": [] if page.rows else _unknown_codes(filters),
+            "filters": filters,
+            "price_list": price_list,
+            "add": link("admin:pricing_offer_add", list=filters.get("list"), sku=filters.get("sku"), **scope),
+            "csv": link("pricing:export", **filters, format="csv"),
+            "xlsx": link("pricing:export", **filters, format="xlsx"),
+            "wide": link("pricing:export", **filters, format="xlsx", layout="wide"),
+            "bulk": price_list and link("pricing:bulk", **filters),
+            "grid": price_list
+            and link("pricing:grid", price_list.pk, q=filters.get("sku") or filters.get("q"), **scope),
+        }
+    return render_page(request, "pricing/offers/list.html", title, context)
+
+
+def _unknown_codes(filters: dict[str, str]) -> list[str]:
+    return [
+        f"No {noun(kind)} has the code “{filters[kind]}”."
+        for kind in ("list", "category", "market")
+        if kind in filters and not with_codes(kind, [filters[kind]]).exists()
+    ]
+
+
+@staff_view("pricing.view_offer")
+def act_on_selection(request: HttpRequest) -> HttpResponse:
+    """Pass the ticked offers on to the page that does what was asked."""
+    back = way_back(request) or link("admin:pricing_offer_changelist")
+    ids = ",".join(pk for pk in request.GET.getlist("id") if pk.isdecimal())
+    selected = OfferFilter({"ids": ids}).qs if ids else models.Offer.objects.none()
+    codes = list(selected.values_list("price_list__code", flat=True).distinct())
+    only_list = codes[0] if len(codes) == 1 else None
+    action = parameter(request, "action")
+    if not codes:
+        messages.warning(request, "Tick some offers first.")
+    elif action == "remove":
+        return HttpResponseRedirect(link("pricing:remove-offers", ids=ids, next=back))
+    elif action in ("csv", "xlsx"):
+        return HttpResponseRedirect(link("pricing:export", list=only_list, ids=ids, format=action))
+    elif only_list:
+        return HttpResponseRedirect(link("pricing:bulk", list=only_list, ids=ids))
+    else:
+        messages.warning(request, "A bulk change is made in one list. Tick offers of just one.")
+    return HttpResponseRedirect(back)
+
+
+PREFILLED = ("list", "sku", "min_quantity", "max_quantity", "currency", "unit", "market")
+MOST_FINDINGS = 3
+
+
+@staff_view("pricing.change_offer")
+def add_offer(request: HttpRequest) -> HttpResponse:
+    initial = {name: parameter(request, name) for name in PREFILLED}
+    initial["audience_kind"], _, initial["audience"] = parameter(request, "audience").partition(":")
+    if not initial["currency"]:
+        initial["currency"] = usual_scope(
+            models.Offer.objects.filter(price_list__code=initial["list"])
+        ).currency
+    form = OfferForm(request.POST if request.method == "POST" else None, initial=initial)
+    if form.is_valid():
+        try:
+            return _save(request, form, None)
+        except Refusal as refusal:
+            form.add_error(None, str(refusal))
+    return _page(request, "Add an offer", form)
+
+
+@staff_view("pricing.view_offer")
+def change_offer(request: HttpRequest, object_id: int) -> HttpResponse:
+    may_change = request.user.has_perm("pricing.change_offer")
+    if request.method == "POST":
+        if not may_change:
+            raise PermissionDenied
+        return _submit_change(request, object_id)
+    offer = models.Offer.objects.filter(pk=object_id).select_related("price_list", "product").first()
+    if offer is None:
+        messages.warning(request, "That offer has been removed or replaced.")
+        return HttpResponseRedirect(way_back(request) or link("admin:pricing_offer_changelist"))
+    shown = OpenedOffer.of(offer)
+    place = {"list": offer.price_list.code, "sku": offer.product.sku}
+    form = OfferForm(initial=form_values(shown.offer) | place, fixed=True)
+    for field in form.fields.values():
+        field.disabled |= not may_change
+    return _page(request, f"Offer of {offer.product} in {offer.price_list}", form, shown=shown)
+
+
+def _submit_change(request: HttpRequest, offer_id: int) -> HttpResponse:
+    """Goes by what the form showed, since the offer itself may have gone by now."""
+    try:
+        shown = OpenedOffer.from_token(request.POST.get("shown", ""))
+    except Refusal as refusal:
+        raise BadRequest(str(refusal)) from None
+    if shown.offer_id not in (offer_id, None):
+        raise Http404
+    price_list = get_object_or_404(models.PriceList, pk=shown.list_id)
+    product = get_object_or_404(Product, pk=shown.product_id)
+    title = f"Offer of {product} in {price_list}"
+    form = OfferForm(request.POST, initial={"list": price_list.code, "sku": product.sku}, fixed=True)
+    if form.is_valid():
+        try:
+            return _save(request, form, shown if shown.offer_id else None)
+        except Conflict:
+            return _conflict_page(request, title, form, shown)
+        except Refusal as refusal:
+            form.add_error(None, str(refusal))
+    return _page(request, title, form, shown=shown)
+
+
+def _conflict_page(request: HttpRequest, title: str, form: OfferForm, shown: OpenedOffer) -> HttpResponse:
+    """The form again, now resting on the offer as the other person left it."""
+    editor = last_editors(shown.list_id, [shown.product_id]).get(shown.product_id, "Someone else")
+    current = models.Offer.objects.filter(pk=shown.offer_id or 0).first()
+    if current is None:
+        return _page(request, title, form, shown=shown._replace(offer_id=None), editor=editor)
+    versions = shown.offer, current.as_value(), form.offer
+    again = OfferForm(merged(request.POST, *versions), initial=form.initial, fixed=True)
+    changed = differences(*versions)
+    return _page(request, title, again, shown=OpenedOffer.of(current), editor=editor, differences=changed)
+
+
+def _save(request: HttpRequest, form: OfferForm, shown: OpenedOffer | None) -> HttpResponse:
+    price_list, item, offer = form.price_list, form.item, form.offer
+    edit = Edit(shown.offer, offer, shown.offer_id) if shown else Edit(None, offer)
+    change_sets = save_edits(
+        {price_list.pk: {item.id or 0: [edit]}},
+        source=models.ChangeSet.Source.FORM,
+        user=signed_in(request),
+        reason=form.cleaned_data["reason"],
+    )
+    announce(request, change_sets)
+    if request.user.has_perm("pricing.view_offer") and any(not each.is_open for each in change_sets):
+        findings = price_list.findings.filter(product=item.id, currency=offer.currency, unit=offer.unit)
+        for finding in findings.order_by("pk")[:MOST_FINDINGS]:
+            messages.warning(request, f"{item.sku}: {finding.message}")
+    place = {"list": price_list.code, "sku": item.sku}
+    if "another" in request.POST:
+        scope = {name: getattr(offer, name) for name in ("currency", "unit", "market", "audience")}
+        return HttpResponseRedirect(link("admin:pricing_offer_add", **place, **scope, next=way_back(request)))
+    return HttpResponseRedirect(way_back(request) or link("admin:pricing_offer_changelist", **place))
+
+
+def _page(request: HttpRequest, title: str, form: OfferForm, **context: Any) -> HttpResponse:
+    code, sku = form["list"].value() or "", form["sku"].value() or ""
+    back = way_back(request) or link("admin:pricing_offer_changelist", list=code, sku=sku)
+    price_list = list_or_none(code)
+    context |= {"form": form, "back": back, "needs_approval": price_list and price_list.requires_approval}
+    return render_page(request, "pricing/offers/form.html", title, context)
+
+
+@staff_view("pricing.view_offer", "pricing.change_offer")
+def remove_offer(request: HttpRequest, object_id: int) -> HttpResponse:
+    return _confirm(request, str(object_id))
+
+
+@staff_view("pricing.view_offer", "pricing.change_offer")
+def remove_selected(request: HttpRequest) -> HttpResponse:
+    return _confirm(request, parameter(request, "ids"))
+
+
+def _confirm(request: HttpRequest, ids: str) -> HttpResponse:
+    back = way_back(request) or link("admin:pricing_offer_changelist")
+    form = ReasonForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            announce(request, _remove(request, form.cleaned_data["reason"]))
+            return HttpResponseRedirect(back)
+        except Refusal as refusal:
+            form.add_error(None, f"{refusal} These are the offers as they are now.")
+    offers = offer_page({"ids": ids}, Window(1, PAGE_SIZE)).rows if ids else []
+    if not offers:
+        messages.warning(request, "Those offers have already been removed or replaced.")
+        return HttpResponseRedirect(back)
+    context = {
+        "form": form,
+        "offers": offers,
+        "tokens": [OpenedOffer.of(offer).token for offer in offers],
+        "needs_approval": any(offer.price_list.requires_approval for offer in offers),
+        "back": back,
+    }
+    return render_page(request, "pricing/offers/remove.html", "Remove offers", context)
+
+
+def _remove(request: HttpRequest, reason: str) -> list[models.ChangeSet]:
+    edits: dict[int, dict[int, list[Edit]]] = defaultdict(lambda: defaultdict(list))
+    for shown in {
+        each.offer_id: each for each in map(OpenedOffer.from_token, request.POST.getlist("shown"))
+    }.values():
+        edits[shown.list_id][shown.product_id].append(Edit(shown.offer, None, shown.offer_id))
+    return save_edits(edits, source=models.ChangeSet.Source.FORM, user=signed_in(request), reason=reason)
+
+
+@staff_view("pricing.view_offer")
+def offer_history(request: HttpRequest, object_id: int) -> HttpResponseBase:
+    offer = get_object_or_404(models.Offer, pk=object_id)
+    return HttpResponseRedirect(link("pricing:product-history", offer.product_id))

@@ -1,5 +1,0 @@
-from django.urls import path
-
-from pricing.admin.shoppers.system import system_lists
-
-urlpatterns = [path("pricing/system-lists/", system_lists, name="system-lists")]

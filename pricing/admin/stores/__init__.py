@@ -1,0 +1,1 @@
+"""Adds assigned lists and the tree of contracts to a store's page."""

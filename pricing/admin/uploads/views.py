@@ -1,0 +1,177 @@
+"""The page on which an upload begins."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models.functions import Length
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_POST, require_safe
+
+from pricing import models
+from pricing.admin.changes.preview import preview_context
+from pricing.admin.jobs.views import job_panel
+from pricing.admin.pages import parameter, render_page, signed_in, staff_view
+from pricing.admin.uploads.corrections import CorrectionsForm
+from pricing.admin.uploads.forms import PriceFileForm
+from pricing.imports.columns.layouts import LAYOUTS
+from pricing.imports.tables import limits
+from pricing.imports.uploads.actions import (
+    cancel_upload,
+    confirm_upload,
+    find_upload,
+    reread_upload,
+    size_fault,
+    start_upload,
+)
+from pricing.imports.uploads.state import CONFIRMED, UploadStatus, upload_state
+from pricing.services.data.codes import search
+from pricing.services.errors import NotFound, Refusal
+
+RECENT = 8
+SUGGESTED = 20
+_FORM_BYTES = 64 * 1024
+"""What a request holds besides its file."""
+
+
+@csrf_exempt
+def upload_page(request: HttpRequest) -> HttpResponseBase:
+    """The CSRF check reads the whole request, so it comes second: `_take` has it, as all staff views do."""
+    length = request.META.get("CONTENT_LENGTH") or ""
+    too_large = length.isdecimal() and size_fault(int(length[:30]) - _FORM_BYTES)
+    return _refuse(request) if too_large else _take(request)
+
+
+@staff_view("pricing.change_offer")
+def _take(request: HttpRequest) -> HttpResponse:
+    if request.method != "POST":
+        return _start_page(request, _blank_form(request))
+    user = signed_in(request)
+    form = PriceFileForm(
+        request.POST, request.FILES, may_create_products=user.has_perm("catalog.add_product")
+    )
+    if form.is_valid():
+        try:
+            upload = start_upload(file=form.content(), options=form.options(), user=user, recall=True)
+        except Refusal as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            return redirect("pricing:upload-detail", upload.pk)
+    return _start_page(request, form)
+
+
+@staff_view("pricing.change_offer")
+@csrf_exempt
+def _refuse(request: HttpRequest) -> HttpResponse:
+    return _start_page(request, _blank_form(request), refused=True)
+
+
+@staff_view("pricing.change_offer")
+@require_safe
+def suggest_lists(request: HttpRequest) -> HttpResponse:
+    text = parameter(request, "q")[:200]
+    lists = models.PriceList.objects.filter(provider="").order_by(Length("code") if text else "name", "code")
+    found = search(lists, text, most=SUGGESTED)
+    return JsonResponse({"lists": [{"code": each.code, "name": each.name} for each in found]})
+
+
+def _blank_form(request: HttpRequest) -> PriceFileForm:
+    may_create = request.user.has_perm("catalog.add_product")
+    return PriceFileForm(initial={"list_code": request.GET.get("list", "")}, may_create_products=may_create)
+
+
+def _start_page(request: HttpRequest, form: PriceFileForm, *, refused: bool = False) -> HttpResponse:
+    own = models.Upload.objects.filter(user=signed_in(request))
+    context = {
+        "form": form,
+        "refused": refused,
+        "max_bytes": limits.MAX_BYTES,
+        "too_large": size_fault(limits.MAX_BYTES + 1),
+        "layouts": LAYOUTS,
+        "recent": own.select_related("change_set").defer("reading")[:RECENT],
+    }
+    status = 413 if refused else 200
+    return render_page(request, "pricing/uploads/start.html", "Upload prices", context, status=status)
+
+
+ERRORS_PER_PAGE = 50
+
+
+@staff_view("pricing.change_offer")
+def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    upload, user = own_upload(request, pk), signed_in(request)
+    may_create = user.has_perm("catalog.add_product")
+    if request.method != "POST":
+        return _detail_page(request, upload, None)
+    form = CorrectionsForm(request.POST, upload=upload, may_create_products=may_create)
+    if form.is_valid():
+        try:
+            reread_upload(upload, options=form.options(), user=user)
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+        else:
+            return redirect("pricing:upload-detail", pk)
+    return _detail_page(request, upload, form)
+
+
+@staff_view("pricing.change_offer")
+@require_POST
+def upload_confirm(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk)
+    try:
+        if request.POST.get("change_set") != str(upload.change_set_id or ""):
+            raise Refusal("The file has been read again since you saw its preview. Check this one.")
+        confirm_upload(upload, user=signed_in(request))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+    return redirect("pricing:upload-detail", pk)
+
+
+@staff_view("pricing.change_offer")
+@require_POST
+def upload_cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        cancel_upload(own_upload(request, pk), user=signed_in(request))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+    return redirect("pricing:upload-detail", pk)
+
+
+def own_upload(request: HttpRequest, pk: int) -> models.Upload:
+    try:
+        return find_upload(pk, user=signed_in(request))
+    except NotFound as error:
+        raise Http404(error) from None
+
+
+def _detail_page(request: HttpRequest, upload: models.Upload, form: CorrectionsForm | None) -> HttpResponse:
+    state = upload_state(upload, now=timezone.now())
+    context: dict[str, Any] = {"upload": upload, "state": state, "confirmed": state.status in CONFIRMED}
+    if state.job:
+        context |= job_panel(request, state.job)
+    elif state.status not in CONFIRMED:
+        may_create = request.user.has_perm("catalog.add_product")
+        context["form"] = form or CorrectionsForm(upload=upload, may_create_products=may_create)
+    if state.status in (*CONFIRMED, UploadStatus.READY, UploadStatus.ERRORS):
+        context |= _problems(request, upload)
+        if upload.change_set and request.user.has_perms(["pricing.view_offer", "pricing.view_changeset"]):
+            context |= preview_context(request, upload.change_set)
+            if state.status == UploadStatus.READY:
+                context["preview"]["decisions"] = ()  # This page has its own, beside the corrections.
+    return render_page(request, "pricing/uploads/detail.html", f"Upload of {upload.name}", context)
+
+
+def _problems(request: HttpRequest, upload: models.Upload) -> dict[str, Any]:
+    paginator = Paginator(upload.errors, ERRORS_PER_PAGE)
+    paginator.count = upload.error_count
+    page = paginator.get_page(request.GET.get("errors"))
+    errors = list(page)
+    return {
+        "errors_page": page,
+        "errors": errors,
+        "remedies": {error.option for error in errors},
+        "warnings": list(upload.warnings),
+    }

@@ -1,0 +1,143 @@
+"""A tier table's rows, with what they save, where they come from and where a gap is mended."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from catalog.numbers import plain
+from pricing.admin.pages import link
+from pricing.engine.assignments import Level
+from pricing.engine.prices import SourceOffer
+from pricing.engine.quote.explanation import ContractExplanation, Explanation, ListExplanation
+from pricing.engine.quote.pricer import LineError, Pricer, Tier
+from pricing.engine.quote.tier_table import saving
+from pricing.preview.storefront import Storefront
+from pricing.services.data.price_books import PriceBook
+
+
+class TierSource(NamedTuple):
+    name: str
+    level: Level | None
+    """None for a list that a rule names, or that is previewed alone."""
+    url: str
+
+
+class FixLink(NamedTuple):
+    label: str
+    url: str
+
+
+class TierTableRow(NamedTuple):
+    tier: Tier
+    saving: Decimal | None
+    current: bool
+    sources: list[TierSource]
+    contracts: list[str]
+    fix: FixLink | None
+
+
+def tier_rows(
+    front: Storefront, pricer: Pricer, tiers: Sequence[Tier], quantity: Decimal | None
+) -> list[TierTableRow]:
+    contracts = pricer.context.shop.contracts
+    rows = []
+    for tier in tiers:
+        origins = tier.sources if front.sees_costs else []
+        codes = dict.fromkeys(part.value.contract for part in tier.parts)
+        rows.append(
+            TierTableRow(
+                tier,
+                saving=saving(tiers, tier.price),
+                current=quantity is not None and tier.covers(quantity),
+                sources=list(dict.fromkeys(_source(front, pricer, origin) for origin in origins)),
+                contracts=[str(contracts[code]) for code in codes if code],
+                fix=gap_fix(front, pricer, tier),
+            )
+        )
+    return rows
+
+
+def grid_link(pricer: Pricer, code: str) -> str:
+    """The product's row in a list's grid. Blank for a list that has a provider."""
+    price_list, lookup = pricer.context.shop.lists[code], pricer.lookup
+    if price_list.provider:
+        return ""
+    sku = lookup.competing_offers(code).sku
+    return link("pricing:grid", price_list.id, q=sku, currency=lookup.currency, unit=lookup.sales_unit.code)
+
+
+def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> FixLink | None:
+    """None for a user who may not mend it, and under a draft, whose gaps are not in the list yet."""
+    price = gap.parts[0].value
+    if price.error == LineError.NO_ACTIVE_RULE and front.user.has_perm("contracts.change_contract"):
+        return FixLink(
+            "Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract)
+        )
+    if price.error != LineError.NO_PRICE or not (
+        front.sees_costs and front.user.has_perm("pricing.change_offer")
+    ):
+        return None
+    if front.draft and front.draft.is_open and front.draft_counts:
+        return None
+    origin = _neighbour(pricer, gap)
+    code = origin.price_list if origin else front.source["list"]
+    if code and pricer.context.shop.lists[code].provider:
+        return None
+    if origin:
+        whose = {"market": origin.offer.market, "audience": origin.offer.audience}
+    else:  # The page asks which list, and offers those of this shopper.
+        whose = {} if code else front.choice.query
+    place = {
+        "list": code,
+        "sku": pricer.lookup.competing_offers(code).sku if code else pricer.item.sku,
+        "min": plain(gap.min),
+        "max": gap.max and plain(gap.max),
+        "currency": pricer.lookup.currency,
+        "unit": pricer.sales_unit.code,
+        "at": front.choice.values["at"],
+        "next": front.request.get_full_path(),
+    }
+    return FixLink("Fix the gap" if origin else "Add a price", link("pricing:fix-gap", **{**whose, **place}))
+
+
+def _neighbour(pricer: Pricer, gap: Tier) -> SourceOffer | None:
+    """An offer in a tier next to the gap. Of several lists, one that has nothing in the gap comes first."""
+    parts = [part for tier in pricer.table for part in tier.parts if part.value.sources]
+    below = [part for part in parts if part.min < gap.min]
+    above = [part for part in parts if part.min > gap.min]
+    origins = [origin for part in below[-1:] + above[:1] for origin in part.value.sources]
+    return min(origins, key=lambda each: bool(pricer.lookup.winner(each.price_list, gap.min)), default=None)
+
+
+def _source(front: Storefront, pricer: Pricer, origin: SourceOffer) -> TierSource:
+    code, level = origin.price_list, None if front.price_list else origin.level
+    return TierSource(str(pricer.context.shop.lists[code]), level, grid_link(pricer, code))
+
+
+class ExplainedContract(NamedTuple):
+    story: ContractExplanation
+    bases: list[str]
+    rule: str
+    inherited_from: str
+
+
+class LinkedExplanation(NamedTuple):
+    explanation: Explanation
+    contracts: list[ExplainedContract]
+    lists: list[tuple[ListExplanation, str]]
+    """Each with the address of its grid."""
+
+
+def why(book: PriceBook, pricer: Pricer, quantity: Decimal) -> LinkedExplanation:
+    explanation, shop = book.explain(pricer, quantity), book.context.shop
+    contracts = [
+        ExplainedContract(
+            story,
+            bases=[str(shop.contracts[code]) for code in story.chain if code != story.contract],
+            rule=str(shop.rules[story.rule]) if story.rule else "",
+            inherited_from=str(shop.contracts[story.inherited_from]) if story.inherited_from else "",
+        )
+        for story in explanation.contracts
+    ]
+    lists = [(story, grid_link(pricer, story.code)) for story in explanation.lists]
+    return LinkedExplanation(explanation, contracts, lists)
