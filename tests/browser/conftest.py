@@ -1,14 +1,16 @@
 import os
 
 import pytest
+from django.contrib.auth.models import User
+from django.test import Client
 from playwright.sync_api import expect
 
-from tests.browser.chromium import find_chromium, launch, sign_in
+from tests.browser.chromium import find_chromium, launch
 
 expect.set_options(timeout=20_000)  # Other tests share the machine.
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     if not find_chromium():
         reason = "Chromium is not installed: put `chromium` on PATH, or its path in CHROMIUM"
@@ -20,9 +22,18 @@ def browser():
             yield chromium
 
 
+def session_cookies(username, url):
+    client = Client()
+    client.force_login(User.objects.get(username=username))
+    return [{"name": name, "value": cookie.value, "url": url} for name, cookie in client.cookies.items()]
+
+
 @pytest.fixture
 def open_page(browser, live_server):
-    """Opens a page signed in as a user. The test fails on a console error or a request to another host."""
+    """Opens a blank page, signed in as a user or with None as nobody.
+
+    The test fails on a console error or a request to another host.
+    """
     contexts, faults = [], []
 
     def open_as(username="admin", **options):
@@ -32,7 +43,8 @@ def open_page(browser, live_server):
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.route(lambda url: not url.startswith(live_server.url), refuse)
-        sign_in(page, username)
+        if username:
+            page.context.add_cookies(session_cookies(username, live_server.url))
         return page
 
     def refuse(route):

@@ -65,6 +65,7 @@ def test_every_page_follows_the_admins_theme_fits_and_is_accessible(
     sample_shop, page, theme, system, viewport
 ):
     page.emulate_media(color_scheme=system)
+    page.goto("/admin/")
     page.evaluate("theme => localStorage.setItem('adminTheme', JSON.stringify(theme))", theme)
     if viewport:
         page.set_viewport_size(viewport)

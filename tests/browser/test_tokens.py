@@ -6,6 +6,7 @@ from tests.shop import one_list
 
 def test_a_token_is_made_tried_and_revoked(page):
     one_list("1:5")
+    page.goto("/admin/")
     page.get_by_role("link", name="API tokens").first.click()
     page.goto(f"{page.url}add/")
     page.locator("[name=name]").fill("Web shop")

@@ -23,6 +23,7 @@ def upload(page, content, code="l"):
 
 def test_a_csv_with_a_missing_range_shows_its_tiers_and_gap_on_the_preview(page):
     load(products=[{"sku": "TV", "name": "Television"}], stores=[{"code": "us"}])
+    page.goto("/admin/")
     page.get_by_role("link", name="Upload prices").first.click()
     content = b"SKU,Min Qty,Max Qty,Price\nTV,1,99,599\nTV,200,,499\n"
     page.get_by_label("Price file").set_input_files({"name": "tv.csv", "mimeType": "", "buffer": content})
