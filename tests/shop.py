@@ -1,4 +1,4 @@
-"""Short ways to set up a shop and to read its prices."""
+"""Short ways to set up a shop in the database and to read its prices."""
 
 from django.utils import timezone
 
@@ -6,6 +6,7 @@ from catalog.numbers import plain
 from pricing.models import Offer
 from pricing.services.quoting import quote
 from pricing.services.setup import load_setup
+from tests.tiers import read_tier, write_tier
 
 
 def load(**sections):
@@ -14,14 +15,10 @@ def load(**sections):
 
 def offers(*tiers, sku="P", **fields):
     """Offers for a setup file from tiers written as "1-99:599" or "200:499"."""
-    result = []
-    for tier in tiers:
-        quantities, price = tier.split(":")
-        low, _, high = quantities.partition("-")
-        result.append(
-            {"sku": sku, "min_quantity": low, "max_quantity": high or None, "price": price, **fields}
-        )
-    return result
+    return [
+        {"sku": sku, "min_quantity": low, "max_quantity": high, "price": price, **fields}
+        for low, high, price in map(read_tier, tiers)
+    ]
 
 
 def one_list(*tiers, product=None, **fields):
@@ -48,7 +45,7 @@ def price(quantity="1", sku="P", **request):
 
 def table(sku="P", **request):
     """The tier table that a shopper is shown, as ["1-99:599.00", "200:499.00"]."""
-    return [_tier(row["min"], row["max"], row["price"]) for row in line("1", sku, **request)["tiers"]]
+    return [write_tier(row["min"], row["max"], row["price"]) for row in line("1", sku, **request)["tiers"]]
 
 
 def entered(price_list="l", sku="P"):
@@ -57,9 +54,6 @@ def entered(price_list="l", sku="P"):
         "min_quantity", "price"
     )
     return [
-        _tier(plain(o.min_quantity), o.max_quantity and plain(o.max_quantity), plain(o.price)) for o in rows
+        write_tier(plain(o.min_quantity), o.max_quantity and plain(o.max_quantity), plain(o.price))
+        for o in rows
     ]
-
-
-def _tier(low, high, amount):
-    return f"{low}-{high}:{amount}" if high else f"{low}:{amount}"

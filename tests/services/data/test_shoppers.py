@@ -1,3 +1,5 @@
+"""All that is stored of shoppers, their lists and the rates reaches a quote."""
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -40,72 +42,23 @@ def chain(*lists, **sections):
     load(price_lists=entries, assignments=[{"lists": links}], **sections)
 
 
-@pytest.mark.parametrize(
-    ("higher", "lower", "rows"),
-    [
-        (["10:90"], ["10:85"], ["10:90.00"]),
-        (["10:90"], ["1:100"], ["1-9:100.00", "10:90.00"]),
-        (["0:50"], ["1:45", "10:40"], ["1-9:50.00", "10:40.00"]),
-        (["1:100", "10:90", "1:50"], ["10:95"], ["1:50.00"]),
-    ],
-    ids=["priority decides a shared tier", "tiers merge", "0 and 1 tie", "a promotion is not undone"],
-)
-def test_combining_by_priority(higher, lower, rows):
-    chain(offers(*higher), offers(*lower))
-    assert table() == rows
-
-
-def test_a_dearer_tier_takes_over_from_a_list_in_mode_nearest():
-    chain({"offers": offers("1:50"), "tier_mode": "nearest"}, offers("10:95"))
-    assert table() == ["1-9:50.00", "10:95.00"]
-
-
-def test_a_first_list_that_does_not_merge_stands_alone_for_its_own_products():
-    chain({"offers": offers("10:90"), "merge": False}, offers("1:100") + offers("1:3", sku="Q"))
-    assert (table(), table("Q")) == (["10:90.00"], ["1:3.00"])
-    notes = [story["note"] for story in line(10, explain=True)["explanation"]["lists"]]
-    assert notes == ["", "Left out: a higher list does not merge."]
-
-
-def test_it_stands_alone_even_if_its_offers_are_in_another_currency():
-    chain({"offers": offers("1:90", currency="EUR"), "merge": False}, offers("1:100"))
-    assert price() == "no_price"
-
-
-def test_a_lower_list_that_does_not_merge_is_left_out():
-    chain(offers("1:100"), {"offers": offers("10:50"), "merge": False}, offers("20:80"))
+def test_the_order_of_lists_their_merge_flags_and_the_way_of_combining():
+    chain(offers("1:100"), {"offers": offers("10:50"), "merge": False}, offers("1:90", "20:80"))
     assert table() == ["1-19:100.00", "20:80.00"]
+    load(settings={"combining": "lowest"})
+    assert table() == ["1-9:90.00", "10:50.00"]
 
 
-def test_combining_by_lowest_price_ignores_merge_flags():
-    chain(
-        {"offers": offers("1:8"), "merge": False},
-        offers("1:10", "10:9", "100:7"),
-        settings={"combining": "lowest"},
-    )
-    assert table() == ["1-99:8.00", "100:7.00"]
-
-
-@pytest.mark.parametrize(
-    ("stops_at", "rows"),
-    [
-        (None, ["1-9:85.00", "10-99:80.00", "100-999:70.00", "1000:60.00"]),
-        ("store", ["1-9:85.00", "10-99:80.00", "100:70.00"]),
-        ("group", ["1-9:85.00", "10:80.00"]),
-        ("account", ["1:85.00"]),
-    ],
-)
-def test_the_chain_falls_back_through_four_levels(stops_at, rows):
+def test_the_four_levels_and_a_fallback_that_is_off():
     chain(offers("1:100", "1000:60"))
     levels = {"store": ("us", "100:70"), "group": ("trade", "10:80"), "account": ("acme", "1:85")}
     load(
         price_lists=[{"code": level, "offers": offers(tier)} for level, (_, tier) in levels.items()],
-        assignments=[
-            {level: owner, "lists": [{"list": level}], "fallback": level != stops_at}
-            for level, (owner, _) in levels.items()
-        ],
+        assignments=[{level: owner, "lists": [{"list": level}]} for level, (owner, _) in levels.items()],
     )
-    assert table(customer="a") == rows
+    assert table(customer="a") == ["1-9:85.00", "10-99:80.00", "100-999:70.00", "1000:60.00"]
+    load(assignments=[{"group": "trade", "fallback": False}])
+    assert table(customer="a") == ["1-9:85.00", "10:80.00"]
 
 
 def test_an_assignment_for_one_store_replaces_the_one_for_all_and_may_be_empty():
@@ -149,23 +102,22 @@ def test_the_market_defaults_to_the_stores():
     assert [price(market=market) for market in (None, "CA", "MX")] == ["10.00", "12.00", "no_price"]
 
 
-def test_an_entered_price_beats_a_converted_one_at_every_quantity():
-    rates = [{"base": "USD", "currency": "EUR", "rate": "0.9"}]
-    chain(offers("1:7.25") + offers("10:6", currency="EUR"), rates=rates)
-    assert (price(1, currency="EUR"), price(10, currency="EUR")) == ("quantity_gap", "6.00")
-    assert line(10, currency="EUR")["converted"] is False
-
-
-def test_a_converted_price_uses_the_rate_in_force_and_keeps_extra_decimals():
+def test_a_rate_converts_during_its_period_and_the_answer_says_so():
     rates = [
-        {"base": "USD", "currency": "JPY", "rate": "150.3", "from": "2030-01-01"},
-        {"base": "USD", "currency": "JPY", "rate": "100", "from": "2030-07-01"},
+        {"base": "USD", "currency": currency, "rate": rate, "from": "2030-07-01", "until": "2030-07-31"}
+        for currency, rate in (("JPY", "100"), ("EUR", "0.9"))
     ]
-    chain(offers("1:7.25", "10:0.5292"), rates=rates)
-    assert price(currency="JPY", at="2029-12-31") == "no_price"
-    assert table(currency="JPY", at="2030-06-30") == ["1-9:1090", "10:79.54"]
-    assert table(currency="JPY", at="2030-07-01") == ["1-9:725", "10:52.92"]
+    chain(offers("1:7.25") + offers("10:6", currency="EUR"), rates=rates)
+    days = ("2030-06-30", "2030-07-01", "2030-08-01")
+    assert [price(currency="JPY", at=day) for day in days] == ["no_price", "725", "no_price"]
     assert line(currency="JPY", at="2030-07-01")["converted"] is True
+    entered = line(10, currency="EUR", at="2030-07-01")
+    assert (entered["unit_price"], entered["converted"]) == ("6.00", False)
+
+
+def test_the_currency_defaults_to_the_stores():
+    chain(offers("1:7") + offers("1:6", currency="EUR"), stores=[{"code": "us", "currency": "EUR"}])
+    assert price() == "6.00"
 
 
 def test_a_quote_takes_as_many_queries_for_1000_lines_as_for_one(sample_shop):

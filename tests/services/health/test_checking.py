@@ -3,38 +3,24 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
-from contracts.dates import read_moment, show_period
+from contracts.dates import read_moment
 from pricing import models
 from pricing.engine.health.shopper_checks import ShopperCheck
 from pricing.engine.offers import Offer
 from pricing.services.health.checking import check_prices, refresh_findings
 from pricing.services.health.rechecks import stale_since
 from pricing.services.optimized import replace_prices
+from tests.engine.shop import TODAY, write_findings
 from tests.shop import load, offers, one_list
 
 pytestmark = pytest.mark.django_db
 
-AT = read_moment("2030-01-01")
+AT = read_moment(TODAY)
 GET = {"do": "get_price", "list": "l"}
 
 
 def found(**scope):
-    """Each finding in a line, with its period unless that is all the time to come."""
-    return [
-        " ".join(filter(None, [f.severity, f.kind, f.sku, f.market, f.audience, f.message, when]))
-        for f, _, _ in check_prices(at=AT, **scope)
-        for when in ["" if f.period.some_moment <= AT and not f.period.end else show_period(f.period)]
-    ]
-
-
-def in_list(*own, **fields):
-    one_list()
-    load(
-        markets=[{"code": "US"}],
-        groups=[{"code": "trade"}],
-        price_lists=[{"code": "l", "offers": list(own), **fields}],
-    )
-    return found(price_list="l")
+    return write_findings(each.finding for each in check_prices(at=AT, **scope))
 
 
 def under_rule(*steps, **contract):
@@ -45,65 +31,23 @@ def under_rule(*steps, **contract):
     )
 
 
-@pytest.mark.parametrize(
-    "own",
-    [
-        offers("1-99:599", "100:499"),
-        offers("1:7", "11:6", "21:5"),
-        offers("1:10", valid_until="2030-06-14") + offers("1:11", valid_from="2030-06-15"),
-        offers("1:10", valid_from="2030-03-01", valid_until="2030-03-31"),
-        offers("1:10") + offers("1:99", valid_until="2020-01-01"),
-        offers("1:10") + offers("1:9", market="US") + offers("1:8", audience="group:trade"),
-    ],
-)
-def test_a_sound_list_has_no_findings(own):
-    assert in_list(*own) == []
-
-
-def test_a_gap_in_a_list_is_a_warning_given_once_for_all_audiences():
-    own = offers("1-99:599", "200:499") + offers("500:400", audience="group:trade")
-    assert in_list(*own) == ["warning gap P No price for 100–199."]
-
-
-def test_a_gap_of_one_market_or_audience():
-    assert in_list(*offers("10:5", market="US", audience="group:trade")) == [
-        "warning gap P US group:trade No price for 1–9."
-    ]
-
-
-def test_a_gap_that_opens_later_is_found_now():
-    own = offers("1-9:10") + offers("10:8", valid_until="2030-06-30")
-    assert in_list(*own) == ["warning gap P No price for 10 or more. from 1 Jul 2030"]
-
-
-def test_a_pause_between_two_offers_is_a_gap():
-    own = offers("1:10", valid_until="2030-06-30") + offers("1:11", valid_from="2030-08-01")
-    assert in_list(*own) == ["warning gap P No price for 1 or more. from 1 Jul 2030 until 31 Jul 2030"]
-
-
-def test_overlaps_and_offers_that_cannot_win():
-    assert in_list(*offers("0:9", "1:10", "5-20:8", "20:7")) == [
-        "warning overlap P The offers of $9.00 for any quantity and of $10.00 for 1 or more "
+def test_a_list_is_checked_in_its_tier_mode_with_its_offers_as_entered():
+    one_list(tier_mode="nearest")
+    own = offers("1:40", "1:50") + offers("100:400", market="US", audience="group:trade")
+    load(markets=[{"code": "US"}], groups=[{"code": "trade"}], price_lists=[{"code": "l", "offers": own}])
+    assert found(price_list="l") == [
+        "warning price_rises P US group:trade The price rises from $40.00 to $400.00 for 100 or more.",
+        "warning overlap P The offers of $40.00 for 1 or more and of $50.00 for 1 or more "
         "start at the same quantity.",
-        "warning overlap P The offers of $8.00 for 5–20 and of $7.00 for 20 or more overlap.",
-        "warning never_used P The offer of $10.00 for 1 or more can never win.",
+        "warning never_used P The offer of $50.00 for 1 or more can never win.",
     ]
 
 
-def test_a_price_that_rises():
-    assert in_list(*offers("1:40", "100:400"), tier_mode="nearest") == [
-        "warning price_rises P The price rises from $40.00 to $400.00 for 100 or more."
+def test_a_store_is_checked_for_all_the_time_to_come():
+    one_list("1:9", schedule=[{"until": "2030-06-30"}])
+    assert found(store="us") == [
+        "error unpriced P No price at all. No assigned list has a price. from 1 Jul 2030"
     ]
-
-
-def test_a_gap_is_an_error_in_a_store_unless_another_list_fills_it():
-    one_list("1-99:599", "200:499")
-    assert found(store="us") == ["error gap P No price for 100–199."]
-    load(
-        price_lists=[{"code": "m", "offers": offers("100-199:550")}],
-        assignments=[{"lists": [{"list": "l"}, {"list": "m"}]}],
-    )
-    assert found(store="us") == []
 
 
 def test_a_site_with_no_store_is_checked_once_it_has_assigned_a_list():
@@ -121,13 +65,6 @@ def test_a_store_is_checked_for_those_with_lists_of_their_own():
         assignments=[{"group": "trade", "lists": [{"list": "m", "merge": False}]}],
     )
     assert found(store="us") == ["error gap P group:trade No price for 1–9."]
-
-
-def test_a_product_whose_only_list_ends_is_unpriced_from_then():
-    one_list("1:9", schedule=[{"until": "2030-06-30"}])
-    assert found(store="us") == [
-        "error unpriced P No price at all. No assigned list has a price. from 1 Jul 2030"
-    ]
 
 
 def test_only_what_is_on_sale_is_unpriced():
