@@ -151,8 +151,8 @@ JOB_MODULES = [
     "pricing.services.editing.bulk",
 ]
 
-IMPORT_FORMATS = ["pricing.exports.formats.AnyTable"]
-IMPORT_EXPORT_FORMATS = ["pricing.exports.formats.Csv", "pricing.exports.formats.Xlsx"]
+IMPORT_FORMATS = ["pricing.imports.records.AnyTableFormat"]
+IMPORT_EXPORT_FORMATS = ["pricing.exports.writing.CsvFormat", "pricing.exports.writing.XlsxFormat"]
 IMPORT_EXPORT_IMPORT_PERMISSION_CODE = "change"
 IMPORT_EXPORT_EXPORT_PERMISSION_CODE = "view"
 

@@ -5,18 +5,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import IO
 
-from pricing.exports.writing import Grid, Value
+from pricing.exports.writing import ExportCell, ExportTable
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.reading import Reading, open_prices
-from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog
-from pricing.imports.rows.spool import read_sku
+from pricing.imports.problems import CellError, FileProblem, FileRefused, ProblemLog
+from pricing.imports.rows.skus import read_sku
 from pricing.imports.tables.cells import Cell, Formula, as_written, exact, unescape
-from pricing.imports.tables.table import Table
+from pricing.imports.tables.table import FileTable
 
 _HELD_BACK = "Nothing is wrong with this row. It was left out with the other rows of its product."
 
 
-def bad_rows(*, file: IO[bytes], options: ImportOptions, errors: Iterable[Problem]) -> Grid:
+def bad_rows(*, file: IO[bytes], options: ImportOptions, errors: Iterable[FileProblem]) -> ExportTable:
     """The rows that `errors` name, as they were written, ready to be mended and uploaded again.
 
     Where errors were skipped, the other rows of their products come too, since none of them was
@@ -27,16 +27,16 @@ def bad_rows(*, file: IO[bytes], options: ImportOptions, errors: Iterable[Proble
     try:
         table, layout = open_prices(file, options, Reading(""), ProblemLog())
     except FileRefused:
-        return Grid(["reason"], [[str(error)] for error in errors], "Errors")
+        return ExportTable(["reason"], [[str(error)] for error in errors], "Errors")
     held_back = {error.sku for error in errors if error.sku and options.skip_errors}
     rows = _rows(table, errors, held_back, layout.columns.get("sku", 0))
-    return Grid([*table.headers, "reason"], rows, "Errors", table.separator or ",")
+    return ExportTable([*table.headers, "reason"], rows, "Errors", table.separator or ",")
 
 
 def _rows(
-    table: Table, errors: list[Problem], held_back: set[str], sku_column: int
-) -> Iterator[Sequence[Value]]:
-    reasons: dict[int | None, list[Problem]] = defaultdict(list)
+    table: FileTable, errors: list[FileProblem], held_back: set[str], sku_column: int
+) -> Iterator[Sequence[ExportCell]]:
+    reasons: dict[int | None, list[FileProblem]] = defaultdict(list)
     for error in errors:
         reasons[error.row].append(error)
     width = len(table.headers)
@@ -56,7 +56,7 @@ def _sku(cell: Cell) -> str:
     return ""
 
 
-def _value(cell: Cell) -> Value:
+def _value(cell: Cell) -> ExportCell:
     if isinstance(cell, float):
         return exact(cell) if exact(cell).is_finite() else as_written(cell)
     if isinstance(cell, Formula):

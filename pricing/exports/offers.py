@@ -2,25 +2,24 @@
 
 import pickle
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from decimal import Decimal
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from tempfile import TemporaryFile
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
-from django.utils.timezone import get_default_timezone
 
 from catalog.numbers import decimals, plain
-from contracts.periods import from_moment
+from contracts.dates import local_moment
 from pricing import models
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
-from pricing.exports.writing import Grid, Value
+from pricing.exports.writing import ExportCell, ExportTable
 from pricing.imports.columns.headers import YEAR
-from pricing.imports.rows.notation import Memo
 from pricing.imports.tables.limits import MAX_COLUMNS
+from pricing.imports.values.notation import BoundedCache
 from pricing.models.packing import unpack_offers
 from pricing.services.data.database import BATCH, batches
 from pricing.services.data.offer_table import read_offers
@@ -28,13 +27,14 @@ from pricing.services.errors import Refusal
 
 _FIRST = ["sku", "name", "currency", "unit"]
 _LAST = ["valid_from", "valid_until", "precedence", "market", "audience"]
+_last_fields = attrgetter(*_LAST)
 _MAX_BREAKS = MAX_COLUMNS - len(_FIRST) - len(_LAST) - 1
 _EARLIEST, _LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 _NO_LIMIT = Decimal("Infinity")
-Break = tuple[Decimal, Decimal]
+_Range = tuple[Decimal, Decimal]
 
 
-class _Product(NamedTuple):
+class _ExportedProduct(NamedTuple):
     sku: str
     name: str
     list_code: tuple[str, ...]
@@ -42,7 +42,7 @@ class _Product(NamedTuple):
     offers: list[Offer]
 
 
-def export_offers(offers: QuerySet[models.Offer], *, wide: bool = False) -> Grid:
+def export_offers(offers: QuerySet[models.Offer], *, wide: bool = False) -> ExportTable:
     """One row an offer or, if `wide`, one column a quantity break. Refuses too many breaks.
 
     Offers of several lists get a last column, `price_list`.
@@ -54,90 +54,91 @@ def export_offers(offers: QuerySet[models.Offer], *, wide: bool = False) -> Grid
     lists = ["price_list__code"] if several else []
     found = read_offers(offers.order_by("product__sku", *lists), "product__sku", "product__name", *lists)
     products = (
-        _Product(key[0], key[1], key[2:], [offer for offer, _ in rows])
+        _ExportedProduct(key[0], key[1], key[2:], [offer for offer, _ in rows])
         for key, rows in groupby(found, itemgetter(1))
     )
-    return _grid(products, wide, ["price_list"] if several else [])
+    return _table(products, wide, ["price_list"] if several else [])
 
 
-def export_optimized(price_list: models.PriceList, *, wide: bool = False) -> Grid:
+def export_optimized(price_list: models.PriceList, *, wide: bool = False) -> ExportTable:
     """The prices that quotes read now."""
     rows = models.OptimizedPrices.objects.filter(price_list=price_list).order_by("product__sku")
     found = rows.values_list("product__sku", "product__name", "offers").iterator(chunk_size=BATCH)
-    return _grid((_Product(sku, name, (), unpack_offers(offers)) for sku, name, offers in found), wide, [])
+    return _table(
+        (_ExportedProduct(sku, name, (), unpack_offers(offers)) for sku, name, offers in found), wide, []
+    )
 
 
-def _grid(products: Iterable[_Product], wide: bool, extra: list[str]) -> Grid:
+def _table(products: Iterable[_ExportedProduct], wide: bool, extra: list[str]) -> ExportTable:
     if not wide:
-        return Grid([*_FIRST, "min_quantity", "max_quantity", "price", *_LAST, *extra], _long_rows(products))
+        return ExportTable(
+            [*_FIRST, "min_quantity", "max_quantity", "price", *_LAST, *extra], _long_rows(products)
+        )
     rows = _spooled(_sparse_rows(products))
-    breaks: list[Break] = next(rows)
-    return Grid([*_FIRST, *(map(_break_header, breaks) if breaks else ["price"]), *_LAST, *extra], rows)
+    breaks: list[_Range] = next(rows)
+    return ExportTable(
+        [*_FIRST, *(map(_break_header, breaks) if breaks else ["price"]), *_LAST, *extra], rows
+    )
 
 
-def _terms(offer: Offer) -> tuple[Any, ...]:
+def _conditions(offer: Offer) -> tuple[Any, ...]:
     start, end = offer.valid_from or _EARLIEST, offer.valid_until or _LATEST
     return offer.currency, offer.unit, offer.market, offer.audience, start, end, -offer.precedence
 
 
-def _break(offer: Offer) -> Break:
+def _break(offer: Offer) -> _Range:
     return offer.min_quantity, _NO_LIMIT if offer.max_quantity is None else offer.max_quantity
 
 
 def _in_order(offers: list[Offer]) -> list[Offer]:
-    return sorted(offers, key=lambda offer: (_terms(offer), _break(offer), offer.price))
+    return sorted(offers, key=lambda offer: (_conditions(offer), _break(offer), offer.price))
 
 
-def _last_cells(rest: tuple[Any, ...]) -> list[Value]:
-    def written(moment: datetime | None, end: bool) -> date | None:
-        return moment and from_moment(moment, get_default_timezone(), end=end)
-
-    return [written(rest[0], False), written(rest[1], True), *rest[2:]]
+def _last_cells(values: tuple[Any, ...]) -> list[ExportCell]:
+    start, end, *others = values
+    return [local_moment(start), local_moment(end, end=True), *others]
 
 
 def _price(offer: Offer) -> Decimal:
     return Decimal(write_amount(offer.price, offer.currency))
 
 
-def _long_rows(products: Iterable[_Product]) -> Iterator[Sequence[Value]]:
-    last = Memo(_last_cells)
-    number: Memo[Decimal | None, Decimal | None] = Memo(lambda n: None if n is None else Decimal(plain(n)))
+def _long_rows(products: Iterable[_ExportedProduct]) -> Iterator[Sequence[ExportCell]]:
+    last = BoundedCache(_last_cells)
+    number: BoundedCache[Decimal | None, Decimal | None] = BoundedCache(
+        lambda n: None if n is None else Decimal(plain(n))
+    )
     for sku, name, list_code, offers in products:
         for offer in _in_order(offers):
             low, high = number[offer.min_quantity], number[offer.max_quantity]
-            yield [
-                sku,
-                name,
-                offer.currency,
-                offer.unit,
-                low,
-                high,
-                _price(offer),
-                *last[offer[5:]],
-                *list_code,
-            ]
+            first = sku, name, offer.currency, offer.unit
+            yield [*first, low, high, _price(offer), *last[_last_fields(offer)], *list_code]
 
 
-_SparseRow = tuple[list[Value], dict[Break, Decimal], list[Value]]
+_SparseRow = tuple[list[ExportCell], dict[_Range, Decimal], list[ExportCell]]
 
 
-def _sparse_rows(products: Iterable[_Product]) -> Iterator[_SparseRow]:
+def _sparse_rows(products: Iterable[_ExportedProduct]) -> Iterator[_SparseRow]:
     """One row for offers that differ only in quantities, and another for each that repeats a range."""
-    last = Memo(_last_cells)
+    last = BoundedCache(_last_cells)
     for sku, name, list_code, offers in products:
-        for _, (first, *others) in groupby(_in_order(offers), _terms):
+        for _, (first, *others) in groupby(_in_order(offers), _conditions):
             rows = [{_break(first): _price(first)}]
             for offer in others:
                 if _break(offer) in rows[-1]:
                     rows.append({})
                 next(row for row in rows if _break(offer) not in row)[_break(offer)] = _price(offer)
             for prices in rows:
-                yield [sku, name, first.currency, first.unit], prices, [*last[first[5:]], *list_code]
+                yield (
+                    [sku, name, first.currency, first.unit],
+                    prices,
+                    [*last[_last_fields(first)], *list_code],
+                )
 
 
 def _spooled(rows: Iterable[_SparseRow]) -> Iterator[Any]:
     """All the breaks, and then the rows. They wait on disk, so that both come from one reading."""
-    breaks: set[Break] = set()
+    breaks: set[_Range] = set()
     with TemporaryFile() as store:
         for batch in batches(rows):
             breaks.update(*(prices for _, prices, _ in batch))
@@ -149,18 +150,14 @@ def _spooled(rows: Iterable[_SparseRow]) -> Iterator[Any]:
             pickle.dump(batch, store)
         columns = sorted(breaks)
         yield columns
-        for first, prices, last in _unspooled(store):
-            yield [*first, *map(prices.get, columns), *last]
+        end = store.tell()
+        store.seek(0)
+        while store.tell() < end:
+            for first, prices, last in pickle.load(store):
+                yield [*first, *map(prices.get, columns), *last]
 
 
-def _unspooled(store: IO[bytes]) -> Iterator[_SparseRow]:
-    end = store.tell()
-    store.seek(0)
-    while store.tell() < end:
-        yield from pickle.load(store)
-
-
-def _break_header(ends: Break) -> str:
+def _break_header(ends: _Range) -> str:
     """With a word in front, so that a spreadsheet does not make a date of `1-9`."""
     low, high = map(_break_end, ends)
     return f"price {low}+" if ends[1] == _NO_LIMIT else f"price {low}-{high}"

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from pricing.exports.writing import Grid, Value
+from pricing.exports.writing import ExportCell, ExportTable
 
 _TEMPLATES = {
     "rows": """
@@ -29,11 +29,11 @@ _TEMPLATES = {
 }
 
 
-def template(layout: str) -> Grid:
+def template(layout: str) -> ExportTable:
     """For a key of `layouts.LAYOUTS`."""
     headers, *rows = (line.strip().split("|") for line in _TEMPLATES[layout].strip().splitlines())
-    return Grid(headers, [[_value(cell) for cell in row] for row in rows])
+    return ExportTable(headers, [[_value(cell) for cell in row] for row in rows])
 
 
-def _value(cell: str) -> Value:
+def _value(cell: str) -> ExportCell:
     return Decimal(cell) if cell.replace(".", "", 1).isdigit() else cell

@@ -7,7 +7,7 @@ MAX_WARNINGS_OF_A_KIND = 200
 _SHOWN_LENGTH = 80
 
 
-class Problem(NamedTuple):
+class FileProblem(NamedTuple):
     """One error or warning. With no `row` it is about the whole file."""
 
     message: str
@@ -40,7 +40,7 @@ class FileRefused(Exception):
     """The file as a whole cannot be read."""
 
     def __init__(self, message: str, *, row: int | None = None, option: str = "") -> None:
-        self.problem = Problem(message, row=row, option=option)
+        self.problem = FileProblem(message, row=row, option=option)
         super().__init__(str(self.problem))
 
 
@@ -53,31 +53,35 @@ class CellError(ValueError):
         self.column = column
         self.option = option
 
+    def at(self, column: int | None) -> "CellError":
+        """The same error, placed in a column."""
+        return CellError(self.message, column=column, option=self.option)
+
 
 class ProblemLog:
     """Every error, and the first warnings of each kind."""
 
     def __init__(self) -> None:
-        self.errors: list[Problem] = []
-        self._warnings: list[Problem] = []
+        self.errors: list[FileProblem] = []
+        self._warnings: list[FileProblem] = []
         self._kinds: Counter[str] = Counter()
 
-    def warn(self, kind: str, problem: Problem) -> None:
+    def warn(self, kind: str, problem: FileProblem) -> None:
         """`kind` finishes the sentence “12 more warnings about …”."""
         self._kinds[kind] += 1
         if self._kinds[kind] <= MAX_WARNINGS_OF_A_KIND:
             self._warnings.append(problem)
 
     @property
-    def warnings(self) -> list[Problem]:
+    def warnings(self) -> list[FileProblem]:
         return in_order(self._warnings) + [
-            Problem(f"There are {count - MAX_WARNINGS_OF_A_KIND:,} more warnings about {kind}.")
+            FileProblem(f"There are {count - MAX_WARNINGS_OF_A_KIND:,} more warnings about {kind}.")
             for kind, count in self._kinds.items()
             if count > MAX_WARNINGS_OF_A_KIND
         ]
 
 
-def in_order(problems: list[Problem]) -> list[Problem]:
+def in_order(problems: list[FileProblem]) -> list[FileProblem]:
     """Those about the whole file, then the others by row."""
     return sorted(problems, key=lambda problem: problem.row or 0)
 

@@ -1,10 +1,14 @@
 """What the commands share."""
 
 import json
+import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 
 from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError, connection
@@ -12,6 +16,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from contracts.dates import read_moment
+from pricing.exports.writing import CONTENT_TYPES, ExportTable, file_chunks
 from pricing.services.errors import Refusal
 from pricing.services.schema import read_json
 
@@ -67,3 +72,37 @@ def _database_trouble(error: DatabaseError) -> str:
     except DatabaseError:
         return f"The database cannot be reached: {error}"
     return f"The database refused: {error}"
+
+
+@contextmanager
+def input_file(path: str) -> Iterator[IO[bytes]]:
+    """A seekable file. `-` is standard input."""
+    with ExitStack() as stack:
+        try:
+            file: IO[bytes] = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
+            if not file.seekable():
+                source, file = file, stack.enter_context(TemporaryFile())
+                shutil.copyfileobj(source, file)
+        except OSError as error:
+            raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+        yield file
+
+
+def file_kind(path: Path) -> str:
+    if (kind := path.suffix.lower().removeprefix(".")) not in CONTENT_TYPES:
+        raise Refusal(f"The name {path} must end in .csv or .xlsx.")
+    return kind
+
+
+def write_file(path: Path, table: ExportTable) -> None:
+    """An earlier file of that name stays as it is until the new one is whole."""
+    kind, unfinished = file_kind(path), path.with_name(f"{path.name}.part")
+    try:
+        with unfinished.open("wb") as file:
+            file.writelines(file_chunks(table, kind))
+        unfinished.replace(path)
+    except OSError as error:
+        raise Refusal(f"Cannot write {path}: {error.strerror}.") from None
+    finally:
+        if unfinished.is_file():
+            unfinished.unlink()

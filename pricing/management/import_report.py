@@ -11,7 +11,7 @@ from pricing.engine.money import show_money
 from pricing.engine.offers import show_offer
 from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.plan.reading import Reading
-from pricing.imports.problems import Problem
+from pricing.imports.problems import FileProblem
 from pricing.services.errors import some
 
 _REMEDIES = {
@@ -23,7 +23,7 @@ _REMEDIES = {
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 
 
-def show_problem(problem: Problem) -> str:
+def show_problem(problem: FileProblem) -> str:
     if not problem.option:
         return str(problem)
     return f"{problem} (See {_REMEDIES.get(problem.option, '--' + problem.option.replace('_', '-'))}.)"

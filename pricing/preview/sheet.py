@@ -9,7 +9,7 @@ from django.utils import timezone
 from catalog.models import Product
 from pricing.admin.pages import attachment
 from pricing.engine.quote.pricer import LineError, Pricer, Tier
-from pricing.exports.writing import Grid, Value, file_chunks
+from pricing.exports.writing import ExportCell, ExportTable, file_chunks
 from pricing.preview.storefront import Storefront, shop_view
 from pricing.services.data.database import BATCH, snapshot
 
@@ -21,11 +21,11 @@ def sheet(front: Storefront) -> StreamingHttpResponse:
     if not front.sees_costs:
         raise PermissionDenied("Exporting prices needs the permission to view offers.")
     front.books([])  # A shopper who is refused must hear so before the download starts.
-    chunks = file_chunks(Grid(HEADERS, _rows(front), name="Price sheet"), "xlsx")
+    chunks = file_chunks(ExportTable(HEADERS, _rows(front), name="Price sheet"), "xlsx")
     return attachment(chunks, _file_name(front), "xlsx")
 
 
-def _rows(front: Storefront) -> Iterator[list[Value]]:
+def _rows(front: Storefront) -> Iterator[list[ExportCell]]:
     """Every break that is charged, a batch of products at a time, all from one state of the database."""
     skus, last = Product.objects.order_by("sku").values_list("sku", flat=True), ""
     with snapshot():
@@ -46,7 +46,7 @@ def _belongs(front: Storefront, pricer: Pricer) -> bool:
     return error != LineError.NOT_IN_CONTRACT
 
 
-def _row(pricer: Pricer, tier: Tier) -> list[Value]:
+def _row(pricer: Pricer, tier: Tier) -> list[ExportCell]:
     if tier.price is not None:
         note = f"Converted from {pricer.lookup.currency}" if pricer.rate else ""
     elif tier.is_gap:

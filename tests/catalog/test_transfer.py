@@ -5,7 +5,7 @@ import pytest
 from catalog.admin import transfer
 from catalog.models import Category, Product
 from contracts.models import Account, Contract, Customer
-from pricing.exports import formats
+from pricing.imports import records
 from pricing.models import Rate
 from tests.catalog.screens import address, confirm, export, preview, upload
 from tests.shop import load
@@ -78,7 +78,7 @@ def test_a_file_that_nobody_confirmed_is_cleared_away(admin_client, settings, tm
 
 
 def test_a_file_past_the_limits_is_refused(admin_client, monkeypatch):
-    monkeypatch.setattr(formats, "MAX_ROWS", 1)
+    monkeypatch.setattr(records, "MAX_ROWS", 1)
     assert "past the limit of 1 rows" in upload(admin_client, Product, "sku\nA\nB\n")[0][2]
     monkeypatch.setattr(transfer, "MAX_MEGABYTES", 0)
     assert "past the limit of 0 MB" in preview(admin_client, Product, "sku\nA\n").text

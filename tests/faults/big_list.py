@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from pricing import models
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.planning import run_import
+from pricing.imports.plan.importing import run_import
 from pricing.models.packing import unpack_offers
 from pricing.services.data.database import BATCH
 from pricing.services.quoting import quote

@@ -10,7 +10,7 @@ from django.core.management import call_command
 from catalog.numbers import plain
 from contracts.dates import write_moment
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.planning import plan_import, run_import
+from pricing.imports.plan.importing import plan_import, run_import
 from pricing.models import Offer
 
 WORKBOOKS = Path(__file__).parent / "workbooks"

@@ -16,7 +16,7 @@ from pricing.exports.templates import template
 from pricing.exports.writing import CONTENT_TYPES, file_chunks
 from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import Problem
+from pricing.imports.problems import FileProblem
 from pricing.imports.uploads.jobs import stored_file
 from pricing.services.data.codes import find_list
 from pricing.services.data.filters import OfferFilter
@@ -62,7 +62,7 @@ def upload_errors(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 def _bad_rows(upload: models.Upload, kind: str) -> Iterator[bytes]:
-    errors = map(Problem._make, upload.errors.values_list(*Problem._fields).iterator())
+    errors = map(FileProblem._make, upload.errors.values_list(*FileProblem._fields).iterator())
     with stored_file(upload) as file:
         grid = bad_rows(file=file, options=ImportOptions(**upload.options), errors=errors)
         yield from file_chunks(grid, kind)

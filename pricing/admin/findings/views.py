@@ -18,7 +18,7 @@ from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.pages import attachment, link, render_page, signed_in, staff_view, way_back
 from pricing.admin.pickers import Picker
-from pricing.exports.writing import CONTENT_TYPES, Grid, Value, file_chunks
+from pricing.exports.writing import CONTENT_TYPES, ExportCell, ExportTable, file_chunks
 from pricing.models.findings import KINDS
 from pricing.services.data.database import BATCH, among
 from pricing.services.data.filters import FindingFilter
@@ -92,11 +92,11 @@ def _fields(form: forms.Form) -> list[forms.BoundField]:
 
 
 def _export(found: QuerySet[models.Finding], kind: str) -> StreamingHttpResponse:
-    def rows() -> Iterator[list[Value]]:
+    def rows() -> Iterator[list[ExportCell]]:
         zone = timezone.get_default_timezone()
         for severity, what, start, end, *rest in found.values_list(*COLUMNS.values()).iterator(BATCH):
             days = [start and from_moment(start, zone), end and from_moment(end, zone, end=True)]
             yield [severity, KINDS[what], *days, *rest]
 
-    chunks = file_chunks(Grid(list(COLUMNS), rows(), "Findings"), kind)
+    chunks = file_chunks(ExportTable(list(COLUMNS), rows(), "Findings"), kind)
     return attachment(chunks, f"findings-{timezone.localdate()}", kind)

@@ -15,7 +15,7 @@ from catalog.numbers import MAX_DECIMALS, plain
 from pricing.admin.offers.saving import OpenedOffer
 from pricing.engine.editing.edits import Edit
 from pricing.imports.problems import CellError, quoted
-from pricing.imports.rows.numbers import Amount, currency_signs, proven_mark, read_amount
+from pricing.imports.values.numbers import CellAmount, currency_signs, proven_mark, read_amount
 from pricing.services.editing.grid import When
 
 MOST_CELLS = 20_000
@@ -81,7 +81,7 @@ class CellReader:
             raise UnreadableCell("A maximum needs a price.", "price")
         return Edit(before, None if cell.price or before is None else after, shown.offer_id)
 
-    def _amount(self, entry: TypedNumber, field: str) -> Amount | None:
+    def _amount(self, entry: TypedNumber, field: str) -> CellAmount | None:
         try:
             amount = read_amount(entry.text, proven_mark(entry.text) or self._mark(entry))
         except CellError as error:

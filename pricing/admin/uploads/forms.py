@@ -14,7 +14,7 @@ from contracts.fields import MomentFormField, validate_currency
 from pricing import models
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables import limits
-from pricing.imports.uploads.actions import size_fault
+from pricing.imports.tables.limits import size_fault
 
 REPLACE = {
     "": "Keep them",

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from babel.core import get_global
 
 from pricing.imports.columns.synonyms import LABELS, SYNONYMS
-from pricing.imports.rows.numbers import currency_signs, narrow
-from pricing.imports.rows.tiers import split_range
 from pricing.imports.tables.table import header_key
+from pricing.imports.values.numbers import currency_signs, narrow
+from pricing.imports.values.tiers import split_range
 
 BY_HAND = -1
 YEAR = re.compile(r"199[0-9]|20[0-9][1-9]|20[1-9]0")
@@ -40,7 +40,7 @@ _PIECES = re.compile(r"(?:pcs|pc|pieces|units|ea|each|stk|stuck)$")
 _FILLER = re.compile(r"^(?:tier|level|break|volume)|(?:tier|level|break|at|qty|quantity|breakqty)$")
 
 
-class Role(NamedTuple):
+class ColumnRole(NamedTuple):
     """What a column holds. Only a price has a currency, a sign or `quantities`."""
 
     field: str
@@ -73,24 +73,24 @@ def currencies_in_use() -> frozenset[str]:
 
 
 @lru_cache(maxsize=4096)
-def recognise(header: str) -> Role | None:
+def recognise(header: str) -> ColumnRole | None:
     text = _ASIDE.sub("", narrow(header)).replace("_", " ")
     if "%" in text or len(text) > 100:
         return None
     text, currency, sign = _without_currency(re.sub(r"(?<=.)# *$", " no", text))
     key = header_key(text)
     if not key:
-        return Role("price", currency=currency, bare=True) if currency else None
-    role = Role(*_NAMES[key]) if key in _NAMES else _numbered(" ".join(text.lower().split()))
+        return ColumnRole("price", currency=currency, bare=True) if currency else None
+    role = ColumnRole(*_NAMES[key]) if key in _NAMES else _numbered(" ".join(text.lower().split()))
     if role and (currency or sign):
         return role._replace(currency=currency, sign=sign) if role.field == "price" else None
     return role
 
 
-def mapped_role(target: str) -> Role | None:
+def mapped_role(target: str) -> ColumnRole | None:
     """The role of a column that is mapped by hand to a field, or to any header that is recognised."""
     field = target.strip().lower() or "ignore"
-    role = Role(field) if field in LABELS else recognise(target)
+    role = ColumnRole(field) if field in LABELS else recognise(target)
     return role._replace(rank=BY_HAND, bare=False) if role else None
 
 
@@ -115,7 +115,7 @@ def _without_currency(text: str) -> tuple[str, str, str]:
     return text, "", sign
 
 
-def _numbered(text: str) -> Role | None:
+def _numbered(text: str) -> ColumnRole | None:
     match = _NUMBERED.fullmatch(text.strip(" ()[]"))
     if not match or not (ends := split_range(match["range"])):
         return None
@@ -127,16 +127,9 @@ def _numbered(text: str) -> Role | None:
     if words in ("", "tier", "level"):
         field = "price"
     if match["range"].strip() != ends[0]:
-        return (
-            Role("price", rank * (field == "price"), quantities=ends)
-            if field in ("price", "min_quantity")
-            else None
-        )
+        is_break = field in ("price", "min_quantity")
+        return ColumnRole("price", rank if field == "price" else 0, quantities=ends) if is_break else None
     if field in ("price", "min_quantity", "max_quantity"):
-        return Role(
-            field,
-            rank,
-            number=ends[0].lstrip("0") if ends[0].isdigit() and int(ends[0]) else ends[0],
-            bare=not words,
-        )
+        number = ends[0].lstrip("0") if ends[0].isdigit() and int(ends[0]) else ends[0]
+        return ColumnRole(field, rank, number=number, bare=not words)
     return None

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from pricing.imports.columns.meanings import Roles, assign_roles, column_name
-from pricing.imports.problems import CellError, Problem, ProblemLog, quoted
-from pricing.imports.rows.notation import Notation, Range, checked_range
-from pricing.imports.tables.table import Table
+from pricing.imports.columns.roles import Roles, assign_roles, column_name
+from pricing.imports.problems import CellError, FileProblem, ProblemLog, quoted
+from pricing.imports.tables.table import FileTable
+from pricing.imports.values.notation import Bounds, Notation, checked_range
 
 LAYOUTS = {
     "rows": "One row a tier",
@@ -22,7 +22,7 @@ LAYOUTS = {
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
-class Slot(NamedTuple):
+class PriceSlot(NamedTuple):
     """A column of prices. `price`, `low` and `high` are columns' indexes."""
 
     price: int
@@ -40,7 +40,7 @@ class Layout:
     roles: Roles
     columns: dict[str, int]
     """The columns that hold one thing for the whole row, by field."""
-    slots: list[Slot]
+    slots: list[PriceSlot]
     unread: list[int]
     """The columns that are ignored without the user having said so."""
 
@@ -59,26 +59,26 @@ class Layout:
         return [index for index, role in self.roles.items() if role.field in fields]
 
 
-def find_layout(table: Table, mapping: Mapping[str, str], log: ProblemLog) -> Layout:
+def find_layout(table: FileTable, mapping: Mapping[str, str], log: ProblemLog) -> Layout:
     """The layout, as far as it is clear. What is not is logged as errors."""
     roles, unwanted = assign_roles(table.headers, table.head, mapping, log)
     places = {(role.field, role.number): index for index, role in roles.items() if role.field != "price"}
     slots = []
     for index, role in roles.items():
         if role.field == "price" and role.quantities:
-            slots.append(Slot(index, role.currency, role.sign, quantities=role.quantities))
+            slots.append(PriceSlot(index, role.currency, role.sign, quantities=role.quantities))
         elif role.field == "price":
             low, high = places.get(("min_quantity", role.number)), places.get(("max_quantity", role.number))
             if low is None and role.number == "1":
                 low = places.get(("min_quantity", ""))
-            slots.append(Slot(index, role.currency, role.sign, low, high, paired=bool(role.number)))
+            slots.append(PriceSlot(index, role.currency, role.sign, low, high, paired=bool(role.number)))
     _check_pairs(roles, slots, table, log)
     used = {column for slot in slots for column in (slot.low, slot.high)}
     for index in [i for i, role in roles.items() if role.field.endswith("_quantity") and i not in used]:
         if slots:
             del roles[index]
             message = "This column was ignored, since no price goes with it."
-            log.warn("ignored columns", Problem(message, column=table.headers[index], option="mapping"))
+            log.warn("ignored columns", FileProblem(message, column=table.headers[index], option="mapping"))
     columns = {
         role.field: index for index, role in roles.items() if role.field != "price" and not role.number
     }
@@ -90,12 +90,12 @@ def find_layout(table: Table, mapping: Mapping[str, str], log: ProblemLog) -> La
         message = (
             f"No column was recognised as the {name}. Map one to “{name.lower()}”. The columns are {listed}."
         )
-        log.errors.append(Problem(message, row=table.header_row, option="mapping"))
+        log.errors.append(FileProblem(message, row=table.header_row, option="mapping"))
     unread = [index for index in range(len(table.headers)) if index not in roles and index not in unwanted]
     return Layout(roles, columns, slots, unread)
 
 
-def _check_pairs(roles: Roles, slots: list[Slot], table: Table, log: ProblemLog) -> None:
+def _check_pairs(roles: Roles, slots: list[PriceSlot], table: FileTable, log: ProblemLog) -> None:
     has_base = any(not slot.paired for slot in slots)
     for slot in slots:
         number = roles[slot.price].number
@@ -103,22 +103,21 @@ def _check_pairs(roles: Roles, slots: list[Slot], table: Table, log: ProblemLog)
             message = (
                 f"No quantity goes with this price. Map one to “min_quantity {number}”, or this to “ignore”."
             )
-            log.errors.append(
-                Problem(message, column=column_name(table.headers, slot.price), option="mapping")
-            )
+            column = column_name(table.headers, slot.price)
+            log.errors.append(FileProblem(message, column=column, option="mapping"))
 
 
-def header_ranges(layout: Layout, spelling: Notation) -> dict[int, Range]:
+def header_ranges(layout: Layout, notation: Notation) -> dict[int, Bounds]:
     """The quantities in the headers, by column. Raises CellError."""
     written = {slot.price: slot.quantities for slot in layout.slots if slot.quantities}
     grouped = _has_thousands([end for ends in dict.fromkeys(written.values()) for end in ends if end])
     ranges = {}
     for column, ends in written.items():
         try:
-            low, high = (spelling.quantities[_ungrouped(end) if grouped else end] for end in ends)
+            low, high = (notation.quantities[_ungrouped(end) if grouped else end] for end in ends)
             ranges[column] = checked_range(low, high)
         except CellError as error:
-            raise CellError(error.message, column=column, option=error.option) from None
+            raise error.at(column) from None
     return ranges
 
 
@@ -129,8 +128,6 @@ def _ungrouped(end: str) -> str:
 def _has_thousands(ends: list[str]) -> bool:
     """Whether the breaks only come in order if `1,000` is a thousand."""
     ends = [end for end in ends if end.isdigit() or _THOUSANDS.fullmatch(end)]
-    large, small = (
-        [Decimal(_ungrouped(end)) for end in ends],
-        [Decimal(end.replace(",", ".")) for end in ends],
-    )
+    large = [Decimal(_ungrouped(end)) for end in ends]
+    small = [Decimal(end.replace(",", ".")) for end in ends]
     return large == sorted(large) and small != sorted(small)

@@ -7,47 +7,31 @@ from functools import cached_property
 from catalog.fields import NAME_LENGTH, code_fault
 from catalog.models import DEFAULT_UNIT, MAX_UNIT_DECIMALS, Product
 from catalog.numbers import decimals
+from contracts.audiences import GROUP, Audience
 from pricing.engine.products import Item
-from pricing.imports.problems import CellError, Problem, ProblemLog, quoted
-from pricing.imports.rows.names import SiteNames
-from pricing.imports.rows.notation import Notation
+from pricing.imports.problems import CellError, FileProblem, ProblemLog, quoted
+from pricing.imports.rows.codes import SiteCodes
 from pricing.imports.rows.offers import ProductRows, RowReader
-from pricing.imports.tables.cells import Row, cell_text
+from pricing.imports.tables.cells import FileRow, cell_text
 from pricing.imports.tables.table import header_key
+from pricing.imports.values.notation import Notation
 from pricing.services.changes.creation import Creates
 from pricing.services.data.products import Catalog
 
-_MEASURES = {
-    "g",
-    "t",
-    "lb",
-    "oz",
-    "m",
-    "km",
-    "ft",
-    "yd",
-    "m2",
-    "m3",
-    "l",
-    "gal",
-    "meter",
-    "metre",
-    "liter",
-    "litre",
-}
+_MEASURE = re.compile("g|t|lb|oz|m|km|ft|yd|m2|m3|l|gal|meter|metre|liter|litre")
 _MEASURE_DECIMALS = 3
 _CONTROL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
-class Products:
+class ProductMatcher:
     """Logs why rows cannot be a product's. With `create`, it notes in `creates` what they need."""
 
     def __init__(
         self,
         catalog: Catalog,
-        names: SiteNames,
+        codes: SiteCodes,
         reader: RowReader,
-        spelling: Notation,
+        notation: Notation,
         columns: dict[str, int],
         log: ProblemLog,
         *,
@@ -56,10 +40,10 @@ class Products:
         self.creates = Creates()
         self.mistaken: set[str] = set()
         """The SKUs that unknown ones were probably meant to be."""
-        self._catalog, self._vocabulary, self._reader = catalog, names.validator, reader
-        self._spelling, self._columns, self._log, self._create = spelling, columns, log, create
+        self._catalog, self._validator, self._reader = catalog, codes.validator, reader
+        self._notation, self._columns, self._log, self._create = notation, columns, log, create
 
-    def item(self, known: Item | None, product: ProductRows, rows: list[Row]) -> Item | None:
+    def item(self, known: Item | None, product: ProductRows, rows: list[FileRow]) -> Item | None:
         """The item that can take the product's offers. None if there is none, or a row is bad."""
         if known is None and not self._create:
             self._refuse_unknown(product, rows)
@@ -81,37 +65,35 @@ class Products:
             return known._replace(sales_units=known.sales_units + self._catalog.sales_units(extra))
         return item
 
-    def _refuse_unknown(self, product: ProductRows, rows: list[Row]) -> None:
+    def _refuse_unknown(self, product: ProductRows, rows: list[FileRow]) -> None:
         near = self._near(product.sku)
         message = "There is no product with this SKU." + (f" Did you mean {quoted(near)}?" if near else "")
         self.mistaken.add(near)
         for number, cells in rows:
             if self._reader.has_price(cells):
-                self._log.errors.append(Problem(message, number, product.sku, option="create_products"))
+                self._log.errors.append(FileProblem(message, number, product.sku, option="create_products"))
 
     def _refuse_units(self, item: Item, product: ProductRows, extra: list[str]) -> None:
         sold_in = ", ".join(sales_unit.code for sales_unit in item.sales_units)
-        rows = {
-            n: offer.unit
-            for n, offer in zip(product.numbers, product.offers, strict=True)
-            if offer.unit in extra
-        }
+        pairs = zip(product.numbers, product.offers, strict=True)
+        rows = {number: offer.unit for number, offer in pairs if offer.unit in extra}
         for number, unit in rows.items():
             message = f"This product is not sold in the unit {quoted(unit)}, only in {sold_in}."
-            self._log.errors.append(Problem(message, number, item.sku, option="create_products"))
+            self._log.errors.append(FileProblem(message, number, item.sku, option="create_products"))
 
     def _unit_decimals(self, unit: str, product: ProductRows) -> int:
         """A new unit gets the decimals of its kind, or more if its first product needs them."""
         if unit in self._catalog.unit_decimals:
             return self._catalog.unit_decimals[unit]
-        ends = [end for offer in product.offers if offer.unit == unit for end in offer[1:3] if end]
-        usual = _MEASURE_DECIMALS if unit.lower() in _MEASURES else 0
+        offers = [offer for offer in product.offers if offer.unit == unit]
+        ends = [end for offer in offers for end in (offer.min_quantity, offer.max_quantity) if end]
+        usual = _MEASURE_DECIMALS if _MEASURE.fullmatch(unit.lower()) else 0
         return min(max(usual, 0, *map(decimals, ends)), MAX_UNIT_DECIMALS)
 
-    def _new_item(self, sku: str, rows: list[Row], places: dict[str, int]) -> Item | None:
+    def _new_item(self, sku: str, rows: list[FileRow], places: dict[str, int]) -> Item | None:
         errors = len(self._log.errors)
         if fault := code_fault(sku):
-            self._log.errors.append(Problem(f"The SKU {fault}.", rows[0][0], value=sku))
+            self._log.errors.append(FileProblem(f"The SKU {fault}.", rows[0][0], value=sku))
         name = self._name(sku, rows)
         finest = next(iter(places.values()))
         min_order, increment = (
@@ -121,13 +103,13 @@ class Products:
             return None
         if near := self._near(sku):
             message = f"This new product's SKU is very like that of {quoted(near)}, which exists."
-            self._log.warn("similar SKUs", Problem(message, rows[0][0], sku))
+            self._log.warn("similar SKUs", FileProblem(message, rows[0][0], sku))
         self._note_units(places)
         return Item(
             sku, self._catalog.sales_units(list(places) or [DEFAULT_UNIT], min_order, increment), name
         )
 
-    def _name(self, sku: str, rows: list[Row]) -> str:
+    def _name(self, sku: str, rows: list[FileRow]) -> str:
         if (column := self._columns.get("name")) is None:
             return ""
         for row in rows:
@@ -135,26 +117,23 @@ class Products:
                 if name := cell_text(row[1][column]):
                     return (name if name.isprintable() else _CONTROL.sub(" ", name))[:NAME_LENGTH]
             except CellError as error:
-                self._log.errors.append(
-                    self._reader.problem(CellError(error.message, column=column), sku, row)
-                )
+                self._log.errors.append(self._reader.problem(error.at(column), sku, row))
         return ""
 
-    def _quantity(self, field: str, sku: str, rows: list[Row], places: int) -> Decimal | None:
+    def _quantity(self, field: str, sku: str, rows: list[FileRow], places: int) -> Decimal | None:
         if (column := self._columns.get(field)) is None:
             return None
         found = None
         for row in rows:
             try:
-                value = self._spelling.quantities[row[1][column]]
+                value = self._notation.quantities[row[1][column]]
                 if value and field == "increment" and decimals(value) > places:
                     raise CellError(f"A quantity in this product's unit has {places} decimals.")
                 if found and value and value != found:
                     raise CellError("An earlier row of this product says otherwise.", option="mapping")
                 found = found or value
             except CellError as error:
-                error.column = column
-                self._log.errors.append(self._reader.problem(error, sku, row))
+                self._log.errors.append(self._reader.problem(error.at(column), sku, row))
         return found or None
 
     def _note_units(self, places: dict[str, int]) -> None:
@@ -165,13 +144,13 @@ class Products:
         if not self._create:
             return
         self._note_units(places)
-        for market, audience in dict.fromkeys([offer[-2:] for offer in product.offers]):
-            kind, _, group = audience.partition(":")
-            if market and self._vocabulary.market_fault(market):
-                self._vocabulary.new_markets.add(market)
+        for market, audience in dict.fromkeys([(offer.market, offer.audience) for offer in product.offers]):
+            kind, group = Audience.parse(audience)
+            if market and self._validator.market_fault(market):
+                self._validator.new_markets.add(market)
                 self.creates.markets.append(market)
-            if kind == "group" and self._vocabulary.audience_fault(audience):
-                self._vocabulary.new_groups.add(group)
+            if kind == GROUP and self._validator.audience_fault(audience):
+                self._validator.new_groups.add(group)
                 self.creates.groups.append(group)
 
     def _near(self, sku: str) -> str:
@@ -185,6 +164,5 @@ class Products:
 
 def _likeness(sku: str) -> str:
     """What is left of a SKU without what spreadsheets and typists change: zeros, case and punctuation."""
-    return header_key(sku.rstrip("0") if "." in sku and sku.replace(".", "", 1).isdigit() else sku).lstrip(
-        "0"
-    )
+    is_decimal = "." in sku and sku.replace(".", "", 1).isdigit()
+    return header_key(sku.rstrip("0") if is_decimal else sku).lstrip("0")

@@ -1,27 +1,21 @@
 """How a price file is read: what the user sees, and may correct, before it is planned."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 from typing import IO
 
-from pricing.imports.columns.layouts import Layout, find_layout, header_ranges
-from pricing.imports.columns.meanings import column_name, is_price_header, samples
+from pricing.imports.columns.layouts import Layout, find_layout
+from pricing.imports.columns.roles import column_name, is_price_header, samples
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog
-from pricing.imports.rows.notation import Evidence, Notation
-from pricing.imports.tables.cells import Cell, Row, as_written
-from pricing.imports.tables.table import Table, WhichSheet, open_table
+from pricing.imports.problems import ProblemLog
+from pricing.imports.tables.cells import as_written
+from pricing.imports.tables.table import FileTable, WhichSheet, open_table
 
-_GLANCE_CELLS = 50_000
 _SAMPLES = 3
-_QUANTITIES = ("min_quantity", "max_quantity", "min_order", "increment")
-_DATES = ("valid_from", "valid_until")
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnReading:
     key: str
     """Names this column in `ImportOptions.mapping`."""
     header: str
@@ -48,51 +42,22 @@ class Reading:
     dates: str = ""
     currency: str = ""
     """The one that was taken for prices that name none. Only a plan knows it."""
-    columns: list[Column] = field(default_factory=list)
+    columns: list[ColumnReading] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class Glance:
-    reading: Reading
-    questions: list[Problem]
-    """What stops the file from being read, each with the option that settles it, if one does."""
-    warnings: list[Problem]
-
-
-def glance(*, file: IO[bytes], name: str, options: ImportOptions) -> Glance:
-    """How the file would be read, from its first rows and with no query. Never raises for a bad file."""
-    reading, log = Reading(name), ProblemLog()
-    try:
-        table, layout = open_prices(file, options, reading, log)
-        limit = _GLANCE_CELLS // len(table.headers)
-        rows = list(islice(table.rows(), limit))
-        evidence = Evidence()
-        gather(evidence, layout, rows)
-        spelling = settle(evidence, table, options, reading)
-        if len(rows) < limit:  # Otherwise later rows may yet settle it.
-            log.errors += _doubts(table, layout, spelling, rows)
-        return Glance(reading, log.errors, table.warnings() + log.warnings)
-    except FileRefused as refusal:
-        return Glance(reading, [*log.errors, refusal.problem], log.warnings)
-
-
-def open_price_table(file: IO[bytes], options: ImportOptions) -> Table:
-    return open_table(
-        file,
-        is_header=partial(is_price_header, mapping=options.mapping),
-        encoding=options.encoding,
-        sheet=options.sheet,
-        header_row=options.header_row,
-    )
 
 
 def open_prices(
     file: IO[bytes], options: ImportOptions, reading: Reading, log: ProblemLog
-) -> tuple[Table, Layout]:
+) -> tuple[FileTable, Layout]:
     """Fills in `reading` as far as the headers allow. Raises FileRefused."""
     try:
-        table = open_price_table(file, options)
+        table = open_table(
+            file,
+            is_header=partial(is_price_header, mapping=options.mapping),
+            encoding=options.encoding,
+            sheet=options.sheet,
+            header_row=options.header_row,
+        )
     except WhichSheet as question:
         reading.sheets = question.names
         raise
@@ -104,46 +69,6 @@ def open_prices(
         shown = list(dict.fromkeys(as_written(cell)[:100] for cell in samples(table.head, index)))[:_SAMPLES]
         role, key = layout.roles.get(index), column_name(table.headers, index)
         if header or shown:
-            reading.columns.append(Column(key, header, role.target if role else "ignore", shown))
+            reading.columns.append(ColumnReading(key, header, role.target if role else "ignore", shown))
             reading.ignored += [] if role else [header or key]
     return table, layout
-
-
-def gather(evidence: Evidence, layout: Layout, rows: list[Row]) -> None:
-    for index in layout.holding("price", *_QUANTITIES):
-        evidence.see_numbers([cells[index] for _, cells in rows])
-    for index in layout.holding(*_DATES):
-        evidence.see_dates([cells[index] for _, cells in rows])
-
-
-def settle(evidence: Evidence, table: Table, options: ImportOptions, reading: Reading) -> Notation:
-    spelling = evidence.spelling(options, table.separator)
-    reading.decimal, reading.dates = spelling.mark.value, spelling.order.value
-    if evidence.has_tier_cells and reading.layout == "rows":
-        reading.layout = "cell"
-    return spelling
-
-
-def _doubts(table: Table, layout: Layout, spelling: Notation, rows: list[Row]) -> Iterable[Problem]:
-    """The first cell that needs the decimal mark to be given, and the first that needs the date order."""
-    doubts: dict[str, Problem] = {}
-    try:
-        header_ranges(layout, spelling)
-    except CellError as error:
-        header = table.headers[error.column or 0]
-        doubts[error.option] = Problem(error.message, table.header_row, column=header, option=error.option)
-    readers: dict[tuple[str, ...], Callable[[Cell], object]] = {
-        ("price",): spelling.prices,
-        _QUANTITIES: spelling.ranges.__getitem__,
-        _DATES: spelling.moment,
-    }
-    for fields, read in readers.items():
-        for index in layout.holding(*fields):
-            for cell, number in {cells[index]: number for number, cells in reversed(rows)}.items():
-                try:
-                    read(cell)
-                except CellError as error:
-                    if error.option:
-                        header, value = table.headers[index], as_written(cell)
-                        doubts[error.option] = Problem(error.message, number, "", header, value, error.option)
-    return doubts.values()

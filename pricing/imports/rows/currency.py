@@ -7,12 +7,12 @@ from contracts.models import Store
 from pricing import models
 from pricing.imports.columns.headers import named_currencies
 from pricing.imports.columns.layouts import Layout
-from pricing.imports.columns.meanings import samples
+from pricing.imports.columns.roles import samples
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import Problem, ProblemLog
-from pricing.imports.rows.numbers import currency_signs
+from pricing.imports.problems import FileProblem, ProblemLog
 from pricing.imports.tables.cells import as_written
-from pricing.imports.tables.table import Table
+from pricing.imports.tables.table import FileTable
+from pricing.imports.values.numbers import currency_signs
 
 _ALSO_UNITS = {"ft", "cup", "pen"}
 
@@ -27,26 +27,26 @@ def default_currency(price_list: models.PriceList, log: ProblemLog) -> str:
     currency = stores[0] if len(stores) == 1 else DEFAULT_CURRENCY
     if own or len(stores) > 1:
         message = f"Prices that name no currency were taken to be in {currency}."
-        log.warn("the currency", Problem(message, option="currency"))
+        log.warn("the currency", FileProblem(message, option="currency"))
     return currency
 
 
 def check_assumption(
-    currency: str, row: int | None, table: Table, layout: Layout, options: ImportOptions, log: ProblemLog
+    currency: str, row: int | None, table: FileTable, layout: Layout, options: ImportOptions, log: ProblemLog
 ) -> None:
     """`currency` was taken for the prices that name none, the first of them on `row`."""
     if options.currency:
         return
     if "currency" in layout.columns:
         message = f"This row, and any other that names no currency, was taken to be in {currency}."
-        log.warn("the currency", Problem(message, row, option="currency"))
+        log.warn("the currency", FileProblem(message, row, option="currency"))
     hints = _hints(table, layout)
     if hints and not any(currency in currency_signs()[hint] for hint in hints):
         message = (
             f"The file mentions {', '.join(sorted(hints))}, but not beside its prices, which would be "
             f"taken to be in {currency}. Say which currency they are in."
         )
-        log.errors.append(Problem(message, option="currency"))
+        log.errors.append(FileProblem(message, option="currency"))
 
 
 @lru_cache(maxsize=256)
@@ -58,7 +58,7 @@ def label_signs(label: str) -> tuple[str, ...]:
     return tuple(sorted(named_currencies(label)))
 
 
-def _hints(table: Table, layout: Layout) -> set[str]:
+def _hints(table: FileTable, layout: Layout) -> set[str]:
     """The currencies in the titles, the sheet's name and the ignored columns."""
     texts = [as_written(cell) for _, cells in table.titles for cell in cells]
     texts.append(table.sheet)

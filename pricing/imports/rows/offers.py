@@ -3,24 +3,27 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from catalog.numbers import MAX_DECIMALS, plain
 from pricing.engine.offers import Offer, new_offer
-from pricing.imports.columns.layouts import Layout, Slot, header_ranges
-from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
+from pricing.imports.columns.layouts import Layout, PriceSlot, header_ranges
+from pricing.imports.problems import CellError, FileProblem, FileRefused, ProblemLog, quoted
+from pricing.imports.rows.codes import SiteCodes
+from pricing.imports.rows.conditions import ConditionsReader, RowConditions, picker
 from pricing.imports.rows.currency import label_signs
-from pricing.imports.rows.notation import Notation, Range, Tier, checked_range
-from pricing.imports.rows.numbers import Amount, currency_signs
 from pricing.imports.rows.splits import SplitCheck
-from pricing.imports.rows.terms import Names, Terms, TermsReader, picker
-from pricing.imports.tables.cells import Cell, Labelled, Row, as_written, is_blank
-from pricing.imports.tables.table import Table
+from pricing.imports.tables.cells import Cell, FileRow, LabelledNumber, as_written, is_blank
+from pricing.imports.tables.table import FileTable
+from pricing.imports.values.notation import Bounds, CellTier, Notation, checked_range
+from pricing.imports.values.numbers import CellAmount, currency_signs
 
 NO_MINIMUM = Decimal(0)
 """The minimum of an offer whose row gives none. Told from a written zero by identity."""
+_all_but_price = attrgetter(*(name for name in Offer._fields if name != "price"))
 _REMEMBERED = 50_000
-_NO_PRICE = Amount(Decimal(0))
+_NO_PRICE = CellAmount(Decimal(0))
 
 
 @dataclass(slots=True)
@@ -42,21 +45,21 @@ class RowReader:
 
     def __init__(
         self,
-        table: Table,
+        table: FileTable,
         layout: Layout,
-        spelling: Notation,
-        names: Names,
+        notation: Notation,
+        codes: SiteCodes,
         currency: Callable[[], str],
         log: ProblemLog,
     ) -> None:
         self.assumed_currency = ""
         """What `currency` gave, once a price has named none."""
         self.assumed_on: int | None = None
-        self._table, self._layout, self._spelling, self._log = table, layout, spelling, log
+        self._table, self._layout, self._notation, self._log = table, layout, notation, log
         self._currency = currency
-        self._terms = TermsReader(layout.columns, spelling, names)
-        self._slots: list[tuple[Slot, Callable[[list[Cell]], Any], dict[Any, tuple[Any, ...]]]] = [
-            (slot, picker([*self._terms.readers, slot.low, slot.high]), {}) for slot in layout.slots
+        self._conditions = ConditionsReader(layout.columns, notation, codes)
+        self._slots: list[tuple[PriceSlot, Callable[[list[Cell]], Any], dict[Any, tuple[Any, ...]]]] = [
+            (slot, picker([*self._conditions.readers, slot.low, slot.high]), {}) for slot in layout.slots
         ]
         self._one_currency = len({slot.currency for slot in layout.slots}) == 1
         self._delete_column = layout.columns.get("delete")
@@ -65,12 +68,12 @@ class RowReader:
         self._offers = self._row_offers if table.kind == "text" else self._workbook_offers
         self._number, self._sku = 0, ""
         try:
-            self._ranges = header_ranges(layout, spelling)
+            self._ranges = header_ranges(layout, notation)
         except CellError as error:
             message = f"The header {quoted(table.headers[error.column or 0])} is not clear. {error.message}"
             raise FileRefused(message, row=table.header_row, option=error.option) from None
 
-    def read(self, sku: str, rows: list[Row], default_unit: str) -> ProductRows:
+    def read(self, sku: str, rows: list[FileRow], default_unit: str) -> ProductRows:
         product = ProductRows(sku)
         self._sku = sku
         for number, cells in rows:
@@ -85,42 +88,39 @@ class RowReader:
                     product.numbers += [number] * len(offers)
                 else:
                     product.unpriced = True
-                    self._log.warn(
-                        "rows with no price", Problem("Skipped: the row has no price.", number, sku)
-                    )
+                    problem = FileProblem("Skipped: the row has no price.", number, sku)
+                    self._log.warn("rows with no price", problem)
             except CellError as error:
                 product.bad = True
-                self._log.errors += [
-                    self.problem(fault, sku, (number, cells)) for fault in self._faults(cells, error)
-                ]
+                faults = self._faults(cells, error)
+                self._log.errors += [self.problem(fault, sku, (number, cells)) for fault in faults]
         return product
 
     def has_price(self, cells: list[Cell]) -> bool:
         columns = [slot.price for slot in self._layout.slots] + self._layout.holding("delete")
         return not all(is_blank(cells[column]) for column in columns)
 
-    def problem(self, error: CellError, sku: str, row: Row) -> Problem:
+    def problem(self, error: CellError, sku: str, row: FileRow) -> FileProblem:
         number, cells = row
         if error.column is None:
-            return Problem(error.message, number, sku, option=error.option)
+            return FileProblem(error.message, number, sku, option=error.option)
         header = self._table.headers[error.column] or f"#{error.column + 1}"
-        return Problem(
-            error.message, number, sku, header, as_written(cells[error.column]).strip(), error.option
-        )
+        value = as_written(cells[error.column]).strip()
+        return FileProblem(error.message, number, sku, header, value, error.option)
 
     def _workbook_offers(self, cells: list[Cell], default_unit: str) -> list[Offer]:
         """A currency in a price's number format counts as one that is written beside it."""
         offers = self._row_offers(cells, default_unit)
         for slot in self._layout.slots:
             cell = cells[slot.price]
-            if isinstance(cell, Labelled) and cell and (signs := label_signs(cell.label)):
-                terms = self._terms.known[self._terms.key(cells)]
-                currency = self._currency_of(slot, terms, _NO_PRICE)
+            if isinstance(cell, LabelledNumber) and cell and (signs := label_signs(cell.label)):
+                conditions = self._conditions.of(cells)
+                currency = self._currency_of(slot, conditions, _NO_PRICE)
                 if wrong := [sign for sign in signs if currency not in currency_signs()[sign]]:
                     raise CellError(
                         f"The number format shows {wrong[0]}, which contradicts the currency, {currency}.",
                         column=slot.price,
-                        option="" if slot.currency or terms.currency else "currency",
+                        option="" if slot.currency or conditions.currency else "currency",
                     )
         return offers
 
@@ -131,7 +131,7 @@ class RowReader:
             cell = cells[slot.price]
             if cell == "" and not slot.paired:
                 continue
-            key, price = (other_cells(cells), default_unit), self._spelling.plain_prices[cell]
+            key, price = (other_cells(cells), default_unit), self._notation.plain_prices[cell]
             if price and (rest := earlier.get(key)):
                 offers.append(new_offer((price, *rest)))
                 continue
@@ -141,25 +141,25 @@ class RowReader:
                 error.column = slot.price if error.column is None else error.column
                 raise
             if price and len(earlier) < _REMEMBERED // len(self._slots):
-                earlier[key] = offers[-1][1:]
+                earlier[key] = _all_but_price(offers[-1])
         return offers
 
-    def _read_slot(self, slot: Slot, cells: list[Cell], default_unit: str) -> Iterator[Offer]:
-        terms = None
+    def _read_slot(self, slot: PriceSlot, cells: list[Cell], default_unit: str) -> Iterator[Offer]:
+        conditions = None
         for low, high, amount in self._tiers(slot, cells):
-            terms = terms or self._terms.known[self._terms.key(cells)]
+            conditions = conditions or self._conditions.of(cells)
             if amount.rounded:
                 message = f"Rounded to {MAX_DECIMALS} decimals: {plain(amount.value)}."
                 self._warn("rounded prices", message, slot.price, cells)
-            currency = self._currency_of(slot, terms, amount)
+            currency = self._currency_of(slot, conditions, amount)
             low = NO_MINIMUM if low is None else low
-            yield Offer(amount.value, low, high, currency, terms.unit or default_unit, *terms.rest)
+            yield Offer(amount.value, low, high, currency, conditions.unit or default_unit, *conditions.rest)
 
-    def _tiers(self, slot: Slot, cells: list[Cell]) -> Sequence[Tier]:
+    def _tiers(self, slot: PriceSlot, cells: list[Cell]) -> Sequence[CellTier]:
         cell = cells[slot.price]
         if isinstance(cell, str) and ":" in cell and not (slot.paired or slot.quantities):
-            return self._spelling.tiers(cell)
-        amount = self._spelling.amounts[cell]
+            return self._notation.tiers(cell)
+        amount = self._notation.amounts[cell]
         if slot.paired:
             return self._pair(slot, cells, amount)
         if amount is None:
@@ -169,7 +169,7 @@ class RowReader:
         low, high = self._range(slot, cells)
         return ((low, high, amount),)
 
-    def _pair(self, slot: Slot, cells: list[Cell], amount: Amount | None) -> Sequence[Tier]:
+    def _pair(self, slot: PriceSlot, cells: list[Cell], amount: CellAmount | None) -> Sequence[CellTier]:
         low, high = self._range(slot, cells)
         if amount is None or not amount.value:
             if low:
@@ -178,59 +178,57 @@ class RowReader:
                 )
                 self._warn("unused pairs", message, slot.price, cells)
             return ()
-        first = (
-            self._layout.roles[slot.price].number == self._layout.roles[self._layout.slots[0].price].number
-        )
+        roles = self._layout.roles
+        first = roles[slot.price].number == roles[self._layout.slots[0].price].number
         if slot.low is not None and (low is None or not (low or first)):
             raise CellError(f"The price {plain(amount.value)} has no quantity.", column=slot.low)
         return ((low, high, amount),)
 
-    def _range(self, slot: Slot, cells: list[Cell]) -> Range:
+    def _range(self, slot: PriceSlot, cells: list[Cell]) -> Bounds:
         if slot.quantities:
             return self._ranges[slot.price]
         column = slot.low
         try:
-            low, high = (None, None) if column is None else self._spelling.ranges[cells[column]]
+            low, high = (None, None) if column is None else self._notation.ranges[cells[column]]
             column = slot.high
-            stated = None if column is None else self._spelling.quantities[cells[column]]
+            stated = None if column is None else self._notation.quantities[cells[column]]
         except CellError as error:
-            error.column = column
-            raise
+            raise error.at(column) from None
         if stated is None or (slot.paired and not stated):
             return low, high
         if high is not None and high != stated:
             raise CellError(f"The row also gives the maximum quantity {plain(high)}.", column=column)
         return checked_range(low, stated, column)
 
-    def _currency_of(self, slot: Slot, terms: Terms, amount: Amount) -> str:
-        currency = slot.currency or terms.currency
+    def _currency_of(self, slot: PriceSlot, conditions: RowConditions, amount: CellAmount) -> str:
+        currency = slot.currency or conditions.currency
         if not currency:
             if not self.assumed_currency:
                 self.assumed_currency, self.assumed_on = self._currency(), self._number
             currency = self.assumed_currency
-        elif terms.currency and terms.currency != currency and self._one_currency:
-            raise CellError(f"The column is in {currency}, but the row is in {terms.currency}.")
+        elif conditions.currency and conditions.currency != currency and self._one_currency:
+            raise CellError(f"The column is in {currency}, but the row is in {conditions.currency}.")
         if amount.sign or slot.sign:
             for sign in filter(None, (amount.sign, slot.sign)):
                 if currency not in currency_signs()[sign]:
-                    option = "" if slot.currency or terms.currency else "currency"
+                    option = "" if slot.currency or conditions.currency else "currency"
                     raise CellError(f"The sign {sign} contradicts the currency, {currency}.", option=option)
         return currency
 
     def _is_deletion(self, cells: list[Cell]) -> bool:
-        return cells[self._delete_column or 0] != "" and self._terms.known[self._terms.key(cells)].delete
+        return cells[self._delete_column or 0] != "" and self._conditions.of(cells).delete
 
     def _deletions(self, cells: list[Cell], default_unit: str) -> list[Offer]:
         """The offers that the row prices, or with no price, one for each column of prices."""
-        terms = self._terms.known[self._terms.key(cells)]
+        conditions = self._conditions.of(cells)
         return self._offers(cells, default_unit) or [
             Offer(
                 _NO_PRICE.value,
                 self._range(slot, cells)[0] or NO_MINIMUM,
                 None,
-                self._currency_of(slot, terms, _NO_PRICE),
-                terms.unit or default_unit,
-                *terms.rest,
+                self._currency_of(slot, conditions, _NO_PRICE),
+                conditions.unit or default_unit,
+                *conditions.rest,
             )
             for slot in self._layout.slots
         ]
@@ -239,19 +237,18 @@ class RowReader:
         """`first`, and whatever else is wrong with the row's cells one by one."""
         if first.column is None:
             return [first]
-        readers: dict[int, Callable[[Cell], object]] = dict(self._terms.readers)
-        readers |= dict.fromkeys(self._layout.holding("min_quantity"), self._spelling.ranges.__getitem__)
-        readers |= dict.fromkeys(self._layout.holding("max_quantity"), self._spelling.quantities.__getitem__)
-        readers |= dict.fromkeys(self._layout.holding("price"), self._spelling.prices)
+        readers: dict[int, Callable[[Cell], object]] = dict(self._conditions.readers)
+        readers |= dict.fromkeys(self._layout.holding("min_quantity"), self._notation.ranges.__getitem__)
+        readers |= dict.fromkeys(self._layout.holding("max_quantity"), self._notation.quantities.__getitem__)
+        readers |= dict.fromkeys(self._layout.holding("price"), self._notation.prices)
         faults = {first.column: first}
         for column, read in readers.items():
             try:
                 read(cells[column])
             except CellError as error:
-                faults.setdefault(column, CellError(error.message, column=column, option=error.option))
+                faults.setdefault(column, error.at(column))
         return [faults[column] for column in sorted(faults)]
 
     def _warn(self, kind: str, message: str, column: int, cells: list[Cell]) -> None:
-        self._log.warn(
-            kind, self.problem(CellError(message, column=column), self._sku, (self._number, cells))
-        )
+        problem = self.problem(CellError(message, column=column), self._sku, (self._number, cells))
+        self._log.warn(kind, problem)

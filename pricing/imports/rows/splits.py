@@ -5,7 +5,7 @@ import re
 from pricing.imports.columns.layouts import Layout
 from pricing.imports.problems import CellError, quoted
 from pricing.imports.tables.cells import Cell, as_written, is_blank
-from pricing.imports.tables.table import Table, header_key
+from pricing.imports.tables.table import FileTable, header_key
 
 _THOUSANDS = re.compile(r"[^\d.,]{0,4}([1-9][0-9]{0,2}),([0-9]{3})(\.[0-9]+)?[^\d.,]{0,4}")
 _OTHER_PRICE = re.compile(
@@ -22,7 +22,7 @@ _IMPLAUSIBLE_RATIO = 5
 class SplitCheck:
     """Judges a row by its length and, where the first rows show that lengths prove nothing, by its cells."""
 
-    def __init__(self, table: Table, layout: Layout) -> None:
+    def __init__(self, table: FileTable, layout: Layout) -> None:
         self._table, self._roles = table, layout.roles
         commas, width = table.separator == ",", len(table.headers)
         self._prices = layout.holding("price")

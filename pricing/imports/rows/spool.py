@@ -3,45 +3,19 @@
 import io
 import marshal
 import pickle
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import IO
 
 from pricing.imports.problems import CellError
-from pricing.imports.tables.cells import Cell, Row, cell_text
+from pricing.imports.rows.skus import read_sku
+from pricing.imports.tables.cells import Cell, FileRow
 
-Batch = dict[str, list[Row]]
+Batch = dict[str, list[FileRow]]
 """Rows by SKU. Those whose SKU cannot be read are under the empty text."""
 
 _BATCH_PRODUCTS = 900
 _BATCH_ROWS = 10_000
-_MANGLED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|[0-9][.,][0-9]+[eE][0-9]{2}")
-_MAY_BE_REAL = re.compile(r"[0-9][eE]\+[0-9]+")
-_EXACT_BELOW = 1e15
-
-
-def must_exist(sku: str) -> bool:
-    """Whether a SKU such as `1E+5` is to be taken for a mangled number unless a product has it."""
-    return bool(_MAY_BE_REAL.fullmatch(sku))
-
-
-def read_sku(cell: Cell, *, may_exist: bool = False) -> str:
-    """Raises CellError. With `may_exist`, the caller looks into the SKUs that `must_exist`."""
-    text = cell_text(cell)
-    if not text:
-        raise CellError("This row has no SKU.")
-    if not isinstance(cell, str | float):
-        raise CellError(
-            "A spreadsheet has made a date of this SKU. Format the column as text and enter it again."
-        )
-    mangled = _MANGLED.fullmatch(text) and not (may_exist and must_exist(text))
-    if mangled or (isinstance(cell, float) and not abs(cell) < _EXACT_BELOW):
-        raise CellError(
-            "A spreadsheet has made a number of this SKU and lost some of its digits. "
-            "Format the column as text and enter it again."
-        )
-    return text
 
 
 class Spool:
@@ -58,8 +32,8 @@ class Spool:
         """The place and the length of each piece of a batch."""
         self._open = self._open_products = self._open_rows = 0
 
-    def add(self, rows: list[Row]) -> None:
-        by_cell: dict[Cell, list[Row]] = defaultdict(list)
+    def add(self, rows: list[FileRow]) -> None:
+        by_cell: dict[Cell, list[FileRow]] = defaultdict(list)
         column = self._sku_column
         for row in rows:
             by_cell[row[1][column]].append(row)

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
 
-Path = tuple[Element, ...]
+Ancestors = tuple[Element, ...]
 DAMAGED = "The workbook is damaged or cut short. Open it in a spreadsheet and save it again."
 PROTECTED = "The workbook is protected by a password. Save a copy without one."
 _CHUNK = 16 * 1024
@@ -49,7 +49,7 @@ def local(tag: str) -> str:
 
 def elements(
     archive: zipfile.ZipFile, part: str, whole: Collection[str] = ()
-) -> Iterator[tuple[Path, Element]]:
+) -> Iterator[tuple[Ancestors, Element]]:
     """Each element of a part with its ancestors. Only those named in `whole` keep their children."""
     builder = TreeBuilder()
     top = builder.start("top", {})
@@ -69,8 +69,8 @@ def elements(
 
 
 def _finished(
-    parent: Element, path: Path, whole: Collection[str], *, still_open: bool
-) -> Iterator[tuple[Path, Element]]:
+    parent: Element, path: Ancestors, whole: Collection[str], *, still_open: bool
+) -> Iterator[tuple[Ancestors, Element]]:
     """Takes out of the growing tree all but the elements that the parser may still be inside."""
     done = parent[:-1] if still_open else parent[:]
     del parent[: len(done)]

@@ -10,8 +10,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from catalog.numbers import MAX_DIGITS, plain
-from pricing.imports.problems import CellError, FileRefused
-from pricing.imports.tables import limits
+from pricing.imports.problems import CellError
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +20,7 @@ class Formula:
     text: str
 
 
-class Labelled(float):
+class LabelledNumber(float):
     """A number whose format shows some text beside it, such as a currency sign."""
 
     __slots__ = ("label",)
@@ -30,13 +29,13 @@ class Labelled(float):
 
 Cell = str | float | date | Formula
 """Blank is the empty text. An error cell is its text (`#REF!`), and so is a percentage (`15%`)."""
-Row = tuple[int, list[Cell]]
+FileRow = tuple[int, list[Cell]]
 """The row's number as a spreadsheet shows it, and its cells."""
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     name: str
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[], Iterator[FileRow]]
     hidden: bool = False
 
 
@@ -51,7 +50,6 @@ _FORMAT_PARTS = re.compile(
 )
 """The groups are the parts of a number format that are shown as they stand."""
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
-_PERCENT_FORMATS = {9, 10}
 
 
 def as_written(cell: Cell) -> str:
@@ -97,32 +95,35 @@ def unescape(text: str) -> str:
     return match[1] if (match := _TEXT_FORMULA.fullmatch(text)) else text
 
 
-def format_kind(number: int, code: str | None) -> str:
-    """Whether an Excel number format shows a `date`, a `percent` or a `number`."""
+class NumberFormat(NamedTuple):
+    """What an Excel number format does to a number."""
+
+    kind: str
+    """`date`, `percent` or `number`."""
+    label: str = ""
+    """The text beside a positive number: the `€` of `0.00 [$€-407]`."""
+
+
+def number_format(key: int, code: str | None) -> NumberFormat:
+    """The format with this `code` or, if the workbook gives none, the built-in one with this `key`."""
     if code is None:
-        return "date" if number in _DATE_FORMATS else "percent" if number in _PERCENT_FORMATS else "number"
-    code = _FORMAT_LITERALS.sub("", code).lower()
-    if "%" in code:
-        return "percent"
-    return "date" if re.search("[dmyhs]", code) and not re.search(r"#|(?<![.0])0", code) else "number"
-
-
-def format_label(code: str) -> str:
-    """The text that an Excel number format shows beside a positive number: the `€` of `0.00 [$€-407]`."""
+        return NumberFormat("date" if key in _DATE_FORMATS else "percent" if key in (9, 10) else "number")
     parts = takewhile(lambda part: part[0] != ";", _FORMAT_PARTS.finditer(code))
-    return " ".join("".join(part[part.lastindex] if part.lastindex else " " for part in parts).split())
+    label = " ".join("".join(part[part.lastindex] if part.lastindex else " " for part in parts).split())
+    code = _FORMAT_LITERALS.sub("", code).lower()
+    is_date = re.search("[dmyhs]", code) and not re.search(r"#|(?<![.0])0", code)
+    return NumberFormat("percent" if "%" in code else "date" if is_date else "number", label)
 
 
-def number_cell(number: float, label: str) -> float:
+def number_cell(number: float, kind: str, label: str) -> Cell:
+    """A workbook's number in a format of this kind and label. A percentage becomes text, such as `15%`."""
+    if kind == "percent":
+        return f"{plain(exact(number * 100))}%"
     if not label:
         return number
-    cell = Labelled(number)
+    cell = LabelledNumber(number)
     cell.label = label
     return cell
-
-
-def percent_cell(number: float) -> str:
-    return f"{plain(exact(number * 100))}%"
 
 
 def date_cell(moment: datetime) -> date:
@@ -132,11 +133,3 @@ def date_cell(moment: datetime) -> date:
 
 def serial_date(days: float, epoch: datetime = EXCEL_EPOCH) -> date:
     return date_cell(epoch + timedelta(milliseconds=round(days * 86_400_000)))
-
-
-def too_wide(row: int) -> FileRefused:
-    return FileRefused(
-        f"This row reaches past the limit of {limits.MAX_COLUMNS:,} columns. "
-        "Delete any stray cells to the right of the table.",
-        row=row,
-    )

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import IO, cast
 
 from pricing.imports.problems import FileRefused
-from pricing.imports.tables.cells import Cell, Row
+from pricing.imports.tables.cells import Cell, FileRow
 from pricing.imports.tables.encodings import read_lines
 
 SEPARATORS = "\t;|,"
@@ -23,7 +23,7 @@ def declared_separator(file: IO[bytes], encoding: str) -> str | None:
     return match[1] if match else None
 
 
-def delimited_rows(file: IO[bytes], encoding: str, separator: str) -> Iterator[Row]:
+def delimited_rows(file: IO[bytes], encoding: str, separator: str) -> Iterator[FileRow]:
     lines = read_lines(file, encoding)
     for number, line in enumerate(lines, 1):
         if number == 1 and _SEPARATOR_LINE.fullmatch(line):

@@ -1,5 +1,7 @@
 """How large a file may be."""
 
+from pricing.imports.problems import FileRefused
+
 MB = 1024 * 1024
 
 MAX_BYTES = 200 * MB
@@ -17,3 +19,22 @@ MAX_SHARED_TEXT_BYTES = 200 * MB
 MAX_ROW_BYTES = 4 * MB
 MAX_XLS_CELLS = 4_000_000
 """An XLS workbook is read whole, with every blank between its first cell and its last."""
+
+
+def size_fault(size: int) -> str | None:
+    """Why a file of `size` bytes is refused; None if it is not."""
+    return f"The file is past the limit of {MAX_BYTES // MB} MB. Split it." if size > MAX_BYTES else None
+
+
+def check_sheet_count(count: int) -> None:
+    if count > MAX_SHEETS:
+        raise FileRefused(f"The workbook is past the limit of {MAX_SHEETS} sheets.")
+
+
+def too_long() -> FileRefused:
+    return FileRefused(f"The file is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it.")
+
+
+def too_wide(row: int) -> FileRefused:
+    advice = "Delete any stray cells to the right of the table."
+    return FileRefused(f"This row reaches past the limit of {MAX_COLUMNS:,} columns. {advice}", row=row)

@@ -10,16 +10,7 @@ from zipfile import ZipFile
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.archive import PROTECTED, elements, local, refusing_damage
-from pricing.imports.tables.cells import (
-    Cell,
-    Formula,
-    Row,
-    Sheet,
-    date_cell,
-    number_cell,
-    percent_cell,
-    too_wide,
-)
+from pricing.imports.tables.cells import Cell, FileRow, Formula, Worksheet, date_cell, number_cell
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -28,11 +19,11 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _KEPT_ROWS = 300
 
 
-def ods_sheets(archive: ZipFile) -> list[Sheet]:
+def ods_sheets(archive: ZipFile) -> list[Worksheet]:
     """All sheets share one part, so one pass over it keeps the first rows of each."""
     if b"encryption-data" in _manifest(archive):
         raise FileRefused(PROTECTED)
-    starts: dict[str, list[Row]] = {}
+    starts: dict[str, list[FileRow]] = {}
     count = 0
     for name, row, repeats in _runs(archive):
         start = starts.setdefault(name, [])
@@ -42,7 +33,7 @@ def ods_sheets(archive: ZipFile) -> list[Sheet]:
             raise FileRefused(
                 f"The workbook is past the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_SHEETS} sheets."
             )
-    return [Sheet(name, partial(_rows, archive, name, start)) for name, start in starts.items()]
+    return [Worksheet(name, partial(_rows, archive, name, start)) for name, start in starts.items()]
 
 
 def _manifest(archive: ZipFile) -> bytes:
@@ -52,7 +43,7 @@ def _manifest(archive: ZipFile) -> bytes:
         return part.read(limits.MB)
 
 
-def _rows(archive: ZipFile, name: str, start: list[Row]) -> Iterator[Row]:
+def _rows(archive: ZipFile, name: str, start: list[FileRow]) -> Iterator[FileRow]:
     yield from ((number, list(cells)) for number, cells in start)
     if len(start) == _KEPT_ROWS:
         runs = takewhile(lambda run: run[0] == name, dropwhile(lambda run: run[0] != name, _runs(archive)))
@@ -61,11 +52,11 @@ def _rows(archive: ZipFile, name: str, start: list[Row]) -> Iterator[Row]:
         )
 
 
-def _repeated(row: Row, repeats: int) -> Iterator[Row]:
+def _repeated(row: FileRow, repeats: int) -> Iterator[FileRow]:
     return ((row[0] + step, list(row[1])) for step in range(repeats))
 
 
-def _runs(archive: ZipFile) -> Iterator[tuple[str, Row, int]]:
+def _runs(archive: ZipFile) -> Iterator[tuple[str, FileRow, int]]:
     """Each row that holds something, with its sheet and how often it is repeated."""
     sheet, number = None, 1
     with refusing_damage():
@@ -88,7 +79,7 @@ def _cells(row: Element, number: int) -> list[Cell]:
         repeats = max(int(element.get(f"{_TABLE}number-columns-repeated", 1)), 1)
         if (cell := _cell(element)) != "":
             if index + repeats > limits.MAX_COLUMNS:
-                raise too_wide(number)
+                raise limits.too_wide(number)
             cells += [""] * (index - len(cells))
             cells += [cell] * repeats
         index += repeats
@@ -102,7 +93,7 @@ def _cell(element: Element) -> Cell:
         return shown or "#VALUE!"
     if kind in ("float", "currency", "percentage") and (value := element.get(f"{_OFFICE}value")):
         label = element.get(f"{_OFFICE}currency", "")
-        return percent_cell(float(value)) if kind == "percentage" else number_cell(float(value), label)
+        return number_cell(float(value), "percent" if kind == "percentage" else "number", label)
     if kind == "date":
         return date_cell(datetime.fromisoformat(element.attrib[f"{_OFFICE}date-value"]))
     formula = element.get(f"{_TABLE}formula")

@@ -10,10 +10,10 @@ from functools import partial
 from itertools import count, islice, takewhile
 from typing import IO
 
-from pricing.imports.problems import FileRefused, Problem, quoted
+from pricing.imports.problems import FileProblem, FileRefused, quoted
 from pricing.imports.tables import limits
 from pricing.imports.tables.archive import open_archive
-from pricing.imports.tables.cells import Cell, Row, Sheet, as_written, is_blank, too_wide
+from pricing.imports.tables.cells import Cell, FileRow, Worksheet, as_written, is_blank
 from pricing.imports.tables.delimited import SEPARATORS, declared_separator, delimited_rows
 from pricing.imports.tables.encodings import find_encoding, read_lines
 from pricing.imports.tables.ods import ods_sheets
@@ -34,31 +34,31 @@ class WhichSheet(FileRefused):
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     """A header and the rows under it, read from the file whenever they are asked for."""
 
     headers: list[str]
     header_row: int
     recognised: bool
     """Whether the header passed the caller's test, rather than being the first full row."""
-    titles: list[Row]
+    titles: list[FileRow]
     """The rows above the header."""
-    head: list[Row]
+    head: list[FileRow]
     """The first rows under the header, as they are in the file."""
-    parts: list[Sheet]
+    parts: list[Worksheet]
     """The sheet that is read, and those that continue it."""
     kind: str = "text"
     encoding: str = ""
     separator: str = ""
     sheet_names: list[str] = field(default_factory=list)
-    notes: list[Problem] = field(default_factory=list)
-    merges: dict[str, Problem] = field(default_factory=dict)
+    notes: list[FileProblem] = field(default_factory=list)
+    merges: dict[str, FileProblem] = field(default_factory=dict)
 
     @property
     def sheet(self) -> str:
         return self.parts[0].name
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[FileRow]:
         """The rows that hold something, each at least as long as the header. Raises FileRefused.
 
         Numbers run on through the sheets that continue the first.
@@ -71,7 +71,7 @@ class Table:
                     continue
                 number = at + offset
                 if number - self.header_row > limits.MAX_ROWS or total > limits.MAX_CELLS:
-                    raise _too_long()
+                    raise limits.too_long()
                 if not cells or (is_blank(cells[0]) and all(map(is_blank, cells))):
                     continue
                 if len(cells) < width:
@@ -79,7 +79,7 @@ class Table:
                 total += len(cells)
                 yield number, cells
 
-    def warnings(self) -> list[Problem]:
+    def warnings(self) -> list[FileProblem]:
         """What the user should check. Merged cells are known once the rows have been read."""
         merge = self.merges.get(self.sheet)
         return self.notes + ([merge] if merge and (merge.row or 0) > self.header_row else [])
@@ -111,7 +111,7 @@ def open_table(
     encoding: str = "",
     sheet: str = "",
     header_row: int | None = None,
-) -> Table:
+) -> FileTable:
     """The table in a seekable file, whose kind is told by its content. Raises FileRefused.
 
     `is_header` picks the header among title rows, the separator, and the sheet. Without it the
@@ -120,8 +120,8 @@ def open_table(
     size = file.seek(0, io.SEEK_END)
     if not size:
         raise FileRefused("The file is empty.")
-    if size > limits.MAX_BYTES:
-        raise FileRefused(f"The file is past the limit of {limits.MAX_BYTES // limits.MB} MB. Split it.")
+    if fault := limits.size_fault(size):
+        raise FileRefused(fault)
     file.seek(0)
     signature = file.read(4)
     find = partial(_find_table, is_header=is_header, header_row=header_row)
@@ -139,13 +139,13 @@ def open_table(
     return replace(_pick_sheet(book.sheets, sheet, find), kind="xlsx", merges=book.merges)
 
 
-def _open_text(file: IO[bytes], given: str, find: Callable[[Sheet], Table | None]) -> Table:
+def _open_text(file: IO[bytes], given: str, find: Callable[[Worksheet], FileTable | None]) -> FileTable:
     encoding, sample = find_encoding(file, given)
     if _NOT_A_TABLE.match("".join(islice(read_lines(file, encoding), 3))):
         raise FileRefused("This is a document or a web page, not a table. Save it as CSV or XLSX.")
     tables = []
     for separator in declared_separator(file, encoding) or SEPARATORS:
-        if table := find(Sheet("", partial(delimited_rows, file, encoding, separator))):
+        if table := find(Worksheet("", partial(delimited_rows, file, encoding, separator))):
             tables.append(replace(table, encoding=encoding, separator=separator))
     if not tables:
         list(islice(delimited_rows(file, encoding, ","), _HEAD_ROWS))  # Names the fault, if there is one.
@@ -156,34 +156,29 @@ def _open_text(file: IO[bytes], given: str, find: Callable[[Sheet], Table | None
         message = (
             f"The file is not UTF-8, and was read as {encoding}. Check that {quoted(sample)} is spelt right."
         )
-        table.notes.append(Problem(message, option="encoding"))
+        table.notes.append(FileProblem(message, option="encoding"))
     return table
 
 
-def _fit(table: Table) -> tuple[bool, bool, float]:
+def _fit(table: FileTable) -> tuple[bool, bool, float]:
     """How well a separator explains the first rows."""
     even = sum(len(cells) == len(table.headers) for _, cells in table.head)
     return table.recognised, len(table.headers) > 1, round((even + 1) / (len(table.head) + 1), 1)
 
 
-def _check_length(file: IO[bytes], table: Table) -> None:
+def _check_length(file: IO[bytes], table: FileTable) -> None:
     """Refuses too many rows before any is parsed."""
     file.seek(0)
     chunks = iter(partial(file.read, limits.MB), b"")
     lines = sum(max(chunk.count(b"\n"), chunk.count(b"\r")) for chunk in chunks)
     if lines - table.header_row > limits.MAX_ROWS:
-        raise _too_long()
+        raise limits.too_long()
 
 
-def _too_long() -> FileRefused:
-    return FileRefused(
-        f"The file is past the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} cells. Split it."
-    )
-
-
-def _pick_sheet(sheets: list[Sheet], wanted: str, find: Callable[[Sheet], Table | None]) -> Table:
-    if len(sheets) > limits.MAX_SHEETS:
-        raise FileRefused(f"The workbook is past the limit of {limits.MAX_SHEETS} sheets.")
+def _pick_sheet(
+    sheets: list[Worksheet], wanted: str, find: Callable[[Worksheet], FileTable | None]
+) -> FileTable:
+    limits.check_sheet_count(len(sheets))
     names = [sheet.name for sheet in sheets]
     candidates = [sheets[_sheet_index(names, wanted)]] if wanted else [s for s in sheets if not s.hidden]
     tables = {sheet.name: table for sheet in candidates if (table := find(sheet))}
@@ -206,24 +201,22 @@ def _pick_sheet(sheets: list[Sheet], wanted: str, find: Callable[[Sheet], Table 
         raise WhichSheet(f"Several sheets hold such a table: {listed}. Choose one.", names)
     if unread := [other.sheet for other in others if len(other.headers) > 1 and len(other.head) > 1]:
         message = f"Only the sheet {quoted(table.sheet)} was read, not {', '.join(map(quoted, unread))}."
-        table.notes.append(Problem(message, option="sheet"))
+        table.notes.append(FileProblem(message, option="sheet"))
     return replace(table, sheet_names=names)
 
 
 def _sheet_index(names: list[str], wanted: str) -> int:
-    for spellings in (
-        names,
-        [name.strip().casefold() for name in names],
-        [str(n + 1) for n in range(len(names))],
-    ):
-        for spelling in (wanted, wanted.strip().casefold()):
-            if spelling in spellings:
-                return spellings.index(spelling)
+    """The sheet with exactly that name, else with that name in any case, else with that number."""
+    numbers = [str(at + 1) for at in range(len(names))]
+    for keys in (names, [name.strip().casefold() for name in names], numbers):
+        for key in (wanted, wanted.strip().casefold()):
+            if key in keys:
+                return keys.index(key)
     listed = ", ".join(map(quoted, names))
     raise WhichSheet(f"There is no sheet {quoted(wanted)}. The sheets are {listed}.", names)
 
 
-def _find_table(sheet: Sheet, *, is_header: HeaderTest, header_row: int | None) -> Table | None:
+def _find_table(sheet: Worksheet, *, is_header: HeaderTest, header_row: int | None) -> FileTable | None:
     rows = _first_rows(sheet)
     texts = {number: [as_written(cell).strip() for cell in cells] for number, cells in rows}
     if header_row:
@@ -233,12 +226,12 @@ def _find_table(sheet: Sheet, *, is_header: HeaderTest, header_row: int | None) 
     found = next((number for number, cells in texts.items() if is_header(cells)), None)
     number = found or _first_full_row(texts)
     titles, head = [row for row in rows if row[0] < number], [row for row in rows if row[0] > number]
-    return Table(texts[number], number, found is not None, titles, head, [sheet])
+    return FileTable(texts[number], number, found is not None, titles, head, [sheet])
 
 
-def _first_rows(sheet: Sheet) -> list[Row]:
+def _first_rows(sheet: Worksheet) -> list[FileRow]:
     """A fault in text may only mean the wrong separator; reading the rows reports it if it is real."""
-    rows: list[Row] = []
+    rows: list[FileRow] = []
     try:
         for row in islice(sheet.rows(), 100 * _HEAD_ROWS):
             if not all(map(is_blank, row[1])):
@@ -249,7 +242,7 @@ def _first_rows(sheet: Sheet) -> list[Row]:
         if sheet.name:
             raise
     if rows and len(rows[-1][1]) > limits.MAX_COLUMNS:
-        raise too_wide(rows[-1][0])
+        raise limits.too_wide(rows[-1][0])
     return rows
 
 

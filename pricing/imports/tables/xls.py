@@ -17,20 +17,19 @@ from pricing.imports.tables import limits
 from pricing.imports.tables.archive import DAMAGED, PROTECTED, refusing_damage
 from pricing.imports.tables.cells import (
     Cell,
-    Row,
-    Sheet,
+    FileRow,
+    NumberFormat,
+    Worksheet,
     date_cell,
-    format_kind,
-    format_label,
     number_cell,
-    percent_cell,
+    number_format,
 )
 
 _FAULTS = (xlrd.XLRDError, CompDocError, struct.error, AssertionError, AttributeError, TypeError)
 """What xlrd raises for a damaged file, besides what `refusing_damage` expects of any workbook."""
 
 
-def xls_sheets(data: bytes) -> list[Sheet]:
+def xls_sheets(data: bytes) -> list[Worksheet]:
     """The worksheets in the bytes of an XLS file. Raises FileRefused."""
     try:
         with refusing_damage():
@@ -66,9 +65,8 @@ def _workbook_stream(data: bytes) -> bytes:
     return memory[start : start + length]
 
 
-def _read_sheets(book: Any) -> Iterator[Sheet]:
-    if book.nsheets > limits.MAX_SHEETS:
-        raise FileRefused(f"The workbook is past the limit of {limits.MAX_SHEETS} sheets.")
+def _read_sheets(book: Any) -> Iterator[Worksheet]:
+    limits.check_sheet_count(book.nsheets)
     # Only the formats that the file spells out: xlrd gives the built-in ones a dollar sign in any locale.
     codes = {each.format_key: each.format_str for each in book.format_list}
     styles = [_style(each.format_key, codes.get(each.format_key)) for each in book.xf_list]
@@ -76,13 +74,13 @@ def _read_sheets(book: Any) -> Iterator[Sheet]:
     for index in range(book.nsheets):
         sheet = _BoundedSheet(book, index, styles, room)
         room -= sheet.height * sheet.width
-        yield Sheet(sheet.name, sheet.rows, hidden=bool(sheet.visibility))
+        yield Worksheet(sheet.name, sheet.rows, hidden=bool(sheet.visibility))
 
 
-def _style(key: int, code: str | None) -> tuple[str, str]:
-    """The kind and the label of a number format. 46 is the built-in `[h]:mm:ss`."""
+def _style(key: int, code: str | None) -> NumberFormat:
+    """A number format, with lengths of time told from dates. 46 is the built-in `[h]:mm:ss`."""
     is_duration = re.search(r"(?i)\[(h+|m+|s+)\]", code) if code else key == 46
-    return "duration" if is_duration else format_kind(key, code), format_label(code or "")
+    return NumberFormat("duration") if is_duration else number_format(key, code)
 
 
 class _BoundedSheet(xlrd.sheet.Sheet):
@@ -91,7 +89,7 @@ class _BoundedSheet(xlrd.sheet.Sheet):
     xlrd's own would fill memory before its size could be asked, and counts blank cells that have a format.
     """
 
-    def __init__(self, book: Any, index: int, styles: list[tuple[str, str]], room: int) -> None:
+    def __init__(self, book: Any, index: int, styles: list[NumberFormat], room: int) -> None:
         book._position = book._sh_abs_posn[index]  # As `Book.get_sheet` does, which takes no other class.
         book.getbof(xlrd.biffh.XL_WORKSHEET)
         super().__init__(book, book._position, book.sheet_names()[index], index)
@@ -100,7 +98,7 @@ class _BoundedSheet(xlrd.sheet.Sheet):
         self._rows: dict[int, list[Cell]] = defaultdict(list)
         self.read(book)
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[FileRow]:
         for at in range(self.height):
             cells = self._rows.get(at, [])
             yield at + 1, [*cells, *[""] * (self.width - len(cells))]
@@ -128,8 +126,8 @@ class _BoundedSheet(xlrd.sheet.Sheet):
     def _number(self, number: float, kind: str, label: str) -> Cell:
         with suppress(ValueError, OverflowError):
             if kind == "duration":
-                return str(timedelta(days=number))
+                return str(timedelta(milliseconds=round(number * 86_400_000)))
             if kind == "date":
                 moment = xlrd.xldate_as_datetime(number, self.book.datemode)
                 return date_cell(moment) if number >= 1 else str(moment.time())
-        return percent_cell(number) if kind == "percent" else number_cell(number, label)
+        return number_cell(number, kind, label)

@@ -12,22 +12,20 @@ from functools import lru_cache, partial
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from pricing.imports.problems import FileRefused, Problem
+from pricing.imports.problems import FileProblem, FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.archive import elements, local, refusing_damage
 from pricing.imports.tables.cells import (
     EXCEL_EPOCH,
     Cell,
+    FileRow,
     Formula,
-    Row,
-    Sheet,
+    NumberFormat,
+    Worksheet,
     date_cell,
-    format_kind,
-    format_label,
     number_cell,
-    percent_cell,
+    number_format,
     serial_date,
-    too_wide,
 )
 
 _MAC_EPOCH = datetime.fromisoformat("1904-01-01")
@@ -37,14 +35,14 @@ _MERGED_DOWN = re.compile(r"[A-Z]+(\d+):[A-Z]+(?!\1$)\d+")
 
 class XlsxBook:
     def __init__(self, archive: ZipFile) -> None:
-        self.sheets: list[Sheet] = []
-        self.merges: dict[str, Problem] = {}
+        self.sheets: list[Worksheet] = []
+        self.merges: dict[str, FileProblem] = {}
         """For each sheet that has been read to its end, the last cell that is merged over several rows."""
         self._archive = archive
         self._epoch = EXCEL_EPOCH
         self._never_calculated = False
         self._texts: list[str] = []
-        self._styles: dict[str | None, tuple[str, str]] = {}
+        self._styles: dict[str | None, NumberFormat] = {}
         with refusing_damage():
             book = dict(self._links("").values())["officeDocument"]
             if book.endswith(".bin"):
@@ -78,7 +76,9 @@ class XlsxBook:
                 self._never_calculated = values.get("fullCalcOnLoad") in ("1", "true")
             elif tag == "sheet" and links.get(values.get("id", ""), ("", ""))[0] == "worksheet":
                 rows = partial(self._rows, values["name"], links[values["id"]][1])
-                self.sheets.append(Sheet(values["name"], rows, values.get("state", "visible") != "visible"))
+                self.sheets.append(
+                    Worksheet(values["name"], rows, values.get("state", "visible") != "visible")
+                )
 
     def _read_styles(self, part: str) -> None:
         codes, count = {}, 0
@@ -88,9 +88,8 @@ class XlsxBook:
                 codes[int(element.attrib["numFmtId"])] = element.get("formatCode", "")
             elif place == ("cellXfs", "xf"):
                 number = int(element.get("numFmtId", 0))
-                kind = format_kind(number, codes.get(number))
-                if kind != "number" or number in codes:
-                    self._styles[str(count)] = kind, format_label(codes.get(number, ""))
+                if (style := number_format(number, codes.get(number))) != NumberFormat("number"):
+                    self._styles[str(count)] = style
                 count += 1
         if "0" in self._styles:
             self._styles[None] = self._styles["0"]
@@ -105,7 +104,7 @@ class XlsxBook:
             _text(item) for _, item in elements(self._archive, part, {"si"}) if local(item.tag) == "si"
         ]
 
-    def _rows(self, name: str, part: str) -> Iterator[Row]:
+    def _rows(self, name: str, part: str) -> Iterator[FileRow]:
         number = 0
         with refusing_damage():
             for _, element in elements(self._archive, part, {"row"}):
@@ -116,7 +115,7 @@ class XlsxBook:
                 elif tag == "mergeCell" and (match := _MERGED_DOWN.fullmatch(element.get("ref", ""))):
                     message = f"The cells {match[0]} are merged. Their value counts for their first row only."
                     if name not in self.merges or int(match[1]) > (self.merges[name].row or 0):
-                        self.merges[name] = Problem(message, row=int(match[1]))
+                        self.merges[name] = FileProblem(message, row=int(match[1]))
 
     def _cells(self, row: Element, number: int) -> list[Cell]:
         cells: list[Cell] = []
@@ -132,7 +131,7 @@ class XlsxBook:
                     cells[index] = cell
                     continue
                 if index >= limits.MAX_COLUMNS:
-                    raise too_wide(number)
+                    raise limits.too_wide(number)
                 cells += [""] * (index - len(cells))
             cells.append(cell)
         return cells
@@ -157,16 +156,16 @@ class XlsxBook:
             return date_cell(datetime.fromisoformat(value))
         return ("TRUE" if value == "1" else "FALSE") if kind == "b" else value
 
-    def _number(self, value: str, style: tuple[str, str] | None) -> Cell:
+    def _number(self, value: str, style: NumberFormat | None) -> Cell:
         try:
             number = float(value)
             if not style:
                 return number
-            if style[0] == "date":
+            if style.kind == "date":
                 return serial_date(number, self._epoch)
         except (ValueError, OverflowError):
             return value
-        return percent_cell(number) if style[0] == "percent" else number_cell(number, style[1])
+        return number_cell(number, *style)
 
 
 @lru_cache(maxsize=20_000)

@@ -37,7 +37,7 @@ def start_upload(
     `recall` maps the columns as they were last mapped by hand, for a user who will see a preview.
     Raises for a file that is too large or a user who may not; what is wrong in the file is in its state.
     """
-    if fault := size_fault(file.size):
+    if fault := limits.size_fault(file.size):
         raise Refusal(fault)
     options = _checked(options, user)
     upload = models.Upload(user=user, name=storable(file.name or "prices")[-200:], size=file.size)
@@ -120,12 +120,6 @@ def prune_uploads(*, now: datetime) -> None:
             upload.file.delete(save=False)
             drop_draft(upload.change_set)
             upload.delete()
-
-
-def size_fault(size: int) -> str | None:
-    if size > limits.MAX_BYTES:
-        return f"The file is past the limit of {limits.MAX_BYTES // limits.MB} MB. Split it."
-    return None
 
 
 def _checked(options: ImportOptions, user: User) -> ImportOptions:

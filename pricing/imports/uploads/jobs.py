@@ -1,8 +1,10 @@
 """The work of an upload's job: from the stored file to a draft, and a record of how it was read."""
 
+import hashlib
+import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import partial
 from typing import IO, Any
@@ -10,11 +12,10 @@ from typing import IO, Any
 from django.db import transaction
 
 from pricing import models
-from pricing.imports.columns.mappings import recall_mapping, remember_mapping
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.planning import ImportPlan, plan_import, run_import
-from pricing.imports.plan.reading import glance
-from pricing.imports.problems import Problem
+from pricing.imports.plan.importing import ImportPlan, plan_import, run_import
+from pricing.imports.plan.reading import Reading, open_prices
+from pricing.imports.problems import FileProblem, FileRefused, ProblemLog
 from pricing.imports.uploads.rights import check_creations
 from pricing.services.changes.jobs import outcome
 from pricing.services.changes.review import SCREENED_ON_SIGHT, screen
@@ -33,7 +34,7 @@ def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> No
     options = ImportOptions(**upload.options)
     with stored_file(upload) as file:
         if recall and not options.mapping:
-            mapping = recall_mapping(glance(file=file, name=upload.name, options=options).reading)
+            mapping = _recall_mapping(file, options)
             options = options.model_copy(update={"mapping": mapping})
             upload.mapping_recalled = bool(mapping)
         plan = plan_import(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
@@ -47,7 +48,7 @@ def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> No
         with transaction.atomic():
             _record(run, upload, options, plan)
             if remember and plan.rows and not any(error.option == "mapping" for error in plan.errors):
-                remember_mapping(plan.reading, options.mapping)
+                _remember_mapping(plan.reading, options.mapping)
             run.finish()
     except Exception:
         drop_draft(plan.change_set)
@@ -112,8 +113,39 @@ def _record(run: Run, upload: models.Upload, options: ImportOptions, plan: Impor
     upload.skipped_products, upload.can_skip_errors = plan.skipped_products, plan.can_skip_errors
     upload.save()
     upload.problems.all().delete()
-    columns = ["upload_id", "is_error", *Problem._fields]
+    columns = ["upload_id", "is_error", *FileProblem._fields]
     for is_error, problems in ((True, plan.errors), (False, plan.warnings)):
         for batch in batches(problems):
             run.progress("listing errors and warnings")
             insert_rows(models.UploadProblem, columns, ([upload.pk, is_error, *storable(p)] for p in batch))
+
+
+def _recall_mapping(file: IO[bytes], options: ImportOptions) -> dict[str, str]:
+    """How the columns were last mapped by hand in a file with the same headers."""
+    reading = Reading("")
+    with suppress(FileRefused):  # The plan will report it.
+        open_prices(file, options, reading, ProblemLog())
+    found = models.ColumnMapping.objects.filter(headers_digest=_digest(reading)).first()
+    by_place = found.mapping if found else {}
+    return {key: by_place[place] for key, place in _places(reading).items() if place in by_place}
+
+
+def _remember_mapping(reading: Reading, mapping: dict[str, str]) -> None:
+    """An empty mapping forgets the one before."""
+    digest = _digest(reading)
+    if by_place := {place: mapping[key] for key, place in _places(reading).items() if key in mapping}:
+        models.ColumnMapping.objects.update_or_create(headers_digest=digest, defaults={"mapping": by_place})
+    else:
+        models.ColumnMapping.objects.filter(headers_digest=digest).delete()
+
+
+def _places(reading: Reading) -> dict[str, str]:
+    """By its key, a name for each column that holds however the next file spells the headers."""
+    headed = (column.key for column in reading.columns if column.header)
+    return {column.key: column.key for column in reading.columns} | {k: str(n) for n, k in enumerate(headed)}
+
+
+def _digest(reading: Reading) -> str:
+    """Case and spacing do not count. Punctuation does, since `Price $` is not `Price €`."""
+    headers = ["".join(column.header.casefold().split()) for column in reading.columns if column.header]
+    return hashlib.sha256(json.dumps(headers).encode()).hexdigest()

@@ -41,6 +41,9 @@ class Command(PricingCommand):
 
     def handle(self, *args: Any, effective: str | None, **options: Any) -> None:
         now = timezone.now()
+        start = None
+        if effective:
+            start = now if effective == "now" else moment_or_now(effective, "--effective")
         rounding = {name: options[name] for name in ("step", "ending", "mode") if options[name] is not None}
         try:
             order = BulkChange(
@@ -52,11 +55,7 @@ class Command(PricingCommand):
                     replace=options["replace"],
                 ),
                 rounding=Round(do="round", **rounding) if rounding else None,
-                effective=now
-                if effective == "now"
-                else moment_or_now(effective, "--effective")
-                if effective
-                else None,
+                effective=start,
                 reason=options["reason"],
             )
         except ValidationError as error:

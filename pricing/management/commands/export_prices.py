@@ -7,8 +7,7 @@ from django.core.management.base import CommandParser
 
 from pricing.exports.offers import export_offers, export_optimized
 from pricing.exports.writing import csv_chunks
-from pricing.management.base import PricingCommand
-from pricing.management.files import write_file
+from pricing.management.base import PricingCommand, write_file
 from pricing.models import StalePrices
 from pricing.services.data.codes import find_list
 from pricing.services.errors import Refusal
@@ -29,15 +28,15 @@ class Command(PricingCommand):
             raise Refusal(f"“{price_list}” takes its prices from a provider, so it has none to export.")
         if optimized and StalePrices.objects.filter(price_list=price_list).exists():
             self.warn("Some changes are not in these prices yet: they wait for `recalculate`.")
-        grid = (
+        table = (
             export_optimized(price_list, wide=wide)
             if optimized
             else export_offers(price_list.offers.all(), wide=wide)
         )
         if options["output"]:
-            write_file(Path(options["output"]), grid)
+            write_file(Path(options["output"]), table)
             return
         if isinstance(sys.stdout, io.TextIOWrapper) and not options.get("stdout"):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
-        for text in csv_chunks(grid):
+        for text in csv_chunks(table):
             self.stdout.write(text, ending="")

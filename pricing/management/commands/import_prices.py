@@ -11,9 +11,8 @@ from pydantic import ValidationError
 from catalog.numbers import counted
 from pricing.exports.bad_rows import bad_rows
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.planning import ImportPlan, plan_import, run_import
-from pricing.management.base import PricingCommand
-from pricing.management.files import file_kind, input_file, write_file
+from pricing.imports.plan.importing import ImportPlan, plan_import, run_import
+from pricing.management.base import PricingCommand, file_kind, input_file, write_file
 from pricing.management.import_report import show_creations, show_edit, show_problem, show_reading
 from pricing.models import ChangeSet, PriceList, StalePrices
 from pricing.services.changes.review import review

@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from catalog.models import Product, Unit
 from contracts.models import CustomerGroup, Market
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.planning import plan_import
+from pricing.imports.plan.importing import plan_import
 from pricing.models import ChangeSet, PriceList
 from pricing.services.changes.applying import apply
 from pricing.services.errors import Conflict

@@ -11,18 +11,18 @@ from typing import TypeVar
 
 from catalog.numbers import plain
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import CellError, Problem, quoted
-from pricing.imports.rows.dates import proven_order, read_date
-from pricing.imports.rows.numbers import Amount, proven_mark, read_amount, read_quantity
-from pricing.imports.rows.tiers import split_range, split_tiers, telling_prices
+from pricing.imports.problems import CellError, FileProblem, quoted
 from pricing.imports.tables.cells import Cell
+from pricing.imports.values.dates import proven_order, read_date
+from pricing.imports.values.numbers import CellAmount, proven_mark, read_amount, read_quantity
+from pricing.imports.values.tiers import split_range, split_tiers, telling_prices
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
-Range = tuple[Decimal | None, Decimal | None]
-Tier = tuple[Decimal | None, Decimal | None, Amount]
+Bounds = tuple[Decimal | None, Decimal | None]
+CellTier = tuple[Decimal | None, Decimal | None, CellAmount]
 
-_MEMO_SIZE = 50_000
+_CACHE_SIZE = 50_000
 _SHAPE = str.maketrans("23456789", "11111111")
 """Which mark a number proves does not depend on its digits, zeros aside."""
 _SIMPLE = {
@@ -30,24 +30,24 @@ _SIMPLE = {
     "point": re.compile(r"[0-9]{1,6}(?:\.[0-9]{1,9})?").fullmatch,
     "comma": re.compile(r"[0-9]{1,6}(?:,[0-9]{1,9})?").fullmatch,
 }
-_proven_mark = lru_cache(maxsize=_MEMO_SIZE)(proven_mark)
+_proven_mark = lru_cache(maxsize=_CACHE_SIZE)(proven_mark)
 
 
-class Memo(dict[K, V]):
+class BoundedCache(dict[K, V]):
     """Reads each distinct cell once, so that equal cells also share one value in memory."""
 
     def __init__(self, read: Callable[[K], V]) -> None:
         self._read = read
 
     def __missing__(self, key: K) -> V:
-        if len(self) >= _MEMO_SIZE:
+        if len(self) >= _CACHE_SIZE:
             self.clear()
         value = self[key] = self._read(key)
         return value
 
 
 @dataclass(frozen=True)
-class Choice:
+class Convention:
     """One of two conventions; blank if nothing settles it."""
 
     value: str = ""
@@ -57,7 +57,7 @@ class Choice:
     """Neither is the commoner, so the cells that fit the chosen one are in doubt too."""
 
 
-class Evidence:
+class NotationTally:
     """Counts the values that prove a decimal mark or a date order."""
 
     def __init__(self) -> None:
@@ -83,43 +83,43 @@ class Evidence:
             if isinstance(cell, str):
                 self._orders[proven_order(cell)] += count
 
-    def spelling(self, options: ImportOptions, separator: str) -> "Notation":
+    def notation(self, options: ImportOptions, separator: str) -> "Notation":
         mark = _choose(options.decimal, self._marks)
         if not mark.value and separator == "," and not self._commas:
-            mark = Choice("point")  # Where the comma is the decimal mark, it does not part the cells.
+            mark = Convention("point")  # Where the comma is the decimal mark, it does not part the cells.
         return Notation(mark, _choose(options.dates, self._orders))
 
 
-def _choose(given: str, votes: Counter[str | None]) -> Choice:
+def _choose(given: str, votes: Counter[str | None]) -> Convention:
     if given:
-        return Choice(given)
+        return Convention(given)
     found = [value for value, _ in votes.most_common() if value]
     if len(found) < 2:
-        return Choice(found[0] if found else "")
-    return Choice(found[0], unsure=True, tied=votes[found[0]] == votes[found[1]])
+        return Convention(found[0] if found else "")
+    return Convention(found[0], unsure=True, tied=votes[found[0]] == votes[found[1]])
 
 
 class Notation:
     """Reads cells under one decimal mark and one date order. Every method may raise CellError."""
 
-    def __init__(self, mark: Choice, order: Choice) -> None:
+    def __init__(self, mark: Convention, order: Convention) -> None:
         self.mark = mark
         self.order = order
         self._simple = _SIMPLE["" if mark.unsure else mark.value]
-        self.plain_prices: Memo[Cell, Decimal | None] = Memo(self._plain_price)
+        self.plain_prices: BoundedCache[Cell, Decimal | None] = BoundedCache(self._plain_price)
         """The value of a cell that is only digits and the decimal mark; otherwise None."""
-        self.amounts: Memo[Cell, Amount | None] = Memo(self._amount)
-        self.quantities: Memo[Cell, Decimal | None] = Memo(self._quantity)
-        self.ranges: Memo[Cell, Range] = Memo(self._range)
+        self.amounts: BoundedCache[Cell, CellAmount | None] = BoundedCache(self._amount)
+        self.quantities: BoundedCache[Cell, Decimal | None] = BoundedCache(self._quantity)
+        self.ranges: BoundedCache[Cell, Bounds] = BoundedCache(self._range)
 
-    def ties(self) -> list[Problem]:
+    def ties(self) -> list[FileProblem]:
         """The questions that skipping the cells of one convention would not answer."""
         rivals = (
             (self.mark, "decimal", "numbers with a decimal point as with a decimal comma"),
             (self.order, "dates", "dates with the day first as with the month first"),
         )
         return [
-            Problem(f"The file has as many {what}. Say which is right.", option=option)
+            FileProblem(f"The file has as many {what}. Say which is right.", option=option)
             for choice, option, what in rivals
             if choice.tied
         ]
@@ -131,8 +131,8 @@ class Notation:
         """A cell that holds a price or several tiers."""
         return self.tiers(cell) if isinstance(cell, str) and ":" in cell else self.amounts[cell]
 
-    def tiers(self, text: str) -> list[Tier]:
-        tiers: list[Tier] = []
+    def tiers(self, text: str) -> list[CellTier]:
+        tiers: list[CellTier] = []
         for quantities, price in split_tiers(text):
             try:
                 if "," in price and "." not in price and self.mark.value != "comma":
@@ -153,9 +153,9 @@ class Notation:
             return Decimal(cell.replace(",", ".")) if self._simple(cell) else None
         return Decimal(text) if _SIMPLE["point"](text := repr(cell)) else None
 
-    def _amount(self, cell: Cell) -> Amount | None:
+    def _amount(self, cell: Cell) -> CellAmount | None:
         if price := self._plain_price(cell):
-            return Amount(price)
+            return CellAmount(price)
         return read_amount(cell, self.mark.value, unsure=self.mark.unsure)
 
     def _quantity(self, cell: Cell) -> Decimal | None:
@@ -163,14 +163,14 @@ class Notation:
             return None
         return read_quantity(cell, self.mark.value, unsure=self.mark.unsure)
 
-    def _range(self, cell: Cell) -> Range:
+    def _range(self, cell: Cell) -> Bounds:
         ends = split_range(cell) if isinstance(cell, str) else None
         if not ends:
             return self.quantities[cell], None
         return checked_range(self.quantities[ends[0]], self.quantities[ends[1]])
 
 
-def checked_range(low: Decimal | None, high: Decimal | None, column: int | None = None) -> Range:
+def checked_range(low: Decimal | None, high: Decimal | None, column: int | None = None) -> Bounds:
     if low is not None and high is not None and high < low:
         raise CellError(
             f"The maximum quantity {plain(high)} is under the minimum {plain(low)}.", column=column

@@ -5,20 +5,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from import_export.formats.base_formats import Format
-from tablib import Dataset
 
 from catalog.resources.reader import CellKind, FileFault, Heading, ReadingChoices, SheetValues, UnreadableFile
-from pricing.exports.writing import CONTENT_TYPES, Grid, file_chunks
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError, FileRefused, quoted
-from pricing.imports.rows.notation import Evidence, Notation
-from pricing.imports.rows.spool import read_sku
-from pricing.imports.tables.cells import Cell, Row, as_written, cell_text, is_blank
-from pricing.imports.tables.table import Table, header_key, open_table
+from pricing.imports.rows.skus import read_sku
+from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text, is_blank
+from pricing.imports.tables.table import FileTable, header_key, open_table
+from pricing.imports.values.notation import Notation, NotationTally
 
 MAX_ROWS = 250_000
 """These files are imported while the user waits, and are held in memory."""
-_XLSX_CELL_LENGTH = 32_767
 
 
 class UploadedTable:
@@ -48,7 +45,7 @@ class UploadedTable:
         _check_headers(table, found, headings, [] if choices.ignore_unknown else unknown)
         if not rows:
             raise UnreadableFile(FileFault("There are no rows under the header."))
-        cells = _Cells(_spelling(table, rows, found, choices))
+        cells = _CellReader(_notation(table, rows, found, choices))
         values = {
             number: [cells.read(row[at], heading) for at, heading in found.items()] for number, row in rows
         }
@@ -58,8 +55,8 @@ class UploadedTable:
         return SheetValues([heading.name for heading in found.values()], values, notes)
 
 
-def _rows(table: Table) -> list[Row]:
-    rows: list[Row] = []
+def _rows(table: FileTable) -> list[FileRow]:
+    rows: list[FileRow] = []
     spilt = []
     for number, cells in table.rows():
         if len(rows) == MAX_ROWS:
@@ -76,7 +73,7 @@ def _rows(table: Table) -> list[Row]:
 
 
 def _check_headers(
-    table: Table, found: dict[int, Heading], headings: Sequence[Heading], unknown: list[str]
+    table: FileTable, found: dict[int, Heading], headings: Sequence[Heading], unknown: list[str]
 ) -> None:
     faults = []
     for heading in headings:
@@ -95,20 +92,22 @@ def _check_headers(
         raise UnreadableFile(*(fault._replace(row=table.header_row) for fault in faults))
 
 
-def _spelling(table: Table, rows: list[Row], found: dict[int, Heading], choices: ReadingChoices) -> Notation:
-    evidence = Evidence()
+def _notation(
+    table: FileTable, rows: list[FileRow], found: dict[int, Heading], choices: ReadingChoices
+) -> Notation:
+    tally = NotationTally()
     for at, heading in found.items():
         if heading.kind in (CellKind.QUANTITY, CellKind.AMOUNT):
-            evidence.see_numbers(cells[at] for _, cells in rows)
+            tally.see_numbers(cells[at] for _, cells in rows)
         elif heading.kind in (CellKind.START, CellKind.END):
-            evidence.see_dates(cells[at] for _, cells in rows)
+            tally.see_dates(cells[at] for _, cells in rows)
     options = ImportOptions.model_validate({"decimal": choices.decimal, "dates": choices.dates})
-    return evidence.spelling(options, table.separator)
+    return tally.notation(options, table.separator)
 
 
-class _Cells:
-    def __init__(self, spelling: Notation) -> None:
-        self.spelling = spelling
+class _CellReader:
+    def __init__(self, notation: Notation) -> None:
+        self.notation = notation
         self.has_rounded = False
 
     def read(self, cell: Cell, heading: Heading) -> Any:
@@ -120,11 +119,11 @@ class _Cells:
 
     def _value(self, cell: Cell, kind: CellKind) -> Any:
         if kind in (CellKind.START, CellKind.END):
-            return self.spelling.moment(cell, end=kind is CellKind.END)
+            return self.notation.moment(cell, end=kind is CellKind.END)
         if kind is CellKind.QUANTITY:
-            return self.spelling.quantities[cell]
+            return self.notation.quantities[cell]
         if kind is CellKind.AMOUNT:
-            amount = self.spelling.amounts[cell]
+            amount = self.notation.amounts[cell]
             self.has_rounded |= bool(amount and amount.rounded)
             return amount.value if amount else None
         text = cell_text(cell)
@@ -133,7 +132,7 @@ class _Cells:
         return read_sku(cell) if text and kind is CellKind.CODE else text
 
 
-class AnyTable(Format):
+class AnyTableFormat(Format):
     """Tells the kind of file from its content. It is read once the resource says what its columns are."""
 
     def __init__(self, encoding: str | None = None) -> None:
@@ -147,31 +146,3 @@ class AnyTable(Format):
 
     def create_dataset(self, in_stream: bytes) -> UploadedTable:
         return UploadedTable(in_stream)
-
-
-class Csv(Format):
-    kind = "csv"
-
-    def get_title(self) -> str:
-        return self.kind
-
-    get_extension = get_title
-
-    def get_content_type(self) -> str:
-        return CONTENT_TYPES[self.kind]
-
-    def can_export(self) -> bool:
-        return True
-
-    def export_data(self, dataset: Dataset, **kwargs: Any) -> bytes:
-        return b"".join(file_chunks(Grid(dataset.headers, dataset, name="Export"), self.kind))
-
-
-class Xlsx(Csv):
-    kind = "xlsx"
-
-    def export_data(self, dataset: Dataset, **kwargs: Any) -> bytes:
-        for row in dataset:
-            if any(isinstance(cell, str) and len(cell) >= _XLSX_CELL_LENGTH for cell in row):
-                raise ValueError(f"A cell of {quoted(row[0])} is too long for a workbook. Export as CSV.")
-        return super().export_data(dataset)

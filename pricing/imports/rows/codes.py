@@ -1,12 +1,12 @@
 """The site's units, markets and audiences, under the spellings that files use for them."""
 
-from collections.abc import Collection
-from functools import cached_property
+from collections.abc import Callable, Collection
 
 from catalog.fields import code_fault
 from catalog.models import DEFAULT_UNIT
+from contracts.audiences import ACCOUNT, BUILT_IN_PRICE_TYPES, CUSTOMER, GROUP, Audience
 from pricing.imports.problems import CellError, quoted
-from pricing.imports.rows.numbers import keyword
+from pricing.imports.values.numbers import keyword
 from pricing.services.changes.validation import OfferValidator
 
 _UNIT_ALIASES = {"kgm": "kg"} | dict.fromkeys(
@@ -14,14 +14,13 @@ _UNIT_ALIASES = {"kgm": "kg"} | dict.fromkeys(
 )
 
 
-class _Codes:
+class _CodesOfKind:
     """Codes of one kind. Case and spacing do not matter, unless they tell two of them apart."""
 
-    def __init__(
-        self, kind: str, known: Collection[str], *, creatable: bool = False, create: bool = False
-    ) -> None:
+    def __init__(self, kind: str, known: Collection[str], *, create: bool) -> None:
         self._kind, self._known = kind, known
-        self._creatable, self._create = creatable, create
+        self._creatable = kind in ("unit", "market", GROUP)
+        self._create = create and self._creatable
         self._folded: dict[str, list[str]] = {}
         for code in known:
             self._folded.setdefault(keyword(code), []).append(code)
@@ -43,50 +42,38 @@ class _Codes:
         return self._folded.setdefault(keyword(text), [text])[0]
 
 
-class SiteNames:
+class SiteCodes:
     """With `create`, a new unit, market or group passes under its first spelling in the file."""
 
     def __init__(self, units: Collection[str], *, create: bool) -> None:
         self.validator = OfferValidator()
         self._create = create
-        self._units = _Codes("unit", set(units), creatable=True, create=create)
+        self._units = _CodesOfKind("unit", set(units), create=create)
+        self._codes: dict[str, _CodesOfKind] = {}
+        self._stored: dict[str, Callable[[], Collection[str]]] = {
+            "market": lambda: self.validator.markets,
+            GROUP: lambda: self.validator.groups,
+            ACCOUNT: lambda: self.validator.accounts,
+            CUSTOMER: lambda: self.validator.customers,
+            "price type": lambda: self.validator.price_types,
+        }
 
     def unit(self, text: str) -> str:
         alias = _UNIT_ALIASES.get(keyword(text))
         return self._units.find(alias if alias and text not in self._units else text)
 
     def market(self, text: str) -> str:
-        return self._markets.find(text)
+        return self._find("market", text)
 
     def audience(self, text: str) -> str:
-        kind, colon, code = (part.strip() for part in text.partition(":"))
-        if not colon or code_fault(code):
+        kind, code = map(str.strip, Audience.parse(text))
+        if code_fault(code):
             raise CellError("This is not an audience such as group:trade, account:acme or customer:buyer-a.")
-        match kind.lower():
-            case "group":
-                return f"group:{self._groups.find(code)}"
-            case "account":
-                return f"account:{self._accounts.find(code)}"
-            case "customer":
-                return f"customer:{self._customers.find(code)}"
-        return f"{self._price_types.find(kind)}:{code}"
+        if kind.lower() in BUILT_IN_PRICE_TYPES:
+            return str(Audience(kind.lower(), self._find(kind.lower(), code)))
+        return str(Audience(self._find("price type", kind), code))
 
-    @cached_property
-    def _markets(self) -> _Codes:
-        return _Codes("market", self.validator.markets, creatable=True, create=self._create)
-
-    @cached_property
-    def _groups(self) -> _Codes:
-        return _Codes("group", self.validator.groups, creatable=True, create=self._create)
-
-    @cached_property
-    def _accounts(self) -> _Codes:
-        return _Codes("account", self.validator.accounts)
-
-    @cached_property
-    def _customers(self) -> _Codes:
-        return _Codes("customer", self.validator.customers)
-
-    @cached_property
-    def _price_types(self) -> _Codes:
-        return _Codes("price type", self.validator.price_types)
+    def _find(self, kind: str, text: str) -> str:
+        if kind not in self._codes:
+            self._codes[kind] = _CodesOfKind(kind, self._stored[kind](), create=self._create)
+        return self._codes[kind].find(text)

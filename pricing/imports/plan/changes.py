@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
+from functools import partial
 
 from catalog.models import DEFAULT_UNIT
 from contracts.dates import read_moment
@@ -9,21 +10,21 @@ from pricing import models
 from pricing.engine.editing.edits import StoredOffers, merge_offers
 from pricing.engine.products import Item
 from pricing.imports.columns.headers import recognise
+from pricing.imports.columns.ignored import hidden_quantity
 from pricing.imports.columns.layouts import Layout
-from pricing.imports.columns.meanings import column_name
-from pricing.imports.columns.unread import hidden_quantity
+from pricing.imports.columns.roles import column_name
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.merging import product_edits, warn_of_idle_deletions
-from pricing.imports.plan.products import Products
-from pricing.imports.problems import CellError, FileRefused, Problem, ProblemLog, quoted
+from pricing.imports.plan.edits import product_edits, warn_of_idle_deletions
+from pricing.imports.plan.products import ProductMatcher
+from pricing.imports.problems import CellError, FileProblem, FileRefused, ProblemLog, quoted
+from pricing.imports.rows.codes import SiteCodes
 from pricing.imports.rows.currency import check_assumption, default_currency
-from pricing.imports.rows.names import SiteNames
-from pricing.imports.rows.notation import Notation
 from pricing.imports.rows.offers import RowReader
-from pricing.imports.rows.spool import Batch, Spool, must_exist, read_sku
-from pricing.imports.rows.totals import are_totals, is_total_label
-from pricing.imports.tables.cells import Cell, Row, as_written, cell_text
-from pricing.imports.tables.table import Table, header_key
+from pricing.imports.rows.skus import are_totals, is_total_label, must_exist, read_sku
+from pricing.imports.rows.spool import Batch, Spool
+from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text
+from pricing.imports.tables.table import FileTable, header_key
+from pricing.imports.values.notation import Notation
 from pricing.services.changes.drafts import ProductChange
 from pricing.services.changes.publishing import listed_products
 from pricing.services.data.database import batches
@@ -32,41 +33,36 @@ from pricing.services.data.products import Catalog
 from pricing.services.errors import some
 
 
-class Unplannable(Exception):
+class NothingToLoad(Exception):
     """The logged errors leave nothing that may be loaded."""
 
 
-class Planner:
+class ChangeFinder:
     def __init__(
         self,
         price_list: models.PriceList,
-        table: Table,
+        table: FileTable,
         layout: Layout,
-        spelling: Notation,
+        notation: Notation,
         options: ImportOptions,
         log: ProblemLog,
         last_product_row: int,
     ) -> None:
-        self._list, self._table, self._layout, self._options, self._log = (
-            price_list,
-            table,
-            layout,
-            options,
-            log,
-        )
+        self._list, self._table, self._layout = price_list, table, layout
+        self._options, self._log = options, log
         self._effective = read_moment(options.effective)
         self._catalog = Catalog()
-        names = SiteNames(self._catalog.unit_decimals, create=options.create_products)
-        self.reader = RowReader(table, layout, spelling, names, self._currency, log)
-        self.products = Products(
-            self._catalog, names, self.reader, spelling, layout.columns, log, create=options.create_products
+        codes = SiteCodes(self._catalog.unit_decimals, create=options.create_products)
+        self.reader = RowReader(table, layout, notation, codes, self._currency, log)
+        self.products = ProductMatcher(
+            self._catalog, codes, self.reader, notation, layout.columns, log, create=options.create_products
         )
         self.skipped = 0
         """How many products have a bad row."""
-        self._priced = self._deleting = self._nameless = False
+        self._priced = self._deleting = self._lacks_skus = False
         self._elsewhere: set[str] = set()
         self._last_product_row = last_product_row
-        self._questions = spelling.ties()
+        self._questions = notation.ties()
         """About the whole file, so that skipping errors does not get round them."""
         self._may_be_quantities = _may_be_quantities(table, layout)
 
@@ -97,20 +93,14 @@ class Planner:
         named = sorted({name.casefold(): name for name in names.values() if name}.values())
         if len(named) < 2:
             return None
-        own = {self._list.code.casefold()} & {name.casefold() for name in named} or {
-            self._list.name.casefold()
-        }
-        wanted = {cell for cell, name in names.items() if name and name.casefold() in own}
-        listed = some(list(map(quoted, named)))
+        code = self._list.code.casefold()
+        own = code if code in map(str.casefold, named) else self._list.name.casefold()
+        wanted = {cell for cell, name in names.items() if name and name.casefold() == own}
+        several = f"The file is for several price lists, {some(list(map(quoted, named)))}."
         if not wanted:
-            message = (
-                f"The file is for several price lists, {listed}. Import it into one of them, or split it."
-            )
-            raise FileRefused(message, option="list_code")
-        message = (
-            f"The file is for several price lists, {listed}. Only the rows of {quoted(str(self._list))} load."
-        )
-        self._log.warn("other lists", Problem(message))
+            raise FileRefused(f"{several} Import it into one of them, or split it.", option="list_code")
+        message = f"{several} Only the rows of {quoted(str(self._list))} load."
+        self._log.warn("other lists", FileProblem(message))
         return wanted
 
     def _only(self, batch: Batch, wanted: set[Cell]) -> Batch:
@@ -120,30 +110,28 @@ class Planner:
         return {sku: rows for sku, rows in own.items() if rows}
 
     def _plan(self, batch: Batch) -> Iterator[ProductChange]:
-        self._refuse_nameless(batch.pop("", []))
+        self._refuse_bad_skus(batch.pop("", []))
         items = self._catalog.by_sku(batch)
         stored = stored_offers(self._list.pk, [item.id for item in items.values()])
         for sku, rows in batch.items():
             known = items.get(sku)
             if known is None and must_exist(sku):
-                self._refuse_nameless(rows)
+                self._refuse_bad_skus(rows)
                 continue
-            if known is None and self._is_furniture(sku, rows):
+            if known is None and self._is_total_or_header(sku, rows):
                 continue
             if change := self._change(sku, rows, known, stored.get(known.id or 0, {}) if known else {}):
                 yield change
 
-    def _is_furniture(self, sku: str, rows: list[Row]) -> bool:
+    def _is_total_or_header(self, sku: str, rows: list[FileRow]) -> bool:
         """Whether these rows are totals, or the header over again, rather than a product's."""
         headers = self._table.headers
         if sku.casefold() == headers[self._layout.columns["sku"]].casefold():
+            keys = {at: header_key(headers[at]) for at in self._layout.roles}
             for number, cells in rows:
-                if any(
-                    header_key(as_written(cells[at])) != header_key(headers[at]) for at in self._layout.roles
-                ):
-                    raise FileRefused(
-                        "A second table with other headers starts here. Split the file.", row=number
-                    )
+                if any(header_key(as_written(cells[at])) != key for at, key in keys.items()):
+                    message = "A second table with other headers starts here. Split the file."
+                    raise FileRefused(message, row=number)
             return True
         if not is_total_label(sku):
             return False
@@ -153,11 +141,11 @@ class Planner:
             if totals
             else "This was taken for a product. Delete the row if it is a total."
         )
-        self._log.warn("totals", Problem(message, rows[0][0], sku))
+        self._log.warn("totals", FileProblem(message, rows[0][0], sku))
         return totals
 
     def _change(
-        self, sku: str, rows: list[Row], known: Item | None, stored: StoredOffers
+        self, sku: str, rows: list[FileRow], known: Item | None, stored: StoredOffers
     ) -> ProductChange | None:
         errors = len(self._log.errors)
         product = self.reader.read(sku, rows, known.sales_units[0].code if known else DEFAULT_UNIT)
@@ -179,7 +167,7 @@ class Planner:
         edits = product_edits(item, stored, product, self._log, replace=replace, effective=self._effective)
         return ProductChange(item, stored, edits)
 
-    def _refuse_nameless(self, rows: list[Row]) -> None:
+    def _refuse_bad_skus(self, rows: list[FileRow]) -> None:
         """A row with neither a SKU nor a price is a heading or a note."""
         column = self._layout.columns["sku"]
         for row in rows:
@@ -187,8 +175,8 @@ class Planner:
                 read_sku(row[1][column])
             except CellError as error:
                 if self.reader.has_price(row[1]) or not _is_empty(row[1][column]):
-                    error.column, self._nameless = column, True
-                    self._log.errors.append(self.reader.problem(error, "", row))
+                    self._lacks_skus = True
+                    self._log.errors.append(self.reader.problem(error.at(column), "", row))
 
     def _check_whole(self) -> None:
         log, options, reader = self._log, self._options, self.reader
@@ -199,20 +187,20 @@ class Planner:
                 reader.assumed_currency, reader.assumed_on, self._table, self._layout, options, log
             )
         if errors and not options.skip_errors:
-            raise Unplannable
+            raise NothingToLoad
         if options.replace and not self._priced:
             message = "The file has no prices that can be loaded, so it cannot replace any."
-            log.errors.append(Problem(message, option="replace"))
-        elif options.replace == "list" and self._nameless:
+            log.errors.append(FileProblem(message, option="replace"))
+        elif options.replace == "list" and self._lacks_skus:
             message = (
                 "Some rows have no readable SKU, so replacing the whole list could remove the prices that "
                 "they are for. Mend those rows, or replace only the file's products."
             )
-            log.errors.append(Problem(message, option="replace"))
+            log.errors.append(FileProblem(message, option="replace"))
         elif not (self._priced or self._deleting or errors):
-            log.warn("an empty file", Problem("The file has no prices."))
+            log.warn("an empty file", FileProblem("The file has no prices."))
         if len(log.errors) > errors:
-            raise Unplannable
+            raise NothingToLoad
 
     def _removals(self, spool: Spool) -> Iterator[list[ProductChange]]:
         listed = listed_products(self._list).order_by("pk").values_list("pk", "sku")
@@ -223,17 +211,12 @@ class Planner:
         ]
         for ids in batches(absent):
             stored = stored_offers(self._list.pk, ids)
-            yield [
-                ProductChange(
-                    item,
-                    stored[pk],
-                    merge_offers(item, stored[pk], [], replace=True, effective=self._effective),
-                )
-                for pk, item in self._catalog.by_id(ids).items()
-            ]
+            remove = partial(merge_offers, replace=True, effective=self._effective)
+            items = self._catalog.by_id(ids).items()
+            yield [ProductChange(item, stored[pk], remove(item, stored[pk], [])) for pk, item in items]
 
 
-def _may_be_quantities(table: Table, layout: Layout) -> dict[int, str]:
+def _may_be_quantities(table: FileTable, layout: Layout) -> dict[int, str]:
     """In a file that gives no quantities, the name of each column whose header means nothing to us."""
     if any(slot.quantities or slot.low is not None or slot.high is not None for slot in layout.slots):
         return {}

@@ -6,18 +6,20 @@ from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from operator import itemgetter
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
+from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.currencies import known_currencies
 from pricing.engine.offers import MAX_PRECEDENCE
 from pricing.imports.problems import CellError
-from pricing.imports.rows.notation import Memo, Notation
-from pricing.imports.rows.numbers import currency_signs, keyword
+from pricing.imports.rows.codes import SiteCodes
 from pricing.imports.tables.cells import Cell, cell_text
+from pricing.imports.values.notation import BoundedCache, Notation
+from pricing.imports.values.numbers import currency_signs, keyword
 
 _EVERYONE = {"", "all", "all groups", "all customers", "everyone", "null"}
-_PRICE_TYPES = {"": "", "0": "", "allcustomers": "", "1": "customer", "username": "customer"}
-_PRICE_TYPES |= {"2": "group", "pricegroup": "group"}
+_PRICE_TYPES = {"": "", "0": "", "allcustomers": "", "1": CUSTOMER, "username": CUSTOMER}
+_PRICE_TYPES |= {"2": GROUP, "pricegroup": GROUP}
 _YES, _NO = {"1", "true", "yes", "y", "x"}, {"", "0", "false", "no", "n"}
 _FIXED = {"", "fixed", "price", "amount"}
 _SINGLE = re.compile(r"(?:per |/)?(?:1(?:[.,]00?|[.,]0{4,})?)? ?(?:e|ea|each|pc|pcs|piece|unit)?")
@@ -25,38 +27,28 @@ _WEBSITE = re.compile(r"(.*?) *(?:\[([A-Za-z]{3})\])?", re.DOTALL)
 _WHOLE = re.compile(r"[+-]?[0-9]{1,10}(?:[.,](?![0-9]{3}$)[0-9]{1,20})?(?:e[+]?[0-9]{1,2})?")
 
 
-class Names(Protocol):
-    """Gives the site's code for what a file names, or raises CellError."""
-
-    def unit(self, text: str) -> str: ...
-    def market(self, text: str) -> str: ...
-    def audience(self, text: str) -> str: ...
-
-
-class Terms(NamedTuple):
+class RowConditions(NamedTuple):
     currency: str
     unit: str
     rest: tuple[datetime | None, datetime | None, int, str, str]
-    """The last fields of an offer, from `valid_from` on."""
+    """An offer's `valid_from`, `valid_until`, `precedence`, `market` and `audience`."""
     delete: bool
 
 
-class TermsReader:
+class ConditionsReader:
     """Most rows repeat their terms, so each combination of cells is read once."""
 
-    def __init__(self, columns: dict[str, int], spelling: Notation, names: Names) -> None:
-        self._names = names
+    def __init__(self, columns: dict[str, int], notation: Notation, codes: SiteCodes) -> None:
+        self._codes = codes
         readers: dict[str, Callable[[Cell], Any]] = {
             "currency": _currency,
-            "unit": lambda cell: names.unit(text) if (text := cell_text(cell)) else "",
-            "valid_from": spelling.moment,
-            "valid_until": partial(spelling.moment, end=True),
+            "unit": lambda cell: codes.unit(text) if (text := cell_text(cell)) else "",
+            "valid_from": notation.moment,
+            "valid_until": partial(notation.moment, end=True),
             "precedence": _precedence,
-            "market": lambda cell: names.market(text) if (text := cell_text(cell)) else "",
+            "market": lambda cell: codes.market(text) if (text := cell_text(cell)) else "",
             "audience": self._audience,
-            "group": partial(self._audience, kind="group:"),
-            "account": partial(self._audience, kind="account:"),
-            "customer": partial(self._audience, kind="customer:"),
+            **{kind: partial(self._audience, kind=kind) for kind in (GROUP, ACCOUNT, CUSTOMER)},
             "price_type": _price_type,
             "price_code": cell_text,
             "website": self._website,
@@ -65,20 +57,25 @@ class TermsReader:
             "delete": _delete,
         }
         self._columns = {field: columns[field] for field in readers if field in columns}
-        self.readers = {column: Memo(readers[field]).__getitem__ for field, column in self._columns.items()}
+        self.readers = {
+            column: BoundedCache(readers[field]).__getitem__ for field, column in self._columns.items()
+        }
         """How each of these columns is read on its own."""
-        self.key = picker(self.readers)
-        self.known: Memo[Any, Terms] = Memo(self._read)
-        """The terms for the `key` of a row's cells. Raises CellError."""
+        self._key = picker(self.readers)
+        self._known: BoundedCache[Any, RowConditions] = BoundedCache(self._read)
 
-    def _read(self, key: Any) -> Terms:
+    def of(self, cells: list[Cell]) -> RowConditions:
+        """The conditions in a row. Raises CellError."""
+        return self._known[self._key(cells)]
+
+    def _read(self, key: Any) -> RowConditions:
         cells = [key] if len(self._columns) == 1 else key
         values = {}
         for (field, column), cell in zip(self._columns.items(), cells, strict=True):
             try:
                 values[field] = self.readers[column](cell)
             except CellError as error:
-                raise CellError(error.message, column=column, option=error.option) from None
+                raise error.at(column) from None
         start, end = values.get("valid_from"), values.get("valid_until")
         if start and end and end <= start:
             raise CellError("The end must come after the start.", column=self._columns["valid_until"])
@@ -88,7 +85,7 @@ class TermsReader:
         audience = self._agreed(values, "audience", "group", "account", "customer", "price_code")
         rest = (start, end, values.get("precedence", 0), market, audience)
         currency = self._agreed(values, "currency", "site_currency")
-        return Terms(currency, values.get("unit", ""), rest, values.get("delete", False))
+        return RowConditions(currency, values.get("unit", ""), rest, values.get("delete", False))
 
     def _agreed(self, values: dict[str, Any], *fields: str) -> str:
         given = {values[field]: field for field in reversed(fields) if values.get(field)}
@@ -99,7 +96,8 @@ class TermsReader:
 
     def _audience(self, cell: Cell, kind: str = "") -> str:
         text = cell_text(cell)
-        return "" if keyword(text) in _EVERYONE else self._names.audience(kind + text)
+        audience = str(Audience(kind, text)) if kind else text
+        return "" if keyword(text) in _EVERYONE else self._codes.audience(audience)
 
     def _coded_audience(self, kind: str | None, code: str) -> str:
         code = "" if code == "NULL" else code
@@ -110,15 +108,15 @@ class TermsReader:
         if kind and not code:
             raise CellError(f"This price is for one {kind}, but no price code says which.", column=column)
         try:
-            return self._names.audience(f"{kind}:{code}") if kind else ""
+            return self._codes.audience(str(Audience(kind, code))) if kind else ""
         except CellError as error:
-            raise CellError(error.message, column=column, option=error.option) from None
+            raise error.at(column) from None
 
     def _website(self, cell: Cell) -> tuple[str, str]:
         """The market and the currency. A price for one website must not become a price for all."""
         match = _WEBSITE.fullmatch(cell_text(cell)[:300])
         name, code = match.groups("") if match else ("", "")
-        return "" if keyword(name) in ("", "all websites") else self._names.market(name), _currency(code)
+        return "" if keyword(name) in ("", "all websites") else self._codes.market(name), _currency(code)
 
 
 def picker(columns: Iterable[int | None]) -> Callable[[list[Cell]], Any]:

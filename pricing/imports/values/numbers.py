@@ -20,7 +20,7 @@ _AMOUNT = re.compile(
 """What comes before the digits, the digits, and what follows. The point of `Rs.500` is the sign's."""
 _GROUPS = r"[1-9][0-9]{{0,2}}(?P<mark>[{0}' ])(?:[0-9]{{3}}(?P=mark))*[0-9]{{3}}"
 _LAKHS = r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
-_SPELLINGS = {
+_WELL_FORMED = {
     "point": re.compile(rf"(?:[0-9]*|{_GROUPS.format(',')}|{_LAKHS})(?:\.[0-9]+)?"),
     "comma": re.compile(rf"(?:[0-9]*|{_GROUPS.format('.')})(?:,[0-9]+)?"),
 }
@@ -60,7 +60,7 @@ _LOCAL_SIGNS = {
 }
 
 
-class Amount(NamedTuple):
+class CellAmount(NamedTuple):
     value: Decimal
     sign: str = ""
     """The currency sign or code beside the number."""
@@ -99,7 +99,7 @@ def proven_mark(text: str) -> str | None:
     return next(iter(readings)) if len(readings) == 1 else None
 
 
-def read_amount(cell: Cell, mark: str, *, unsure: bool = False) -> Amount | None:
+def read_amount(cell: Cell, mark: str, *, unsure: bool = False) -> CellAmount | None:
     """A price, or None for a blank. Raises CellError.
 
     `mark` is the file's decimal mark, or blank if it has none. While the file is `unsure`, or has no
@@ -129,13 +129,13 @@ def read_quantity(cell: Cell, mark: str, *, unsure: bool = False) -> Decimal | N
     return amount.value if amount else None
 
 
-def storable(value: Decimal) -> Amount:
+def storable(value: Decimal) -> CellAmount:
     kept = value if value and value.adjusted() >= MAX_DIGITS else EXACT.quantize(value, _FINEST)
     if fault := digits_fault(kept):
         raise CellError(f"The number {fault}.")
     if value and not kept:
         raise CellError(f"The number is too small: with {MAX_DECIMALS} decimals it would be zero.")
-    return Amount(Decimal(plain(kept)), rounded=kept != value)
+    return CellAmount(Decimal(plain(kept)), rounded=kept != value)
 
 
 def _sign(text: str) -> str:
@@ -157,9 +157,9 @@ def _readings(digits: str) -> dict[str, Decimal]:
     """The value under each decimal mark that makes `digits` a well-formed number."""
     body, _, exponent = digits.lower().partition("e")
     readings = {}
-    for mark, spelling in _SPELLINGS.items():
+    for mark, pattern in _WELL_FORMED.items():
         number = body.translate(_TO_PLAIN[mark])
-        if spelling.fullmatch(body) and not (exponent and len(number) != len(body)):
+        if pattern.fullmatch(body) and not (exponent and len(number) != len(body)):
             readings[mark] = Decimal(f"{number}e{exponent or 0}")
     return readings
 

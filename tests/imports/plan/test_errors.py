@@ -10,10 +10,10 @@ from catalog.models import Product
 from pricing.exports.bad_rows import bad_rows
 from pricing.exports.writing import csv_chunks
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.reading import Column, glance
-from pricing.imports.problems import Problem
+from pricing.imports.plan.reading import ColumnReading
+from pricing.imports.problems import FileProblem
 from pricing.models import ChangeSet, PriceList
-from tests.imports.support import WORKBOOKS, as_file, listed, loaded, refused, upload, workbook
+from tests.imports.support import WORKBOOKS, as_file, listed, loaded, plan, refused, upload, workbook
 from tests.shop import load
 
 pytestmark = pytest.mark.django_db
@@ -124,7 +124,7 @@ def test_warnings_of_one_kind_are_counted_past_a_point():
     warnings = upload("sku,price\nA,1\n" + "B,\n" * 250).warnings
     assert (len(warnings), warnings[-1]) == (
         201,
-        Problem("There are 50 more warnings about rows with no price."),
+        FileProblem("There are 50 more warnings about rows with no price."),
     )
 
 
@@ -138,20 +138,18 @@ def test_bad_rows_come_back_with_reasons_and_load_once_mended():
     assert loaded(returned.replace("'-4", "4")) == ["A 10:4", "A 1:4.5", "B 1:3"]
 
 
-def test_a_glance_shows_a_file_that_cannot_be_read_yet(django_assert_num_queries):
-    with django_assert_num_queries(0):
-        seen = glance(
-            file=as_file("Ref;Price;Valid from\nA;1,234;03/04/2030"), name="x.csv", options=ImportOptions()
-        )
+def test_the_reading_shows_a_file_that_cannot_be_loaded_yet():
+    text = "Ref;Price;Valid from\nA;1,234;03/04/2030"
+    seen = plan(text)
     assert seen.reading.columns[:2] == [
-        Column("Ref", "Ref", "ignore", ["A"]),
-        Column("Price", "Price", "price", ["1,234"]),
+        ColumnReading("Ref", "Ref", "ignore", ["A"]),
+        ColumnReading("Price", "Price", "price", ["1,234"]),
     ]
-    assert [question.option for question in seen.questions] == ["mapping", "decimal", "dates"]
+    assert [error.option for error in seen.errors] == ["mapping"]
+    assert [error.option for error in plan(text, mapping={"Ref": "sku"}).errors] == ["decimal", "dates"]
     assert '"separator": ";"' in dumps(asdict(seen.reading))
 
 
-def test_a_glance_lists_the_sheets_to_choose_from():
-    data = workbook(["sku", "price"], ["A", 1], Later=[["sku", "price"], ["A", 2]])
-    seen = glance(file=as_file(data), name="x.xlsx", options=ImportOptions())
-    assert (seen.reading.sheets, seen.questions[0].option) == (["Sheet", "Later"], "sheet")
+def test_the_reading_lists_the_sheets_to_choose_from():
+    seen = plan(workbook(["sku", "price"], ["A", 1], Later=[["sku", "price"], ["A", 2]]))
+    assert (seen.reading.sheets, seen.errors[0].option) == (["Sheet", "Later"], "sheet")

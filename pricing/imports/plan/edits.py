@@ -17,7 +17,7 @@ from pricing.engine.editing.edits import (
 )
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
-from pricing.imports.problems import Problem, ProblemLog
+from pricing.imports.problems import FileProblem, ProblemLog
 from pricing.imports.rows.offers import NO_MINIMUM, ProductRows
 from pricing.services.errors import some
 
@@ -94,7 +94,7 @@ def _without_deleted(
 def warn_of_idle_deletions(product: ProductRows, log: ProblemLog, matched: set[int]) -> None:
     for number in sorted({number for number, _ in product.deletions} - matched):
         message = "The list has no such offer to delete."
-        log.warn("offers that are not there to delete", Problem(message, number, product.sku))
+        log.warn("offers that are not there to delete", FileProblem(message, number, product.sku))
 
 
 def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None, log: ProblemLog) -> None:
@@ -107,7 +107,7 @@ def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None,
             numbers = list(dict.fromkeys(found.values()))
             rows = f"Rows {some(list(map(str, numbers)))} give" if numbers[1:] else "This row gives"
             message = f"{rows} different offers for the same tier. All are kept, and the lowest price wins."
-            log.warn("rows for the same tier", Problem(message, numbers[0], product.sku))
+            log.warn("rows for the same tier", FileProblem(message, numbers[0], product.sku))
 
 
 def _warn_of_fractions(item: Item, product: ProductRows, log: ProblemLog) -> None:
@@ -118,11 +118,11 @@ def _warn_of_fractions(item: Item, product: ProductRows, log: ProblemLog) -> Non
             message = (
                 f"The tier starts at {plain(offer.min_quantity)}, but the product is sold in whole numbers."
             )
-            log.warn("fractions", Problem(message, number, product.sku, option="decimal"))
+            log.warn("fractions", FileProblem(message, number, product.sku, option="decimal"))
 
 
 def _warn_of_the_past(product: ProductRows, effective: datetime, log: ProblemLog) -> None:
     pairs = zip(product.numbers, product.offers, strict=True)
     for number in sorted({n for n, offer in pairs if offer.valid_until and offer.valid_until <= effective}):
         message = "Skipped: the row is over before the effective date."
-        log.warn("rows that are over before the effective date", Problem(message, number, product.sku))
+        log.warn("rows that are over before the effective date", FileProblem(message, number, product.sku))

@@ -9,8 +9,8 @@ from babel.dates import get_month_names
 
 from contracts.dates import read_moment
 from pricing.imports.problems import CellError
-from pricing.imports.rows.numbers import narrow
 from pricing.imports.tables.cells import Cell, cell_text, serial_date
+from pricing.imports.values.numbers import narrow
 
 _TIME = re.compile(
     r"(?:t|,? +)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]{1,9}))?)? ?(?:([ap])\.?m\.?)?"

@@ -11,17 +11,18 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from pricing import models
-from pricing.imports.columns.meanings import samples
-from pricing.imports.columns.unread import note_ignored
+from pricing.imports.columns.ignored import note_ignored
+from pricing.imports.columns.layouts import Layout
+from pricing.imports.columns.roles import samples
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.planner import Planner, Unplannable
-from pricing.imports.plan.reading import Reading, gather, open_prices, settle
-from pricing.imports.problems import FileRefused, Problem, ProblemLog, in_order
-from pricing.imports.rows.notation import Evidence
+from pricing.imports.plan.changes import ChangeFinder, NothingToLoad
+from pricing.imports.plan.reading import Reading, open_prices
+from pricing.imports.problems import FileProblem, FileRefused, ProblemLog, in_order
+from pricing.imports.rows.skus import last_product_row
 from pricing.imports.rows.spool import Spool
-from pricing.imports.rows.totals import last_product_row
-from pricing.imports.tables.cells import Cell
+from pricing.imports.tables.cells import Cell, FileRow
 from pricing.imports.tables.limits import MB
+from pricing.imports.values.notation import NotationTally
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import draft
 from pricing.services.changes.publishing import lock_lists
@@ -29,7 +30,7 @@ from pricing.services.data.codes import list_or_none
 from pricing.services.data.database import batches
 from pricing.services.errors import Refusal
 
-Progress = Callable[[str, int, int], None]
+ImportProgress = Callable[[str, int, int], None]
 """Told the stage (`reading`, `planning` or `applying`), how much of it is done, and of how much.
 
 It may raise to cancel. Planning and applying call it inside their transaction.
@@ -43,8 +44,8 @@ class ImportPlan:
     reading: Reading
     change_set: models.ChangeSet | None = None
     """None if errors stop the import. With `skip_errors` there may be both."""
-    errors: list[Problem] = field(default_factory=list)
-    warnings: list[Problem] = field(default_factory=list)
+    errors: list[FileProblem] = field(default_factory=list)
+    warnings: list[FileProblem] = field(default_factory=list)
     rows: int = 0
     skipped_products: int = 0
     """How many products have a bad row."""
@@ -60,7 +61,12 @@ def _quietly(stage: str, done: int, total: int) -> None:
 
 
 def plan_import(
-    *, file: IO[bytes], name: str, options: ImportOptions, user: User | None, progress: Progress = _quietly
+    *,
+    file: IO[bytes],
+    name: str,
+    options: ImportOptions,
+    user: User | None,
+    progress: ImportProgress = _quietly,
 ) -> ImportPlan:
     """Store the draft that a seekable file gives, and nothing else. A bad file gives errors, and no draft."""
     plan, log = ImportPlan(Reading(name)), ProblemLog()
@@ -70,8 +76,8 @@ def plan_import(
     except FileRefused as refusal:
         log.errors.append(refusal.problem)
     except Refusal as refusal:
-        log.errors.append(Problem(str(refusal)))
-    except Unplannable:
+        log.errors.append(FileProblem(str(refusal)))
+    except NothingToLoad:
         pass
     plan.errors, plan.warnings = in_order(log.errors), log.warnings
     return plan
@@ -79,7 +85,12 @@ def plan_import(
 
 @transaction.atomic
 def run_import(
-    *, file: IO[bytes], name: str, options: ImportOptions, user: User | None, progress: Progress = _quietly
+    *,
+    file: IO[bytes],
+    name: str,
+    options: ImportOptions,
+    user: User | None,
+    progress: ImportProgress = _quietly,
 ) -> ImportPlan:
     """Plan and submit in one go. The list is held throughout, so imports queue instead of conflicting.
 
@@ -103,19 +114,19 @@ def _plan(
     store: IO[bytes],
     options: ImportOptions,
     user: User | None,
-    progress: Progress,
+    progress: ImportProgress,
     log: ProblemLog,
 ) -> None:
     price_list = _target(options.list_code)
     size = file.seek(0, io.SEEK_END)
     table, layout = open_prices(file, options, plan.reading, log)
     if log.errors:
-        raise Unplannable
-    spool, evidence = Spool(store, layout.columns["sku"], only_text=table.kind == "text"), Evidence()
+        raise NothingToLoad
+    spool, tally = Spool(store, layout.columns["sku"], only_text=table.kind == "text"), NotationTally()
     list_cells: set[Cell] = set()
     last_product, unseen = 0, [index for index in layout.unread if not samples(table.head, index)]
     for rows in batches(table.rows(), _CHUNK_CELLS // len(table.headers)):
-        gather(evidence, layout, rows)
+        _tally(tally, layout, rows)
         spool.add(rows)
         list_cells.update(cells[index] for index in layout.holding("list") for _, cells in rows)
         last_product = last_product_row(rows, layout) or last_product
@@ -126,20 +137,30 @@ def _plan(
         progress("reading", min(file.tell(), size), size)
     for warning in table.warnings():
         log.warn("the file", warning)
-    spelling = settle(evidence, table, options, plan.reading)
-    planner = Planner(price_list, table, layout, spelling, options, log, last_product)
+    notation = tally.notation(options, table.separator)
+    plan.reading.decimal, plan.reading.dates = notation.mark.value, notation.order.value
+    if tally.has_tier_cells and plan.reading.layout == "rows":
+        plan.reading.layout = "cell"
+    finder = ChangeFinder(price_list, table, layout, notation, options, log, last_product)
     plan.rows = spool.rows
     try:
         plan.change_set = draft(
             price_list=price_list,
-            changes=planner.changes(spool, list_cells, lambda done: progress("planning", done, spool.rows)),
+            changes=finder.changes(spool, list_cells, lambda done: progress("planning", done, spool.rows)),
             source=models.ChangeSet.Source.FILE,
             user=user,
             reason=options.reason or f"Import of {plan.reading.file_name}",
-            creates=planner.products.creates,
+            creates=finder.products.creates,
         )
     finally:
-        plan.reading.currency, plan.skipped_products = planner.reader.assumed_currency, planner.skipped
+        plan.reading.currency, plan.skipped_products = finder.reader.assumed_currency, finder.skipped
+
+
+def _tally(tally: NotationTally, layout: Layout, rows: list[FileRow]) -> None:
+    for index in layout.holding("price", "min_quantity", "max_quantity", "min_order", "increment"):
+        tally.see_numbers([cells[index] for _, cells in rows])
+    for index in layout.holding("valid_from", "valid_until"):
+        tally.see_dates([cells[index] for _, cells in rows])
 
 
 def _target(code: str) -> models.PriceList:

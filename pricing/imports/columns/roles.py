@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from pricing.imports.columns.headers import BY_HAND, YEAR, Role, mapped_role, recognise
+from pricing.imports.columns.headers import BY_HAND, YEAR, ColumnRole, mapped_role, recognise
+from pricing.imports.columns.ignored import note_ignored
 from pricing.imports.columns.synonyms import BREAK_NAMES, LABELS, VOLUME_NAMES
-from pricing.imports.columns.unread import note_ignored
-from pricing.imports.problems import Problem, ProblemLog, quoted
-from pricing.imports.tables.cells import Cell, Row, as_written, is_blank
+from pricing.imports.problems import FileProblem, ProblemLog, quoted
+from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.table import header_key
 
-Roles = dict[int, Role]
+Roles = dict[int, ColumnRole]
 """By the column's index. A column that is left out is ignored."""
 
 _COST = 2
@@ -34,7 +34,7 @@ def is_price_header(headers: Sequence[str], mapping: Mapping[str, str]) -> bool:
 
 
 def assign_roles(
-    headers: Sequence[str], head: list[Row], mapping: Mapping[str, str], log: ProblemLog
+    headers: Sequence[str], head: list[FileRow], mapping: Mapping[str, str], log: ProblemLog
 ) -> tuple[Roles, set[int]]:
     """The roles, and the columns that are mapped to “ignore”. A doubt about a price is logged as an error."""
     roles = _first_roles(headers, mapping, log)
@@ -56,7 +56,7 @@ def assign_roles(
     return roles, unwanted
 
 
-def samples(rows: list[Row], index: int) -> list[Cell]:
+def samples(rows: list[FileRow], index: int) -> list[Cell]:
     return [cells[index] for _, cells in rows if index < len(cells) and not is_blank(cells[index])]
 
 
@@ -82,7 +82,7 @@ def _first_roles(headers: Sequence[str], mapping: Mapping[str, str], log: Proble
     return dict(sorted(roles.items()))
 
 
-def _keeping_currency(role: Role, recognised: Role | None) -> Role:
+def _keeping_currency(role: ColumnRole, recognised: ColumnRole | None) -> ColumnRole:
     if recognised and role.field == "price" and not role.currency:
         return role._replace(currency=recognised.currency, sign=recognised.sign)
     return role
@@ -97,13 +97,13 @@ def _find(headers: Sequence[str], name: str) -> list[int]:
     return [index for index, header in enumerate(headers) if key and header_key(header) == key]
 
 
-def _by_content(role: Role, cells: list[Cell]) -> Role:
+def _by_content(role: ColumnRole, cells: list[Cell]) -> ColumnRole:
     """“From” and “To” head both quantities and dates."""
     if role.field not in ("from", "to"):
         return role
     dated = all(isinstance(cell, date) or _LIKE_A_DATE.search(as_written(cell)) for cell in cells)
     fields = ("valid_from", "valid_until") if dated else ("min_quantity", "max_quantity")
-    return Role(fields[role.field == "to"], rank=9)
+    return ColumnRole(fields[role.field == "to"], rank=9)
 
 
 def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
@@ -134,7 +134,9 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
             log.errors.append(_ask(message, column_name(headers, index)))
 
 
-def _settle_bare_currencies(roles: Roles, headers: Sequence[str], head: list[Row], log: ProblemLog) -> None:
+def _settle_bare_currencies(
+    roles: Roles, headers: Sequence[str], head: list[FileRow], log: ProblemLog
+) -> None:
     """A column headed “EUR” may be anything beside a price, but beside a cost it is the price."""
     bare = [index for index, role in roles.items() if role.field == "price" and role.bare]
     plain = {index: role.rank for index, role in roles.items() if role.target == "price"}
@@ -187,7 +189,9 @@ def _settle_unnamed_currency(index: int, roles: Roles, headers: Sequence[str], l
         del roles[loser]
 
 
-def _find_loose_quantity(roles: Roles, headers: Sequence[str], head: list[Row], unwanted: set[int]) -> None:
+def _find_loose_quantity(
+    roles: Roles, headers: Sequence[str], head: list[FileRow], unwanted: set[int]
+) -> None:
     if any(role.field == "min_quantity" or role.quantities for role in roles.values()):
         return
     skus = [index for index, role in roles.items() if role.field == "sku"]
@@ -198,7 +202,7 @@ def _find_loose_quantity(roles: Roles, headers: Sequence[str], head: list[Row], 
         several = len(pairs) > len({sku for sku, _ in pairs})
         whole = all(_WHOLE.fullmatch(as_written(cell).strip()) for cell in samples(head, index))
         if whole and (several or key in BREAK_NAMES):
-            roles[index] = Role("min_quantity")
+            roles[index] = ColumnRole("min_quantity")
             return
 
 
@@ -208,16 +212,16 @@ def _fill_in(roles: Roles, headers: Sequence[str], unwanted: set[int]) -> None:
     if "sku" not in fields and "name" in fields and any(role.bare for role in roles.values()):
         before = [index for index in range(fields["name"]) if headers[index] and index not in unwanted]
         if header_key(headers[fields["name"]]) == "name" and all(index in roles for index in before):
-            roles[fields["name"]] = Role("sku")
+            roles[fields["name"]] = ColumnRole("sku")
     stated = "min_quantity" in fields or any(role.quantities for role in roles.values())
     if not stated and "min_order" in fields and roles[fields["min_order"]].rank > 0:
-        roles[fields["min_order"]] = Role("min_quantity")
+        roles[fields["min_order"]] = ColumnRole("min_quantity")
 
 
-def _ask_which(indexes: list[int], target: str, headers: Sequence[str]) -> Problem:
+def _ask_which(indexes: list[int], target: str, headers: Sequence[str]) -> FileProblem:
     listed = " and ".join(f"{quoted(headers[index])} (#{index + 1})" for index in indexes)
     return _ask(f"The columns {listed} could each be the {target}. Map the right one to “{target}”.")
 
 
-def _ask(message: str, column: str = "") -> Problem:
-    return Problem(message, column=column, option="mapping")
+def _ask(message: str, column: str = "") -> FileProblem:
+    return FileProblem(message, column=column, option="mapping")

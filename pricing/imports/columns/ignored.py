@@ -4,13 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from datetime import date
+from decimal import Decimal
 
 from pricing.engine.offers import Offer
 from pricing.imports.columns.headers import recognise
-from pricing.imports.problems import Problem, ProblemLog, quoted
-from pricing.imports.rows.dates import is_date
-from pricing.imports.tables.cells import Cell, Row, as_written, is_blank
+from pricing.imports.problems import FileProblem, ProblemLog, quoted
+from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.table import header_key
+from pricing.imports.values.dates import is_date
 
 _MAY_MATTER = re.compile(
     r"price|preis|cost|discount|rebate|rabatt|percent|qty|quantit|curren|valid|date|group|customer|tier|break"
@@ -25,37 +26,33 @@ _LIKE_A_QUANTITY = re.compile(r"\D{0,10}\d[\d.,' ]*(?:(?:[-–~]|to) ?\d[\d.,' ]
 def note_ignored(header: str, index: int, cells: list[Cell], log: ProblemLog, *, has_breaks: bool) -> None:
     """`cells` are some of the column's, none of them blank."""
     role, column = recognise(header), header or f"#{index + 1}"
+    is_field = role and role.field != "name"
     if has_breaks and _LIKE_A_BREAK.search(header):
         message = (
             "This may be a quantity break, but its header cannot be read as one (a spreadsheet may have "
             "made a date of it). Map it to a break such as “price 10-49”, or to “ignore”."
         )
-        log.errors.append(Problem(message, column=header, option="mapping"))
+        log.errors.append(FileProblem(message, column=header, option="mapping"))
         return
     if any(isinstance(cell, date) or is_date(as_written(cell)) for cell in cells[:100]):
         message = "This column holds dates and was ignored. Map it if they say when the prices start or end."
-    elif (
-        (role and role.field != "name")
-        or not header
-        or "%" in header
-        or _MAY_MATTER.search(header_key(header))
-    ):
+    elif is_field or not header or "%" in header or _MAY_MATTER.search(header_key(header)):
         message = "This column was ignored. Map it if it bears on the prices."
     else:
         return
-    log.warn("ignored columns", Problem(message, column=column, option="mapping"))
+    log.warn("ignored columns", FileProblem(message, column=column, option="mapping"))
 
 
 def hidden_quantity(
-    columns: dict[int, str], sku: str, rows: list[Row], offers: Sequence[tuple[int, Offer]]
-) -> Problem | None:
+    columns: dict[int, str], sku: str, rows: list[FileRow], offers: Sequence[tuple[int, Offer]]
+) -> FileProblem | None:
     """The question to ask if rows with one key and different prices differ in a number that was ignored.
 
     `columns` has the name of each ignored column, and `offers` the row of each offer.
     """
     twins: dict[Hashable, dict[Offer, int]] = defaultdict(dict)
     for number, offer in offers:
-        twins[offer._replace(valid_until=None)[1:]].setdefault(offer, number)
+        twins[offer._replace(price=Decimal(0), valid_until=None)].setdefault(offer, number)
     cells = dict(rows)
     for found in twins.values():
         numbers = list(found.values())
@@ -67,7 +64,7 @@ def hidden_quantity(
                     f"Rows {first} and {second} give {quoted(sku)} different prices and differ in this "
                     "column, which may be the quantity. Map it to “min_quantity”, or to “ignore”."
                 )
-                return Problem(message, column=name, option="mapping")
+                return FileProblem(message, column=name, option="mapping")
     return None
 
 

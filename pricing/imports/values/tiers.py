@@ -3,7 +3,7 @@
 import re
 
 from pricing.imports.problems import CellError, quoted
-from pricing.imports.rows.numbers import narrow
+from pricing.imports.values.numbers import narrow
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+|[' ][0-9]{3})*"
 _RANGES = [

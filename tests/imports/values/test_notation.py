@@ -9,15 +9,15 @@ from catalog.numbers import digits_fault
 from contracts.dates import write_moment
 from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError
-from pricing.imports.rows.notation import Choice, Evidence, Notation
-from pricing.imports.rows.numbers import read_amount
+from pricing.imports.values.notation import Convention, Notation, NotationTally
+from pricing.imports.values.numbers import read_amount
 
 
-def spelling(*cells, separator=";", **options):
-    evidence = Evidence()
-    evidence.see_numbers(cells)
-    evidence.see_dates(cells)
-    return evidence.spelling(ImportOptions(**options), separator)
+def notation(*cells, separator=";", **options):
+    tally = NotationTally()
+    tally.see_numbers(cells)
+    tally.see_dates(cells)
+    return tally.notation(ImportOptions(**options), separator)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def spelling(*cells, separator=";", **options):
     ],
 )
 def test_amounts(cell, value, sign):
-    assert spelling(cell).amounts[cell][:2] == (Decimal(value), sign)
+    assert notation(cell).amounts[cell][:2] == (Decimal(value), sign)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_amounts(cell, value, sign):
 def test_what_is_no_amount(cause, cells):
     for cell in cells:
         with pytest.raises(CellError, match=cause):
-            spelling(cell).amounts[cell]
+            notation(cell).amounts[cell]
 
 
 @pytest.mark.parametrize(
@@ -82,11 +82,11 @@ def test_what_is_no_amount(cause, cells):
     ],
 )
 def test_the_file_settles_the_decimal_mark(cell, others, options, value):
-    assert spelling(cell, *others, **options).amounts[cell].value == Decimal(value)
+    assert notation(cell, *others, **options).amounts[cell].value == Decimal(value)
 
 
 def test_a_file_with_both_marks_settles_nothing():
-    mixed = spelling("4.50", "3.25", "2,50", "1.234")
+    mixed = notation("4.50", "3.25", "2,50", "1.234")
     assert mixed.amounts["4.50"].value == Decimal("4.5")
     for cell, cause in (("2,50", "does not fit"), ("1.234", "both decimal marks")):
         with pytest.raises(CellError, match=cause):
@@ -104,27 +104,27 @@ def test_a_file_with_both_marks_settles_nothing():
     ],
 )
 def test_dates(cells, moment):
-    assert {write_moment(spelling(cell).moment(cell)) for cell in cells} == {moment}
+    assert {write_moment(notation(cell).moment(cell)) for cell in cells} == {moment}
 
 
 def test_the_file_settles_the_date_order():
-    assert write_moment(spelling("03/04/2030", "13/04/2030").moment("03/04/2030")) == "2030-04-03"
-    assert write_moment(spelling("03/04/2030", "04/13/2030").moment("03/04/2030")) == "2030-03-04"
+    assert write_moment(notation("03/04/2030", "13/04/2030").moment("03/04/2030")) == "2030-04-03"
+    assert write_moment(notation("03/04/2030", "04/13/2030").moment("03/04/2030")) == "2030-03-04"
     for others in ([], ["13/04/2030", "04/13/2030"]):
         with pytest.raises(CellError, match="day or the month") as error:
-            spelling("03/04/2030", *others).moment("03/04/2030")
+            notation("03/04/2030", *others).moment("03/04/2030")
         assert error.value.option == "dates"
 
 
 def test_an_end_includes_its_day_and_the_year_9999_is_never():
-    assert write_moment(spelling().moment("2030-06-30", end=True)) == "2030-07-01"
-    assert spelling().moment("12/31/9999", end=True) is None
+    assert write_moment(notation().moment("2030-06-30", end=True)) == "2030-07-01"
+    assert notation().moment("12/31/9999", end=True) is None
 
 
 @pytest.mark.parametrize("cell", ["31/02/2030", "13/13/2030", "soon", "2030", "12/31/99", "2030-01-01 25:00"])
 def test_what_is_no_date(cell):
     with pytest.raises(CellError):
-        spelling(cell).moment(cell)
+        notation(cell).moment(cell)
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_what_is_no_date(cell):
     ],
 )
 def test_tiers_in_a_cell(cell):
-    tiers = [(low, high, amount.value) for low, high, amount in spelling(cell).tiers(cell)]
+    tiers = [(low, high, amount.value) for low, high, amount in notation(cell).tiers(cell)]
     assert tiers == [(1, 9, Decimal("4.5")), (10, None, Decimal("3.25"))]
 
 
@@ -147,7 +147,7 @@ def test_tiers_in_a_cell(cell):
 )
 def test_what_is_no_tier(cell):
     with pytest.raises(CellError):
-        spelling(cell).tiers(cell)
+        notation(cell).tiers(cell)
 
 
 def outcome(read, *args):
@@ -163,7 +163,7 @@ marks = st.sampled_from(["", "point", "comma"])
 
 @given(texts | st.floats(), marks)
 def test_any_cell_gives_a_storable_amount_or_a_clear_error(cell, mark):
-    found = outcome(Notation(Choice(mark), Choice()).amounts.__getitem__, cell)
+    found = outcome(Notation(Convention(mark), Convention()).amounts.__getitem__, cell)
     assert found == outcome(read_amount, cell, mark)
     if isinstance(found, str):
         assert found.endswith(".")
@@ -177,13 +177,13 @@ def test_any_cell_gives_a_storable_amount_or_a_clear_error(cell, mark):
     st.booleans(),
 )
 def test_any_text_gives_a_moment_or_a_clear_error(text, end):
-    found = outcome(lambda: spelling(text).moment(text, end=end))
+    found = outcome(lambda: notation(text).moment(text, end=end))
     assert found is None or (found.tzinfo if isinstance(found, datetime) else found.endswith("."))
 
 
 @given(texts | st.from_regex(r"(\d{1,3}-?\d{0,3}:[\d.,]{1,5}[,;]?){1,3}", fullmatch=True))
 def test_any_text_gives_tiers_or_a_clear_error(text):
-    found = outcome(spelling(text).tiers, text)
+    found = outcome(notation(text).tiers, text)
     assert (
         found.endswith(".")
         if isinstance(found, str)
@@ -197,7 +197,7 @@ def test_any_text_gives_tiers_or_a_clear_error(text):
 )
 def test_numbers_in_any_convention_are_read_rightly_or_asked_about(values, convention):
     cells = [f"{value.normalize():,f}".translate(str.maketrans(",.", convention)) for value in values]
-    file = spelling(*cells)
+    file = notation(*cells)
     for cell, value in zip(cells, values, strict=True):
         found = outcome(file.amounts.__getitem__, cell)
         assert "nothing in the file settles" in found if isinstance(found, str) else found.value == value
