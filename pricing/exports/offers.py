@@ -1,4 +1,4 @@
-"""Offers as tables that import back unchanged. `tables.writing` makes files of them."""
+"""Offers as tables that import back unchanged. `writing` makes files of them."""
 
 import pickle
 from collections.abc import Iterable, Iterator, Sequence
@@ -43,9 +43,9 @@ class _ExportedProduct(NamedTuple):
 
 
 def export_offers(offers: QuerySet[models.Offer], *, wide: bool = False) -> ExportTable:
-    """One row an offer or, if `wide`, one column a quantity break. Refuses too many breaks.
+    """A table of offers: one row each or, if `wide`, one column for each range of quantities.
 
-    Offers of several lists get a last column, `price_list`.
+    Too many ranges are refused. Offers of several lists get a last column, `price_list`.
     """
     if offers.query.is_sliced:
         offers = models.Offer.objects.filter(pk__in=offers.values("pk"))
@@ -61,7 +61,7 @@ def export_offers(offers: QuerySet[models.Offer], *, wide: bool = False) -> Expo
 
 
 def export_optimized(price_list: models.PriceList, *, wide: bool = False) -> ExportTable:
-    """The prices that quotes read now."""
+    """A table of a list's optimized prices, which are those that quotes read now."""
     rows = models.OptimizedPrices.objects.filter(price_list=price_list).order_by("product__sku")
     found = rows.values_list("product__sku", "product__name", "offers").iterator(chunk_size=BATCH)
     return _table(
@@ -158,12 +158,12 @@ def _spooled(rows: Iterable[_SparseRow]) -> Iterator[Any]:
 
 
 def _break_header(ends: _Range) -> str:
-    """With a word in front, so that a spreadsheet does not make a date of `1-9`."""
+    """`price 1-9`: with a word in front, so that a spreadsheet does not make a date of it."""
     low, high = map(_break_end, ends)
     return f"price {low}+" if ends[1] == _NO_LIMIT else f"price {low}-{high}"
 
 
 def _break_end(quantity: Decimal) -> str:
-    """With a trailing zero where it could be misread: 1.125 as a thousand, or 2030 as a year."""
+    """A quantity for a header, with a trailing zero where 1.125 could pass for a thousand or 2030 a year."""
     text = plain(quantity)
     return f"{text}.0" if YEAR.fullmatch(text) else f"{text}0" if decimals(quantity) == 3 else text

@@ -30,7 +30,7 @@ _TEMPLATES = {
 
 
 def template(layout: str) -> ExportTable:
-    """For a key of `layouts.LAYOUTS`."""
+    """The example table for a key of `LAYOUTS`."""
     headers, *rows = (line.strip().split("|") for line in _TEMPLATES[layout].strip().splitlines())
     return ExportTable(headers, [[_value(cell) for cell in row] for row in rows])
 

@@ -54,6 +54,7 @@ def file_chunks(table: ExportTable, kind: str) -> Iterator[bytes]:
 
 
 def csv_chunks(table: ExportTable) -> Iterator[str]:
+    """The text of a CSV file, some thousands of rows at a time."""
     rows = chain([table.headers], table.rows)
     while lines := [
         [_csv_text(value) if value else value for value in row] for row in islice(rows, _CSV_ROWS)
@@ -72,7 +73,7 @@ def _csv_text(value: ExportCell) -> str:
 
 
 def _write_xlsx(table: ExportTable, file: IO[bytes]) -> None:
-    """Rows that one sheet cannot hold go on in further sheets, which the reader joins again."""
+    """Write a workbook. Rows that one sheet cannot hold go on in further sheets, which import as one."""
     rows = iter(table.rows)
     with TemporaryDirectory() as folder:
         book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
@@ -116,6 +117,8 @@ def _write_text(sheet: Any, row: int, column: int, value: str, style: Any) -> No
 
 
 class CsvFormat(Format):
+    """Writes django-import-export's exports of records as price files are written."""
+
     kind = "csv"
 
     def get_title(self) -> str:
@@ -134,6 +137,8 @@ class CsvFormat(Format):
 
 
 class XlsxFormat(CsvFormat):
+    """The same as a workbook, refusing a cell that is too long for one."""
+
     kind = "xlsx"
 
     def export_data(self, dataset: Dataset, **kwargs: Any) -> bytes:

@@ -1,1 +1,1 @@
-"""Price files on their way in: bytes → table → columns → offers → draft change set."""
+"""Price files on their way in: bytes → `tables` → `columns` → `values` and `rows` → `plan`, a draft."""

@@ -12,7 +12,10 @@ DateOrder = Literal["dmy", "mdy"]
 
 
 class ImportOptions(BaseModel):
-    """Stored with `model_dump(mode="json")`. What is left blank is worked out from the file."""
+    """How to read a price file and what to do with it. What is left blank is worked out from the file.
+
+    An upload stores these as JSON, under the fields' names.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 

@@ -21,7 +21,7 @@ class FileProblem(NamedTuple):
 
     @property
     def reason(self) -> str:
-        """The column, the value and the cause."""
+        """The problem without its row and SKU: the column, the value and the cause."""
         cell = self.column and f"column {quoted(self.column)}"
         if self.value:
             cell = f"{self.column} {quoted(self.value)}".strip()
@@ -59,7 +59,7 @@ class CellError(ValueError):
 
 
 class ProblemLog:
-    """Every error, and the first warnings of each kind."""
+    """The problems found in one file: every error, and the first warnings of each kind."""
 
     def __init__(self) -> None:
         self.errors: list[FileProblem] = []
@@ -67,7 +67,7 @@ class ProblemLog:
         self._kinds: Counter[str] = Counter()
 
     def warn(self, kind: str, problem: FileProblem) -> None:
-        """`kind` finishes the sentence “12 more warnings about …”."""
+        """Log a warning. `kind` finishes the sentence “There are 12 more warnings about …”."""
         self._kinds[kind] += 1
         if self._kinds[kind] <= MAX_WARNINGS_OF_A_KIND:
             self._warnings.append(problem)
@@ -82,7 +82,7 @@ class ProblemLog:
 
 
 def in_order(problems: list[FileProblem]) -> list[FileProblem]:
-    """Those about the whole file, then the others by row."""
+    """`problems` sorted for the user: those about the whole file, then the others by row."""
     return sorted(problems, key=lambda problem: problem.row or 0)
 
 

@@ -1,4 +1,4 @@
-"""The reader and writer of price files, as django-import-export formats for the other uploads."""
+"""Reads files of records, such as products or accounts, for `catalog.resources`, as price files are read."""
 
 import io
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ MAX_ROWS = 250_000
 
 
 class UploadedTable:
+    """The bytes of an uploaded file, as a `catalog.resources.reader.UploadedSheet`."""
+
     def __init__(self, data: bytes) -> None:
         self.data = data
 
@@ -106,6 +108,8 @@ def _notation(
 
 
 class _CellReader:
+    """Reads each cell as its heading's kind of value, or gives a `FileFault` in its place."""
+
     def __init__(self, notation: Notation) -> None:
         self.notation = notation
         self.has_rounded = False
@@ -133,7 +137,7 @@ class _CellReader:
 
 
 class AnyTableFormat(Format):
-    """Tells the kind of file from its content. It is read once the resource says what its columns are."""
+    """The one import format for django-import-export: it tells the kind of file from its content."""
 
     def __init__(self, encoding: str | None = None) -> None:
         """The encoding too is found from the content."""

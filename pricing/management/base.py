@@ -1,4 +1,4 @@
-"""What the commands share."""
+"""What the commands share: their base class, and reading and writing the files that they name."""
 
 import json
 import shutil
@@ -22,7 +22,7 @@ from pricing.services.schema import read_json
 
 
 class PricingCommand(BaseCommand):
-    """Turns a refusal into a message on standard error and a non-zero exit."""
+    """A command that reports a refusal or a database error on standard error, and exits with failure."""
 
     requires_system_checks = []
 
@@ -76,7 +76,7 @@ def _database_trouble(error: DatabaseError) -> str:
 
 @contextmanager
 def input_file(path: str) -> Iterator[IO[bytes]]:
-    """A seekable file. `-` is standard input."""
+    """The file at `path`, or with `-` standard input, open and seekable."""
     with ExitStack() as stack:
         try:
             file: IO[bytes] = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
@@ -95,7 +95,7 @@ def file_kind(path: Path) -> str:
 
 
 def write_file(path: Path, table: ExportTable) -> None:
-    """An earlier file of that name stays as it is until the new one is whole."""
+    """Write a table as CSV or XLSX. An earlier file of that name stays until the new one is whole."""
     kind, unfinished = file_kind(path), path.with_name(f"{path.name}.part")
     try:
         with unfinished.open("wb") as file:

@@ -24,6 +24,7 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 
 
 def show_problem(problem: FileProblem) -> str:
+    """An error or warning, with the command's option that would settle it."""
     if not problem.option:
         return str(problem)
     return f"{problem} (See {_REMEDIES.get(problem.option, '--' + problem.option.replace('_', '-'))}.)"
@@ -55,6 +56,7 @@ def show_edit(sku: str, edit: ReviewedEdit) -> str:
 
 
 def show_creations(change_set: models.ChangeSet, *, new_list: bool) -> Iterator[str]:
+    """A line for each kind of thing that an import creates: the list, products, units and so on."""
     verb = "Would create" if change_set.is_open else "Created"
     if new_list:
         yield f"{verb} the list “{change_set.list_code}”."

@@ -19,12 +19,12 @@ from pricing.admin.uploads.corrections import CorrectionsForm
 from pricing.admin.uploads.forms import PriceFileForm
 from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.tables import limits
+from pricing.imports.tables.limits import size_fault
 from pricing.imports.uploads.actions import (
     cancel_upload,
     confirm_upload,
     find_upload,
     reread_upload,
-    size_fault,
     start_upload,
 )
 from pricing.imports.uploads.state import CONFIRMED, UploadStatus, upload_state

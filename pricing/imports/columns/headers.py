@@ -57,7 +57,7 @@ class ColumnRole(NamedTuple):
 
     @property
     def target(self) -> str:
-        """What to map a column to, to give it this role."""
+        """The role as a mapping writes it, such as `sku` or `price 10-49 EUR`."""
         low, high = self.quantities or ("", "")
         quantities = f"{low}-{high}" if high else f"{low}+" if low else self.number
         return " ".join(filter(None, [self.field, quantities, self.currency]))
@@ -65,7 +65,7 @@ class ColumnRole(NamedTuple):
 
 @cache
 def currencies_in_use() -> frozenset[str]:
-    """Those that are legal tender somewhere. The codes of past ones are too often other words."""
+    """The currencies that are legal tender somewhere. The codes of past ones are too often other words."""
     territories = get_global("territory_currencies").values()
     return frozenset(
         code for entries in territories for code, _, end, tender in entries if tender and not end
@@ -74,6 +74,7 @@ def currencies_in_use() -> frozenset[str]:
 
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> ColumnRole | None:
+    """The role that a header gives its column, if it is known: `Unit price (EUR)` is a price in euros."""
     text = _ASIDE.sub("", narrow(header)).replace("_", " ")
     if "%" in text or len(text) > 100:
         return None
@@ -101,6 +102,7 @@ def named_currencies(text: str) -> set[str]:
 
 
 def _without_currency(text: str) -> tuple[str, str, str]:
+    """A header without its currency, then the currency's code and its sign, either of them blank."""
     sign = ""
     if (match := _SIGN.search(text)) and match[0].upper() in currency_signs():
         text, sign = text.replace(match[0], " ", 1), match[0].upper()
@@ -116,6 +118,7 @@ def _without_currency(text: str) -> tuple[str, str, str]:
 
 
 def _numbered(text: str) -> ColumnRole | None:
+    """The role of a header with a number or a range in it, such as `Qty 2` or `Price 10-49`."""
     match = _NUMBERED.fullmatch(text.strip(" ()[]"))
     if not match or not (ends := split_range(match["range"])):
         return None

@@ -24,7 +24,7 @@ _LIKE_A_QUANTITY = re.compile(r"\D{0,10}\d[\d.,' ]*(?:(?:[-–~]|to) ?\d[\d.,' ]
 
 
 def note_ignored(header: str, index: int, cells: list[Cell], log: ProblemLog, *, has_breaks: bool) -> None:
-    """`cells` are some of the column's, none of them blank."""
+    """Log a problem if an ignored column's header, or its non-blank `cells`, look as if they matter."""
     role, column = recognise(header), header or f"#{index + 1}"
     is_field = role and role.field != "name"
     if has_breaks and _LIKE_A_BREAK.search(header):

@@ -23,7 +23,7 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 class PriceSlot(NamedTuple):
-    """A column of prices. `price`, `low` and `high` are columns' indexes."""
+    """A column of prices, with its currency and quantities. `price`, `low` and `high` index the columns."""
 
     price: int
     currency: str
@@ -37,6 +37,8 @@ class PriceSlot(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """Which columns of a file hold its prices, and which hold each other field."""
+
     roles: Roles
     columns: dict[str, int]
     """The columns that hold one thing for the whole row, by field."""
@@ -56,11 +58,12 @@ class Layout:
         return "currencies" if any(slot.currency for slot in self.slots) else "rows"
 
     def holding(self, *fields: str) -> list[int]:
+        """The indexes of the columns that hold any of these fields."""
         return [index for index, role in self.roles.items() if role.field in fields]
 
 
 def find_layout(table: FileTable, mapping: Mapping[str, str], log: ProblemLog) -> Layout:
-    """The layout, as far as it is clear. What is not is logged as errors."""
+    """The layout that a table's headers and the user's mapping give. What is unclear is logged as errors."""
     roles, unwanted = assign_roles(table.headers, table.head, mapping, log)
     places = {(role.field, role.number): index for index, role in roles.items() if role.field != "price"}
     slots = []

@@ -36,7 +36,7 @@ def is_price_header(headers: Sequence[str], mapping: Mapping[str, str]) -> bool:
 def assign_roles(
     headers: Sequence[str], head: list[FileRow], mapping: Mapping[str, str], log: ProblemLog
 ) -> tuple[Roles, set[int]]:
-    """The roles, and the columns that are mapped to “ignore”. A doubt about a price is logged as an error."""
+    """Each column's role, and the columns mapped to “ignore”. An unclear price is logged as an error."""
     roles = _first_roles(headers, mapping, log)
     unwanted = {index for index, role in roles.items() if role.field == "ignore"}
     roles = {
@@ -57,6 +57,7 @@ def assign_roles(
 
 
 def samples(rows: list[FileRow], index: int) -> list[Cell]:
+    """The cells of one column of `rows`, without the blanks."""
     return [cells[index] for _, cells in rows if index < len(cells) and not is_blank(cells[index])]
 
 
@@ -67,6 +68,7 @@ def column_name(headers: Sequence[str], index: int) -> str:
 
 
 def _first_roles(headers: Sequence[str], mapping: Mapping[str, str], log: ProblemLog) -> Roles:
+    """The role that each header has on its own, or that the user's mapping gives it."""
     roles = {index: role for index, header in enumerate(headers) if (role := recognise(header))}
     for name, target in mapping.items():
         found, role = _find(headers, name), mapped_role(target)
@@ -98,7 +100,7 @@ def _find(headers: Sequence[str], name: str) -> list[int]:
 
 
 def _by_content(role: ColumnRole, cells: list[Cell]) -> ColumnRole:
-    """“From” and “To” head both quantities and dates."""
+    """The role of a column headed “From” or “To”: a date or a quantity, as its cells are."""
     if role.field not in ("from", "to"):
         return role
     dated = all(isinstance(cell, date) or _LIKE_A_DATE.search(as_written(cell)) for cell in cells)
@@ -107,7 +109,7 @@ def _by_content(role: ColumnRole, cells: list[Cell]) -> ColumnRole:
 
 
 def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
-    """Keeps the numbers that pair a price with a quantity, and makes quantities of the others."""
+    """Decide whether the 2 of `Price 2` pairs it with `Qty 2`, is a quantity, or must be asked about."""
     prices = {index: role for index, role in roles.items() if role.number and role.field == "price"}
     minimums = {index: role for index, role in roles.items() if role.number and role.field == "min_quantity"}
     others = [role for role in roles.values() if role.field == "price" and not role.number]
@@ -137,7 +139,7 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
 def _settle_bare_currencies(
     roles: Roles, headers: Sequence[str], head: list[FileRow], log: ProblemLog
 ) -> None:
-    """A column headed “EUR” may be anything beside a price, but beside a cost it is the price."""
+    """Decide whether a column headed “EUR” is a price. Beside a cost it is; beside a price it is not."""
     bare = [index for index, role in roles.items() if role.field == "price" and role.bare]
     plain = {index: role.rank for index, role in roles.items() if role.target == "price"}
     if not (bare and plain):
@@ -153,7 +155,7 @@ def _settle_bare_currencies(
 
 
 def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
-    """Leaves one column for each thing."""
+    """Of the columns with one role, keep the one with the plainest header. A tie is logged as an error."""
     best = min((role.rank for role in roles.values() if role.field == "price"), default=0)
     rivals = defaultdict(list)
     for index, role in list(roles.items()):
@@ -173,7 +175,7 @@ def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
 
 
 def _settle_unnamed_currency(index: int, roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
-    """A price that names no currency may be in any, so it is a rival of each that names one."""
+    """Choose between a price that names no currency and those that name one, since it may be in any."""
     role = roles[index]
     named = {
         at: other.rank
@@ -192,6 +194,7 @@ def _settle_unnamed_currency(index: int, roles: Roles, headers: Sequence[str], l
 def _find_loose_quantity(
     roles: Roles, headers: Sequence[str], head: list[FileRow], unwanted: set[int]
 ) -> None:
+    """In a file with no quantities, take a column such as “Volume” for them if its cells fit."""
     if any(role.field == "min_quantity" or role.quantities for role in roles.values()):
         return
     skus = [index for index, role in roles.items() if role.field == "sku"]
@@ -207,7 +210,7 @@ def _find_loose_quantity(
 
 
 def _fill_in(roles: Roles, headers: Sequence[str], unwanted: set[int]) -> None:
-    """Lets a column stand in for one that the file lacks."""
+    """Let “Name” stand in for a missing SKU, and a minimum order for a missing minimum quantity."""
     fields = {role.field: index for index, role in roles.items()}
     if "sku" not in fields and "name" in fields and any(role.bare for role in roles.values()):
         before = [index for index in range(fields["name"]) if headers[index] and index not in unwanted]

@@ -1,4 +1,4 @@
-"""Walks a file's products in batches and gives the change to each."""
+"""The change that a file makes to each product of a list, found a batch of products at a time."""
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
@@ -38,6 +38,8 @@ class NothingToLoad(Exception):
 
 
 class ChangeFinder:
+    """Reads a file's rows as offers, and compares them with those that the list holds."""
+
     def __init__(
         self,
         price_list: models.PriceList,
@@ -69,7 +71,7 @@ class ChangeFinder:
     def changes(
         self, spool: Spool, list_cells: Collection[Cell], progress: Callable[[int], None]
     ) -> Iterator[ProductChange]:
-        """Reads to the end, so that every error is logged, and only then raises Unplannable."""
+        """The change to each product. Raises NothingToLoad only at the end, so that every error is logged."""
         wanted = self._wanted_lists(list_cells)
         done = 0
         for batch in spool.batches():
@@ -168,7 +170,7 @@ class ChangeFinder:
         return ProductChange(item, stored, edits)
 
     def _refuse_bad_skus(self, rows: list[FileRow]) -> None:
-        """A row with neither a SKU nor a price is a heading or a note."""
+        """Log an error for each row. One with neither a SKU nor a price is only a heading or a note."""
         column = self._layout.columns["sku"]
         for row in rows:
             try:
@@ -179,6 +181,7 @@ class ChangeFinder:
                     self._log.errors.append(self.reader.problem(error.at(column), "", row))
 
     def _check_whole(self) -> None:
+        """Log the errors of the file as a whole, and raise NothingToLoad if any error stops the import."""
         log, options, reader = self._log, self._options, self.reader
         errors = len(log.errors)
         log.errors += self._questions
@@ -203,6 +206,7 @@ class ChangeFinder:
             raise NothingToLoad
 
     def _removals(self, spool: Spool) -> Iterator[list[ProductChange]]:
+        """The changes that remove the offers of the list's products which the file leaves out."""
         listed = listed_products(self._list).order_by("pk").values_list("pk", "sku")
         absent = [
             pk

@@ -31,6 +31,7 @@ def product_edits(
     replace: bool,
     effective: datetime | None,
 ) -> list[Edit]:
+    """The edits that bring a product's `stored` offers in line with its rows. Odd rows are warned of."""
     offers = product.offers
     if not (effective or product.deletions) and offers == list(stored.values()):
         return []
@@ -59,6 +60,7 @@ def product_edits(
 
 
 def _replaces(item: Item, row: Offer, stored: Offer, effective: datetime | None) -> bool:
+    """Whether the offer in a `row` takes the place of a `stored` one."""
     if not effective:
         return offer_key(item, row) == offer_key(item, stored)
     start = max(row.valid_from or effective, effective)
@@ -66,7 +68,7 @@ def _replaces(item: Item, row: Offer, stored: Offer, effective: datetime | None)
 
 
 def _with_stored_minimum(item: Item, stored: StoredOffers, offer: Offer, effective: datetime | None) -> Offer:
-    """A row with no quantity changes the price of the first tier, not where that tier starts."""
+    """The offer of a row with no quantity, starting where the stored first tier does."""
     for old in stored.values():
         if _replaces(item, offer, old, effective) and offer.covers(old.min_quantity):
             return offer._replace(min_quantity=old.min_quantity)
@@ -76,6 +78,7 @@ def _with_stored_minimum(item: Item, stored: StoredOffers, offer: Offer, effecti
 def _without_deleted(
     item: Item, stored: StoredOffers, product: ProductRows, effective: datetime | None, log: ProblemLog
 ) -> list[Offer]:
+    """The stored offers that the product's `delete` rows leave. With `effective`, the others end then."""
     left = []
     matched: set[int] = set()
     for offer in stored.values():
@@ -92,12 +95,14 @@ def _without_deleted(
 
 
 def warn_of_idle_deletions(product: ProductRows, log: ProblemLog, matched: set[int]) -> None:
+    """Warn of the `delete` rows that are not among those `matched` to a stored offer."""
     for number in sorted({number for number, _ in product.deletions} - matched):
         message = "The list has no such offer to delete."
         log.warn("offers that are not there to delete", FileProblem(message, number, product.sku))
 
 
 def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None, log: ProblemLog) -> None:
+    """Warn of rows that give different offers for the same tier."""
     twins: dict[Hashable, dict[Offer, int]] = defaultdict(dict)
     for number, offer in zip(product.numbers, product.offers, strict=True):
         start = max(offer.valid_from or effective, effective) if effective else offer.valid_from
@@ -111,7 +116,7 @@ def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None,
 
 
 def _warn_of_fractions(item: Item, product: ProductRows, log: ProblemLog) -> None:
-    """2.500 pieces were probably meant to be 2500."""
+    """Warn of a fractional tier of a product sold in whole numbers: 2.500 was probably meant as 2500."""
     for number, offer in zip(product.numbers, product.offers, strict=True):
         sales_unit = item.sales_unit(offer.unit)
         if offer.min_quantity % 1 and sales_unit and not sales_unit.step % 1:

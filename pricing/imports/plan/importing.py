@@ -41,6 +41,8 @@ _CHUNK_CELLS = 50_000
 
 @dataclass
 class ImportPlan:
+    """What came of reading a price file: how it was read, its problems, and the change set that it gives."""
+
     reading: Reading
     change_set: models.ChangeSet | None = None
     """None if errors stop the import. With `skip_errors` there may be both."""
@@ -68,7 +70,7 @@ def plan_import(
     user: User | None,
     progress: ImportProgress = _quietly,
 ) -> ImportPlan:
-    """Store the draft that a seekable file gives, and nothing else. A bad file gives errors, and no draft."""
+    """Read a seekable price file and store its draft. A bad file gives errors, and stores nothing."""
     plan, log = ImportPlan(Reading(name)), ProblemLog()
     try:
         with SpooledTemporaryFile(4 * MB) as store:
@@ -117,6 +119,7 @@ def _plan(
     progress: ImportProgress,
     log: ProblemLog,
 ) -> None:
+    """Fill in `plan`, in two passes: one spools the rows and finds their notation, one drafts the changes."""
     price_list = _target(options.list_code)
     size = file.seek(0, io.SEEK_END)
     table, layout = open_prices(file, options, plan.reading, log)

@@ -24,7 +24,7 @@ _CONTROL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
 class ProductMatcher:
-    """Logs why rows cannot be a product's. With `create`, it notes in `creates` what they need."""
+    """Gives the product for a SKU's rows, or logs why not. With `create`, `creates` notes what is new."""
 
     def __init__(
         self,
@@ -82,7 +82,7 @@ class ProductMatcher:
             self._log.errors.append(FileProblem(message, number, item.sku, option="create_products"))
 
     def _unit_decimals(self, unit: str, product: ProductRows) -> int:
-        """A new unit gets the decimals of its kind, or more if its first product needs them."""
+        """The decimals of a unit. A new one gets those of its kind, or more if this product needs them."""
         if unit in self._catalog.unit_decimals:
             return self._catalog.unit_decimals[unit]
         offers = [offer for offer in product.offers if offer.unit == unit]
@@ -154,6 +154,7 @@ class ProductMatcher:
                 self.creates.groups.append(group)
 
     def _near(self, sku: str) -> str:
+        """The stored SKU that `sku` may be a mistake for, or blank."""
         return self._by_likeness.get(_likeness(sku), "") if self._by_likeness else ""
 
     @cached_property

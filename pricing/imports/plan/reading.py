@@ -1,4 +1,4 @@
-"""How a price file is read: what the user sees, and may correct, before it is planned."""
+"""How a price file is read: its sheet, columns and notation, which the user sees and may correct."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -16,6 +16,8 @@ _SAMPLES = 3
 
 @dataclass(frozen=True)
 class ColumnReading:
+    """One column of a file, with what it was taken to hold and a few of its cells."""
+
     key: str
     """Names this column in `ImportOptions.mapping`."""
     header: str
@@ -26,7 +28,7 @@ class ColumnReading:
 
 @dataclass
 class Reading:
-    """Plain values, so `dataclasses.asdict` gives JSON. What is not known or not needed is blank."""
+    """How a file was read. An upload stores this as JSON. What is not known or not needed is blank."""
 
     file_name: str
     kind: str = ""
@@ -49,7 +51,7 @@ class Reading:
 def open_prices(
     file: IO[bytes], options: ImportOptions, reading: Reading, log: ProblemLog
 ) -> tuple[FileTable, Layout]:
-    """Fills in `reading` as far as the headers allow. Raises FileRefused."""
+    """A price file's table and layout. Fills in `reading` as far as the headers allow. Raises FileRefused."""
     try:
         table = open_table(
             file,

@@ -1,4 +1,4 @@
-"""The site's units, markets and audiences, under the spellings that files use for them."""
+"""The site's codes for the units, markets and audiences that a file names."""
 
 from collections.abc import Callable, Collection
 
@@ -43,7 +43,10 @@ class _CodesOfKind:
 
 
 class SiteCodes:
-    """With `create`, a new unit, market or group passes under its first spelling in the file."""
+    """Gives the stored code for what a cell names, such as `each` for `PCS`, or raises CellError.
+
+    With `create`, a new unit, market or group passes as it is first written in the file.
+    """
 
     def __init__(self, units: Collection[str], *, create: bool) -> None:
         self.validator = OfferValidator()

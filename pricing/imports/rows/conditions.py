@@ -1,4 +1,4 @@
-"""What a row says besides its prices and quantities: currency, unit, period and who it is for."""
+"""The conditions of a row's prices: their currency, unit, period, precedence, market and audience."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -28,6 +28,8 @@ _WHOLE = re.compile(r"[+-]?[0-9]{1,10}(?:[.,](?![0-9]{3}$)[0-9]{1,20})?(?:e[+]?[
 
 
 class RowConditions(NamedTuple):
+    """What a row says besides its SKU, prices and quantities. A currency or unit may be blank."""
+
     currency: str
     unit: str
     rest: tuple[datetime | None, datetime | None, int, str, str]
@@ -36,7 +38,7 @@ class RowConditions(NamedTuple):
 
 
 class ConditionsReader:
-    """Most rows repeat their terms, so each combination of cells is read once."""
+    """Reads the conditions in rows. Most rows repeat them, so each combination of cells is read once."""
 
     def __init__(self, columns: dict[str, int], notation: Notation, codes: SiteCodes) -> None:
         self._codes = codes
@@ -88,6 +90,7 @@ class ConditionsReader:
         return RowConditions(currency, values.get("unit", ""), rest, values.get("delete", False))
 
     def _agreed(self, values: dict[str, Any], *fields: str) -> str:
+        """The one value that these fields give between them. Raises CellError if they differ."""
         given = {values[field]: field for field in reversed(fields) if values.get(field)}
         if len(given) > 1:
             message = f"This row names more than one {fields[0]}: {' and '.join(given)}."
@@ -100,6 +103,7 @@ class ConditionsReader:
         return "" if keyword(text) in _EVERYONE else self._codes.audience(audience)
 
     def _coded_audience(self, kind: str | None, code: str) -> str:
+        """The audience in Optimizely's two columns, a price type and a price code."""
         code = "" if code == "NULL" else code
         column = self._columns.get("price_code", self._columns.get("price_type"))
         if code and not kind:
@@ -113,14 +117,14 @@ class ConditionsReader:
             raise error.at(column) from None
 
     def _website(self, cell: Cell) -> tuple[str, str]:
-        """The market and the currency. A price for one website must not become a price for all."""
+        """The market and currency in Adobe's `Europe [EUR]`. A price for one website must not be for all."""
         match = _WEBSITE.fullmatch(cell_text(cell)[:300])
         name, code = match.groups("") if match else ("", "")
         return "" if keyword(name) in ("", "all websites") else self._codes.market(name), _currency(code)
 
 
 def picker(columns: Iterable[int | None]) -> Callable[[list[Cell]], Any]:
-    """Takes these columns out of a row: one as it is, and any other number as a tuple."""
+    """A function that takes these columns out of a row: one as it is, any other number as a tuple."""
     indexes = [column for column in columns if column is not None]
     return itemgetter(*indexes) if indexes else lambda cells: ()
 

@@ -18,7 +18,7 @@ _ALSO_UNITS = {"ft", "cup", "pen"}
 
 
 def default_currency(price_list: models.PriceList, log: ProblemLog) -> str:
-    """The list's own if it has just one, else the only store's, else USD."""
+    """The currency for prices that name none: the list's if it has one, else the only store's, else USD."""
     offers = models.Offer.objects.filter(price_list=price_list.pk or 0).order_by()
     own = list(offers.values_list("currency", flat=True).distinct()[:2])
     if len(own) == 1:
@@ -34,7 +34,7 @@ def default_currency(price_list: models.PriceList, log: ProblemLog) -> str:
 def check_assumption(
     currency: str, row: int | None, table: FileTable, layout: Layout, options: ImportOptions, log: ProblemLog
 ) -> None:
-    """`currency` was taken for the prices that name none, the first of them on `row`."""
+    """Log a problem if the file hints against `currency`, which was first assumed on `row`."""
     if options.currency:
         return
     if "currency" in layout.columns:

@@ -41,7 +41,7 @@ class ProductRows:
 
 
 class RowReader:
-    """Logs every fault of a row, each with its column and value."""
+    """Turns a product's rows into offers, and logs every fault of a row with its column and value."""
 
     def __init__(
         self,
@@ -101,6 +101,7 @@ class RowReader:
         return not all(is_blank(cells[column]) for column in columns)
 
     def problem(self, error: CellError, sku: str, row: FileRow) -> FileProblem:
+        """`error` as the user sees it: with its row, SKU, header and cell."""
         number, cells = row
         if error.column is None:
             return FileProblem(error.message, number, sku, option=error.option)
@@ -109,7 +110,7 @@ class RowReader:
         return FileProblem(error.message, number, sku, header, value, error.option)
 
     def _workbook_offers(self, cells: list[Cell], default_unit: str) -> list[Offer]:
-        """A currency in a price's number format counts as one that is written beside it."""
+        """The offers in a workbook's row. A currency in a price's number format must agree with them."""
         offers = self._row_offers(cells, default_unit)
         for slot in self._layout.slots:
             cell = cells[slot.price]
@@ -125,7 +126,7 @@ class RowReader:
         return offers
 
     def _row_offers(self, cells: list[Cell], default_unit: str) -> list[Offer]:
-        """Most offers differ from an earlier one only in a plain price, and are made from that one."""
+        """The offers in a row. For speed, one that differs from an earlier one only in price is its copy."""
         offers = []
         for slot, other_cells, earlier in self._slots:
             cell = cells[slot.price]

@@ -1,4 +1,4 @@
-"""Rows of totals, told from products that happen to be called `SUM`."""
+"""What a row's SKU cell holds: a SKU, one that a spreadsheet has mangled, or the label of a total."""
 
 import re
 from itertools import pairwise
@@ -21,7 +21,10 @@ def must_exist(sku: str) -> bool:
 
 
 def read_sku(cell: Cell, *, may_exist: bool = False) -> str:
-    """Raises CellError. With `may_exist`, the caller looks into the SKUs that `must_exist`."""
+    """The SKU in a cell. Raises CellError if it is blank, or a spreadsheet has made a date or number of it.
+
+    With `may_exist`, a SKU that `must_exist` passes, and the caller looks it up.
+    """
     text = cell_text(cell)
     if not text:
         raise CellError("This row has no SKU.")
@@ -53,7 +56,7 @@ def last_product_row(rows: list[FileRow], layout: Layout) -> int:
 
 
 def are_totals(label: str, rows: list[FileRow], last_product: int) -> bool:
-    """Totals come one at a time, and the last of them follows every product."""
+    """Whether the `rows` with this label are totals: they come singly, the last after every product."""
     if label.endswith(":") or keyword(label) in _NEVER_A_SKU:
         return True
     numbers = sorted(number for number, _ in rows)

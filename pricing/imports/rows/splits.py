@@ -20,7 +20,10 @@ _IMPLAUSIBLE_RATIO = 5
 
 
 class SplitCheck:
-    """Judges a row by its length and, where the first rows show that lengths prove nothing, by its cells."""
+    """Finds rows in which a comma has cut a number in two, as in `A,1,234.50` under `sku,price,name`.
+
+    It judges a row by its length and, where the first rows show that lengths prove nothing, by its cells.
+    """
 
     def __init__(self, table: FileTable, layout: Layout) -> None:
         self._table, self._roles = table, layout.roles
@@ -44,7 +47,7 @@ class SplitCheck:
             self.safe_width = 0
 
     def check(self, cells: list[Cell]) -> None:
-        """Raises CellError."""
+        """Raise CellError if the row seems to have such a cut."""
         extra = self._table.overflow(cells)
         split = "" if extra else self._split(cells)
         advice = f"A cell that holds {quoted(self._table.separator)} must be in quotation marks."

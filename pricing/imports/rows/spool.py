@@ -19,7 +19,7 @@ _BATCH_ROWS = 10_000
 
 
 class Spool:
-    """Keeps products in the order of their first rows. `store` is a private temporary file."""
+    """Takes rows in the file's order, and gives them back by product. `store` is a private temporary file."""
 
     def __init__(self, store: IO[bytes], sku_column: int, *, only_text: bool) -> None:
         self.batch_of: dict[str, int] = {}

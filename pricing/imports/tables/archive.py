@@ -20,7 +20,7 @@ _FAULTS = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, RuntimeError, O
 
 @contextmanager
 def refusing_damage() -> Iterator[None]:
-    """A missing part, or a number or an index that makes no sense, means a damaged workbook."""
+    """Refuse the file as damaged if a part is missing, or a number or an index makes no sense."""
     try:
         yield
     except (*_FAULTS, LookupError, ValueError, ArithmeticError) as error:
@@ -28,7 +28,10 @@ def refusing_damage() -> Iterator[None]:
 
 
 def open_archive(file: IO[bytes], size: int) -> zipfile.ZipFile:
-    """`zipfile` never unpacks more than a part declares, so the declared sizes can be trusted."""
+    """The ZIP archive in a file of `size` bytes, refused if it would unpack to too much.
+
+    `zipfile` never unpacks more than a part declares, so the declared sizes can be trusted.
+    """
     with refusing_damage():
         archive = zipfile.ZipFile(file)
     unpacked = sum(part.file_size for part in archive.infolist())

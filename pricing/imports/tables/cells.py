@@ -34,6 +34,8 @@ FileRow = tuple[int, list[Cell]]
 
 
 class Worksheet(NamedTuple):
+    """One sheet of a workbook, or a whole text file. Each call of `rows` starts from the top."""
+
     name: str
     rows: Callable[[], Iterator[FileRow]]
     hidden: bool = False
@@ -127,9 +129,10 @@ def number_cell(number: float, kind: str, label: str) -> Cell:
 
 
 def date_cell(moment: datetime) -> date:
-    """A workbook cannot tell a day from its midnight, and nearly always means the day."""
+    """`moment`, or its day if it is midnight: a workbook cannot tell them apart, and mostly means the day."""
     return moment.date() if moment.time() == time.min and not moment.tzinfo else moment
 
 
 def serial_date(days: float, epoch: datetime = EXCEL_EPOCH) -> date:
+    """The date that a spreadsheet stores as a count of days: 47546 is 4 March 2030."""
     return date_cell(epoch + timedelta(milliseconds=round(days * 86_400_000)))

@@ -24,6 +24,7 @@ def declared_separator(file: IO[bytes], encoding: str) -> str | None:
 
 
 def delimited_rows(file: IO[bytes], encoding: str, separator: str) -> Iterator[FileRow]:
+    """The rows of a text file, cut at `separator`. Raises FileRefused for a stray quotation mark."""
     lines = read_lines(file, encoding)
     for number, line in enumerate(lines, 1):
         if number == 1 and _SEPARATOR_LINE.fullmatch(line):

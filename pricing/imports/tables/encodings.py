@@ -42,6 +42,7 @@ class Encoding(NamedTuple):
 
 
 def find_encoding(file: IO[bytes], given: str = "") -> Encoding:
+    """The encoding that is `given`, else the one that the file's bytes prove, else the likeliest."""
     start = next(_chunks(file), b"")
     if given:
         return Encoding(_checked_name(given))
@@ -57,7 +58,7 @@ def find_encoding(file: IO[bytes], given: str = "") -> Encoding:
 
 
 def read_lines(file: IO[bytes], encoding: str) -> Iterator[str]:
-    """The lines with their ends, whichever kind those are."""
+    """The file's lines as text, with their ends. Raises FileRefused at one that cannot be decoded."""
     decoder = codecs.getincrementaldecoder(encoding)()
     rest, count = "", 0
     try:
@@ -137,7 +138,7 @@ def _foreign_words(file: IO[bytes]) -> bytes:
 
 
 def _candidates(sample: bytes) -> Iterator[str]:
-    """Code pages, the likeliest first. Statistics need more text than a few accents and signs give."""
+    """The code pages to try, the likeliest first. Rules come before statistics, which need much text."""
     runs = re.findall(r"[^\x00-\x7f]+", sample.decode("cp1252", "replace"))
     western = sum(len(run) for run in runs if _WESTERN.fullmatch(run))
     if western >= 0.9 * sum(map(len, runs)) and 2 * sum(len(run) == 1 for run in runs) >= len(runs):

@@ -20,7 +20,7 @@ _KEPT_ROWS = 300
 
 
 def ods_sheets(archive: ZipFile) -> list[Worksheet]:
-    """All sheets share one part, so one pass over it keeps the first rows of each."""
+    """The sheets of an ODS file. They share one XML part, so one pass keeps the first rows of each."""
     if b"encryption-data" in _manifest(archive):
         raise FileRefused(PROTECTED)
     starts: dict[str, list[FileRow]] = {}

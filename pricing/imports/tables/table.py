@@ -178,6 +178,7 @@ def _check_length(file: IO[bytes], table: FileTable) -> None:
 def _pick_sheet(
     sheets: list[Worksheet], wanted: str, find: Callable[[Worksheet], FileTable | None]
 ) -> FileTable:
+    """The table in the `wanted` sheet, or in the one visible sheet that has one. Raises WhichSheet."""
     limits.check_sheet_count(len(sheets))
     names = [sheet.name for sheet in sheets]
     candidates = [sheets[_sheet_index(names, wanted)]] if wanted else [s for s in sheets if not s.hidden]
@@ -230,7 +231,10 @@ def _find_table(sheet: Worksheet, *, is_header: HeaderTest, header_row: int | No
 
 
 def _first_rows(sheet: Worksheet) -> list[FileRow]:
-    """A fault in text may only mean the wrong separator; reading the rows reports it if it is real."""
+    """The first rows that hold anything, among which the header is looked for.
+
+    A fault in text may only mean the wrong separator; reading the rows reports it if it is real.
+    """
     rows: list[FileRow] = []
     try:
         for row in islice(sheet.rows(), 100 * _HEAD_ROWS):

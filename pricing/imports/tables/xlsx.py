@@ -34,6 +34,8 @@ _MERGED_DOWN = re.compile(r"[A-Z]+(\d+):[A-Z]+(?!\1$)\d+")
 
 
 class XlsxBook:
+    """An open XLSX file: its `sheets`, and the shared texts and number formats that their cells refer to."""
+
     def __init__(self, archive: ZipFile) -> None:
         self.sheets: list[Worksheet] = []
         self.merges: dict[str, FileProblem] = {}

@@ -105,7 +105,7 @@ def cancel_upload(upload: models.Upload, *, user: User) -> None:
 
 
 def find_upload(pk: int, *, user: User) -> models.Upload:
-    """A file may hold more than prices, so it is seen only by its owner and by superusers."""
+    """The upload with this id, for its owner or a superuser only: a file may hold more than prices."""
     uploads = models.Upload.objects.all() if user.is_superuser else models.Upload.objects.filter(user=user)
     upload = uploads.filter(pk=pk).first()
     if upload is None:
@@ -139,7 +139,7 @@ def _queue(
 
 
 def _is_large(upload: models.Upload) -> bool:
-    """Replacing a large list is large work, however small the file."""
+    """Whether a worker must do it: the file is large, or it replaces a large list."""
     offers = models.Offer.objects.filter(price_list__code=upload.options["list_code"]).order_by()
     replaces_many = upload.options["replace"] == "list" and offers[jobs.LARGE - 1 :].exists()
     return upload.size > LARGE_BYTES or replaces_many

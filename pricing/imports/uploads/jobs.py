@@ -29,7 +29,7 @@ _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 @job_kind("plan_upload")
 def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> None:
-    """`recall` takes the mapping that was used for the same headers; `remember` keeps this one."""
+    """Draft an upload's changes. `recall` reuses the mapping of the same headers; `remember` keeps it."""
     upload = _subject(run)
     options = ImportOptions(**upload.options)
     with stored_file(upload) as file:
@@ -58,7 +58,7 @@ def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> No
 @job_kind("import_upload")
 @transaction.atomic
 def import_upload(run: Run) -> None:
-    """With no preview: the file is applied if it has no errors, or they are to be skipped."""
+    """Apply an upload with no preview, if it has no errors or they are to be skipped."""
     upload = _subject(run)
     options = ImportOptions(**upload.options)
     with stored_file(upload) as file:
@@ -107,6 +107,7 @@ def _subject(run: Run) -> models.Upload:
 
 
 def _record(run: Run, upload: models.Upload, options: ImportOptions, plan: ImportPlan) -> None:
+    """Store on the upload how its file was read, its draft, and its errors and warnings."""
     upload.change_set = plan.change_set
     upload.options, upload.reading = options.model_dump(mode="json"), storable(asdict(plan.reading))
     upload.rows, upload.error_count = plan.rows, len(plan.errors)
@@ -131,7 +132,7 @@ def _recall_mapping(file: IO[bytes], options: ImportOptions) -> dict[str, str]:
 
 
 def _remember_mapping(reading: Reading, mapping: dict[str, str]) -> None:
-    """An empty mapping forgets the one before."""
+    """Keep a mapping for the next file with the same headers. An empty one forgets the one before."""
     digest = _digest(reading)
     if by_place := {place: mapping[key] for key, place in _places(reading).items() if key in mapping}:
         models.ColumnMapping.objects.update_or_create(headers_digest=digest, defaults={"mapping": by_place})
@@ -146,6 +147,6 @@ def _places(reading: Reading) -> dict[str, str]:
 
 
 def _digest(reading: Reading) -> str:
-    """Case and spacing do not count. Punctuation does, since `Price $` is not `Price €`."""
+    """A fingerprint of the headers, less case and spacing. Punctuation stays: `Price $` is not `Price €`."""
     headers = ["".join(column.header.casefold().split()) for column in reading.columns if column.header]
     return hashlib.sha256(json.dumps(headers).encode()).hexdigest()

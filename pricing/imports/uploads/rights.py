@@ -16,6 +16,7 @@ _TO_CREATE = {
 
 
 def check_options(options: ImportOptions, user: User) -> None:
+    """Raise NotAllowed unless the user may import with these options."""
     _require(user, "pricing.change_offer", "change prices")
     if options.create_products:
         _require(user, "catalog.add_product", "create products")
@@ -24,7 +25,7 @@ def check_options(options: ImportOptions, user: User) -> None:
 
 
 def check_creations(change_set: models.ChangeSet, user: User) -> None:
-    """What else a file creates is known only once it is planned."""
+    """Raise NotAllowed unless the user may create the units, markets and groups that a draft needs."""
     for kind, codes in change_set.creates.items():
         permission, deed = _TO_CREATE[kind]
         _require(user, permission, f"{deed} {some(list(codes))}, which this file needs")

@@ -27,6 +27,8 @@ CONFIRMED = (UploadStatus.APPLIED, UploadStatus.PENDING)
 
 @dataclass(frozen=True)
 class UploadState:
+    """An upload's status, with a message for the user and the progress of its job."""
+
     status: UploadStatus
     message: str
     stage: str = ""
@@ -36,7 +38,7 @@ class UploadState:
 
 
 def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
-    """Refreshes `upload`, and writes nothing."""
+    """How an upload stands, from its job and its change set. Refreshes `upload`, and writes nothing."""
     _refresh(upload)
     draft = upload.change_set if upload.change_set and upload.change_set.status not in CONFIRMED else None
     job = (draft and draft.jobs.first()) or upload.job

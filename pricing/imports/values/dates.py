@@ -51,7 +51,7 @@ def is_date(text: str) -> bool:
 
 
 def _may_start_with_year(match: re.Match[str]) -> bool:
-    """30-06-15 is as good a date in 2030 as in 2015."""
+    """Whether the first number could be the year: 30-06-15 is as good a date in 2030 as in 2015."""
     return len(match[1]) == len(match[4]) == 2 and int(match[3]) <= 12 and 1 <= int(match[4]) <= 31
 
 

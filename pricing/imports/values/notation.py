@@ -1,4 +1,7 @@
-"""How one file spells its numbers and dates, decided from all of it, and its cells read that way."""
+"""A file's notation: its decimal mark and date order, decided from all its cells and used to read each.
+
+`1,234` alone could be 1234 or 1.234. If another cell holds `4,50`, the file has decimal commas.
+"""
 
 import re
 from collections import Counter
@@ -34,7 +37,7 @@ _proven_mark = lru_cache(maxsize=_CACHE_SIZE)(proven_mark)
 
 
 class BoundedCache(dict[K, V]):
-    """Reads each distinct cell once, so that equal cells also share one value in memory."""
+    """A dict that fills itself by calling `read`, and is emptied when full. Equal cells share one value."""
 
     def __init__(self, read: Callable[[K], V]) -> None:
         self._read = read
@@ -48,7 +51,7 @@ class BoundedCache(dict[K, V]):
 
 @dataclass(frozen=True)
 class Convention:
-    """One of two conventions; blank if nothing settles it."""
+    """The decimal mark or the date order of a file. `value` is blank if nothing settles it."""
 
     value: str = ""
     unsure: bool = False
@@ -58,7 +61,7 @@ class Convention:
 
 
 class NotationTally:
-    """Counts the values that prove a decimal mark or a date order."""
+    """Counts the cells that prove a decimal mark or a date order, as a file is read."""
 
     def __init__(self) -> None:
         self._marks: Counter[str | None] = Counter()
@@ -84,6 +87,7 @@ class NotationTally:
                 self._orders[proven_order(cell)] += count
 
     def notation(self, options: ImportOptions, separator: str) -> "Notation":
+        """The notation that the user gave, or else that most of the counted cells prove."""
         mark = _choose(options.decimal, self._marks)
         if not mark.value and separator == "," and not self._commas:
             mark = Convention("point")  # Where the comma is the decimal mark, it does not part the cells.
@@ -113,7 +117,7 @@ class Notation:
         self.ranges: BoundedCache[Cell, Bounds] = BoundedCache(self._range)
 
     def ties(self) -> list[FileProblem]:
-        """The questions that skipping the cells of one convention would not answer."""
+        """An error for each convention that is tied. Skipping the bad rows would not settle it."""
         rivals = (
             (self.mark, "decimal", "numbers with a decimal point as with a decimal comma"),
             (self.order, "dates", "dates with the day first as with the month first"),
@@ -128,10 +132,11 @@ class Notation:
         return read_date(cell, self.order.value, unsure=self.order.unsure, end=end)
 
     def prices(self, cell: Cell) -> object:
-        """A cell that holds a price or several tiers."""
+        """The amount in a cell, or its tiers if it has several."""
         return self.tiers(cell) if isinstance(cell, str) and ":" in cell else self.amounts[cell]
 
     def tiers(self, text: str) -> list[CellTier]:
+        """The minimum, maximum and price of each tier in a cell such as `1-9:7.00,10-:6.50`."""
         tiers: list[CellTier] = []
         for quantities, price in split_tiers(text):
             try:

@@ -61,6 +61,8 @@ _LOCAL_SIGNS = {
 
 
 class CellAmount(NamedTuple):
+    """The number in a cell, and whether it had to be `rounded` to be stored."""
+
     value: Decimal
     sign: str = ""
     """The currency sign or code beside the number."""
@@ -130,6 +132,7 @@ def read_quantity(cell: Cell, mark: str, *, unsure: bool = False) -> Decimal | N
 
 
 def storable(value: Decimal) -> CellAmount:
+    """`value` rounded to the decimals that can be stored. Raises CellError if it is too large or small."""
     kept = value if value and value.adjusted() >= MAX_DIGITS else EXACT.quantize(value, _FINEST)
     if fault := digits_fault(kept):
         raise CellError(f"The number {fault}.")

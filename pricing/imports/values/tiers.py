@@ -48,7 +48,7 @@ def split_tiers(text: str) -> list[tuple[str, str]]:
 
 
 def telling_prices(text: str) -> list[str]:
-    """The prices of a cell that can prove a decimal mark: a comma before another tier proves nothing."""
+    """The prices in a cell of tiers that can prove a decimal mark. A comma before a tier proves nothing."""
     try:
         prices = [price for _, price in split_tiers(text)]
     except CellError:

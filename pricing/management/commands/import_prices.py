@@ -27,7 +27,7 @@ _REVIEWED_PRODUCTS = 500
 
 
 class Command(PricingCommand):
-    help = "Load a CSV, TSV, XLSX, XLS or ODS file into a price list. One error writes nothing."
+    help = "Load a CSV, TSV, XLSX, XLS or ODS file into a price list. If it has any error, no price changes."
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument

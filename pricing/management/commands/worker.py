@@ -66,14 +66,14 @@ class Command(PricingCommand):
 
 
 def rest(seconds: float) -> None:
-    """`Event.wait` would hold the lock that the signal handler needs to set the event."""
+    """Sleep, until told to stop. `Event.wait` would hold the lock that the signal handler needs."""
     until = time.monotonic() + seconds
     while time.monotonic() < until and not shutting_down.is_set():
         time.sleep(0.1)
 
 
 def run_next_task() -> bool:
-    """Looks before it claims, since a claim takes SQLite's one write lock."""
+    """Run one queued job, and say if there was one. It looks first: a claim takes SQLite's write lock."""
     close_old_connections()
     if not DBTaskResult.objects.ready().filter(backend_name="default").exists():
         return False
@@ -91,7 +91,7 @@ def run_next_task() -> bool:
 
 
 def start_upkeep() -> BaseProcess:
-    """In a process of its own, so that a long check and a long import do not wait for each other."""
+    """Start the chores in a process of their own, so that a long check and a long import do not queue."""
     connections.close_all()
     process = multiprocessing.get_context("fork").Process(target=keep_doing_chores, daemon=True)
     process.start()
@@ -107,7 +107,7 @@ def keep_doing_chores() -> None:
 
 
 def do_chores() -> bool:
-    """Say whether all went well. Workers take turns, so that none repeats what another is doing."""
+    """Do each chore once, and say whether all went well. Workers take turns, so that none repeats another."""
     succeeded = True
     for chore in CHORES:
         try:
