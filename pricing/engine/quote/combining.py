@@ -1,45 +1,66 @@
-"""The combined price list: one price from the lists in a shopper's chain."""
+"""The combined price list: one price from all the lists that are assigned to a shopper.
+
+Take a promotion of 8.00 from 1, above a standard list of 10.00 from 1, 9.00 from 10 and 7.00 from 50.
+Combined by priority, with both lists merging:
+
+    5 cost 8.00 each: the standard tier starts no higher than the promotion's.
+    10 cost 8.00 each: the standard tier starts higher, but is no cheaper.
+    50 cost 7.00 each: the standard tier starts higher and is cheaper, so it takes over.
+
+If the promotion does not merge, every quantity costs 8.00.
+"""
 
 from decimal import Decimal
 
 from pricing.engine.assignments import AssignedList, Combining
 from pricing.engine.offers import TierMode
 from pricing.engine.prices import SourceOffer
-from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.lookup import Lookup
 
+ListNotes = dict[AssignedList, str]
+"""Why each of a shopper's lists did not give the price. Blank if it did, or if it had no price to give."""
 
-def counted_links(lookup: Lookup) -> list[AssignedList]:
-    """The lists of the chain that count for this product."""
-    chain = lookup.context.assigned_lists
+
+def combined(lookup: Lookup, quantity: Decimal, notes: ListNotes | None = None) -> SourceOffer | None:
+    """The offer that prices `quantity` in the shopper's lists. What befalls each list goes into `notes`."""
+    lists = _merging_lists(lookup, notes)
+    notes = {} if notes is None else notes
+    best = best_list = None
+    for assigned in lists:
+        if (rival := lookup.winner(assigned.price_list, quantity, assigned.level)) is None:
+            continue
+        if best and (note := _why_lower_list_loses(lookup, best, rival)):
+            notes[assigned] = note
+            continue
+        if best_list:
+            notes[best_list] = "Lost: a lower list's tier takes over."
+        best, best_list = rival, assigned
+    return best
+
+
+def _merging_lists(lookup: Lookup, notes: ListNotes | None) -> list[AssignedList]:
+    """The lists that count for the product. By priority, the first with a live offer decides which."""
+    lists = lookup.context.assigned_lists
+    if notes is not None:
+        notes.update(dict.fromkeys(lists, ""))
     if lookup.context.shop.combining == Combining.LOWEST:
-        return chain
-    for index, assigned in enumerate(chain):
-        if lookup.competing_offers(assigned.price_list).has_live_offers:
-            return [lower for lower in chain[index:] if lower.merge] if assigned.merge else [assigned]
+        return lists
+    for index, first in enumerate(lists):
+        if lookup.competing_offers(first.price_list).has_live_offers:
+            merging = [lower for lower in lists[index:] if lower.merge] if first.merge else [first]
+            if notes is not None:
+                note = f"Left out: {'it' if first.merge else 'a higher list'} does not merge."
+                notes.update((lower, note) for lower in lists[index:] if lower not in merging)
+            return merging
     return []
 
 
-def combined(lookup: Lookup, quantity: Decimal) -> SourceOffer | None:
-    holder = None
-    for assigned in counted_links(lookup):
-        rival = lookup.winner(assigned.price_list, quantity, assigned.level)
-        if rival and (
-            holder is None or not holds_off(holder, rival, lookup.context.shop.combining, lookup.sales_unit)
-        ):
-            holder = rival
-    return holder
-
-
-def holds_off(
-    holder: SourceOffer, rival: SourceOffer, combining: Combining, sales_unit: SalesUnit
-) -> str | None:
-    """Why the winner of a lower list does not take the price over; None if it does."""
-    by_priority = combining == Combining.PRIORITY
-    if by_priority and sales_unit.round_up(rival.offer.min_quantity) <= sales_unit.round_up(
-        holder.offer.min_quantity
-    ):
-        return "its tier does not start above that of a higher list"
-    if (not by_priority or holder.tier_mode == TierMode.LOWEST) and rival.offer.price >= holder.offer.price:
-        return "it is no cheaper than a higher list"
+def _why_lower_list_loses(lookup: Lookup, higher: SourceOffer, lower: SourceOffer) -> str | None:
+    """Why the winner of a lower list does not take the price over from a higher list's; None if it does."""
+    by_priority = lookup.context.shop.combining == Combining.PRIORITY
+    start = lookup.sales_unit.round_up
+    if by_priority and start(lower.offer.min_quantity) <= start(higher.offer.min_quantity):
+        return "Lost: its tier does not start above that of a higher list."
+    if (not by_priority or higher.tier_mode == TierMode.LOWEST) and lower.offer.price >= higher.offer.price:
+        return "Lost: it is no cheaper than a higher list."
     return None

@@ -1,12 +1,13 @@
 """Running a rule for one quantity of one product."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, assert_never
 
 from pricing.engine.prices import ExactPrice, NoPrice, PriceSoFar, bounded
-from pricing.engine.quote.combining import combined
+from pricing.engine.quote.combining import ListNotes, combined
 from pricing.engine.quote.lookup import Lookup, exact_price
 from pricing.engine.rules import formulas
 from pricing.engine.rules.steps import (
@@ -36,8 +37,17 @@ class TracedStep(NamedTuple):
     """The index of the path that held, or of the rule that was chosen."""
 
 
+@dataclass
+class Trace:
+    """What an evaluation did, written down as it went."""
+
+    steps: list[TracedStep] = field(default_factory=list)
+    lists: ListNotes = field(default_factory=dict)
+    """Empty unless the combined price was asked for."""
+
+
 class Evaluation:
-    def __init__(self, lookup: Lookup, quantity: Decimal, trace: list[TracedStep] | None = None) -> None:
+    def __init__(self, lookup: Lookup, quantity: Decimal, trace: Trace | None = None) -> None:
         self.lookup = lookup
         self.shop = lookup.context.shop
         self.quantity = quantity
@@ -50,7 +60,7 @@ class Evaluation:
             place = (*within, index)
             price, taken = self._step(step, price, place)
             if self.trace is not None:
-                self.trace.append(TracedStep(place, step, price, taken))
+                self.trace.steps.append(TracedStep(place, step, price, taken))
         return price
 
     def list_price(self, code: str) -> PriceSoFar:
@@ -59,7 +69,7 @@ class Evaluation:
         return NoPrice(f"list “{self.shop.lists[code]}” has no price")
 
     def combined_price(self) -> PriceSoFar:
-        if source := combined(self.lookup, self.quantity):
+        if source := combined(self.lookup, self.quantity, self.trace.lists if self.trace else None):
             return exact_price(source)
         context = self.lookup.context
         return NoPrice(

@@ -13,7 +13,7 @@ from pricing.engine.prices import NoPrice, PriceSoFar, SourceOffer
 from pricing.engine.products import Item
 from pricing.engine.quantities import QuantityRange, SalesUnit
 from pricing.engine.quote.context import ShopperContext
-from pricing.engine.quote.evaluation import Evaluation, TracedStep
+from pricing.engine.quote.evaluation import Evaluation, Trace
 from pricing.engine.quote.lookup import Lookup, ProviderUnavailable
 
 
@@ -63,6 +63,14 @@ class Tier(NamedTuple):
         return self.error in (LineError.NO_PRICE, LineError.NO_ACTIVE_RULE)
 
 
+class Attempt(NamedTuple):
+    """The price under one contract, or with none in the combined price list, and how it was reached."""
+
+    in_force: ContractInForce | None
+    price: Price
+    trace: Trace
+
+
 class Pricer:
     """The prices of one product in one unit, for one shopper."""
 
@@ -90,23 +98,22 @@ class Pricer:
             return price._replace(error=LineError.QUANTITY_GAP)
         return price
 
-    def price(self, quantity: Decimal) -> Price:
-        """The price of a sellable quantity: the lowest of the contracts that compete for it."""
-        try:
-            if self.contracts is None:
-                return self.price_under(None, quantity)
-            prices = [self.price_under(in_force, quantity) for in_force in self.contracts]
-        except ProviderUnavailable as failure:
-            return Price(None, error=LineError.PROVIDER_UNAVAILABLE, reason=str(failure))
+    def price(self, quantity: Decimal, attempts: list[Attempt] | None = None) -> Price:
+        """The price of a sellable quantity: the lowest of its contracts, each recorded in `attempts`."""
+        prices = []
+        for in_force in (None,) if self.contracts is None else self.contracts:
+            trace = None if attempts is None else Trace()
+            try:
+                prices.append(self._price_under(in_force, Evaluation(self.lookup, quantity, trace)))
+            except ProviderUnavailable as failure:
+                return Price(None, error=LineError.PROVIDER_UNAVAILABLE, reason=str(failure))
+            if trace and attempts is not None:
+                attempts.append(Attempt(in_force, prices[-1], trace))
         if len(prices) == 1:
             return prices[0]
         return min(prices, key=_best_first) if prices else self._not_in_contract()
 
-    def price_under(
-        self, in_force: ContractInForce | None, quantity: Decimal, trace: list[TracedStep] | None = None
-    ) -> Price:
-        """The price under one contract, or with no `terms` in the combined price list."""
-        evaluation = Evaluation(self.lookup, quantity, trace)
+    def _price_under(self, in_force: ContractInForce | None, evaluation: Evaluation) -> Price:
         if in_force is None:
             return self.finished(evaluation.combined_price())
         code = in_force.contract.code

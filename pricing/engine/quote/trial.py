@@ -10,8 +10,8 @@ from pricing.engine.prices import ExactPrice, PriceSoFar
 from pricing.engine.products import Item
 from pricing.engine.quantities import QuantityRange, SalesUnit, join_ranges
 from pricing.engine.quote.context import ShopperContext
-from pricing.engine.quote.evaluation import NO_PRICE_YET, Evaluation, TracedStep
-from pricing.engine.quote.pricer import Price, Pricer
+from pricing.engine.quote.evaluation import NO_PRICE_YET, Evaluation, Trace
+from pricing.engine.quote.pricer import Attempt, Price, Pricer
 from pricing.engine.rules.steps import Rule
 from pricing.engine.rules.validation import StepPlace
 
@@ -45,7 +45,7 @@ class RuleTrial(Pricer):
         self.incoming = incoming
         super().__init__(context, offers_by_list, item, sales_unit)
 
-    def price(self, quantity: Decimal) -> Price:
+    def price(self, quantity: Decimal, attempts: list[Attempt] | None = None) -> Price:
         return self.finished(Evaluation(self.lookup, quantity).run(self.rule.steps, self._start()))
 
     def step_tables(self, places: list[StepPlace]) -> dict[StepPlace, StepTable]:
@@ -66,9 +66,9 @@ class RuleTrial(Pricer):
         return ExactPrice(value, extra_decimals(self.incoming, self.currency))
 
     def _trace(self, quantity: Decimal) -> dict[StepPlace, StepResult]:
-        trace: list[TracedStep] = []
+        trace = Trace()
         Evaluation(self.lookup, quantity, trace).run(self.rule.steps, self._start())
-        return {each.place: _outcome(self.finished(each.result), each.taken) for each in trace}
+        return {each.place: _outcome(self.finished(each.result), each.taken) for each in trace.steps}
 
 
 def _outcome(price: Price, taken: int | None = None) -> StepResult:
