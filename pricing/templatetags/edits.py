@@ -5,7 +5,7 @@ from django.utils.html import escape, format_html
 
 from contracts.audiences import show_audience
 from contracts.dates import show_period
-from pricing.engine.editing.edits import ended
+from pricing.engine.editing.phasing import ended
 from pricing.engine.editing.warnings import ReviewedEdit
 from pricing.engine.offers import Offer
 from pricing.engine.quantities import show_quantities

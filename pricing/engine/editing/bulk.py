@@ -4,14 +4,15 @@ A new price is computed as a rule's would be: exact between steps, and rounded o
 is over is history, and is left as it is.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from pricing.engine.editing.edits import Edit, StoredOffers, ended, merge_offers, tier_key
+from pricing.engine.editing.edits import Edit, StoredOffers, merge_offers, tier_key
+from pricing.engine.editing.phasing import phase_in, starting
 from pricing.engine.money import extra_decimals, show_money
 from pricing.engine.offers import Offer, group_offers
 from pricing.engine.prices import ExactPrice
@@ -72,15 +73,14 @@ def reprice(selected: StoredOffers, arithmetic: Arithmetic, timing: Timing) -> l
     """Each offer keeps its own period, so that a promotion still lies over the price that it interrupts."""
     return [
         edit
-        for pk, offer in _coming(selected, timing.since).items()
-        for edit in _succeed(pk, offer, arithmetic.applied_to(offer), timing.effective)
+        for pk, offer in _not_over(selected, timing.since).items()
+        for edit in _change(pk, offer, arithmetic.applied_to(offer), timing.effective)
     ]
 
 
 def end_offers(selected: StoredOffers, moment: datetime) -> list[Edit]:
     """An offer that would start only later is removed."""
-    edits = (Edit(offer, ended(offer, moment), pk) for pk, offer in selected.items())
-    return [edit for edit in edits if edit.before != edit.after]
+    return [edit for pk, offer in selected.items() for edit in _change(pk, offer, None, moment)]
 
 
 def copy_offers(
@@ -94,9 +94,9 @@ def copy_offers(
     replace: bool = False,
 ) -> list[Edit]:
     """The edits to `target`. `replace` also removes its other offers in the copies' currencies."""
-    copies = [arithmetic.applied_to(offer, currency) for offer in _coming(selected, timing.since).values()]
+    copies = [arithmetic.applied_to(offer, currency) for offer in _not_over(selected, timing.since).values()]
     replaced = {offer.currency for offer in copies if replace}
-    return _bring_in(item, target, copies, timing, lambda offer: offer.currency in replaced)
+    return _replace_tiers(item, target, copies, timing, lambda offer: offer.currency in replaced)
 
 
 def generate_tiers(
@@ -115,19 +115,19 @@ def generate_tiers(
     """
     tiers: list[Offer] = []
     firsts: dict[tuple[object, ...], Decimal] = {}
-    for scope, offers in group_offers(_coming(selected, timing.since).values(), _scope).items():
+    for key, offers in group_offers(_not_over(selected, timing.since).values(), _table_key).items():
         if sales_unit := item.sales_unit(offers[0].unit):
-            firsts[scope] = first = min(sales_unit.round_up(offer.min_quantity) for offer in offers)
+            firsts[key] = first = min(sales_unit.round_up(offer.min_quantity) for offer in offers)
             for base in (offer for offer in offers if sales_unit.round_up(offer.min_quantity) == first):
                 tiers += _tiers_from(base, pattern, rounding, sales_unit)
 
     def is_replaced(offer: Offer) -> bool:
-        return replace and offer.min_quantity > firsts.get(_scope(offer), offer.min_quantity)
+        return replace and offer.min_quantity > firsts.get(_table_key(offer), offer.min_quantity)
 
-    return _bring_in(item, stored, tiers, timing, is_replaced)
+    return _replace_tiers(item, stored, tiers, timing, is_replaced)
 
 
-def _scope(offer: Offer) -> tuple[object, ...]:
+def _table_key(offer: Offer) -> tuple[object, ...]:
     return Scope.of(offer), offer.precedence
 
 
@@ -152,7 +152,7 @@ def _tiers_from(
     return [base, *tiers]
 
 
-def _bring_in(
+def _replace_tiers(
     item: Item,
     stored: StoredOffers,
     incoming: Sequence[Offer],
@@ -166,8 +166,8 @@ def _bring_in(
     """
     if not incoming:
         return []
-    coming = {pk: _from(offer, timing.since) for pk, offer in _coming(stored, timing.since).items()}
-    starts = {_from(offer, timing.since): offer.valid_from for offer in incoming}
+    coming = {pk: starting(offer, timing.since) for pk, offer in _not_over(stored, timing.since).items()}
+    starts = {starting(offer, timing.since): offer.valid_from for offer in incoming}
     keys = {(tier_key(item, offer), offer.valid_from) for offer in starts}
     others = {pk: o for pk, o in coming.items() if (tier_key(item, o), o.valid_from) not in keys}
     staying = {pk: offer for pk, offer in others.items() if not is_replaced(offer)}
@@ -176,7 +176,7 @@ def _bring_in(
     edits: list[Edit] = []
     for _, new, pk in merge_offers(item, leaving, list(arrivals), replace=True):
         if pk is not None:
-            edits += _succeed(pk, stored[pk], new, timing.effective)
+            edits += _change(pk, stored[pk], new, timing.effective)
         elif new:
             edits.append(Edit(None, new if timing.effective else new._replace(valid_from=arrivals[new])))
     return edits
@@ -196,22 +196,15 @@ def _up_to_successor(item: Item, offer: Offer, coming: StoredOffers, staying: St
     return offer._replace(valid_until=min(filter(None, [offer.valid_until, *successors]), default=None))
 
 
-def _succeed(pk: int, old: Offer, new: Offer | None, effective: datetime | None) -> Iterator[Edit]:
-    """The edits that put `new` in the place of `old`: outright, or from an `effective` moment."""
-    new = new and new._replace(valid_from=old.valid_from)
-    if new == old:
-        return
-    if effective and (rest := ended(old, effective)):
-        yield Edit(old, rest, pk)
-        if new:
-            yield Edit(None, _from(new, effective))
-    else:
-        yield Edit(old, new, pk)
+def _change(pk: int, old: Offer, new: Offer | None, effective: datetime | None) -> list[Edit]:
+    """The edits that put `new`, or nothing, in the place of `old`: outright, or phased in at `effective`."""
+    offers = [new._replace(valid_from=old.valid_from)] if new else []
+    if effective:
+        offers = phase_in([old], offers, effective)
+    if offers == [old]:
+        return []
+    return [Edit(old, offers[0] if offers else None, pk), *(Edit(None, added) for added in offers[1:])]
 
 
-def _coming(offers: StoredOffers, moment: datetime) -> dict[int, Offer]:
-    return {pk: o for pk, o in offers.items() if o.valid_until is None or o.valid_until > moment}
-
-
-def _from(offer: Offer, moment: datetime) -> Offer:
-    return offer._replace(valid_from=max(offer.valid_from or moment, moment))
+def _not_over(offers: StoredOffers, moment: datetime) -> dict[int, Offer]:
+    return {pk: offer for pk, offer in offers.items() if not offer.is_over_at(moment)}

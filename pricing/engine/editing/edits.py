@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import zip_longest
 from typing import NamedTuple
 
-from contracts.periods import joined
+from pricing.engine.editing.phasing import phase_in, phase_in_tier
 from pricing.engine.offers import Offer, are_plain_tiers, group_offers
 from pricing.engine.products import Item
 
@@ -76,7 +76,7 @@ def merge_offers(
     """
     current = list(stored.values())
     if effective:
-        return replace_offers(item, stored, _phase_in(item, current, incoming, effective, replace))
+        return replace_offers(item, stored, _phased_in(item, current, incoming, effective, replace))
     wanted = list(incoming if are_plain_tiers(incoming) else dict.fromkeys(incoming))
     if len(wanted) < len(incoming):
         wanted += ((Counter(incoming) & Counter(current)) - Counter(wanted)).elements()
@@ -84,13 +84,6 @@ def merge_offers(
         keys = {offer_key(item, offer) for offer in wanted}
         wanted += [offer for offer in current if offer in others and offer_key(item, offer) not in keys]
     return replace_offers(item, stored, wanted)
-
-
-def ended(offer: Offer, moment: datetime) -> Offer | None:
-    """The part of `offer` that lies before `moment`, if there is one."""
-    if offer.valid_from and offer.valid_from >= moment:
-        return None
-    return offer._replace(valid_until=min(offer.valid_until or moment, moment))
 
 
 def edited(offers: Iterable[Offer], edits: Iterable[Edit]) -> list[Offer]:
@@ -134,54 +127,18 @@ def locate(
     return located
 
 
-def _phase_in(
+def _phased_in(
     item: Item, current: list[Offer], incoming: Sequence[Offer], effective: datetime, replace: bool
 ) -> list[Offer]:
+    """A product's offers once `incoming` ones are phased in, tier by tier and in order of their starts."""
     tiers = group_offers(current, lambda offer: tier_key(item, offer))
     arrivals = group_offers(
-        (
-            offer
-            for offer in dict.fromkeys(incoming)
-            if not offer.valid_until or offer.valid_until > effective
-        ),
+        (offer for offer in dict.fromkeys(incoming) if not offer.is_over_at(effective)),
         lambda offer: (tier_key(item, offer), max(offer.valid_from or effective, effective)),
     )
     if replace:
         for key in tiers.keys() - {key for key, _ in arrivals}:
-            tiers[key] = [rest for offer in tiers[key] if (rest := ended(offer, effective))]
+            tiers[key] = phase_in(tiers[key], [], effective)
     for key, start in sorted(arrivals, key=lambda pair: pair[1]):
-        tiers[key] = _take_over(tiers[key], arrivals[key, start], start)
+        tiers[key] = phase_in_tier(tiers[key], arrivals[key, start], start)
     return [offer for offers in tiers.values() for offer in offers]
-
-
-def _take_over(tier: list[Offer], arrivals: list[Offer], start: datetime) -> list[Offer]:
-    """One tier's offers once `arrivals` take the place of those that are running at `start`."""
-    running = [offer for offer in tier if offer.runs_at(start)]
-    scheduled = [offer for offer in tier if offer.valid_from and offer.valid_from > start]
-    result = [offer for offer in tier if not offer.runs_at(start)]
-    new = [
-        part for offer in arrivals for part in _around(offer._replace(valid_from=start), scheduled, running)
-    ]
-    for offer in running:
-        if (same := offer._replace(valid_from=start)) in new:
-            new.remove(same)
-            result.append(offer)
-        elif rest := ended(offer, start):
-            result.append(rest)
-    return result + new
-
-
-def _around(offer: Offer, scheduled: list[Offer], replaced: list[Offer]) -> list[Offer]:
-    """`offer` up to the first scheduled one, and again wherever only a replaced one gave a price.
-
-    So a price that a promotion interrupts goes on after it, as the old one would have.
-    """
-    first, *later = offer.period.split(moment for other in (*scheduled, *replaced) for moment in other.period)
-    periods = [first]
-    for period in later:
-        at = period.some_moment
-        before_all = not any(other.period.some_moment <= at for other in scheduled)
-        is_free = not any(other.runs_at(at) for other in scheduled)
-        if before_all or (is_free and any(other.runs_at(at) for other in replaced)):
-            periods.append(period)
-    return [offer._replace(valid_from=start, valid_until=end) for start, end in joined(periods)]

@@ -9,12 +9,12 @@ from pricing.engine.editing.edits import (
     Edit,
     StoredOffers,
     edited,
-    ended,
     merge_offers,
     offer_key,
     replace_offers,
     tier_key,
 )
+from pricing.engine.editing.phasing import ended
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
 from pricing.imports.problems import FileProblem, ProblemLog
