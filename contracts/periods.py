@@ -1,4 +1,4 @@
-"""Half-open periods, and how their ends are written. Plain Python, so the engine can share it."""
+"""Periods of time, and how their ends are read and written. Plain Python, so the engine can share it."""
 
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
@@ -10,7 +10,7 @@ FIRST_YEAR, LAST_YEAR = 1000, 9998
 
 
 class Period(NamedTuple):
-    """From `start` up to, but not including, `end`. None leaves that side open."""
+    """The time from `start` up to, but not including, `end`. None leaves that side open."""
 
     start: datetime | None = None
     end: datetime | None = None
@@ -45,7 +45,7 @@ ALWAYS = Period()
 
 
 def joined(periods: Iterable[Period]) -> list[Period]:
-    """Periods that are in order, with those that touch made one."""
+    """`periods`, which are in order, with those that touch made one."""
     result: list[Period] = []
     for period in periods:
         if result and result[-1].end == period.start:
@@ -83,13 +83,13 @@ def from_moment(moment: datetime, zone: tzinfo, *, end: bool = False) -> date | 
 
 
 def show_moment(moment: datetime, zone: tzinfo, *, end: bool = False) -> str:
-    """“30 Jun 2030”, with the time unless `moment` is the edge of a day."""
+    """A moment in words: “30 Jun 2030”, with the time unless it is the edge of a day."""
     value = from_moment(moment, zone, end=end)
     return f"{value.day} {value:%b %Y}" + (f", {value:%H:%M}" if isinstance(value, datetime) else "")
 
 
 def show_period(period: Period, zone: tzinfo) -> str:
-    """“from 1 Jan 2030 until 30 Jun 2030”, either half of that, or “always”."""
+    """A period in words: “from 1 Jan 2030 until 30 Jun 2030”, either half of that, or “always”."""
     parts = []
     if period.start:
         parts.append(f"from {show_moment(period.start, zone)}")

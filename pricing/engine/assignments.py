@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Level(StrEnum):
+    """Whom lists are assigned to, from the highest priority down."""
+
     ACCOUNT = "account"
     GROUP = "group"
     STORE = "store"
@@ -13,12 +15,14 @@ class Level(StrEnum):
 
 
 class Combining(StrEnum):
+    """How a shopper's lists come to one price: by their order, or by taking the lowest."""
+
     PRIORITY = "priority"
     LOWEST = "lowest"
 
 
 class AssignedList(NamedTuple):
-    """A list in a shopper's chain."""
+    """A price list in an assignment. One that does not `merge` counts alone, or not at all."""
 
     price_list: str
     merge: bool = True
@@ -27,7 +31,10 @@ class AssignedList(NamedTuple):
 
 @dataclass(frozen=True)
 class Assignment:
-    """The lists of one level. `owner` is the code of the account or group."""
+    """The lists that one owner gets, in order of priority.
+
+    `owner` is the code of the account or group. Without `fallback`, the lower levels do not count.
+    """
 
     level: Level
     owner: str | None = None

@@ -12,13 +12,15 @@ from pricing.engine.products import Item
 
 @dataclass(frozen=True)
 class CatalogFilter:
+    """The products and categories that a contract includes or excludes."""
+
     include_skus: frozenset[str] = frozenset()
     exclude_skus: frozenset[str] = frozenset()
     include_categories: frozenset[str] = frozenset()
     exclude_categories: frozenset[str] = frozenset()
 
     def includes(self, item: Item) -> bool:
-        """The most specific mention decides; one that both includes and excludes, excludes."""
+        """Whether the filter lets `item` through. The most specific mention decides; a tie excludes."""
         for codes, included, excluded in (
             ((item.sku, item.parent), self.include_skus, self.exclude_skus),
             (item.categories, self.include_categories, self.exclude_categories),
@@ -30,12 +32,16 @@ class CatalogFilter:
 
 
 class DatedRule(NamedTuple):
+    """The code of a price rule, and the period for which a contract uses it."""
+
     rule: str
     period: Period = ALWAYS
 
 
 @dataclass(frozen=True)
 class Contract:
+    """A deal that gives some accounts or groups a price rule, for some products and for a period."""
+
     code: str
     name: str = ""
     active: bool = True
@@ -61,7 +67,7 @@ class Contract:
 
 
 class ContractInForce(NamedTuple):
-    """What a contract comes to at one moment."""
+    """A contract at one moment, with the rule and the catalog filter that it has or inherits then."""
 
     contract: Contract
     chain: tuple[Contract, ...]
@@ -83,7 +89,7 @@ class RulePeriod(NamedTuple):
 
 
 def contract_in_force(lineage: Sequence[Contract], moment: datetime) -> ContractInForce:
-    """The terms of the first contract in `lineage`, which lists all that it inherits from."""
+    """The first contract of `lineage` as it stands at `moment`. The rest are all that it inherits from."""
     chain = tuple(contract for contract in lineage if contract.runs_at(moment))
     rule, owner = next(
         (
@@ -110,7 +116,7 @@ def turning_points(contracts: Iterable[Contract]) -> set[datetime | None]:
 
 
 def rule_periods(lineage: Sequence[Contract], span: Period) -> list[RulePeriod]:
-    """Which rule is in force when, and whose it is."""
+    """`span` cut into periods, each with the rule that the first contract of `lineage` has then."""
     found: list[RulePeriod] = []
     for period in span.split(turning_points(lineage)):
         in_force = contract_in_force(lineage, period.some_moment)

@@ -1,4 +1,4 @@
-"""Rounding and spelling amounts of money. There is one rounding: half up."""
+"""Rounding amounts of money, and writing them out. There is one rounding: half up."""
 
 from decimal import Decimal
 from fractions import Fraction
@@ -13,25 +13,26 @@ def extra_decimals(amount: Decimal, currency: str) -> int:
 
 
 def round_half_up(value: Fraction, places: int) -> Decimal:
-    """A value of zero or more, to `places` decimals."""
+    """A value of zero or more, rounded to `places` decimals."""
     numerator, denominator = value.as_integer_ratio()
     return EXACT.scaleb((2 * numerator * 10**places + denominator) // (2 * denominator), -places)
 
 
 def line_total(unit_price: Decimal, quantity: Decimal, currency: str) -> Decimal:
+    """Price times quantity, rounded to the currency's decimals."""
     smallest = EXACT.scaleb(1, -currency_decimals(currency))
     return EXACT.quantize(EXACT.multiply(unit_price, quantity), smallest)
 
 
 def write_amount(amount: Decimal, currency: str) -> str:
-    """For files and JSON: 7.00, or 0.5292. Never rounded."""
+    """An amount as files and JSON hold it: 7.00, or 0.5292. Never rounded."""
     whole, _, fraction = plain(amount).partition(".")
     fraction = fraction.ljust(currency_decimals(currency), "0")
     return f"{whole}.{fraction}" if fraction else whole
 
 
 def show_money(amount: Decimal, currency: str) -> str:
-    """For people: $1,234.50, or $0.5292. Never rounded."""
+    """An amount as people read it: $1,234.50, or $0.5292. Never rounded."""
     symbol = currency_symbol(currency)
     sign = "−" if amount < 0 else ""
     space = "\N{NO-BREAK SPACE}" if symbol[-1].isalpha() else ""
@@ -39,7 +40,7 @@ def show_money(amount: Decimal, currency: str) -> str:
 
 
 def percent_change(old: Decimal | None, new: Decimal | None) -> Decimal | None:
-    """To one decimal; None where there is nothing to compare."""
+    """How many percent `new` is above `old`, to one decimal; None where there is nothing to compare."""
     if not old or new is None:
         return None
     return EXACT.quantize(EXACT.divide(100 * (new - old), old), Decimal("0.1"))

@@ -21,6 +21,8 @@ MAX_PRECEDENCE = 2**31 - 1
 
 
 class TierMode(StrEnum):
+    """Which of the offers that cover a quantity wins: the cheapest, or the one that starts nearest."""
+
     LOWEST = "lowest"
     NEAREST = "nearest"
 
@@ -154,7 +156,7 @@ def _faults_besides_price(fields: tuple[Any, ...]) -> Mapping[str, str]:
 
 
 def show_offer(offer: Offer, zone: tzinfo) -> str:
-    """“$7.00 for 1–10”, and whatever else sets it apart."""
+    """An offer in words: “$7.00 for 1–10”, and whatever else sets it apart."""
     quantities = show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
     details = [
         offer.audience and f"for {show_audience(offer.audience)}",

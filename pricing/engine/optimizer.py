@@ -1,4 +1,9 @@
-"""Optimized prices: a product's offers without the parts that can never win."""
+"""Optimized prices: a product's offers without the parts that can never win.
+
+Take 10.00 from 1, 9.00 from 10 and 9.50 from 20, with a promotion of 8.00 from 1 in March. The 9.50 is
+dropped, since 9.00 always beats it. The 10.00 and the 9.00 are each cut in two: until March, and from April.
+Were the promotion for one group, they would stay whole for the other shoppers.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,13 +18,15 @@ _ENDLESS = Decimal("Infinity")
 
 
 class Optimizer(Protocol):
-    """Named by `TIERBOOK_OPTIMIZER`, and made with no arguments."""
+    """What turns entered offers into optimized prices. `TIERBOOK_OPTIMIZER` names one with no arguments."""
 
     def optimize(self, offers: Sequence[Offer], tier_mode: TierMode) -> Sequence[Offer]:
         """The offers that quotes read, given all that were entered for one product in one list."""
 
 
 class OfferOutcome(NamedTuple):
+    """What the default optimizer does with one offer, and which offers beat it."""
+
     offer: Offer
     kept: list[Period]
     """When it can win: its whole period, parts of it, or never."""
@@ -27,7 +34,7 @@ class OfferOutcome(NamedTuple):
 
 
 class DefaultOptimizer:
-    """Changes no quote: an offer goes only where others beat it for every quantity and shopper."""
+    """Drops an offer wherever others beat it for every quantity and shopper, so no quote changes."""
 
     def optimize(self, offers: Sequence[Offer], tier_mode: TierMode) -> list[Offer]:
         if are_plain_tiers(offers):
@@ -47,7 +54,7 @@ def outcomes(offers: Sequence[Offer], tier_mode: TierMode) -> list[OfferOutcome]
 
 
 def in_winning_order(offers: Sequence[Offer], tier_mode: TierMode) -> list[Offer]:
-    """Sorted by `rank`. Offers that tie charge the same, so the one that reaches further goes first."""
+    """`offers` sorted by `rank`. Those that tie charge the same, so the one that reaches further leads."""
     key = rank(tier_mode)
     if len(set(map(key, offers))) < len(offers):
         offers = sorted(offers, key=_furthest_first)
@@ -55,6 +62,7 @@ def in_winning_order(offers: Sequence[Offer], tier_mode: TierMode) -> list[Offer
 
 
 def _furthest_first(offer: Offer) -> tuple[object, ...]:
+    """The sort key that puts first the offer for the most shoppers, quantities and time."""
     end = offer.valid_until
     return (
         bool(offer.audience),
@@ -84,6 +92,7 @@ def _with_rivals(offers: Sequence[Offer], tier_mode: TierMode) -> Iterator[tuple
 
 
 def _outcome(offer: Offer, rivals: list[Offer]) -> OfferOutcome:
+    """When `offer` can win: in each period in which the `rivals` then running leave it a quantity."""
     rivals = sorted(rivals, key=lambda rival: rival.min_quantity)
     kept = []
     beaten_by: list[Offer] = []
@@ -97,7 +106,7 @@ def _outcome(offer: Offer, rivals: list[Offer]) -> OfferOutcome:
 
 
 def _cover(offer: Offer, rivals: list[Offer]) -> list[Offer]:
-    """Those of `rivals`, sorted by minimum, that leave `offer` no quantity at all; else none."""
+    """Those of `rivals`, sorted by minimum, that together cover all of `offer`'s quantities; else none."""
     cover = []
     reached = offer.min_quantity
     for rival in rivals:

@@ -26,7 +26,7 @@ class SourceOffer(NamedTuple):
 
 
 class ExactPrice(NamedTuple):
-    """An exact price, not yet rounded. A fraction, so that a third times three is one."""
+    """A price that is not yet rounded. It is a fraction, so that a third times three is one."""
 
     value: Fraction
     extra_decimals: int = 0
@@ -34,11 +34,12 @@ class ExactPrice(NamedTuple):
     sources: tuple[SourceOffer, ...] = ()
 
     def rounded(self, currency: str) -> Decimal:
+        """The price as it is charged: to the currency's decimals, plus its own extra ones."""
         return round_half_up(self.value, min(currency_decimals(currency) + self.extra_decimals, MAX_DECIMALS))
 
 
 class NoPrice(NamedTuple):
-    """No price."""
+    """The absence of a price, with a reason that completes “No price: …”."""
 
     reason: str
 
@@ -47,6 +48,7 @@ PriceSoFar = ExactPrice | NoPrice
 
 
 def bounded(price: ExactPrice) -> PriceSoFar:
+    """`price`, or no price if it has grown too large or too fine to keep."""
     numerator, denominator = price.value.as_integer_ratio()
     if abs(numerator) >= _TOO_LARGE * denominator or denominator.bit_length() > _MAX_BITS:
         return NoPrice("the result has too many digits")

@@ -20,7 +20,7 @@ class Item(NamedTuple):
     parent_id: int | None = None
 
     def sales_unit(self, unit: str | None = None) -> SalesUnit | None:
-        """The quantities sold in `unit`, or in the default unit; None if it is not sold that way."""
+        """The item's unit with this code, or its default unit; None if it is not sold that way."""
         for sales_unit in self.sales_units:
             if not unit or sales_unit.code == unit:
                 return sales_unit

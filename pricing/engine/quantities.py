@@ -1,4 +1,4 @@
-"""Which quantities of a product can be ordered."""
+"""Quantities: which of them can be ordered, and ranges of them."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -48,12 +48,13 @@ class SalesUnit:
 def make_sales_unit(
     unit: str, decimals: int, min_order: Decimal | None = None, increment: Decimal | None = None
 ) -> SalesUnit:
+    """The sellable quantities of a product, from the unit's decimals and its own ordering limits."""
     step = increment or Decimal(1).scaleb(-decimals)
     return SalesUnit(unit, step, SalesUnit(unit, step, step).round_up(min_order or step))
 
 
 def show_range(low: Decimal, high: Decimal | None) -> str:
-    """“1–5”, “7” or “21 or more”."""
+    """A range of quantities in words: “1–5”, “7” or “21 or more”."""
     if high is None:
         return f"{grouped(low)} or more" if low else "any quantity"
     if not low:
@@ -62,7 +63,7 @@ def show_range(low: Decimal, high: Decimal | None) -> str:
 
 
 def show_quantities(low: Decimal, high: Decimal | None, unit: str) -> str:
-    """As `show_range`, with any unit but `each`: “1–5 kg”, “21 kg or more”."""
+    """A range of quantities with its unit, unless that is `each`: “1–5 kg”, “21 kg or more”."""
     text = show_range(low, high)
     if unit == "each":
         return text
@@ -75,6 +76,8 @@ T = TypeVar("T")
 
 
 class QuantityRange(NamedTuple, Generic[T]):
+    """The quantities from `min` to `max`, or without end, and a value that holds for them all."""
+
     min: Decimal
     max: Decimal | None
     value: T
@@ -83,7 +86,7 @@ class QuantityRange(NamedTuple, Generic[T]):
 def ranges_at(
     starts: Iterable[Decimal], sales_unit: SalesUnit, value_at: Callable[[Decimal], T]
 ) -> list[QuantityRange[T]]:
-    """`value_at` each of `starts`, holding up to the sellable quantity before the next."""
+    """A range from each of `starts` to the last sellable quantity before the next, with its value."""
     ordered = sorted(starts)
     ends = [start - sales_unit.step for start in ordered[1:]]
     return [

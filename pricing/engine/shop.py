@@ -19,6 +19,8 @@ from pricing.engine.scopes import Purchase
 
 @dataclass(frozen=True)
 class PriceList:
+    """A price list without its offers. With a `schedule`, it runs only in those periods."""
+
     code: str
     name: str = ""
     active: bool = True
@@ -37,7 +39,7 @@ class PriceList:
 
 @dataclass(frozen=True)
 class Store:
-    """A store. The default values stand in for one on a site that has none."""
+    """A shop front. The default values stand in for one on a site that has none."""
 
     code: str | None = None
     name: str = ""
@@ -56,6 +58,8 @@ class Store:
 
 @dataclass(frozen=True)
 class Shopper:
+    """A guest or a customer in one store, market and currency, at one moment."""
+
     store: Store
     at: datetime
     currency: str = DEFAULT_CURRENCY
@@ -63,7 +67,7 @@ class Shopper:
     customer: str | None = None
     account: str | None = None
     group: str | None = None
-    """The effective group."""
+    """The account's group if it has one, else the customer's own."""
     price_codes: tuple[str, ...] = ()
     """Audiences of the site's own price types, such as `loyalty:gold`."""
     contract: str | None = None
@@ -82,6 +86,8 @@ class Shopper:
 
 
 class Rate(NamedTuple):
+    """An exchange rate: what 1 of `base` is worth in `currency`."""
+
     base: str
     currency: str
     rate: Decimal
@@ -90,6 +96,8 @@ class Rate(NamedTuple):
 
 @dataclass(frozen=True)
 class Shop:
+    """The lists, assignments, contracts, rules and settings that prices are worked out with."""
+
     lists: Mapping[str, PriceList] = field(default_factory=dict)
     assignments: Mapping[AssignmentKey, Assignment] = field(default_factory=dict)
     contracts: Mapping[str, Contract] = field(default_factory=dict)

@@ -27,7 +27,7 @@ from pricing.services.detail import PriceRecord
 
 @dataclass(frozen=True, kw_only=True)
 class PriceFilter:
-    """What is left out here is not filtered on, and the prices that differ in it are all given."""
+    """Which prices `find_prices` gives. Where a field is left out, all that differ in it are given."""
 
     market: str | None = None
     """Prices for all markets fit any market."""
@@ -89,7 +89,7 @@ def replace_prices(
 def _optimized_offers(
     skus: Iterable[str], price_list: str | None
 ) -> list[tuple[PriceList, str, ProductOffers]]:
-    """In the order of `skus`, then of the lists' codes."""
+    """Each product's optimized prices in each list, in the order of `skus` and then of lists' codes."""
     wanted = list(dict.fromkeys(skus))
     with snapshot():
         rows = models.PriceList.objects.filter(provider="").order_by("code")
@@ -106,6 +106,8 @@ def _optimized_offers(
 
 
 def _best(product_offers: ProductOffers, price_filter: PriceFilter, quantity: Decimal | None) -> list[Offer]:
+    """The winner among the offers that fit, for each value of what the filter leaves open."""
+
     def unfiltered(offer: Offer) -> Hashable:
         return (
             offer.currency,

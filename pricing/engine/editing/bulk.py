@@ -23,10 +23,12 @@ from pricing.engine.scopes import Scope
 
 
 class NegativePrice(ValueError):
-    """Worded to follow the product's name."""
+    """A change would take a price below zero. The message reads on from the product's SKU."""
 
 
 class Timing(NamedTuple):
+    """When a bulk change is made, and when it takes effect."""
+
     now: datetime
     effective: datetime | None = None
     """If given, nothing before it changes: old offers end then, and new ones start."""
@@ -70,7 +72,10 @@ class PatternTier(FrozenModel):
 
 
 def reprice(selected: StoredOffers, arithmetic: Arithmetic, timing: Timing) -> list[Edit]:
-    """Each offer keeps its own period, so that a promotion still lies over the price that it interrupts."""
+    """The edits that give each selected offer its new price.
+
+    Each keeps its own period, so that a promotion still lies over the price that it interrupts.
+    """
     return [
         edit
         for pk, offer in _not_over(selected, timing.since).items()
@@ -79,7 +84,7 @@ def reprice(selected: StoredOffers, arithmetic: Arithmetic, timing: Timing) -> l
 
 
 def end_offers(selected: StoredOffers, moment: datetime) -> list[Edit]:
-    """An offer that would start only later is removed."""
+    """The edits that end the selected offers at `moment`, and remove those that would start later."""
     return [edit for pk, offer in selected.items() for edit in _change(pk, offer, None, moment)]
 
 
@@ -93,7 +98,7 @@ def copy_offers(
     *,
     replace: bool = False,
 ) -> list[Edit]:
-    """The edits to `target`. `replace` also removes its other offers in the copies' currencies."""
+    """The edits that copy offers into `target`. `replace` removes its others in those currencies."""
     copies = [arithmetic.applied_to(offer, currency) for offer in _not_over(selected, timing.since).values()]
     replaced = {offer.currency for offer in copies if replace}
     return _replace_tiers(item, target, copies, timing, lambda offer: offer.currency in replaced)
@@ -109,9 +114,9 @@ def generate_tiers(
     *,
     replace: bool = False,
 ) -> list[Edit]:
-    """Tiers priced from the first selected tier of each currency, unit, market and audience.
+    """The edits that add a pattern's tiers above the first selected tier of each scope and precedence.
 
-    `replace` also removes the other tiers above that one.
+    Their prices come from that tier's. `replace` also removes the other tiers above it.
     """
     tiers: list[Offer] = []
     firsts: dict[tuple[object, ...], Decimal] = {}
@@ -134,7 +139,7 @@ def _table_key(offer: Offer) -> tuple[object, ...]:
 def _tiers_from(
     base: Offer, pattern: Sequence[PatternTier], rounding: Round | None, sales_unit: SalesUnit
 ) -> list[Offer]:
-    """Of breaks that start at one sellable quantity, the last counts."""
+    """`base` and the pattern's tiers above it. Of two that start at one quantity, the last counts."""
     by_start = {
         sales_unit.round_up(each.quantity): each for each in sorted(pattern, key=lambda each: each.quantity)
     }
@@ -159,10 +164,10 @@ def _replace_tiers(
     timing: Timing,
     is_replaced: Callable[[Offer], bool],
 ) -> list[Edit]:
-    """`incoming` offers take the place of the same tiers.
+    """The edits by which `incoming` offers replace the same tiers, and any that `is_replaced` picks.
 
-    Only what is still to come is compared, so two offers that are both running match whenever each
-    began, and offers that overlap in time go on overlapping.
+    Only what is still to come is compared, so two offers that are both running match whenever each began,
+    and offers that overlap in time go on overlapping.
     """
     if not incoming:
         return []

@@ -29,14 +29,14 @@ class Edit(NamedTuple):
 
 
 def tier_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
-    """What makes two offers the same tier, whenever they start."""
+    """A key shared by offers for the same tier, whenever they start."""
     sales_unit = item.sales_unit(offer.unit)
     minimum = max(offer.min_quantity, sales_unit.first) if sales_unit else offer.min_quantity
     return offer.currency, offer.unit, offer.market, offer.audience, minimum, offer.precedence
 
 
 def offer_key(item: Item, offer: Offer) -> tuple[Hashable, ...]:
-    """What makes a file's row replace a stored offer."""
+    """A key shared by an incoming offer and the stored one that it replaces."""
     return *tier_key(item, offer), offer.valid_from
 
 

@@ -14,6 +14,8 @@ from pricing.engine.shop import Shopper
 
 
 class Side(StrEnum):
+    """Where a tier lies from a gap: at lower quantities, or at higher."""
+
     BELOW = "below"
     ABOVE = "above"
 
@@ -63,7 +65,7 @@ class Gap:
         return None if self.max is None else winner(live, self.max + sales_unit.step)
 
     def stretch(self, side: Side) -> list[Edit]:
-        """Carry the neighbour's price over the gap, following it from offer to offer as time goes on.
+        """The edits that carry a neighbour's price over the gap, following it from offer to offer in time.
 
         An offer is changed if that has no effect outside the gap. Otherwise its price is copied.
         """
@@ -82,7 +84,7 @@ class Gap:
         return edits
 
     def fill(self, price: Decimal) -> list[Edit]:
-        """A new tier, for the same shoppers as the narrower of its neighbours."""
+        """The edit that adds a tier at `price`, for the same shoppers as the narrower of its neighbours."""
         around = [offer for side in Side if (offer := self.neighbour(side))]
         # With no neighbour, it is for as many shoppers as the product has ever been priced for.
         pick, like = (max, around) if around else (min, self.offers.own)
@@ -101,6 +103,7 @@ class Gap:
         ]
 
     def _can_change(self, offer: Offer, side: Side) -> bool:
+        """Whether stretching `offer` itself would move no price outside the gap and its period."""
         to_come = offer.period.shared_with(Period(self.now))
         if to_come is None or to_come.shared_with(self.period) != to_come:
             return False
@@ -121,7 +124,7 @@ class Gap:
 def find_gaps(
     offers: ShopperOffers, low: Decimal, high: Decimal | None, *, now: datetime, since: datetime
 ) -> list[Gap]:
-    """What `shelf` lacks between `low` and `high` at the scope's moment, traced back as far as `since`."""
+    """The gaps from `low` to `high` at the shopper's moment, each traced back as far as `since`."""
     sales_unit, live = offers.sales_unit, offers.live()
     first, after = sales_unit.round_up(low), None if high is None else sales_unit.next_after(high)
     starts = breaks(live, sales_unit) | {first, after or first}
@@ -136,7 +139,7 @@ def find_gaps(
 
 
 def _duration(offers: ShopperOffers, low: Decimal, high: Decimal | None, since: datetime) -> Period:
-    """A gap between tiers lasts only while there are tiers: a fix must not outlive or precede them."""
+    """How long a gap lasts. One between tiers lasts only while they do, and so must its fix."""
     has_tiers = bool(offers.live())
 
     def is_open(period: Period) -> bool:

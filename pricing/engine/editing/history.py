@@ -21,6 +21,8 @@ class OffersSince(NamedTuple):
 
 
 class PricePoint(NamedTuple):
+    """What some quantities cost from one moment on."""
+
     since: datetime
     prices: tuple[Decimal | None, ...]
     """One for each quantity."""
@@ -29,7 +31,7 @@ class PricePoint(NamedTuple):
 def past_offers(
     current: Sequence[Offer], applied: Sequence[tuple[datetime, Sequence[Edit]]]
 ) -> list[OffersSince]:
-    """Oldest first, from the offers as they are now and the edits that led there, the latest first."""
+    """A product's offers after each change, oldest first, from today's and the edits, latest first."""
     found = []
     for moment, edits in applied:
         found.append(OffersSince(moment, current))

@@ -38,6 +38,7 @@ def takes_effect(edits: Sequence[Edit], price_list: PriceList, span: Period) -> 
 
 
 def moves(before: Pricer, after: Pricer) -> Iterator[PriceMove]:
+    """The breaks at which two tier tables of one product differ."""
     for quantity in sorted({tier.min for tier in (*before.table, *after.table)}):
         old, new = (
             next(t.price for t in reversed(each.table) if t.min <= quantity) for each in (before, after)

@@ -17,7 +17,7 @@ _BREAK = re.compile(
 
 
 def read_pattern(text: str) -> list[PatternTier]:
-    """In order of quantity. Raises ValueError with a readable cause."""
+    """The tiers of a typed pattern, in order of quantity. Raises ValueError with a readable cause."""
     rest = " ".join(text.split())
     breaks: dict[Decimal, Decimal] = {}
     while rest or not breaks:

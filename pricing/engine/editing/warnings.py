@@ -17,6 +17,8 @@ SUSPICIOUS_FACTOR = 2
 
 
 class ReviewedEdit(NamedTuple):
+    """An edit with the price that it replaces."""
+
     before: Offer | None
     after: Offer | None
     old_price: Decimal | None
@@ -32,6 +34,7 @@ class ReviewedEdit(NamedTuple):
 
     @property
     def suspicion(self) -> str | None:
+        """A warning if the price at least doubles or halves."""
         old, after = self.old_price, self.after
         if not old or after is None:
             return None
@@ -44,6 +47,8 @@ class ReviewedEdit(NamedTuple):
 
 
 class ProductReview(NamedTuple):
+    """One product's edits, with what they would break."""
+
     item: Item
     edits: list[ReviewedEdit]
     findings: list[Finding]
@@ -57,6 +62,7 @@ class ProductReview(NamedTuple):
 def review_edits(
     item: Item, edits: Sequence[Edit], kept: Sequence[Offer], mode: TierMode, at: datetime, zone: tzinfo
 ) -> ProductReview:
+    """What `edits` do to a product, whose other offers in the list are `kept`."""
     before = [*kept, *(edit.before for edit in edits if edit.before)]
     after = [*kept, *(edit.after for edit in edits if edit.after)]
     findings = [

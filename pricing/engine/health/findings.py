@@ -12,10 +12,12 @@ from pricing.engine.money import show_money
 from pricing.engine.quantities import show_quantities
 
 PriceRow = tuple[Decimal, Decimal | None, Decimal | None]
-"""Minimum, maximum and price."""
+"""A row of a tier table: its minimum, maximum and price."""
 
 
 class FindingKind(StrEnum):
+    """The faults that checks look for. docs/pricing.md says what each means."""
+
     GAP = "gap"
     UNPRICED = "unpriced"
     RULE_GAP = "rule_gap"
@@ -34,6 +36,8 @@ class Severity(StrEnum):
 
 
 class Finding(NamedTuple):
+    """A fault that a check found, with the product, quantities, period and shoppers that it is about."""
+
     kind: FindingKind
     message: str
     """What is wrong, without the product or the period."""
@@ -55,6 +59,7 @@ def gap(low: Decimal, high: Decimal | None, unit: str, severity: Severity) -> Fi
 
 
 def price_rises(rows: Iterable[PriceRow], currency: str, unit: str) -> Iterator[Finding]:
+    """A finding for each row of a tier table that costs more per unit than the priced row before."""
     priced = [(low, high, price) for low, high, price in rows if price is not None]
     for (_, _, before), (low, high, price) in pairwise(priced):
         if price > before:
@@ -64,7 +69,7 @@ def price_rises(rows: Iterable[PriceRow], currency: str, unit: str) -> Iterator[
 
 
 def over_time(findings: Iterable[Finding]) -> list[Finding]:
-    """Findings given in order of time, with each that goes on through several periods made one."""
+    """`findings`, given in order of time, with each that goes on through several periods made one."""
     periods: dict[Finding, list[Period]] = defaultdict(list)
     for finding in findings:
         periods[finding._replace(period=ALWAYS)].append(finding.period)

@@ -22,7 +22,7 @@ from pricing.engine.scopes import Scope, scopes_reaching
 
 
 def check_offers(item: Item, product_offers: ProductOffers, at: datetime, zone: tzinfo) -> list[Finding]:
-    """The findings from `at` on, per currency, unit and market, for everyone and each audience."""
+    """The faults of a product's offers in one list from `at` on, for everyone and for each scope."""
     if _is_faultless(item, product_offers.offers):
         return []
     coming = [offer for offer in product_offers.offers if not offer.is_over_at(at)]
@@ -34,7 +34,7 @@ def check_offers(item: Item, product_offers: ProductOffers, at: datetime, zone: 
 
 
 def _is_faultless(item: Item, offers: Sequence[Offer]) -> bool:
-    """A quick yes for the usual offers: falling prices in tiers that meet, from the first quantity on."""
+    """Whether `offers` need no check: prices fall, in tiers that meet, from the first quantity on."""
     sales_unit = item.sales_unit(offers[0].unit) if offers else None
     if sales_unit is None or offers[-1].max_quantity is not None or not are_plain_tiers(offers):
         return False
@@ -51,7 +51,7 @@ def _is_faultless(item: Item, offers: Sequence[Offer]) -> bool:
 
 
 class _OffersCheck:
-    """The offers in one currency and unit."""
+    """The check of a product's offers in one currency and unit, throughout `span`."""
 
     def __init__(self, item: Item, ranked: list[Offer], span: Period, zone: tzinfo) -> None:
         self.item = item
@@ -73,7 +73,7 @@ class _OffersCheck:
             self.winners.discard(offer)  # Of an identical pair, only the first wins.
 
     def _tables(self, sales_unit: SalesUnit) -> Iterator[Finding]:
-        """What each market and audience meets, unless a wider one meets it too."""
+        """The gaps and rises that each market and audience meets, unless a wider one meets them too."""
         if len(self.scopes) == 1:
             [scope] = self.scopes
             for finding in self._tables_over_time(self.ranked, sales_unit):
@@ -91,6 +91,7 @@ class _OffersCheck:
                 yield from (f._replace(market=market, audience=audience) for f in own if f not in known)
 
     def _tables_over_time(self, ranked: list[Offer], sales_unit: SalesUnit) -> list[Finding]:
+        """The gaps and rises in one shopper's offers, each with the period that it lasts."""
         moments = [moment for offer in ranked for moment in (offer.valid_from, offer.valid_until) if moment]
         if not moments:
             return [finding._replace(period=self.span) for finding in self._table(ranked, sales_unit)]
@@ -105,6 +106,7 @@ class _OffersCheck:
         return over_time(found)
 
     def _table(self, live: list[Offer], sales_unit: SalesUnit) -> list[Finding]:
+        """The gaps and rises in offers that run together. Notes which of them win."""
         ranges = ranges_at(breaks(live, sales_unit), sales_unit, lambda quantity: winner(live, quantity))
         winners = [each.value for each in ranges if each.value]
         self.winners.update(winners)
@@ -119,6 +121,7 @@ class _OffersCheck:
         return [*gaps, *price_rises(rows, self.ranked[0].currency, sales_unit.code)]
 
     def _overlaps(self, offers: Sequence[Offer], sales_unit: SalesUnit) -> Iterator[Finding]:
+        """The pairs of one scope's offers that start at one quantity, or run into each other."""
         tiers = sorted(
             ((sales_unit.round_up(offer.min_quantity), offer) for offer in offers), key=lambda pair: pair[0]
         )

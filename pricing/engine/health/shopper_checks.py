@@ -23,6 +23,7 @@ from pricing.engine.shop import Shop, Shopper
 
 
 def check_rule(rule: Rule, rules: Rules) -> list[Finding]:
+    """A finding for each step whose result a later one drops."""
     return [
         Finding(FindingKind.IGNORED_STEP, f"The result of {show_place(place)} is dropped by a later step.")
         for place in ignored_steps(rule.steps, rules)
@@ -30,6 +31,7 @@ def check_rule(rule: Rule, rules: Rules) -> list[Finding]:
 
 
 def rule_gaps(lineage: Sequence[Contract], span: Period) -> list[Finding]:
+    """A finding for each period in which the first contract of `lineage` has no rule."""
     return [
         Finding(FindingKind.RULE_GAP, "No price rule is in force.", Severity.ERROR, period=each.period)
         for each in rule_periods(lineage, span)
@@ -38,7 +40,7 @@ def rule_gaps(lineage: Sequence[Contract], span: Period) -> list[Finding]:
 
 
 class ShopperCheck:
-    """What one shopper meets throughout `span`."""
+    """Prices products for one shopper, at each moment of `span` when anything changes, to find faults."""
 
     def __init__(self, shop: Shop, shopper: Shopper, span: Period) -> None:
         self.shop = shop
@@ -55,7 +57,7 @@ class ShopperCheck:
         self._contexts: dict[datetime, ShopperContext] = {}
 
     def signature(self, audiences_with_offers: frozenset[str]) -> Hashable:
-        """Equal for shoppers who get the same prices, whatever their stores and contracts are called."""
+        """A key shared by shoppers who get the same prices, whatever their stores and contracts."""
         shopper, store = self.shopper, self.shopper.store
         entitled = [] if shopper.contract else self.shop.entitled(shopper)
         fallback = [shopper.contract] if shopper.contract else store.default_contracts[:1]
@@ -79,7 +81,7 @@ class ShopperCheck:
         return tuple((c.active, c.period, c.rules, c.filter) for c in lineage if c.rules or c.filter)
 
     def check(self, item: Item, offers_by_list: OffersByList, *, needs_price: bool = True) -> list[Finding]:
-        """`needs_price` is off for a product that is sold only as its variants."""
+        """The faults of one product. `needs_price` is off for one that is sold only as its variants."""
         moments = self._moments.union(
             moment
             for code in self.lists
@@ -92,11 +94,11 @@ class ShopperCheck:
         for period in self.span.split(moments):
             context = self._context_at(period.some_moment)
             pricers = [Pricer(context, offers_by_list, item, sales_unit) for sales_unit in item.sales_units]
-            for finding in _product_findings(pricers):
-                if needs_price or finding.kind != FindingKind.UNPRICED:
-                    found.append(
-                        finding._replace(sku=item.sku, period=period, currency=self.shopper.currency)
-                    )
+            found += (
+                finding._replace(sku=item.sku, period=period, currency=self.shopper.currency)
+                for finding in _product_findings(pricers)
+                if needs_price or finding.kind != FindingKind.UNPRICED
+            )
         return over_time(found)
 
     def _context_at(self, moment: datetime) -> ShopperContext:
@@ -106,6 +108,7 @@ class ShopperCheck:
 
 
 def _product_findings(pricers: list[Pricer]) -> Iterator[Finding]:
+    """The faults of one product at one moment, given a pricer for each of its units."""
     prices = [tier.parts[0].value for pricer in pricers for tier in pricer.table]
     if all(price.error == LineError.NO_PRICE for price in prices):
         sales_unit = pricers[0].sales_unit

@@ -10,20 +10,22 @@ from pricing.engine.quote.pricer import Price, Pricer
 
 
 class PricePair(NamedTuple):
+    """What two shoppers pay for one quantity."""
+
     first: Price
     second: Price
     one_currency: bool
 
     @property
     def differs(self) -> bool:
-        """Amounts in two currencies cannot be the same."""
+        """Whether the two pay differently, as they always do in two currencies."""
         if self.first.amount is None and self.second.amount is None:
             return False
         return self.first.amount != self.second.amount or not self.one_currency
 
     @property
     def change(self) -> Decimal | None:
-        """From the first price to the second, where both are there and in one currency."""
+        """The second price less the first, where both are there and in one currency."""
         if self.first.amount is None or self.second.amount is None or not self.one_currency:
             return None
         return EXACT.subtract(self.second.amount, self.first.amount)
@@ -34,7 +36,7 @@ class PricePair(NamedTuple):
 
 
 def side_by_side(first: Pricer, second: Pricer) -> list[QuantityRange[PricePair]]:
-    """Both must price the same product in the same unit."""
+    """Two tier tables of one product and unit as one, with a row for each break of either."""
     one_currency = first.currency == second.currency
     starts = {tier.min for pricer in (first, second) for tier in pricer.table}
     return ranges_at(

@@ -8,6 +8,8 @@ from pricing.engine.shop import Shop, Shopper
 
 
 class ShopperContext:
+    """A shopper's lists, contracts and exchange rate, worked out once for all their products."""
+
     def __init__(self, shop: Shop, shopper: Shopper) -> None:
         self.shop = shop
         self.shopper = shopper
@@ -25,12 +27,13 @@ class ShopperContext:
 
     @property
     def may_use_named_contract(self) -> bool:
+        """Whether the contract that the request names, if any, is the store's default or the shopper's."""
         return self.shopper.contract is None or bool(
             self.named and self.named in (self.default, *self.entitled)
         )
 
     def contracts_for(self, item: Item) -> list[ContractInForce] | None:
-        """The contracts that compete for `item`, which may be none. None where no contract governs."""
+        """The contracts that may price `item`: empty if all leave it out, None if the shopper has none."""
         if self.named:
             return [self.named] if self.named.includes(item) else []
         if own := [in_force for in_force in self.entitled if in_force.includes(item)]:

@@ -47,6 +47,8 @@ class Trace:
 
 
 class Evaluation:
+    """Runs steps for one quantity, and gives formulas their list prices and constants."""
+
     def __init__(self, lookup: Lookup, quantity: Decimal, trace: Trace | None = None) -> None:
         self.lookup = lookup
         self.shop = lookup.context.shop
@@ -56,6 +58,7 @@ class Evaluation:
     def run(
         self, steps: Sequence[Step], price: PriceSoFar = NO_PRICE_YET, within: StepPlace = ()
     ) -> PriceSoFar:
+        """The price after `steps`, from the `price` before. `within` is their place in the outer rule."""
         for index, step in enumerate(steps):
             place = (*within, index)
             price, taken = self._step(step, price, place)
@@ -84,6 +87,7 @@ class Evaluation:
         return ExactPrice(Fraction(number))
 
     def _step(self, step: Step, price: PriceSoFar, place: StepPlace) -> tuple[PriceSoFar, int | None]:
+        """The price after one step, and the index of the path or rule that it took."""
         match step:
             case GetPrice():
                 return self.list_price(step.list), None

@@ -17,6 +17,8 @@ from pricing.engine.rules.wording import show_condition, show_step
 
 @dataclass(frozen=True)
 class StepExplanation:
+    """A step that was run, and the price after it. `depth` counts the branches and rules around it."""
+
     depth: int
     text: str
     price: str | None
@@ -26,6 +28,8 @@ class StepExplanation:
 
 @dataclass(frozen=True)
 class ContractExplanation:
+    """How one contract priced the line, and whether that price won."""
+
     contract: str
     name: str
     chain: list[str]
@@ -39,6 +43,8 @@ class ContractExplanation:
 
 @dataclass(frozen=True)
 class OfferExplanation:
+    """An offer in words, and why it did not win in its list."""
+
     text: str
     won: bool
     reason: str
@@ -46,6 +52,8 @@ class OfferExplanation:
 
 @dataclass(frozen=True)
 class ListExplanation:
+    """What one list held for the product, and what came of it."""
+
     code: str
     name: str
     level: Level | None
@@ -57,6 +65,8 @@ class ListExplanation:
 
 @dataclass(frozen=True)
 class Explanation:
+    """“Why this price” for one line. Its fields, and those of its parts, are the API's."""
+
     summary: str
     contracts: list[ContractExplanation]
     lists: list[ListExplanation]
@@ -168,6 +178,7 @@ class _Explainer:
         return ListExplanation(code, str(price_list), level, used, note, offers)
 
     def _offers(self, code: str) -> list[OfferExplanation]:
+        """The product's offers in one list and then its parent's, each with why it lost."""
         competing = self.lookup.competing_offers(code)
         source = self.lookup.winner(code, self.quantity)
         best = source.offer if source else None
@@ -199,6 +210,7 @@ class _Explainer:
 
 
 def _outranked(offer: Offer, best: Offer | None, tier_mode: TierMode) -> str:
+    """Why an offer that applies is not the winner, `best`."""
     if best is None or rank(tier_mode)(offer) < rank(tier_mode)(best):
         return "It is not among the optimized prices: it awaits recalculation, or the optimizer dropped it."
     if offer.precedence < best.precedence:

@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 class CompetingOffers(NamedTuple):
-    """The offers of a list that compete for a product."""
+    """The offers of one list that apply to a purchase at some quantity, in order of `rank`."""
 
     sku: str
     """The product's own, or its parent's where it has none."""
@@ -29,6 +29,8 @@ class CompetingOffers(NamedTuple):
 
 
 class Lookup:
+    """Finds the offers that apply to one purchase, list by list, and remembers which lists it read."""
+
     def __init__(
         self,
         context: ShopperContext,
@@ -48,18 +50,23 @@ class Lookup:
         """The lists asked so far. A price can change only at their breaks."""
 
     def competing_offers(self, code: str) -> CompetingOffers:
+        """The offers that apply in one list. Raises `ProviderUnavailable` if its provider failed."""
         if code not in self.consulted:
             self.consulted[code] = self._read(code)
         return self.consulted[code]
 
     def winner(self, code: str, quantity: Decimal, level: Level | None = None) -> SourceOffer | None:
-        """The offer that wins in one list."""
+        """The offer that prices `quantity` in one list."""
         competing = self.competing_offers(code)
         offer = winner(competing.ranked, quantity)
         return SourceOffer(code, offer, competing.tier_mode, level) if offer else None
 
     def sweep(self, value_at: Callable[[Decimal], T]) -> list[QuantityRange[T]]:
-        """`value_at` every break of the lists that it consults, which may depend on the quantity."""
+        """All sellable quantities, in ranges over which `value_at` cannot change, each with its value.
+
+        Those start at the breaks of the lists that `value_at` consults. It may consult others at a higher
+        quantity, so this goes on until no new list turns up.
+        """
         values = {self.sales_unit.first: value_at(self.sales_unit.first)}
         known = 0
         while known < len(self.consulted):
@@ -93,4 +100,4 @@ def exact_price(source: SourceOffer) -> ExactPrice:
 
 
 class ProviderUnavailable(Exception):
-    """A price needs a list whose provider failed. It is never priced from something else."""
+    """Raised when a price needs a list whose provider failed. It is never priced from something else."""

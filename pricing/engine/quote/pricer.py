@@ -18,6 +18,8 @@ from pricing.engine.quote.lookup import Lookup, ProviderUnavailable
 
 
 class LineError(StrEnum):
+    """Why a line has no price."""
+
     UNKNOWN_SKU = "unknown_sku"
     BAD_QUANTITY = "bad_quantity"
     NOT_IN_CONTRACT = "not_in_contract"
@@ -59,7 +61,7 @@ class Tier(NamedTuple):
 
     @property
     def is_gap(self) -> bool:
-        """No price, as opposed to a price that is unknown or a product that is not on sale."""
+        """Whether a price is lacking, as opposed to unknown or for a product that is not on sale."""
         return self.error in (LineError.NO_PRICE, LineError.NO_ACTIVE_RULE)
 
 
@@ -123,7 +125,7 @@ class Pricer:
         return self.finished(evaluation.run(self.context.shop.rules[in_force.rule].steps), code)
 
     def finished(self, value: PriceSoFar, contract: str | None = None) -> Price:
-        """`value` converted, if it must be, and rounded once."""
+        """The price to charge for `value`: converted, if it must be, and rounded once."""
         if isinstance(value, NoPrice):
             reason = f"{value.reason[0].upper()}{value.reason[1:]}."
             return Price(None, contract, error=LineError.NO_PRICE, reason=reason)
@@ -132,12 +134,12 @@ class Pricer:
         return Price(value.rounded(self.currency), contract, value.sources)
 
     def ranges(self) -> list[QuantityRange[Price]]:
-        """`price` at every break of the offers involved."""
+        """The price from each break of the offers involved up to the next."""
         return self.lookup.sweep(self.price)
 
     @cached_property
     def table(self) -> list[Tier]:
-        """Every sellable quantity, in rows of one price or of none."""
+        """The tier table: every sellable quantity, in rows of one price or of none."""
         return as_tiers(self.ranges())
 
     @property
@@ -152,7 +154,7 @@ class Pricer:
 
 
 def as_tiers(ranges: list[QuantityRange[Price]]) -> list[Tier]:
-    """Neighbours with the same price, joined."""
+    """The rows of a tier table: `ranges`, with neighbours of one price joined."""
     runs = (tuple(run) for _, run in groupby(ranges, lambda each: (each.value.amount, each.value.error)))
     return [Tier(run[0].min, run[-1].max, run[0].value.amount, run) for run in runs]
 

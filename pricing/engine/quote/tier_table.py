@@ -1,4 +1,4 @@
-"""The tier table that a store shows, which under `first_list` display leaves breaks out."""
+"""The tier table as a store shows it, and what a buyer reads from it: savings and better quantities."""
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -14,6 +14,8 @@ from pricing.engine.quote.pricer import Price, Pricer, Tier, as_tiers
 
 
 class ShownTable(NamedTuple):
+    """The tier table that shoppers see, and the breaks that it hides."""
+
     rows: list[Tier]
     """Gaps included."""
     hidden: list[Tier]
@@ -21,13 +23,14 @@ class ShownTable(NamedTuple):
 
 
 def shown_table(pricer: Pricer) -> ShownTable:
+    """The true table or, under `first_list` display, one with only the first list's breaks."""
     table = pricer.table
     source = next((source for tier in table for source in tier.sources), None)
     if source is None or not pricer.context.shopper.store.first_list_display:
         return ShownTable(table, [])
 
     def list_tier(part: QuantityRange[Price]) -> tuple[Decimal | None, Decimal | None]:
-        """Equal for neighbours in one tier of the first list. Quantities outside it stay as they are."""
+        """A key that neighbours share in one tier of the first list, or outside it at one price."""
         listed = None if part.value.amount is None else _first_list_price(pricer, source, part.min)
         return (None, part.value.amount) if listed is None else (listed, None)
 
@@ -38,7 +41,7 @@ def shown_table(pricer: Pricer) -> ShownTable:
 
 
 def _first_list_price(pricer: Pricer, first: SourceOffer, quantity: Decimal) -> Decimal | None:
-    """A price that came through the combined price list has that as its first list."""
+    """The price in the list that `first` came from, counting the combined price list as one list."""
     lookup = pricer.lookup
     found = combined(lookup, quantity) if first.level else lookup.winner(first.price_list, quantity)
     return found.offer.price if found else None

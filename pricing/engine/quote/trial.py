@@ -26,11 +26,14 @@ class StepResult(NamedTuple):
 
 
 StepTable = list[QuantityRange[StepResult | None]]
-"""None for the quantities that do not reach the step."""
+"""What a step gives for each range, or None for the quantities that do not reach the step."""
 
 
 class RuleTrial(Pricer):
-    """Prices by `rule` alone. Its tables raise `ProviderUnavailable` if a provider that it needs failed."""
+    """A pricer that uses `rule` in place of the shopper's contracts, from an `incoming` price if given.
+
+    Its tables raise `ProviderUnavailable` if a provider that it needs failed.
+    """
 
     def __init__(
         self,
@@ -49,6 +52,7 @@ class RuleTrial(Pricer):
         return self.finished(Evaluation(self.lookup, quantity).run(self.rule.steps, self._start()))
 
     def step_tables(self, places: list[StepPlace]) -> dict[StepPlace, StepTable]:
+        """The tier table after the step at each of `places`."""
         traces = self.lookup.sweep(self._trace)
         return {
             place: join_ranges([QuantityRange(low, high, own.get(place)) for low, high, own in traces])
@@ -59,7 +63,7 @@ class RuleTrial(Pricer):
         return join_ranges([QuantityRange(low, high, _outcome(price)) for low, high, price in self.ranges()])
 
     def _start(self) -> PriceSoFar:
-        """The incoming price is in the shopper's currency, also where the rule works in the store's."""
+        """The price before the first step. `incoming` is in the shopper's currency even if converting."""
         if self.incoming is None:
             return NO_PRICE_YET
         value = Fraction(self.incoming) / Fraction(self.rate or 1)

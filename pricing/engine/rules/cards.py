@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from pricing.engine.rules.formula_parser import FormulaError
-from pricing.engine.rules.steps import Condition, ReferenceKind, Step, renamed
+from pricing.engine.rules.steps import Condition, ReferenceKind, Step, named_in
 from pricing.engine.rules.validation import MAX_NESTING, MAX_STEPS, RuleError, StepPlace
 
 _STEP: TypeAdapter[Step] = TypeAdapter(Step)
@@ -35,6 +35,8 @@ _PLAINER = {
 
 
 class CardMistake(NamedTuple):
+    """What is wrong on a card, and in which of its fields."""
+
     message: str
     field: str = ""
     position: int | None = None
@@ -43,7 +45,7 @@ class CardMistake(NamedTuple):
 
 @dataclass
 class RuleCard:
-    """A step, or the condition of a path. A path's place is its branch's, and then its own index."""
+    """One box of the rule editor: a step, or a path's condition, whose place follows its branch's."""
 
     place: StepPlace
     part: Step | Condition | None = None
@@ -54,7 +56,7 @@ class RuleCard:
     def references(self) -> list[tuple[str, ReferenceKind, str]]:
         """The field, kind and code of all that it names."""
         data = self.part.model_dump(mode="json", exclude_defaults=True) if self.part else {}
-        return [(name, *found) for name, value in data.items() for found in _named_in(name, value)]
+        return [(name, *found) for name, value in data.items() for found in named_in(value, name)]
 
 
 def read_cards(steps: Any) -> list[RuleCard]:
@@ -87,6 +89,7 @@ def _parts(data: Any) -> list[dict[str, Any]]:
 
 
 def _card(place: StepPlace, data: dict[str, Any]) -> RuleCard:
+    """The card for one step or condition, as the editor sent it."""
     # A condition that is left blank would hold for everyone, which is not what adding it meant.
     blank = [name for name, value in data.items() if name in _LEFT_BLANK and _is_blank(value)]
     mistakes = [CardMistake(_LEFT_BLANK[name], name) for name in blank]
@@ -104,6 +107,7 @@ def _is_blank(value: Any) -> bool:
 
 
 def _mistake(details: ErrorDetails, is_step: bool) -> CardMistake:
+    """One of pydantic's errors in the editor's words."""
     where = details["loc"][is_step:]  # pydantic puts the kind of a step first.
     name, cause = str(where[0]) if where else "", details.get("ctx", {}).get("error")
     if details["type"] in ("decimal_parsing", "decimal_type", "finite_number"):
@@ -113,9 +117,3 @@ def _mistake(details: ErrorDetails, is_step: bool) -> CardMistake:
     text = str(cause or details["msg"])
     message = _PLAINER.get((name, details["type"]), f"{text[0].upper()}{text[1:]}.")
     return CardMistake(message, name, cause.position if isinstance(cause, FormulaError) else None)
-
-
-def _named_in(name: str, value: Any) -> list[tuple[ReferenceKind, str]]:
-    found: dict[tuple[ReferenceKind, str], str] = {}
-    renamed(value, lambda kind, code: found.setdefault((kind, code), code), name)
-    return list(found)

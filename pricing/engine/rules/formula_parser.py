@@ -18,6 +18,8 @@ _REFERENCE = re.compile(r"""\b(list|const)(\s*\(\s*)('[^']*'|"[^"]*")""")
 
 
 class FormulaError(ValueError):
+    """A mistake in a formula, with its position."""
+
     def __init__(self, position: int, problem: str) -> None:
         super().__init__(f"the formula has a mistake at position {position}: {problem}")
         self.position = position
@@ -37,7 +39,7 @@ def parse_formula(text: str) -> Node:
 
 @lru_cache(maxsize=1024)
 def parse_comparison(text: str) -> Node:
-    """Two formulas joined by a comparison sign."""
+    """The tree of two formulas joined by a comparison sign."""
     parser = _Parser(text)
     left = parser.sum()
     sign = parser.accept(*COMPARISONS) or parser.fail(f"one of {' '.join(COMPARISONS)}")
@@ -55,6 +57,8 @@ def rename_in_formula(text: str, rename: Callable[[str, str], str]) -> str:
 
 
 class _Parser:
+    """A recursive descent: a sum is made of products, a product of factors, and a factor is a term."""
+
     def __init__(self, text: str) -> None:
         if len(_REFERENCE.sub("list(''", text)) > MAX_LENGTH:
             raise FormulaError(MAX_LENGTH + 1, f"it is longer than {MAX_LENGTH} characters")
@@ -64,6 +68,7 @@ class _Parser:
         self.terms = 0
 
     def accept(self, *texts: str) -> str | None:
+        """Take and give the next token, if it is one of `texts`."""
         return self.tokens.pop().text if self.tokens[-1].text in texts else None
 
     def expect(self, text: str) -> None:
@@ -92,6 +97,7 @@ class _Parser:
         return node
 
     def factor(self) -> Node:
+        """A term, counted against the limits."""
         self.terms += 1
         if self.depth > MAX_DEPTH:
             raise FormulaError(self.tokens[-1].position, f"it is nested more than {MAX_DEPTH} deep")

@@ -20,12 +20,14 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 
 
 class Operands(Protocol):
+    """Where a formula gets the values of `list('code')` and `const('code')`."""
+
     def list_price(self, code: str) -> PriceSoFar: ...
     def constant(self, code: str) -> PriceSoFar: ...
 
 
 class Node(NamedTuple):
-    """`kind` is number, price, list, const, min, max, or an arithmetic or comparison sign."""
+    """A part of a formula. `kind` is number, price, list, const, min, max, or an operator's sign."""
 
     kind: str
     children: tuple["Node", ...] = ()
@@ -43,6 +45,7 @@ class Node(NamedTuple):
 
 
 def evaluate(node: Node, price: PriceSoFar, operands: Operands) -> PriceSoFar:
+    """The value of a formula, given the price so far. It has none if an operand has none."""
     match node.kind:
         case "price":
             return price

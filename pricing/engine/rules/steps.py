@@ -52,11 +52,13 @@ Moment = Annotated[str, _checked_by(lambda text: to_moment(text, UTC, end=True))
 
 
 class FrozenModel(BaseModel):
+    """A value that is read from JSON, cannot be changed, and refuses fields that it does not know."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
 
 
 class Condition(FrozenModel):
-    """Holds when all that is given holds."""
+    """When a path of a branch is taken. It holds when all that it gives holds."""
 
     categories: tuple[Code, ...] = ()
     skus: tuple[Code, ...] = ()
@@ -87,15 +89,21 @@ class Condition(FrozenModel):
 
 
 class GetPrice(FrozenModel):
+    """The step that takes the price in one list, dropping what came before."""
+
     do: Literal["get_price"]
     list: Code
 
 
 class GetCombined(FrozenModel):
+    """The step that takes the shopper's combined price, dropping what came before."""
+
     do: Literal["get_combined"]
 
 
 class Adjust(FrozenModel):
+    """The step that marks the price up or down by a percentage."""
+
     do: Literal["adjust"]
     percent: Annotated[Number, Field(ge=-100)]
 
@@ -106,6 +114,8 @@ class Adjust(FrozenModel):
 
 
 class Calculate(FrozenModel):
+    """The step that works the price out by a formula."""
+
     do: Literal["calculate"]
     formula: Annotated[str, _checked_by(parse_formula)]
 
@@ -115,6 +125,8 @@ class Calculate(FrozenModel):
 
 
 class Round(FrozenModel):
+    """The step that rounds the price to a multiple of `step`, or up to an `ending` such as .99."""
+
     do: Literal["round"]
     step: Annotated[Number, Field(gt=0)] | None = None
     mode: Literal["up", "down", "nearest"] | None = None
@@ -148,11 +160,15 @@ class Round(FrozenModel):
 
 
 class Nest(FrozenModel):
+    """The step that runs another rule on the price so far."""
+
     do: Literal["nest"]
     rule: Code
 
 
 class Path(FrozenModel):
+    """One way through a branch: a condition, and the steps to run if it holds."""
+
     when: Condition | None = None
     steps: tuple["Step", ...] = ()
 
@@ -162,11 +178,15 @@ class Path(FrozenModel):
 
 
 class Branch(FrozenModel):
+    """The step that takes the first path whose condition holds. If none does, the price passes on."""
+
     do: Literal["branch"]
     paths: Annotated[tuple[Path, ...], Field(min_length=1)]
 
 
 class Choose(FrozenModel):
+    """The step that picks one price from several rules, leaving out those that have none."""
+
     do: Literal["choose"]
     pick: Literal["lowest", "highest", "first"] = "lowest"
     rules: Annotated[tuple[Code, ...], Field(min_length=1)]
@@ -179,6 +199,8 @@ Path.model_rebuild()
 
 
 class Rule(FrozenModel):
+    """A price rule: steps that each take the price so far and give a new one, or no price."""
+
     code: str
     name: str = ""
     steps: tuple[Step, ...] = ()
@@ -192,9 +214,7 @@ class Rule(FrozenModel):
     @cached_property
     def references(self) -> tuple[tuple[ReferenceKind, str], ...]:
         """The kind and code of all that this rule names, not counting what its nested rules name."""
-        found: dict[tuple[ReferenceKind, str], str] = {}
-        renamed(self.steps_as_data(), lambda kind, code: found.setdefault((kind, code), code))
-        return tuple(found)
+        return named_in(self.steps_as_data())
 
 
 _KINDS = {
@@ -219,6 +239,13 @@ def renamed(data: Any, rename: Callable[[ReferenceKind, str], str], field: str =
     if field in ("formula", "compare"):
         return rename_in_formula(data, lambda function, code: rename(ReferenceKind(function), code))
     return rename(_KINDS[field], data) if field in _KINDS else data
+
+
+def named_in(data: Any, field: str = "") -> tuple[tuple[ReferenceKind, str], ...]:
+    """The kind and code of all that is named in steps as data, or in one `field` of a step."""
+    found: dict[tuple[ReferenceKind, str], str] = {}
+    renamed(data, lambda kind, code: found.setdefault((kind, code), code), field)
+    return tuple(found)
 
 
 def all_steps(steps: Sequence[Step]) -> Iterator[Step]:

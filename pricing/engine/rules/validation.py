@@ -25,7 +25,7 @@ StepPlace = tuple[int, ...]
 
 
 class RuleError(ValueError):
-    pass
+    """A rule that cannot be accepted, with a message for its author."""
 
 
 def check_size(rule: Rule, rules: Rules) -> None:
@@ -80,7 +80,7 @@ def ignored_steps(steps: Sequence[Step], rules: Rules, within: StepPlace = ()) -
 
 
 def show_place(place: StepPlace) -> str:
-    """“step 2, path 1, step 3”."""
+    """A step's place in words: “step 2, path 1, step 3”."""
     return ", ".join(f"{'path' if at % 2 else 'step'} {index + 1}" for at, index in enumerate(place))
 
 

@@ -1,4 +1,4 @@
-"""Offers and rule steps in plain words."""
+"""A rule's steps and conditions in plain words."""
 
 from collections.abc import Callable
 from datetime import tzinfo

@@ -1,4 +1,4 @@
-"""Bulk changes: from a selection of offers and an order to a draft change set."""
+"""Bulk changes: from a selection of offers and what to do with them, to a draft change set."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -39,7 +39,7 @@ from pricing.services.jobs.running import Run, start_job
 
 
 def selected_offers(selection: Mapping[str, str]) -> QuerySet[models.Offer]:
-    """Refuses a filter that it cannot read, since ignoring one would widen the change."""
+    """The offers that a selection names. Refuses an unreadable filter, which would widen the change."""
     offers = OfferFilter(selection, find_list(selection.get("list", "")).offers.all())
     if not offers.is_valid():
         faults = (f"{name}: {' '.join(errors)}" for name, errors in offers.errors.items())
@@ -48,13 +48,14 @@ def selected_offers(selection: Mapping[str, str]) -> QuerySet[models.Offer]:
 
 
 def count_up_to_large(offers: QuerySet[models.Offer]) -> int:
+    """How many `offers` there are, counting no further than the number that calls for a job."""
     return offers[: jobs.LARGE].count()
 
 
 def draft_bulk(
     change: BulkChange, *, user: User | None, now: datetime, progress: Progress | None = None
 ) -> models.ChangeSet:
-    """Refuses a price that would fall below zero. `progress` is told of offers, not products."""
+    """The draft of a bulk change. Refuses a price below zero. `progress` counts offers, not products."""
     plan = _BulkPlan(change, now)
     return draft(
         price_list=plan.target,
@@ -66,7 +67,7 @@ def draft_bulk(
 
 
 def start_bulk(change: BulkChange, *, user: User) -> models.Job:
-    """Draft it for a person to look at: at once if it is small, else by a worker."""
+    """The job that drafts a bulk change for someone to check: at once if small, else in the background."""
     large = count_up_to_large(selected_offers(change.selection)) >= jobs.LARGE
     title = f"Bulk change to {change.selection['list']}"
     return start_job(
@@ -76,10 +77,10 @@ def start_bulk(change: BulkChange, *, user: User) -> models.Job:
 
 @transaction.atomic
 def submit_bulk(change: BulkChange, *, now: datetime) -> models.ChangeSet | None:
-    """Draft and submit it with nobody looking, as often as cron likes.
+    """Draft and submit a bulk change with nobody checking it, as often as cron likes.
 
-    Gives None if there is nothing to change. If just these edits await approval already, gives that
-    change set.
+    Gives None if there is nothing to change. If just these edits await approval already, gives that change
+    set.
     """
     lock_lists(models.PriceList.objects.filter(pk=_target(change).pk))
     change_set = draft_bulk(change, user=None, now=now)
@@ -117,12 +118,13 @@ def _have_same_edits(*change_sets: models.ChangeSet) -> bool:
 
 
 def _target(change: BulkChange) -> models.PriceList:
+    """The list that a bulk change writes to."""
     to_list = change.action.to_list if isinstance(change.action, Copy) else ""
     return find_list(to_list or change.selection.get("list", ""))
 
 
 class _BulkPlan:
-    """An order with all that it refers to looked up."""
+    """A bulk change with its lists, offers and exchange rate looked up."""
 
     def __init__(self, change: BulkChange, now: datetime) -> None:
         self.change = change
@@ -159,32 +161,21 @@ class _BulkPlan:
                 progress(done, total)
 
     def _edits(self, item: Item, selected: StoredOffers, stored: StoredOffers) -> list[Edit]:
-        action, timing = self.change.action, self.timing
+        action, timing, arithmetic = self.change.action, self.timing, self.arithmetic
         try:
             match action:
                 case Reprice():
-                    return bulk.reprice(selected, self.arithmetic, timing)
+                    return bulk.reprice(selected, arithmetic, timing)
                 case EndOffers():
                     return bulk.end_offers(selected, action.moment)
-                case AddTiers():
+                case AddTiers(pattern=tiers, replace=replace):
+                    rounding = arithmetic.rounding
                     return bulk.generate_tiers(
-                        item,
-                        selected,
-                        stored,
-                        action.pattern,
-                        self.change.rounding,
-                        timing,
-                        replace=action.replace,
+                        item, selected, stored, tiers, rounding, timing, replace=replace
                     )
-                case Copy():
+                case Copy(currency=currency, replace=replace):
                     return bulk.copy_offers(
-                        item,
-                        selected,
-                        stored,
-                        self.arithmetic,
-                        action.currency,
-                        timing,
-                        replace=action.replace,
+                        item, selected, stored, arithmetic, currency, timing, replace=replace
                     )
         except bulk.NegativePrice as error:
             raise Refusal(f"{item.sku}: {error}. Nothing was changed.") from None
@@ -211,7 +202,7 @@ class _BulkPlan:
 
 
 def _only_currency(offers: QuerySet[models.Offer], why: str) -> str:
-    """Blank if there are no offers."""
+    """The one currency of `offers`, or blank if there are none. Refuses several, saying `why`."""
     currencies = sorted(offers.order_by().values_list("currency", flat=True).distinct())
     if len(currencies) > 1:
         raise Refusal(f"{why}, and the offers are in {some(currencies)}. Select those of one currency.")

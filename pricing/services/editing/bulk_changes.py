@@ -15,6 +15,8 @@ from pricing.engine.rules.wording import show_step
 
 
 class Reprice(FrozenModel):
+    """Change prices by a percentage, and then by an amount."""
+
     do: Literal["reprice"] = "reprice"
     percent: Number = Decimal(0)
     amount: Number = Decimal(0)
@@ -25,6 +27,8 @@ class Reprice(FrozenModel):
 
 
 class AddTiers(FrozenModel):
+    """Add a pattern's tiers above each product's first, or `replace` the tiers that are there."""
+
     do: Literal["tiers"] = "tiers"
     pattern: tuple[PatternTier, ...]
     replace: bool = False
@@ -34,6 +38,8 @@ class AddTiers(FrozenModel):
 
 
 class EndOffers(FrozenModel):
+    """Stop offers from a moment on."""
+
     do: Literal["end"] = "end"
     moment: datetime
     """The first moment without the offers."""
@@ -43,6 +49,8 @@ class EndOffers(FrozenModel):
 
 
 class Copy(FrozenModel):
+    """Copy offers into another list or currency, perhaps marked up or down."""
+
     do: Literal["copy"] = "copy"
     to_list: str = ""
     """If blank, the same list."""
@@ -56,6 +64,8 @@ class Copy(FrozenModel):
 
 
 class BulkChange(FrozenModel):
+    """Which offers to change, what to do to them, and from when."""
+
     selection: dict[str, str]
     """The parameters of `OfferFilter`, of which `list` is needed."""
     action: Annotated[Reprice | AddTiers | EndOffers | Copy, Field(discriminator="do")]
@@ -64,7 +74,7 @@ class BulkChange(FrozenModel):
     reason: str = ""
 
     def describe(self, detail: str = "") -> str:
-        """For the record: the user's own reason, then what was done."""
+        """The change set's reason: the user's own words, then what was done."""
         start = f", from {show_moment(self.effective)}" if self.effective else ""
         rounding = f" {show_step(self.rounding, lambda kind, code: code)}." if self.rounding else ""
         return f"{self.reason}\n{self.action}{detail}{start}.{rounding}".strip()

@@ -34,7 +34,7 @@ MOST_GAPS = 10
 
 @dataclass(frozen=True)
 class GapReport:
-    """Where it was met: in one list, by a shopper of a store or contract, or with neither, in any list."""
+    """Where a gap was met: in one list, by a shopper of a store or contract, or else in any list."""
 
     sku: str
     min: Decimal | None = None
@@ -51,7 +51,7 @@ class GapReport:
 
 @dataclass(frozen=True)
 class ListGap:
-    """A gap in one list."""
+    """A gap in one list, with the stored offers that a fix would edit."""
 
     price_list: models.PriceList
     item: Item
@@ -65,7 +65,7 @@ class ListGap:
 
     @property
     def key(self) -> str:
-        """Tells it from the others, and from what it was before its offers changed."""
+        """A text that tells this gap from others, and from itself before its offers changed."""
         zone = get_default_timezone()
         around = [show_offer(offer, zone) for side in Side if (offer := self.gap.neighbour(side))]
         return " | ".join([str(self.price_list.pk), self.item.sku, self.quantities, *around])
@@ -73,6 +73,8 @@ class ListGap:
 
 @dataclass
 class Diagnosis:
+    """What is behind a reported gap: the lists that lack the range, or another reason."""
+
     item: Item
     sales_unit: SalesUnit
     list_gaps: list[ListGap] = field(default_factory=list)
@@ -88,7 +90,7 @@ class Diagnosis:
 
 
 def diagnose(report: GapReport, *, now: datetime) -> Diagnosis:
-    """Refuses an unknown code."""
+    """Find the lists in which a reported gap can be fixed. Refuses an unknown code."""
     item = require_items([report.sku])[report.sku]
     if (sales_unit := item.sales_unit(report.unit)) is None:
         raise NotFound(f"{item.sku} is not sold in “{report.unit}”.")
@@ -105,7 +107,7 @@ def diagnose(report: GapReport, *, now: datetime) -> Diagnosis:
 def fix_gap(
     report: GapReport, *, key: str, fix: Side | Decimal, user: User, now: datetime
 ) -> models.ChangeSet:
-    """Close the lack with this `key`, by stretching a neighbour or with a new tier at a price.
+    """Close the gap with this `key`, by stretching a neighbour or with a new tier at a price.
 
     The change set is applied, or pending where its list requires approval.
     """
@@ -198,6 +200,7 @@ def _follow_shopper(found: Diagnosis, shopper: Shopper, report: GapReport, now: 
 
 
 def _follow_offers(found: Diagnosis, shopper: Shopper, report: GapReport, now: datetime) -> None:
+    """Look in every list that has offers for the product or its parent."""
     ids = [pk for pk in (found.item.id, found.item.parent_id) if pk]
     offers = models.Offer.objects.filter(
         product__in=ids, currency=shopper.currency, unit__code=found.sales_unit.code
@@ -216,6 +219,7 @@ def _inspect(
     now: datetime,
     since: datetime,
 ) -> None:
+    """Add to `found` the gaps that each of `lists` has for the shopper."""
     family = [found.item, *(require_items([found.item.parent]).values() if found.item.parent else ())]
     rows = models.Offer.objects.filter(
         price_list__in=among(each.pk for each in lists), product__in=[member.id for member in family]

@@ -33,6 +33,8 @@ SAMPLE = 2000
 
 
 class When(StrEnum):
+    """Whether an offer has ended, is running or is yet to start."""
+
     PAST = "past"
     CURRENT = "current"
     FUTURE = "future"
@@ -59,6 +61,8 @@ class GridLine(NamedTuple):
 
 
 class GridRow(NamedTuple):
+    """One product in a grid, with its lines of cells and its faults."""
+
     item: Item
     lines: list[GridLine]
     findings: list[Finding]
@@ -66,6 +70,8 @@ class GridRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
+    """A page of products, and the breaks that head the columns."""
+
     page: Page[GridRow]
     breaks: list[Decimal]
     quantity_decimals: int
@@ -94,7 +100,10 @@ def read_grid(
     window: Window,
     now: datetime,
 ) -> Grid:
-    """Those of `products` that have such offers. Of current offers, all of them if asked, or if none has."""
+    """A page of the `products` that have offers in this scope and time.
+
+    A grid of current offers shows the other products too, if `every_product` asks or none has any.
+    """
     in_view = price_list.offers.filter(
         when.condition(now), Q(**scope._asdict() | {"market": scope.market or None})
     )
@@ -141,7 +150,7 @@ def _sampled_scopes(offers: QuerySet[models.Offer]) -> Counter[Scope]:
 
 
 def _lines(offers: StoredOffers, scope: Scope, when: When, decimals: int) -> list[GridLine]:
-    """Offers of one precedence and period stay together. Current ones share a line wherever they fit."""
+    """One product's offers in lines, by precedence and period. Current ones share a line where they fit."""
     sets: dict[tuple[int, Period, int], dict[Decimal, tuple[int, Offer]]] = defaultdict(dict)
     repeats: Counter[tuple[int, Period, Decimal]] = Counter()
     for pk, offer in sorted(offers.items(), key=lambda pair: _order(*pair)):
@@ -159,12 +168,12 @@ def _lines(offers: StoredOffers, scope: Scope, when: When, decimals: int) -> lis
 
 
 def _order(pk: int, offer: Offer) -> tuple[object, ...]:
-    """The standing prices come first."""
+    """The sort key that puts standing prices before promotions."""
     return abs(offer.precedence), bool(offer.valid_until), offer.period.some_moment, pk
 
 
 def _template(scope: Scope, precedence: int, cells: Mapping[Decimal, tuple[int, Offer]]) -> Offer:
-    """A new offer starts and ends with the others in its line, where they agree."""
+    """A line's template. A new offer starts and ends with the others in its line, where they agree."""
     starts = {offer.valid_from for _, offer in cells.values()}
     ends = {offer.valid_until for _, offer in cells.values()}
     start, end = (moments.pop() if len(moments) == 1 else None for moments in (starts, ends))

@@ -27,6 +27,8 @@ from pricing.services.errors import Conflict
 
 
 class CellEdit(NamedTuple):
+    """The edit that someone made in one cell."""
+
     product_id: int
     edit: Edit
     """Its `before` is what the cell showed. One of `before` and `after` is an offer."""
@@ -52,6 +54,8 @@ class CellConflict(NamedTuple):
 
 @dataclass
 class GridCheck:
+    """What is wrong with a grid's edited cells, by their keys, and what saving the rest would do."""
+
     faults: dict[str, str] = field(default_factory=dict)
     conflicts: dict[str, CellConflict] = field(default_factory=dict)
     changes: list[ProductChange] = field(default_factory=list)
@@ -63,6 +67,7 @@ class GridCheck:
 
 
 def check_grid(price_list: models.PriceList, grid: GridEdits, *, now: datetime) -> GridCheck:
+    """Check each edited cell, on its own and against what others have changed. Writes nothing."""
     ids = {cell.product_id for cell in grid.cells.values()}
     items, stored = Catalog().by_id(ids), stored_offers(price_list.pk, ids)
     validator, check = OfferValidator(), GridCheck()
@@ -115,6 +120,7 @@ def save_grid(
 def _conflict(
     item: Item, stored: StoredOffers, edit: Edit, tier: Offer, grid: GridEdits, now: datetime
 ) -> CellConflict | None:
+    """What someone else has done to an edited cell since it was shown, if anything."""
     if edit.before and stored.get(edit.offer_id or 0) == edit.before:
         return None
     key = tier_key(item, tier)
@@ -131,7 +137,7 @@ def _conflict(
 
 
 def _same_price(theirs: Offer | None, mine: Offer | None) -> bool:
-    """Two people who made the same change have nothing to settle."""
+    """Whether two people made the same change, and so have nothing to settle."""
     if theirs is None or mine is None:
         return theirs is mine
     return (theirs.price, theirs.max_quantity) == (mine.price, mine.max_quantity)

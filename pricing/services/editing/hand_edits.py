@@ -43,6 +43,7 @@ def save_edits(edits: Mapping[int, Edits], *, source: str, user: User, reason: s
 
 
 def _changes(price_list: models.PriceList, edits: Edits, catalog: Catalog) -> list[ProductChange]:
+    """One list's edits by product, checked against the offers as they are now."""
     items, stored = catalog.by_id(edits), stored_offers(price_list.pk, edits)
     if len(items) < len(edits):
         raise Conflict("A product has been deleted, so nothing was saved.")
