@@ -17,6 +17,7 @@ from pricing_site.roles import ROLES
 admin.site.unregister([User, Group, task_admin.DBTaskResult])
 # To a merchandiser, a group is a group of customers.
 Group._meta.verbose_name, Group._meta.verbose_name_plural = "role", "roles"
+User._meta.get_field("groups").verbose_name = "roles"
 
 ROLE_HELP = "<br>".join(f"{name}: {role.description}" for name, role in ROLES.items())
 
@@ -41,8 +42,7 @@ class UserAdmin(stock.UserAdmin, ModelAdmin):
         return super().get_queryset(request).prefetch_related("groups")
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        words = {"labels": {"groups": "Roles"}, "help_texts": {"groups": ROLE_HELP}}
-        return super().get_form(request, obj, change=change, **words, **kwargs)
+        return super().get_form(request, obj, change=change, help_texts={"groups": ROLE_HELP}, **kwargs)
 
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
         return [*self.readonly_fields, *([] if signed_in(request).is_superuser else ["is_superuser"])]

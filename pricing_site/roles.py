@@ -52,6 +52,8 @@ def create_roles(*, using: str, apps: Apps = installed_apps, **kwargs: Any) -> N
     for label in _APPS:
         create_permissions(installed_apps.get_app_config(label), verbosity=0, using=using, apps=apps)
     permissions = Permission.objects.using(using).filter(content_type__app_label__in=_APPS)
+    for action in ("add", "change", "delete", "view"):
+        permissions.filter(codename=f"{action}_group").update(name=f"Can {action} role")
     known = list(permissions.values_list("pk", "codename", "content_type__model"))
     for name, (_, allows) in ROLES.items():
         role = Group.objects.using(using).get_or_create(name=name)[0]

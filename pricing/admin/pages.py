@@ -1,11 +1,12 @@
 """What the admin's own pages share: who may open them, the frame around them, and their addresses."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import admin
 from django.contrib.auth.decorators import permission_required
 from django.contrib.auth.models import User
+from django.core.paginator import Page, Paginator
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.template.response import TemplateResponse
@@ -16,6 +17,13 @@ from django.utils.text import slugify
 from pricing.exports.writing import CONTENT_TYPES
 
 View = Callable[..., HttpResponseBase]
+
+
+class Link(NamedTuple):
+    """A link's words and its address, which is blank for a user who may not open it."""
+
+    text: str
+    url: str = ""
 
 
 def staff_view(*permissions: str) -> Callable[[View], View]:
@@ -48,11 +56,26 @@ def render_page(
     return TemplateResponse(request, template, framed, status=status)
 
 
+def counted_page(
+    request: HttpRequest, rows: Any, size: int, *, count: int | None = None, name: str = "page"
+) -> Page[Any]:
+    """The page of `rows` that the parameter `name` asks for. A `count` that is known saves a query."""
+    paginator = Paginator(rows, size)
+    if count is not None:
+        paginator.count = count
+    return paginator.get_page(request.GET.get(name))
+
+
 def link(route: str, *args: object, **query: object) -> str:
     """The address of a route, with those of the query parameters that have a value."""
     return reverse(
         route, args=args, query={name: str(value) for name, value in query.items() if value not in (None, "")}
     )
+
+
+def record_link(record: Model) -> str:
+    """The address of a record's own page in the admin."""
+    return link(f"admin:{record._meta.app_label}_{record._meta.model_name}_change", record.pk)
 
 
 def parameter(request: HttpRequest, name: str) -> str:

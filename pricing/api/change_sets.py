@@ -80,7 +80,7 @@ def list_change_sets(request: TokenRequest, window: Query[ApiWindow]) -> HttpRes
     """Oldest first."""
     rows = models.ChangeSet.objects.select_related("price_list", "author", "approver")
     items = [ApiChangeSet.of(row) for row in window.rows(filtered(request, ChangeSetFilter, rows))]
-    return reply(window.page(request, items, lambda change_set: change_set.id))
+    return reply(window.page(request, items))
 
 
 @router.get("/change-sets/{int:pk}", response=answers(ApiChangeSet))
@@ -98,7 +98,7 @@ def list_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> Ht
     changes = list(window.rows(change_set.changes.all()))
     reviews = review(change_set, at=change_set.applied_at or timezone.now(), changes=changes)
     items = [ProductEdits.of(*pair) for pair in zip(changes, reviews, strict=True)]
-    return reply(window.page(request, items, lambda product: product.id))
+    return reply(window.page(request, items))
 
 
 @router.post("/change-sets/{int:pk}/approve", response=answers(ApiChangeSet) | {202: ApiJob}, auth=approver)

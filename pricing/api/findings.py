@@ -72,4 +72,4 @@ def list_findings(request: TokenRequest, window: Query[ApiWindow]) -> HttpRespon
     """Gaps and other faults that hold now or will. One that is an error blocks a purchase."""
     findings = filtered(request, FindingFilter, models.Finding.objects.select_related("product", *_PLACES))
     items = [ApiFinding.of(row) for row in window.rows(findings)]
-    return reply({**window.page(request, items, lambda finding: finding.id), "stale_since": stale_since()})
+    return reply({**window.page(request, items), "stale_since": stale_since()})

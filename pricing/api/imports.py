@@ -138,4 +138,4 @@ def _problems(
 ) -> HttpResponse:
     refuse_unknown(request.GET, ApiWindow.model_fields)
     items = [ApiProblem.model_validate(row) for row in window.rows(problems)]
-    return reply(window.page(request, items, lambda problem: problem.id))
+    return reply(window.page(request, items))

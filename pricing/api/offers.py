@@ -62,7 +62,7 @@ def list_offers(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse
     )
     offers = filtered(request, OfferFilter, offers, applied=("category", "sku", "list"))
     items = [ApiOffer.of_record(record) for record in detail.as_records(window.rows(offers))]
-    return reply(window.page(request, items, lambda offer: offer.id))
+    return reply(window.page(request, items))
 
 
 @router.post("/offers", response=answers(ApiSaved), auth=editor)

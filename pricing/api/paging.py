@@ -1,6 +1,7 @@
 """Pages of a list, and its filters."""
 
 from collections.abc import Callable, Collection, Sequence
+from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 from django.db.models import Model, QuerySet
@@ -31,7 +32,9 @@ class ApiWindow(BaseModel):
         """One more than fits, which shows that there is a next page."""
         return rows.filter(pk__gt=self.after).order_by("pk")[: self.limit + 1]
 
-    def page(self, request: HttpRequest, items: Sequence[T], last: Callable[[T], Any]) -> dict[str, Any]:
+    def page(
+        self, request: HttpRequest, items: Sequence[T], last: Callable[[T], Any] = attrgetter("id")
+    ) -> dict[str, Any]:
         """A `ApiPage` of `items`, which were made from `rows`. `last` gives an item's id."""
         following = None
         if len(items) > self.limit:

@@ -42,8 +42,9 @@ class Api(NinjaAPI):
     """django-ninja's API, with our own names for operations, schemas and faulty fields."""
 
     def get_openapi_schema(self, **kwargs: Any) -> Any:
-        """Names each schema without the `Api` that sets its class apart from a model: `ApiOffer` is Offer."""
+        """The schema under its published names: `ApiOffer` is Offer, and `ListExplanation` is ListStory."""
         schema = json.dumps(super().get_openapi_schema(**kwargs), cls=NinjaJSONEncoder)
+        schema = re.sub(r"\b(Contract|List|Offer|Step)Explanation\b", r"\1Story", schema)
         return json.loads(re.sub(r"Api(?=[A-Z])", "", schema))
 
     def get_openapi_operation_id(self, operation: Operation) -> str:

@@ -9,7 +9,7 @@ from pricing.engine.quantities import QuantityRange
 from pricing.engine.quote.comparison import PricePair, side_by_side
 from pricing.engine.quote.pricer import Pricer
 from pricing.preview.selection import ProductSelection
-from pricing.preview.shopper_bar import ShopperFields
+from pricing.preview.shopper_bar import ShopperChoice
 from pricing.preview.storefront import RIVAL_PREFIX, Storefront, shop_view
 from pricing.services.data.price_books import PriceBook
 from pricing.services.errors import NotFound
@@ -30,13 +30,13 @@ class ComparedProduct(NamedTuple):
 
 
 @shop_view
-def compare(front: Storefront) -> HttpResponse:
+def compare(storefront: Storefront) -> HttpResponse:
     """`sku` narrows it to one product. The second shopper's parameters start with `b-`."""
-    front.rival = rival = _rival(front)
-    selection, sku = ProductSelection(front), front.text("sku")
+    storefront.rival = rival = _rival(storefront)
+    selection, sku = ProductSelection(storefront), storefront.text("sku")
     found = None if sku else selection.page(PER_PAGE)
     skus = [listed for _, listed in found.page.rows] if found else [sku]
-    first, second = front.books(skus)
+    first, second = storefront.books(skus)
     if sku and not first.items:
         raise NotFound(f"There is no product “{sku}”.")
     compared = list(_compared(first, second, skus))
@@ -47,20 +47,20 @@ def compare(front: Storefront) -> HttpResponse:
         "compared": compared,
         "differing": len({each.first.item.sku for each in compared if each.differs}),
         "same_shopper": first.context.shopper == second.context.shopper,
-        "sides": [front.choice, rival],
+        "sides": [storefront.choice, rival],
     }
-    return front.render("compare", "Side by side", context)
+    return storefront.render("compare", "Side by side", context)
 
 
-def _rival(front: Storefront) -> ShopperFields:
+def _rival(storefront: Storefront) -> ShopperChoice:
     """Like the first shopper in all that the address leaves out, so that `b-at` alone compares dates."""
-    given = front.request.GET.dict()
-    inherited = dict(front.choice.values)
+    given = storefront.request.GET.dict()
+    inherited = dict(storefront.choice.values)
     if any(RIVAL_PREFIX + key in given for key in ("customer", "audience")):
         inherited |= {"customer": "", "audience": "", "contract": ""}
     if given.get(f"{RIVAL_PREFIX}store", inherited["store"]) != inherited["store"]:
         inherited["contract"] = ""
-    rival = ShopperFields.read(
+    rival = ShopperChoice.read(
         {RIVAL_PREFIX + key: value for key, value in inherited.items()} | given, RIVAL_PREFIX
     )
     rival.values["store"] = rival.values["store"] or inherited["store"]

@@ -31,19 +31,19 @@ class ProductPage(NamedTuple):
 
 
 class ProductSelection:
-    def __init__(self, front: Storefront) -> None:
-        self.front = front
-        self.search = front.text("q")[:LONGEST_SEARCH]
-        self.category = front.text("category")
-        self.trail = front.tree.trail(self.category)
+    def __init__(self, storefront: Storefront) -> None:
+        self.storefront = storefront
+        self.search = storefront.text("q")[:LONGEST_SEARCH]
+        self.category = storefront.text("category")
+        self.trail = storefront.tree.trail(self.category)
         if self.category and not self.trail:
             raise NotFound(f"There is no category “{self.category}”.")
-        self.shows_all = bool(front.text("all"))
+        self.shows_all = bool(storefront.text("all"))
 
     @property
     def focus(self) -> str:
         """In words, the products that a previewed draft or list is about."""
-        draft, price_list = self.front.draft, self.front.price_list
+        draft, price_list = self.storefront.draft, self.storefront.price_list
         if draft and draft.is_open:
             return "that this draft changes"
         return "in this list" if price_list and not price_list.provider else ""
@@ -79,12 +79,12 @@ class ProductSelection:
             heads = Product.objects.filter(parent=None)
             own, variants = (Exists(products.filter(**{field: OuterRef("pk")})) for field in ("pk", "parent"))
             products = heads if self.is_everything else heads.filter(own | variants)
-        window = Window.parse(self.front.text("page"), size)
+        window = Window.parse(self.storefront.text("page"), size)
         return ProductPage(window.of(products.order_by("sku").values_list("pk", "sku")), total)
 
     def _in_focus(self) -> Q:
         """A variant is in focus with its parent, whose prices it may take."""
-        draft, price_list = self.front.draft, self.front.price_list
+        draft, price_list = self.storefront.draft, self.storefront.price_list
         rows: QuerySet[Any]
         if draft and draft.is_open:
             rows, few = draft.changes.all(), draft.products < FEW_ROWS

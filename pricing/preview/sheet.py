@@ -17,31 +17,31 @@ HEADERS = ("sku", "name", "unit", "min_quantity", "max_quantity", "price", "curr
 
 
 @shop_view
-def sheet(front: Storefront) -> StreamingHttpResponse:
-    if not front.sees_costs:
+def sheet(storefront: Storefront) -> StreamingHttpResponse:
+    if not storefront.sees_costs:
         raise PermissionDenied("Exporting prices needs the permission to view offers.")
-    front.books([])  # A shopper who is refused must hear so before the download starts.
-    chunks = file_chunks(ExportTable(HEADERS, _rows(front), name="Price sheet"), "xlsx")
-    return attachment(chunks, _file_name(front), "xlsx")
+    storefront.books([])  # A shopper who is refused must hear so before the download starts.
+    chunks = file_chunks(ExportTable(HEADERS, _rows(storefront), name="Price sheet"), "xlsx")
+    return attachment(chunks, _file_name(storefront), "xlsx")
 
 
-def _rows(front: Storefront) -> Iterator[list[ExportCell]]:
+def _rows(storefront: Storefront) -> Iterator[list[ExportCell]]:
     """Every break that is charged, a batch of products at a time, all from one state of the database."""
     skus, last = Product.objects.order_by("sku").values_list("sku", flat=True), ""
     with snapshot():
         while batch := list(skus.filter(sku__gt=last)[:BATCH]):
-            [book] = front.books(batch)
+            [book] = storefront.books(batch)
             for item in filter(None, map(book.items.get, batch)):
                 for pricer in filter(None, (book.pricer(item.sku, each.code) for each in item.sales_units)):
-                    if _belongs(front, pricer):
+                    if _belongs(storefront, pricer):
                         yield from (_row(pricer, tier) for tier in pricer.table)
             last = batch[-1]
 
 
-def _belongs(front: Storefront, pricer: Pricer) -> bool:
+def _belongs(storefront: Storefront, pricer: Pricer) -> bool:
     """What the shopper's contract leaves out is not on the sheet, nor what a single list does not hold."""
     error = pricer.table[0].error
-    if front.price_list and error == LineError.NO_PRICE:
+    if storefront.price_list and error == LineError.NO_PRICE:
         return pricer.has_prices
     return error != LineError.NOT_IN_CONTRACT
 
@@ -66,12 +66,12 @@ def _row(pricer: Pricer, tier: Tier) -> list[ExportCell]:
     ]
 
 
-def _file_name(front: Storefront) -> str:
-    shopper, draft = front.shopper, front.draft
+def _file_name(storefront: Storefront) -> str:
+    shopper, draft = storefront.shopper, storefront.draft
     parts = [
         "prices",
-        front.choice.who,
-        front.source["list"] or shopper.store.code,
+        storefront.choice.who,
+        storefront.source["list"] or shopper.store.code,
         f"draft {draft.pk}" if draft and draft.is_open else "",
         timezone.localdate(shopper.at).isoformat(),
     ]

@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils.dateparse import date_re
 from django.utils.text import capfirst
 
-from contracts.audiences import show_audience
+from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience, show_audience
 from contracts.dates import read_moment, show_moment
 from contracts.models import Contract
 from pricing.engine.quote.context import ShopperContext
@@ -22,7 +22,7 @@ SHOPPER_KEYS = ("store", "market", "customer", "audience", "contract", "currency
 
 
 @dataclass
-class ShopperFields:
+class ShopperChoice:
     """The values as they were typed, so that a wrong one can be shown again and mended."""
 
     values: dict[str, str]
@@ -31,7 +31,7 @@ class ShopperFields:
     """Known once prices have been read for this shopper."""
 
     @classmethod
-    def read(cls, query: Mapping[str, Any], prefix: str = "") -> "ShopperFields":
+    def read(cls, query: Mapping[str, Any], prefix: str = "") -> "ShopperChoice":
         values = {key: query.get(prefix + key, "").strip() for key in SHOPPER_KEYS}
         values["currency"] = values["currency"].upper()
         if values["customer"]:
@@ -96,12 +96,12 @@ class ShopperFields:
     def _store_of_contract(self) -> str | None:
         """A link that names only a contract is also given a shopper who is entitled to it."""
         contract, customer, audience = (self.values[key] for key in ("contract", "customer", "audience"))
-        kind, _, code = (f"customer:{customer}" if customer else audience).partition(":")
-        party = among([code])
+        kind, code = Audience(CUSTOMER, customer) if customer else Audience.parse(audience)
+        codes = among([code])
         entitled = {
-            "customer": Q(accounts__customers__username__in=party),
-            "account": Q(accounts__code__in=party),
-            "group": Q(groups__code__in=party),
+            CUSTOMER: Q(accounts__customers__username__in=codes),
+            ACCOUNT: Q(accounts__code__in=codes),
+            GROUP: Q(groups__code__in=codes),
         }
         if contract:
             contracts = Contract.objects.filter(code__in=among([contract]))
@@ -112,5 +112,7 @@ class ShopperFields:
         found = contracts.values_list("store__code", "accounts__code", "groups__code").first()
         store, account, group = found or (None, None, None)
         if not kind and (account or group):
-            self.values["audience"] = f"account:{account}" if account else f"group:{group}"
+            self.values["audience"] = str(
+                Audience(ACCOUNT, account) if account else Audience(GROUP, group or "")
+            )
         return store

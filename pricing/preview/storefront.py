@@ -13,11 +13,11 @@ from django.views.decorators.http import require_safe
 
 from pricing import models
 from pricing.admin.pages import View, link, parameter, signed_in, staff_view
+from pricing.admin.pickers import may_search_shoppers
 from pricing.engine.shop import Shopper
 from pricing.preview.cart import SessionCart
 from pricing.preview.categories import CategoryTree
-from pricing.preview.pickers import may_search_shoppers
-from pricing.preview.shopper_bar import SHOPPER_KEYS, ShopperFields
+from pricing.preview.shopper_bar import SHOPPER_KEYS, ShopperChoice
 from pricing.services.data.codes import find_list
 from pricing.services.data.database import among
 from pricing.services.data.offers import skus_by_id
@@ -40,9 +40,9 @@ class Storefront:
         self.sees_costs = self.user.has_perm("pricing.view_offer")
         self.now = timezone.now()
         self.shoppers = Shoppers()
-        self.choice = ShopperFields.read(request.GET)
+        self.choice = ShopperChoice.read(request.GET)
         self.choice.start_somewhere(self.shoppers)
-        self.rival: ShopperFields | None = None
+        self.rival: ShopperChoice | None = None
         """The second shopper of a comparison."""
         self.source = {key: self.text(key) for key in SOURCE_KEYS}
         self.waiting = 0
@@ -140,7 +140,7 @@ class Storefront:
         stores = self.shoppers.stores
         rates = models.Rate.objects.order_by().values_list("currency", flat=True).distinct()
         return {
-            "front": self,
+            "storefront": self,
             "stores": stores,
             "store": stores.get(self.choice.values["store"]),
             "markets": self.shoppers.markets,
@@ -155,14 +155,14 @@ def shop_view(view: Callable[..., HttpResponseBase]) -> View:
 
     @wraps(view)
     def answer(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        front = Storefront(request)
+        storefront = Storefront(request)
         try:
-            front.read_source()
-            return view(front, **kwargs)
+            storefront.read_source()
+            return view(storefront, **kwargs)
         except (Refusal, PermissionDenied, Http404) as problem:
             status = {PermissionDenied: 403, Http404: 404}.get(type(problem), 200)
             context = {"problem": str(problem), "ways_out": _ways_out(request)}
-            return front.render("problem", "This cannot be shown", context, status=status)
+            return storefront.render("problem", "This cannot be shown", context, status=status)
 
     return staff_view()(require_safe(answer))
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from catalog.numbers import plain
-from pricing.admin.pages import link
+from pricing.admin.pages import Link, link
 from pricing.engine.assignments import Level
 from pricing.engine.prices import SourceOffer
 from pricing.engine.quote.explanation import ContractExplanation, Explanation, ListExplanation
@@ -22,36 +22,31 @@ class TierSource(NamedTuple):
     url: str
 
 
-class FixLink(NamedTuple):
-    label: str
-    url: str
-
-
 class TierTableRow(NamedTuple):
     tier: Tier
     saving: Decimal | None
     current: bool
     sources: list[TierSource]
     contracts: list[str]
-    fix: FixLink | None
+    fix: Link | None
 
 
 def tier_rows(
-    front: Storefront, pricer: Pricer, tiers: Sequence[Tier], quantity: Decimal | None
+    storefront: Storefront, pricer: Pricer, tiers: Sequence[Tier], quantity: Decimal | None
 ) -> list[TierTableRow]:
     contracts = pricer.context.shop.contracts
     rows = []
     for tier in tiers:
-        origins = tier.sources if front.sees_costs else []
+        origins = tier.sources if storefront.sees_costs else []
         codes = dict.fromkeys(part.value.contract for part in tier.parts)
         rows.append(
             TierTableRow(
                 tier,
                 saving=saving(tiers, tier.price),
                 current=quantity is not None and tier.covers(quantity),
-                sources=list(dict.fromkeys(_source(front, pricer, origin) for origin in origins)),
+                sources=list(dict.fromkeys(_source(storefront, pricer, origin) for origin in origins)),
                 contracts=[str(contracts[code]) for code in codes if code],
-                fix=gap_fix(front, pricer, tier),
+                fix=gap_fix(storefront, pricer, tier),
             )
         )
     return rows
@@ -66,27 +61,25 @@ def grid_link(pricer: Pricer, code: str) -> str:
     return link("pricing:grid", price_list.id, q=sku, currency=lookup.currency, unit=lookup.sales_unit.code)
 
 
-def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> FixLink | None:
+def gap_fix(storefront: Storefront, pricer: Pricer, gap: Tier) -> Link | None:
     """None for a user who may not mend it, and under a draft, whose gaps are not in the list yet."""
     price = gap.parts[0].value
-    if price.error == LineError.NO_ACTIVE_RULE and front.user.has_perm("contracts.change_contract"):
-        return FixLink(
-            "Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract)
-        )
+    if price.error == LineError.NO_ACTIVE_RULE and storefront.user.has_perm("contracts.change_contract"):
+        return Link("Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract))
     if price.error != LineError.NO_PRICE or not (
-        front.sees_costs and front.user.has_perm("pricing.change_offer")
+        storefront.sees_costs and storefront.user.has_perm("pricing.change_offer")
     ):
         return None
-    if front.draft and front.draft.is_open and front.draft_counts:
+    if storefront.draft and storefront.draft.is_open and storefront.draft_counts:
         return None
     origin = _neighbour(pricer, gap)
-    code = origin.price_list if origin else front.source["list"]
+    code = origin.price_list if origin else storefront.source["list"]
     if code and pricer.context.shop.lists[code].provider:
         return None
     if origin:
         whose = {"market": origin.offer.market, "audience": origin.offer.audience}
     else:  # The page asks which list, and offers those of this shopper.
-        whose = {} if code else front.choice.query
+        whose = {} if code else storefront.choice.query
     place = {
         "list": code,
         "sku": pricer.lookup.competing_offers(code).sku if code else pricer.item.sku,
@@ -94,10 +87,10 @@ def gap_fix(front: Storefront, pricer: Pricer, gap: Tier) -> FixLink | None:
         "max": gap.max and plain(gap.max),
         "currency": pricer.lookup.currency,
         "unit": pricer.sales_unit.code,
-        "at": front.choice.values["at"],
-        "next": front.request.get_full_path(),
+        "at": storefront.choice.values["at"],
+        "next": storefront.request.get_full_path(),
     }
-    return FixLink("Fix the gap" if origin else "Add a price", link("pricing:fix-gap", **{**whose, **place}))
+    return Link("Fix the gap" if origin else "Add a price", link("pricing:fix-gap", **{**whose, **place}))
 
 
 def _neighbour(pricer: Pricer, gap: Tier) -> SourceOffer | None:
@@ -109,8 +102,8 @@ def _neighbour(pricer: Pricer, gap: Tier) -> SourceOffer | None:
     return min(origins, key=lambda each: bool(pricer.lookup.winner(each.price_list, gap.min)), default=None)
 
 
-def _source(front: Storefront, pricer: Pricer, origin: SourceOffer) -> TierSource:
-    code, level = origin.price_list, None if front.price_list else origin.level
+def _source(storefront: Storefront, pricer: Pricer, origin: SourceOffer) -> TierSource:
+    code, level = origin.price_list, None if storefront.price_list else origin.level
     return TierSource(str(pricer.context.shop.lists[code]), level, grid_link(pricer, code))
 
 

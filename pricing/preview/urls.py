@@ -1,6 +1,7 @@
 from django.urls import path
 
-from pricing.preview import compare, pickers, sheet, views
+from pricing.admin.pickers import search_shoppers
+from pricing.preview import compare, sheet, views
 
 app_name = "preview"
 urlpatterns = [
@@ -12,5 +13,5 @@ urlpatterns = [
     path("checkout/", views.cart, {"checking_out": True}, name="checkout"),
     path("compare/", compare.compare, name="compare"),
     path("price-sheet/", sheet.sheet, name="sheet"),
-    path("shoppers/", pickers.shoppers, name="shoppers"),
+    path("shoppers/", search_shoppers, name="shoppers"),
 ]

@@ -4,7 +4,6 @@ from collections import defaultdict
 from decimal import Decimal
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Count, QuerySet, Window
 from django.db.models.functions import RowNumber
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
@@ -13,13 +12,13 @@ from django.views.decorators.http import require_POST
 
 from catalog.models import Product
 from catalog.numbers import plain
-from pricing.admin.pages import staff_view
+from pricing.admin.charts import tier_chart
+from pricing.admin.pages import Link, counted_page, staff_view
 from pricing.engine.quote.tier_table import shown_table
 from pricing.preview.cart import PricedLine, SessionCart, priced_line, read_quantity
-from pricing.preview.chart import step_chart
 from pricing.preview.selection import ProductCard, ProductSelection, price_summaries
 from pricing.preview.storefront import Storefront, shop_view
-from pricing.preview.tiers import FixLink, gap_fix, tier_rows, why
+from pricing.preview.tiers import gap_fix, tier_rows, why
 from pricing.services.data.products import require_items
 from pricing.services.errors import Refusal
 from pricing.services.quoting import LineRequest, cart_total
@@ -30,12 +29,12 @@ MOST_VARIANTS = 24
 
 
 @shop_view
-def browse(front: Storefront) -> HttpResponse:
-    selection = ProductSelection(front)
+def browse(storefront: Storefront) -> HttpResponse:
+    selection = ProductSelection(storefront)
     found = selection.page(PER_PAGE, as_parents=True)
     shown = dict(found.page.rows)
     variants, counts = _first_variants(selection.products.filter(parent__in=list(shown)))
-    [book] = front.books([*shown.values(), *(sku for skus in variants.values() for sku in skus)])
+    [book] = storefront.books([*shown.values(), *(sku for skus in variants.values() for sku in skus)])
     cards = [
         ProductCard(head, price_summaries(book, variants[pk]), counts.get(pk, 0))
         for pk, sku in shown.items()
@@ -44,13 +43,13 @@ def browse(front: Storefront) -> HttpResponse:
     context = {
         "selection": selection,
         "trail": selection.trail,
-        "branches": front.tree.opened_at(selection.category),
-        "subcategories": front.tree.children(selection.category),
+        "branches": storefront.tree.opened_at(selection.category),
+        "subcategories": storefront.tree.children(selection.category),
         "found": found,
         "cards": cards,
-        "currency": front.shopper.currency,
+        "currency": storefront.shopper.currency,
     }
-    return front.render("browse", selection.title, context)
+    return storefront.render("browse", selection.title, context)
 
 
 def _first_variants(variants: QuerySet[Product]) -> tuple[dict[int, list[str]], dict[int, int]]:
@@ -73,23 +72,23 @@ LONGEST_QUANTITY = 40
 
 
 @shop_view
-def product(front: Storefront, pk: int) -> HttpResponse:
+def product(storefront: Storefront, pk: int) -> HttpResponse:
     found = Product.objects.select_related("parent").filter(pk=pk).first()
     if found is None:
         raise Http404("There is no such product.")
     sku, head = found.sku, found.parent or found
     siblings = head.variants.order_by("pk").values_list("sku", flat=True)
-    page = Paginator(siblings, VARIANTS_PER_PAGE).get_page(front.text("page"))
+    page = counted_page(storefront.request, siblings, VARIANTS_PER_PAGE)
     family = [head.sku, *page] if page.paginator.count else []
-    [book] = front.books([sku, *family], explained=front.sees_costs)
-    pricer = book.pricer(sku, front.text("unit")) or book.pricer(sku)
+    [book] = storefront.books([sku, *family], explained=storefront.sees_costs)
+    pricer = book.pricer(sku, storefront.text("unit")) or book.pricer(sku)
     if pricer is None:
         raise Http404("There is no such product.")
     item, sales_unit = pricer.item, pricer.sales_unit
     asked = LineRequest(
         sku=sku,
-        quantity=front.text("quantity")[:LONGEST_QUANTITY] or plain(sales_unit.round_up(Decimal(1))),
-        unit=front.text("unit") or sales_unit.code,
+        quantity=storefront.text("quantity")[:LONGEST_QUANTITY] or plain(sales_unit.round_up(Decimal(1))),
+        unit=storefront.text("unit") or sales_unit.code,
     )
     line = priced_line(book, asked)
     shown = shown_table(pricer)
@@ -98,41 +97,41 @@ def product(front: Storefront, pk: int) -> HttpResponse:
         "sales_unit": sales_unit,
         "pricer": pricer,
         "currency": pricer.currency,
-        "trail": front.tree.trail(item.categories[0]) if item.categories else [],
+        "trail": storefront.tree.trail(item.categories[0]) if item.categories else [],
         "head": head,
         "family": price_summaries(book, family),
         "page": page,
         "line": line,
-        "rows": tier_rows(front, pricer, shown.rows, line.quantity),
+        "rows": tier_rows(storefront, pricer, shown.rows, line.quantity),
         "hidden": shown.hidden,
-        "chart": step_chart(pricer.table, line.quantity),
-        "why": why(book, pricer, line.quantity) if front.sees_costs and line.quantity else None,
+        "chart": tier_chart(pricer.table, line.quantity),
+        "why": why(book, pricer, line.quantity) if storefront.sees_costs and line.quantity else None,
     }
-    return front.render("product", item.name, context)
+    return storefront.render("product", item.name, context)
 
 
 @shop_view
-def cart(front: Storefront, checking_out: bool = False) -> HttpResponse:
-    asked = SessionCart(front.request.session).lines
-    [book] = front.books(line.sku for line in asked)
+def cart(storefront: Storefront, checking_out: bool = False) -> HttpResponse:
+    asked = SessionCart(storefront.request.session).lines
+    [book] = storefront.books(line.sku for line in asked)
     lines = [priced_line(book, line) for line in asked]
-    currency = front.shopper.currency
+    currency = storefront.shopper.currency
     context = {
-        "lines": [(line, book.items.get(line.quote["sku"]), _fix(front, line)) for line in lines],
+        "lines": [(line, book.items.get(line.quote["sku"]), _fix(storefront, line)) for line in lines],
         "failed": [line.quote for line in lines if line.quote["error"]],
         "total": cart_total([line.quote for line in lines], currency),
         "currency": currency,
         "checking_out": checking_out,
     }
-    return front.render("cart", "Checkout" if checking_out else "Cart", context)
+    return storefront.render("cart", "Checkout" if checking_out else "Cart", context)
 
 
 @staff_view()
 @require_POST
 def add(request: HttpRequest) -> HttpResponse:
     """A quantity with no price is let in, so that its refusal at checkout can be seen."""
-    front, posted = Storefront(request), request.POST
-    sku = posted.get("sku", "").strip() or front.text("sku")
+    storefront, posted = Storefront(request), request.POST
+    sku = posted.get("sku", "").strip() or storefront.text("sku")
     try:
         item = require_items([sku])[sku]
         sales_unit = item.sales_unit(posted.get("unit"))
@@ -142,7 +141,7 @@ def add(request: HttpRequest) -> HttpResponse:
         SessionCart(request.session).add(sku, sales_unit.code, quantity)
     except Refusal as refusal:
         messages.error(request, f"Nothing was added. {refusal}")
-    return redirect(front.link("cart"))
+    return redirect(storefront.link("cart"))
 
 
 @staff_view()
@@ -170,7 +169,9 @@ def _read_lines(posted: QueryDict) -> tuple[dict[tuple[str, str], Decimal | None
     return quantities, faults
 
 
-def _fix(front: Storefront, line: PricedLine) -> FixLink | None:
+def _fix(storefront: Storefront, line: PricedLine) -> Link | None:
     if line.pricer is None or line.quantity is None:
         return None
-    return gap_fix(front, line.pricer, next(tier for tier in line.pricer.table if tier.covers(line.quantity)))
+    return gap_fix(
+        storefront, line.pricer, next(tier for tier in line.pricer.table if tier.covers(line.quantity))
+    )

@@ -20,7 +20,7 @@ _ABSENCES = {
 @register.simple_tag(takes_context=True)
 def shop_url(context: template.Context, route: str, *args: object, **query: object) -> str:
     """`{% shop_url "product" item.id quantity=5 %}` keeps the shopper, the list and the draft."""
-    return str(context["front"].link(route, *args, **query))
+    return str(context["storefront"].link(route, *args, **query))
 
 
 @register.filter

@@ -37,7 +37,7 @@ def test_a_group_is_given_a_price_from_the_products_page(page):
     page.get_by_label("Price", exact=True).fill("6")
     page.get_by_label("For", exact=True).select_option("group")
     page.get_by_label("Which one").fill("tr")
-    expect(page.locator("datalist option[value=trade]")).to_have_count(1)
+    expect(page.get_by_role("listbox").get_by_role("option", name="trade")).to_have_count(1)
     page.get_by_label("Which one").fill("trade")
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_role("cell", name="group trade", exact=True)).to_be_visible()

@@ -47,7 +47,7 @@ def test_an_account_orders_its_lists_by_dragging_and_by_keyboard(page):
     assert serious_faults(page) == []
     page.get_by_role("button", name="Save and continue editing").click()
 
-    expect(page.locator("[data-levels]", has_text="In canada")).to_contain_text("the chain stops here")
+    expect(page.locator("[data-levels]", has_text="In canada")).to_contain_text("no level below counts")
     expect(order).to_have_text(["Second", "<b>Third</b>"])
     expect(order.first).to_be_visible()
     assert [price(customer="buyer", store=store) for store in ("us", "canada")] == ["2.00", "1.00"]

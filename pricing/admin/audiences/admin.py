@@ -10,6 +10,7 @@ from django.utils.html import format_html
 from catalog.admin.base import RecordAdmin
 from catalog.numbers import counted
 from contracts import admin as plain
+from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.models import Account, Customer, CustomerGroup, PriceType
 from pricing.admin.assignments.admin import AssignedListsAdmin
 from pricing.admin.pages import link
@@ -24,10 +25,10 @@ class AudienceAdmin(RecordAdmin):
     audience_kind = ""
 
     def shopper_of(self, record: Any) -> dict[str, str]:
-        return {"audience": f"{self.audience_kind}:{getattr(record, self.fixed_field)}"}
+        return {"audience": str(Audience(self.audience_kind, getattr(record, self.fixed_field)))}
 
     def offers_for(self, records: QuerySet[Any], offers: QuerySet[Offer]) -> QuerySet[Offer]:
-        audiences = records.values_list(Concat(Value(f"{self.audience_kind}:"), self.fixed_field))
+        audiences = records.values_list(Concat(Value(str(Audience(self.audience_kind))), self.fixed_field))
         return offers.filter(audience__in=audiences)
 
     def reasons_to_keep(self, records: QuerySet[Any]) -> list[str]:
@@ -46,17 +47,17 @@ class AudienceAdmin(RecordAdmin):
 
 @admin.register(Account)
 class PricedAccountAdmin(AudienceAdmin, AssignedListsAdmin, plain.AccountAdmin):
-    audience_kind = "account"
+    audience_kind = ACCOUNT
 
 
 @admin.register(CustomerGroup)
 class PricedGroupAdmin(AudienceAdmin, AssignedListsAdmin, plain.CustomerGroupAdmin):
-    audience_kind = "group"
+    audience_kind = GROUP
 
 
 @admin.register(Customer)
 class PricedCustomerAdmin(AudienceAdmin, plain.CustomerAdmin):
-    audience_kind = "customer"
+    audience_kind = CUSTOMER
 
 
 @admin.register(PriceType)

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest
 from django.utils import timezone
 
 from catalog.numbers import plain
 from contracts.dates import write_moment
 from contracts.periods import Period
-from pricing.admin.pages import link, signed_in
+from pricing.admin.pages import counted_page, link, signed_in
 from pricing.engine.editing.edits import Edit
 from pricing.engine.editing.price_moves import takes_effect
 from pricing.engine.editing.warnings import ProductReview
@@ -44,10 +43,8 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
     rows = ChangedProducts(change_set)
     text, show = request.GET.get("q", "").strip(), request.GET.get("show", "")
     kind = show if show in (*EDIT_KINDS, *WARNINGS) else ""
-    paginator = Paginator(rows.find(text=text, kind=kind), PRODUCTS_PER_PAGE)
-    if not (text or kind):
-        paginator.count = change_set.products
-    page = paginator.get_page(request.GET.get("page"))
+    count = None if text or kind else change_set.products
+    page = counted_page(request, rows.find(text=text, kind=kind), PRODUCTS_PER_PAGE, count=count)
     reviews = rows.reviews(list(page))
     warned, price_list = rows.warned or {}, change_set.price_list
     job, unseen = active_job(change_set), not (price_list and is_reachable(price_list))

@@ -2,7 +2,6 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
 
 from django.contrib.auth.models import User
 from django.db.models import Model
@@ -10,14 +9,8 @@ from django.db.models import Model
 from catalog.numbers import plain
 from contracts.dates import write_moment
 from pricing import models
-from pricing.admin.pages import link, may_see
+from pricing.admin.pages import Link, link, may_see, record_link
 from pricing.engine.health.findings import FindingKind
-
-
-class Link(NamedTuple):
-    text: str
-    url: str = ""
-    """Blank for a user who may not open it."""
 
 
 class FindingLinks:
@@ -55,9 +48,8 @@ class FindingLinks:
         return link("preview:product", finding.product_id, quantity=quantity, **self._shopper())
 
     def page_of(self, place: Model, text: str = "") -> Link:
-        app, model = place._meta.app_label, place._meta.model_name
         allowed = may_see(self.user, type(place))
-        return Link(text or str(place), link(f"admin:{app}_{model}_change", place.pk) if allowed else "")
+        return Link(text or str(place), record_link(place) if allowed else "")
 
     def _fix(self) -> Link | None:
         finding = self.finding

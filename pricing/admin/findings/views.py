@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect
@@ -16,7 +15,7 @@ from django.views.decorators.http import require_GET, require_POST
 from contracts.periods import from_moment
 from pricing import models
 from pricing.admin.findings.links import FindingLinks
-from pricing.admin.pages import attachment, link, render_page, signed_in, staff_view, way_back
+from pricing.admin.pages import attachment, counted_page, link, render_page, signed_in, staff_view, way_back
 from pricing.admin.pickers import Picker
 from pricing.exports.writing import CONTENT_TYPES, ExportCell, ExportTable, file_chunks
 from pricing.models.findings import KINDS
@@ -49,7 +48,7 @@ def findings(request: HttpRequest) -> HttpResponseBase:
     found = chosen.qs.order_by("severity", "pk") if chosen.is_valid() else models.Finding.objects.none()
     if (kind := request.GET.get("format", "")) in CONTENT_TYPES and chosen.is_valid():
         return _export(found, kind)
-    page = Paginator(found.values_list("pk", flat=True), PER_PAGE).get_page(request.GET.get("page"))
+    page = counted_page(request, found.values_list("pk", flat=True), PER_PAGE)
     # Only the rows that are shown are joined to their places, not all those before them.
     shown = models.Finding.objects.filter(pk__in=among(page)).order_by("severity", "pk")
     shown = shown.select_related("price_list", "store", "contract", "rule", "product__parent")
@@ -71,7 +70,7 @@ def check(request: HttpRequest) -> HttpResponse:
     if check_now(now=timezone.now()):
         messages.success(request, "All prices are checked.")
     else:
-        messages.info(request, "This shop is too large to check while you wait. The worker will do it next.")
+        messages.info(request, "This shop is large, so it will be checked in the background.")
     return redirect(way_back(request) or link("pricing:findings"))
 
 

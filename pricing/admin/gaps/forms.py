@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from catalog.fields import ExactFormField
+from contracts.audiences import CUSTOMER, Audience
 from contracts.fields import MomentFormField
 from pricing.engine.editing.gap_fixes import Side
 from pricing.services.editing.gap_fixes import GapReport
@@ -34,7 +35,7 @@ class GapForm(forms.Form):
         if asked["max"] is not None and asked["max"] < (asked["min"] or 0):
             raise Refusal("The maximum quantity is under the minimum.")
         if customer := asked.pop("customer"):
-            asked["audience"] = f"customer:{customer}"
+            asked["audience"] = str(Audience(CUSTOMER, customer))
         return GapReport(**asked)
 
 

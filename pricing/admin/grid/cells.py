@@ -62,10 +62,10 @@ class CellReader:
         entries = (entry for cell in posted.cells.values() for entry in (cell.price, cell.max) if entry)
         self._types_commas = "comma" in _proven(entry.text for entry in entries if entry.paste is None)
 
-    def edit(self, cell: EditedCell, shown: OpenedOffer) -> Edit:
+    def edit(self, cell: EditedCell, opened: OpenedOffer) -> Edit:
         """Raises `UnreadableCell`."""
-        before = shown.offer if shown.offer_id else None
-        after = before or shown.offer._replace(min_quantity=Decimal(cell.at))
+        before = opened.offer if opened.offer_id else None
+        after = before or opened.offer._replace(min_quantity=Decimal(cell.at))
         if cell.max:
             high = self._amount(cell.max, "max")
             if high and high.sign:
@@ -76,10 +76,10 @@ class CellReader:
                 raise UnreadableCell(
                     f"{quoted(cell.price.text)} is not in {after.currency}, as this grid is.", "price"
                 )
-            return Edit(before, after._replace(price=price.value), shown.offer_id)
+            return Edit(before, after._replace(price=price.value), opened.offer_id)
         if before is None and after.max_quantity is not None:
             raise UnreadableCell("A maximum needs a price.", "price")
-        return Edit(before, None if cell.price or before is None else after, shown.offer_id)
+        return Edit(before, None if cell.price or before is None else after, opened.offer_id)
 
     def _amount(self, entry: TypedNumber, field: str) -> CellAmount | None:
         try:

@@ -4,14 +4,14 @@ from django import forms
 
 from catalog.models import Category, Unit
 from contracts.fields import validate_currency
-from pricing.admin.offers.suggestions import SuggestInput
+from pricing.admin.pickers import offer_picker
 from pricing.engine.scopes import Scope
 from pricing.services.changes.validation import OfferValidator
 from pricing.services.editing.grid import When
 
 
 def _code(kind: str, placeholder: str = "") -> forms.CharField:
-    return forms.CharField(required=False, widget=SuggestInput(kind, placeholder=placeholder))
+    return forms.CharField(required=False, widget=offer_picker(kind, placeholder))
 
 
 class GridFilterForm(forms.Form):

@@ -42,13 +42,13 @@ def amounts(offer: Offer) -> Json:
     }
 
 
-def saved_offer(shown: OpenedOffer, line_period: Period) -> Json:
-    period = shown.offer.period
-    return amounts(shown.offer) | {
-        "id": shown.offer_id,
-        "token": shown.token,
+def saved_offer(opened: OpenedOffer, line_period: Period) -> Json:
+    period = opened.offer.period
+    return amounts(opened.offer) | {
+        "id": opened.offer_id,
+        "token": opened.token,
         "period": show_period(period) if any(period) and period != line_period else "",
-        "url": link("admin:pricing_offer_change", shown.offer_id),
+        "url": link("admin:pricing_offer_change", opened.offer_id),
     }
 
 

@@ -113,10 +113,10 @@ def _answer(request: HttpRequest, list_id: int, *, save: bool) -> JsonResponse:
 
 
 def _review(request: HttpRequest, price_list: models.PriceList, posted: PostedGrid, save: bool) -> Json:
-    shown = {key: OpenedOffer.from_token(cell.token) for key, cell in posted.cells.items()}
-    if any(each.list_id != price_list.pk for each in shown.values()):
+    opened = {key: OpenedOffer.from_token(cell.token) for key, cell in posted.cells.items()}
+    if any(each.list_id != price_list.pk for each in opened.values()):
         raise Refusal("These cells belong to another list.")
-    verdicts, cells = _read(posted, shown)
+    verdicts, cells = _read(posted, opened)
     sheet, now = GridEdits(cells, posted.when, posted.shown_ids), timezone.now()
     if save and not any("error" in verdict for verdict in verdicts.values()):
         review = save_grid(price_list, sheet, user=signed_in(request), reason=posted.reason.strip(), now=now)
@@ -128,25 +128,25 @@ def _review(request: HttpRequest, price_list: models.PriceList, posted: PostedGr
     for key, fault in review.faults.items():
         verdicts[key]["error"] = fault
     for key, (offer_id, offer, editor) in review.conflicts.items():
-        theirs = offer and saved_offer(shown[key]._replace(offer_id=offer_id, offer=offer), ALWAYS)
+        theirs = offer and saved_offer(opened[key]._replace(offer_id=offer_id, offer=offer), ALWAYS)
         verdicts[key]["conflict"] = {"theirs": theirs, "editor": editor or "Someone else"}
-    scopes = {each.product_id: Scope.of(each.offer) for each in shown.values()}
+    scopes = {each.product_id: Scope.of(each.offer) for each in opened.values()}
     findings = {pk: findings_data(own, scopes[pk], posted.when, now) for pk, own in review.findings.items()}
     return {"cells": verdicts, "findings": findings}
 
 
-def _read(posted: PostedGrid, shown: dict[str, OpenedOffer]) -> tuple[dict[str, Json], dict[str, CellEdit]]:
+def _read(posted: PostedGrid, opened: dict[str, OpenedOffer]) -> tuple[dict[str, Json], dict[str, CellEdit]]:
     """How each cell was read, and the edits of those that change something."""
     reader = CellReader(posted)
     verdicts: dict[str, Json] = {}
     cells = {}
     for key, cell in posted.cells.items():
         try:
-            edit = reader.edit(cell, shown[key])
+            edit = reader.edit(cell, opened[key])
         except UnreadableCell as error:
             verdicts[key] = {"error": str(error), "field": error.field, "readings": error.readings}
             continue
         verdicts[key] = {"read": edit.after and amounts(edit.after), "same": edit.before == edit.after}
         if edit.before != edit.after:
-            cells[key] = CellEdit(shown[key].product_id, edit)
+            cells[key] = CellEdit(opened[key].product_id, edit)
     return verdicts, cells

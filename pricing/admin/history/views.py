@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from catalog.models import Product
 from contracts.audiences import show_audience
-from pricing.admin.history import chart
-from pricing.admin.pages import render_page, staff_view
+from pricing.admin.charts import history_chart
+from pricing.admin.pages import counted_page, render_page, staff_view
 from pricing.engine.products import Item
 from pricing.engine.scopes import Scope
 from pricing.models import PriceList
@@ -46,7 +45,7 @@ def list_history(request: HttpRequest, pk: int) -> HttpResponse:
     elif text:
         context |= {"matches": matches[:MOST_MATCHES], "more_matches": len(matches) > MOST_MATCHES}
     else:
-        page = Paginator(history.list_history(price_list), PER_PAGE).get_page(request.GET.get("page"))
+        page = counted_page(request, history.list_history(price_list), PER_PAGE)
         context |= {"page": page, "entries": history.list_entries(list(page))}
     return render_page(request, "pricing/history/list.html", f"Price history: {price_list}", context)
 
@@ -62,19 +61,19 @@ def _matches(price_list: PriceList, text: str) -> list[Item]:
 
 def _of_product(request: HttpRequest, item: Item, price_list: PriceList | None) -> dict[str, Any]:
     changes = history.product_history(item, price_list)
-    page = Paginator(changes, PER_PAGE).get_page(request.GET.get("page"))
+    page = counted_page(request, changes, PER_PAGE)
     context: dict[str, Any] = {"item": item, "page": page, "entries": history.product_entries(item, page)}
     latest = changes.first()
     charted = latest and latest.change_set.price_list
-    if charted and (course := history.price_history(item, charted, scope=request.GET.get("for", ""))):
+    if charted and (over_time := history.price_history(item, charted, scope=request.GET.get("for", ""))):
         now = timezone.now()
         context |= {
             "charted": charted,
-            "course": course,
-            "chart": chart.draw(course, now),
+            "over_time": over_time,
+            "chart": history_chart(over_time, now),
             "now": now,
-            "scope": _show_scope(course.scope),
-            "scopes": [(history.scope_key(each), _show_scope(each)) for each in course.scopes],
+            "scope": _show_scope(over_time.scope),
+            "scopes": [(history.scope_key(each), _show_scope(each)) for each in over_time.scopes],
         }
     return context
 

@@ -1,19 +1,12 @@
 """The pages that a price list leads to."""
 
-from typing import NamedTuple
-
 from django.contrib.auth.models import User
 
 from pricing import models
-from pricing.admin.pages import link
+from pricing.admin.pages import Link, link, record_link
 from pricing.services.config.lists import Usage
 
 VIEW, CHANGE = "pricing.view_offer", "pricing.change_offer"
-
-
-class Link(NamedTuple):
-    label: str
-    url: str
 
 
 def list_links(price_list: models.PriceList, user: User) -> list[Link]:
@@ -47,6 +40,4 @@ def usage_links(usage: Usage) -> list[Link]:
 
 def _owner_page(assignment: models.Assignment) -> str:
     owner = assignment.account or assignment.group or assignment.store
-    if owner is None:
-        return link("pricing:system-lists")
-    return link(f"admin:contracts_{owner._meta.model_name}_change", owner.pk)
+    return record_link(owner) if owner else link("pricing:system-lists")

@@ -5,10 +5,11 @@ from django import forms
 from django.http import QueryDict
 
 from catalog.fields import ExactFormField
+from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.fields import MomentFormField
 from contracts.models import PriceType
 from pricing import models
-from pricing.admin.offers.suggestions import SuggestInput
+from pricing.admin.pickers import offer_picker
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
@@ -17,12 +18,7 @@ from pricing.services.data.codes import find_list
 from pricing.services.data.products import require_items
 from pricing.services.errors import NotFound
 
-AUDIENCE_KINDS = {
-    "": "Everyone",
-    "group": "A customer group",
-    "account": "An account",
-    "customer": "One customer",
-}
+AUDIENCE_KINDS = {"": "Everyone", GROUP: "A customer group", ACCOUNT: "An account", CUSTOMER: "One customer"}
 
 
 def _help(field: str) -> str:
@@ -37,7 +33,7 @@ def _date(label: str, field: str) -> MomentFormField:
 
 def form_values(offer: Offer) -> dict[str, Any]:
     """`offer` as the initial values of an `OfferForm`."""
-    kind, _, code = offer.audience.partition(":")
+    kind, code = Audience.parse(offer.audience)
     price = write_amount(offer.price, offer.currency)
     return offer._asdict() | {"price": price, "audience_kind": kind, "audience": code}
 
@@ -49,12 +45,12 @@ class ReasonForm(forms.Form):
 class OfferForm(ReasonForm):
     """Once valid, it has a `price_list`, an `item` and an `offer`."""
 
-    list = forms.CharField(label="Price list", widget=SuggestInput("list", placeholder="Code or name"))
-    sku = forms.CharField(label="Product", widget=SuggestInput("product", placeholder="SKU or name"))
+    list = forms.CharField(label="Price list", widget=offer_picker("list", "Code or name"))
+    sku = forms.CharField(label="Product", widget=offer_picker("product", "SKU or name"))
     price = ExactFormField(label="Price", help_text=_help("price"))
     currency = forms.CharField(help_text="Such as USD or EUR.")
     unit = forms.CharField(
-        required=False, widget=SuggestInput("unit"), help_text="If blank, the product's own."
+        required=False, widget=offer_picker("unit"), help_text="If blank, the product's own."
     )
     min_quantity = ExactFormField(
         label="Minimum quantity", required=False, help_text="If blank, any quantity."
@@ -66,10 +62,10 @@ class OfferForm(ReasonForm):
     audience = forms.CharField(
         label="Which one",
         required=False,
-        widget=SuggestInput("audience", **{"data-kind-from": "id_audience_kind"}),
+        widget=offer_picker("audience", **{"data-kind-from": "id_audience_kind"}),
         help_text="Start typing its code or name.",
     )
-    market = forms.CharField(required=False, widget=SuggestInput("market"), help_text=_help("market"))
+    market = forms.CharField(required=False, widget=offer_picker("market"), help_text=_help("market"))
     precedence = forms.IntegerField(required=False, help_text=_help("precedence"))
 
     price_list: models.PriceList
@@ -106,7 +102,7 @@ class OfferForm(ReasonForm):
             raise forms.ValidationError(
                 f"Say under “For” what “{code}” is, or leave this blank for everyone."
             )
-        return f"{kind}:{code}" if kind else ""
+        return str(Audience(kind or "", code))
 
     def clean(self) -> None:
         if self.errors:

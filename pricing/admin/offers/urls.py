@@ -1,7 +1,7 @@
 from django.urls import path
 
-from pricing.admin.offers.suggestions import suggest
 from pricing.admin.offers.views import act_on_selection, remove_selected
+from pricing.admin.pickers import suggest
 
 urlpatterns = [
     path("pricing/offers/selection/", act_on_selection, name="offer-selection"),

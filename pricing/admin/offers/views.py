@@ -9,11 +9,12 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, Ht
 from django.shortcuts import get_object_or_404
 
 from catalog.models import Product
+from contracts.audiences import Audience
 from pricing import models
 from pricing.admin.offers.forms import OfferForm, ReasonForm, differences, form_values, merged
 from pricing.admin.offers.saving import OpenedOffer, announce
-from pricing.admin.offers.suggestions import SuggestInput
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
+from pricing.admin.pickers import offer_picker
 from pricing.engine.editing.edits import Edit
 from pricing.services.data.codes import list_or_none, noun, with_codes
 from pricing.services.data.filters import OfferFilter
@@ -30,7 +31,7 @@ _ANY = {"list": "All lists", "category": "All", "unit": "Any", "market": "Any", 
 def list_offers(request: HttpRequest) -> HttpResponse:
     form = OfferFilter(request.GET).form
     for name, placeholder in _ANY.items():
-        form.fields[name].widget = SuggestInput(name, placeholder=placeholder)
+        form.fields[name].widget = offer_picker(name, placeholder)
         form.fields[name].label = "Price list" if name == "list" else name.capitalize()
     form.fields["q"].widget.attrs["placeholder"] = "SKU or name"
     form.fields["currency"].widget.attrs["placeholder"] = "Any"
@@ -100,7 +101,7 @@ MOST_FINDINGS = 3
 @staff_view("pricing.change_offer")
 def add_offer(request: HttpRequest) -> HttpResponse:
     initial = {name: parameter(request, name) for name in PREFILLED}
-    initial["audience_kind"], _, initial["audience"] = parameter(request, "audience").partition(":")
+    initial["audience_kind"], initial["audience"] = Audience.parse(parameter(request, "audience"))
     if not initial["currency"]:
         initial["currency"] = usual_scope(
             models.Offer.objects.filter(price_list__code=initial["list"])
@@ -125,51 +126,51 @@ def change_offer(request: HttpRequest, object_id: int) -> HttpResponse:
     if offer is None:
         messages.warning(request, "That offer has been removed or replaced.")
         return HttpResponseRedirect(way_back(request) or link("admin:pricing_offer_changelist"))
-    shown = OpenedOffer.of(offer)
+    opened = OpenedOffer.of(offer)
     place = {"list": offer.price_list.code, "sku": offer.product.sku}
-    form = OfferForm(initial=form_values(shown.offer) | place, fixed=True)
+    form = OfferForm(initial=form_values(opened.offer) | place, fixed=True)
     for field in form.fields.values():
         field.disabled |= not may_change
-    return _page(request, f"Offer of {offer.product} in {offer.price_list}", form, shown=shown)
+    return _page(request, f"Offer of {offer.product} in {offer.price_list}", form, opened=opened)
 
 
 def _submit_change(request: HttpRequest, offer_id: int) -> HttpResponse:
     """Goes by what the form showed, since the offer itself may have gone by now."""
     try:
-        shown = OpenedOffer.from_token(request.POST.get("shown", ""))
+        opened = OpenedOffer.from_token(request.POST.get("shown", ""))
     except Refusal as refusal:
         raise BadRequest(str(refusal)) from None
-    if shown.offer_id not in (offer_id, None):
+    if opened.offer_id not in (offer_id, None):
         raise Http404
-    price_list = get_object_or_404(models.PriceList, pk=shown.list_id)
-    product = get_object_or_404(Product, pk=shown.product_id)
+    price_list = get_object_or_404(models.PriceList, pk=opened.list_id)
+    product = get_object_or_404(Product, pk=opened.product_id)
     title = f"Offer of {product} in {price_list}"
     form = OfferForm(request.POST, initial={"list": price_list.code, "sku": product.sku}, fixed=True)
     if form.is_valid():
         try:
-            return _save(request, form, shown if shown.offer_id else None)
+            return _save(request, form, opened if opened.offer_id else None)
         except Conflict:
-            return _conflict_page(request, title, form, shown)
+            return _conflict_page(request, title, form, opened)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
-    return _page(request, title, form, shown=shown)
+    return _page(request, title, form, opened=opened)
 
 
-def _conflict_page(request: HttpRequest, title: str, form: OfferForm, shown: OpenedOffer) -> HttpResponse:
+def _conflict_page(request: HttpRequest, title: str, form: OfferForm, opened: OpenedOffer) -> HttpResponse:
     """The form again, now resting on the offer as the other person left it."""
-    editor = last_editors(shown.list_id, [shown.product_id]).get(shown.product_id, "Someone else")
-    current = models.Offer.objects.filter(pk=shown.offer_id or 0).first()
+    editor = last_editors(opened.list_id, [opened.product_id]).get(opened.product_id, "Someone else")
+    current = models.Offer.objects.filter(pk=opened.offer_id or 0).first()
     if current is None:
-        return _page(request, title, form, shown=shown._replace(offer_id=None), editor=editor)
-    versions = shown.offer, current.as_value(), form.offer
+        return _page(request, title, form, opened=opened._replace(offer_id=None), editor=editor)
+    versions = opened.offer, current.as_value(), form.offer
     again = OfferForm(merged(request.POST, *versions), initial=form.initial, fixed=True)
     changed = differences(*versions)
-    return _page(request, title, again, shown=OpenedOffer.of(current), editor=editor, differences=changed)
+    return _page(request, title, again, opened=OpenedOffer.of(current), editor=editor, differences=changed)
 
 
-def _save(request: HttpRequest, form: OfferForm, shown: OpenedOffer | None) -> HttpResponse:
+def _save(request: HttpRequest, form: OfferForm, opened: OpenedOffer | None) -> HttpResponse:
     price_list, item, offer = form.price_list, form.item, form.offer
-    edit = Edit(shown.offer, offer, shown.offer_id) if shown else Edit(None, offer)
+    edit = Edit(opened.offer, offer, opened.offer_id) if opened else Edit(None, offer)
     change_sets = save_edits(
         {price_list.pk: {item.id or 0: [edit]}},
         source=models.ChangeSet.Source.FORM,
@@ -231,10 +232,10 @@ def _confirm(request: HttpRequest, ids: str) -> HttpResponse:
 
 def _remove(request: HttpRequest, reason: str) -> list[models.ChangeSet]:
     edits: dict[int, dict[int, list[Edit]]] = defaultdict(lambda: defaultdict(list))
-    for shown in {
+    for opened in {
         each.offer_id: each for each in map(OpenedOffer.from_token, request.POST.getlist("shown"))
     }.values():
-        edits[shown.list_id][shown.product_id].append(Edit(shown.offer, None, shown.offer_id))
+        edits[opened.list_id][opened.product_id].append(Edit(opened.offer, None, opened.offer_id))
     return save_edits(edits, source=models.ChangeSet.Source.FORM, user=signed_in(request), reason=reason)
 
 

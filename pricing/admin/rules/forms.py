@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 
 from catalog.fields import ExactFormField
+from contracts.audiences import BUILT_IN_PRICE_TYPES, Audience
 from contracts.fields import MomentFormField
 from pricing import models
 from pricing.admin.pickers import Picker
@@ -87,13 +88,13 @@ class TrialForm(forms.Form):
 
     def clean(self) -> None:
         super().clean()
-        if sum(bool(self.cleaned_data.get(name)) for name in ("customer", "account", "group")) > 1:
+        if sum(bool(self.cleaned_data.get(name)) for name in BUILT_IN_PRICE_TYPES) > 1:
             raise forms.ValidationError("Choose a customer, an account or a group, not several.")
 
     @property
     def audience(self) -> str:
-        chosen = ((kind, self.cleaned_data[kind]) for kind in ("customer", "account", "group"))
-        return next((f"{kind}:{code}" for kind, code in chosen if code), "")
+        chosen = (Audience(kind, self.cleaned_data[kind]) for kind in BUILT_IN_PRICE_TYPES)
+        return next((str(audience) for audience in chosen if audience.code), "")
 
 
 def _version(steps: Any) -> str:

@@ -12,6 +12,7 @@ from catalog.fields import CODE_LENGTH
 from contracts.dates import write_moment
 from contracts.fields import MomentFormField, validate_currency
 from pricing import models
+from pricing.admin.pickers import Picker
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables import limits
 from pricing.imports.tables.limits import size_fault
@@ -28,7 +29,7 @@ class OptionsForm(forms.Form):
         label="Price list",
         max_length=CODE_LENGTH,
         help_text="Choose a list, or type a code for a new one.",
-        widget=forms.TextInput({"list": "upload-lists", "autocomplete": "off"}),
+        widget=Picker("list", route="upload-lists", as_typed=True),
     )
     replace = forms.ChoiceField(
         label="Prices that are not in the file",

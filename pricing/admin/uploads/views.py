@@ -3,18 +3,16 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
-from django.db.models.functions import Length
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_POST
 
 from pricing import models
 from pricing.admin.changes.preview import preview_context
 from pricing.admin.jobs.views import job_panel
-from pricing.admin.pages import parameter, render_page, signed_in, staff_view
+from pricing.admin.pages import counted_page, render_page, signed_in, staff_view
 from pricing.admin.uploads.corrections import CorrectionsForm
 from pricing.admin.uploads.forms import PriceFileForm
 from pricing.imports.columns.layouts import LAYOUTS
@@ -28,11 +26,9 @@ from pricing.imports.uploads.actions import (
     start_upload,
 )
 from pricing.imports.uploads.state import CONFIRMED, UploadStatus, upload_state
-from pricing.services.data.codes import search
 from pricing.services.errors import NotFound, Refusal
 
 RECENT = 8
-SUGGESTED = 20
 _FORM_BYTES = 64 * 1024
 """What a request holds besides its file."""
 
@@ -67,15 +63,6 @@ def _take(request: HttpRequest) -> HttpResponse:
 @csrf_exempt
 def _refuse(request: HttpRequest) -> HttpResponse:
     return _start_page(request, _blank_form(request), refused=True)
-
-
-@staff_view("pricing.change_offer")
-@require_safe
-def suggest_lists(request: HttpRequest) -> HttpResponse:
-    text = parameter(request, "q")[:200]
-    lists = models.PriceList.objects.filter(provider="").order_by(Length("code") if text else "name", "code")
-    found = search(lists, text, most=SUGGESTED)
-    return JsonResponse({"lists": [{"code": each.code, "name": each.name} for each in found]})
 
 
 def _blank_form(request: HttpRequest) -> PriceFileForm:
@@ -165,9 +152,7 @@ def _detail_page(request: HttpRequest, upload: models.Upload, form: CorrectionsF
 
 
 def _problems(request: HttpRequest, upload: models.Upload) -> dict[str, Any]:
-    paginator = Paginator(upload.errors, ERRORS_PER_PAGE)
-    paginator.count = upload.error_count
-    page = paginator.get_page(request.GET.get("errors"))
+    page = counted_page(request, upload.errors, ERRORS_PER_PAGE, count=upload.error_count, name="errors")
     errors = list(page)
     return {
         "errors_page": page,

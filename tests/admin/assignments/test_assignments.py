@@ -126,7 +126,7 @@ def test_an_account_shows_its_chain_in_each_store_and_where_it_stops(admin_clien
             *((level, "", False, False) for level in ("group", "store", "system")),
         ],
     }
-    assert page.text.count("the chain stops here") == 1
+    assert page.text.count("no level below counts") == 1
     assert f"{reverse('preview:home')}?store=ca&amp;audience=account%3Aacme" in page.text
 
 

@@ -1,4 +1,3 @@
-import re
 from datetime import date
 from decimal import Decimal
 
@@ -42,7 +41,7 @@ def of_list(client, code="l", **query):
 
 
 def figures(response):
-    return [(point.since, *point.prices) for point in response.context["course"].points]
+    return [(point.since, *point.prices) for point in response.context["over_time"].points]
 
 
 def test_it_tells_who_when_why_old_and_new_of_applied_changes_only(client):
@@ -69,8 +68,9 @@ def test_the_figures_follow_edits_gaps_and_scheduled_prices(client):
         (day(3, 2090), 9, 5),
     ]
     first, tenth = response.context["chart"].lines
-    assert (first.path.count("M"), tenth.path.count("M")) == (2, 1)
-    heights = [int(found) for found in re.findall(r"[ V](\d+)H", first.path)]
+    assert [step.previous_y is None for step in first] == [True, False, False, True]
+    assert [step.previous_y is None for step in tenth] == [True, False, False, False]
+    heights = [step.y for step in first if step.y is not None]
     assert heights[0] > heights[1] > heights[2]
     assert "Scheduled" in response.text
 

@@ -17,7 +17,7 @@ def address(page="change"):
 def filled_in(response, **typed):
     """What a browser would post from the form on that page."""
     values = {field.name: field.value() for field in response.context["form"]}
-    shown = {"shown": response.context["shown"].token}
+    shown = {"shown": response.context["opened"].token}
     return {name: value for name, value in values.items() if value is not None} | shown | typed
 
 

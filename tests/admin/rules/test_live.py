@@ -156,6 +156,6 @@ def test_a_picker_searches_what_the_user_may_see_with_the_exact_code_first(clien
     url = reverse("pricing:search-codes")
     found = client.get(url, {"kind": "product", "q": "P"}).json()
     assert (found["results"][0]["code"], len(found["results"]), found["more"]) == ("P", 20, True)
-    assert client.get(url, {"kind": "product", "q": "\0"}).json()["results"] == []
+    assert client.get(url, {"kind": "product", "q": "none\0"}).json()["results"] == []
     assert client.get(url, {"kind": "customer"}).status_code == 403
     assert client.get(url, {"kind": "user"}).status_code == 404

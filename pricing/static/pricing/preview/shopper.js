@@ -1,6 +1,6 @@
 // The shopper bar: it folds away on a phone, and its customer box searches on the server.
 
-import { get, latestOnly } from "./server.js";
+import "../picker.js";
 
 const toggle = document.querySelector(".bar-toggle");
 toggle.addEventListener("click", () => {
@@ -13,14 +13,4 @@ for (const form of document.querySelectorAll("[data-shopper]")) {
     const contract = form.querySelector("[data-contract]");
     if (contract && "resetsContract" in target.dataset) contract.value = "";
   });
-}
-
-for (const box of document.querySelectorAll("[data-search]")) {
-  const search = latestOnly(async (signal) => {
-    const response = await get(`${box.dataset.search}?${new URLSearchParams({ q: box.value })}`, signal);
-    const { results } = await response.json();
-    box.list.replaceChildren(...results.map(({ value, label }) => new Option(label || value, value)));
-  });
-  box.addEventListener("focus", search);
-  box.addEventListener("input", search);
 }

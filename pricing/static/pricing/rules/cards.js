@@ -1,5 +1,5 @@
 // Draws steps as cards. A card's place is its step's index, then for each branch the path's and the step's.
-import { button, el, iconButton, menu } from "./dom.js";
+import { button, el, iconButton, menu } from "../dom.js";
 import { CONDITIONS, STEPS } from "./kinds.js";
 
 const MOVES = {

@@ -1,6 +1,6 @@
 // The inputs on a card. Each edits one `key` of a step or condition in place, and tells the `editor`.
-import { el, iconButton, labelled } from "./dom.js";
-import { searchBox } from "./picker.js";
+import { el, iconButton, labelled } from "../dom.js";
+import { searchBox } from "../picker.js";
 
 export function textInput(value, key, onInput, attributes) {
   const oninput = (event) => onInput(event.target.value);

@@ -1,7 +1,7 @@
 // The rule editor. It keeps the steps in the form's hidden field, and asks the server what they mean.
 import { showReview, stepList } from "./cards.js";
-import { button, el } from "./dom.js";
-import { enhancePickers } from "./picker.js";
+import { button, el } from "../dom.js";
+import "../picker.js";
 
 const PAUSE_MS = 250;
 const byId = (id) => document.getElementById(id);
@@ -94,7 +94,6 @@ show(data.review);
 if (data.unsaved) form.elements.steps.value = JSON.stringify(data.steps);
 
 if (trial) {
-  enhancePickers(trial);
   trial.addEventListener("change", () => review(0));
   byId("trial-incoming").addEventListener("input", () => review(PAUSE_MS));
   review(0);

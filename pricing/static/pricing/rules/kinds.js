@@ -1,6 +1,6 @@
 // Every kind of step and of condition: what it is called, how it starts, and its inputs.
 import { day, formula, pickMany, pickOne, select, textInput } from "./controls.js";
-import { labelled } from "./dom.js";
+import { labelled } from "../dom.js";
 
 const NUMBER = { inputmode: "decimal" };
 

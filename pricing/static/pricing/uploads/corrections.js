@@ -12,7 +12,7 @@ if ("changed" in form.dataset) markChanged();
 
 // Enter would press the form's first button, which may be one that creates products.
 form.addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || !event.target.matches("input")) return;
+  if (event.key !== "Enter" || event.defaultPrevented || !event.target.matches("input")) return;
   event.preventDefault();
   form.requestSubmit();
 });

@@ -1,12 +1,15 @@
+// Pickers: text boxes that search the server by code or name. Loading this sets up those of the page.
 import { el, newId } from "./dom.js";
 
 const PAUSE_MS = 150;
+const PICKED = "picked";
 
 /**
  * Makes `input` a combobox that searches the server for things of one `kind`, and returns its wrapper.
  * `onPick` gets `{ code, name }`, and `onLeave` is called when focus leaves after typing with no pick.
+ * With `asTyped`, no match is chosen beforehand, so Enter keeps the text. `kind` may be a function.
  */
-export function searchBox(input, { url, kind, onPick, onLeave }) {
+export function searchBox(input, { url, kind, asTyped, onPick, onLeave, onMatches }) {
   const list = el("ul", { id: newId(), role: "listbox", "aria-label": "Matches" });
   const note = el("p", { class: "tb-muted", role: "status" });
   const popup = el("div", { class: "picker-popup", hidden: true, onmousedown: (e) => e.preventDefault() }, list, note);
@@ -56,11 +59,13 @@ export function searchBox(input, { url, kind, onPick, onLeave }) {
     list.hidden = !results.length;
     note.textContent = answer.note;
     pending = null;
-    show(true);
-    activate(text && results.length ? 0 : -1);
+    show(!asTyped || results.some(({ code }) => code !== text));
+    activate(text && results.length && !asTyped ? 0 : -1);
+    if (!answer.failed) onMatches?.(results);
   }
 
-  input.addEventListener("input", () => {
+  input.addEventListener("input", ({ detail }) => {
+    if (detail === PICKED) return;
     typed = true;
     pending = search(PAUSE_MS);
   });
@@ -78,6 +83,8 @@ export function searchBox(input, { url, kind, onPick, onLeave }) {
       else activate(Math.max(0, Math.min(results.length - 1, active + (event.key === "ArrowDown" ? 1 : -1))));
     } else if (event.key === "Escape") {
       show(false);
+    } else if (event.key === "Enter" && asTyped && (pending || active < 0)) {
+      show(false);
     } else if (event.key === "Enter" && (pending || !popup.hidden)) {
       event.preventDefault();
       await pending; // Someone who types fast means the match for all that they typed.
@@ -93,30 +100,64 @@ export function searchBox(input, { url, kind, onPick, onLeave }) {
   return wrapper;
 }
 
-/** Makes the server's pickers within `root` search. Each keeps a code, and fires `change` when it is picked. */
-export function enhancePickers(root) {
-  for (const input of root.querySelectorAll("input[data-picker]")) {
-    const changed = () => input.dispatchEvent(new Event("change", { bubbles: true }));
-    const onPick = ({ code }) => {
-      input.value = code;
-      changed();
-    };
-    searchBox(input, { url: input.dataset.search, kind: input.dataset.picker, onPick, onLeave: changed });
+/** Sets up a box that the server drew. It keeps a code, and fires `change` when that is picked. */
+function setUp(input) {
+  const { search: url, picker, kindFrom } = input.dataset;
+  const asTyped = "asTyped" in input.dataset;
+  const kindSelect = document.getElementById(kindFrom);
+  const kind = () => (kindSelect ? `${picker}:${kindSelect.value}` : picker);
+  const hint = input.closest("[data-may-be-new]")?.querySelector(":scope > [role=status]");
+  const fire = (type) => input.dispatchEvent(new CustomEvent(type, { bubbles: true, detail: PICKED }));
+  const isTyped = (text) => text.toLowerCase() === input.value.trim().toLowerCase();
+  const meant = (results) => results.filter(({ code, name }) => isTyped(code) || isTyped(name));
+
+  function onMatches(results) {
+    const text = input.value.trim();
+    if (hint) hint.textContent = text && !meant(results).length ? `“${text}” will be a new ${picker}.` : "";
+  }
+
+  function onPick(result) {
+    input.value = result.code;
+    onMatches([result]);
+    ["input", "change"].forEach(fire);
+  }
+
+  /** A name, or a code in another case, becomes the code of the only thing that it can mean. */
+  async function settle() {
+    const text = input.value.trim();
+    const { results, failed } = text ? await fetchMatches(url, kind, text) : { results: [] };
+    if (failed || text !== input.value.trim()) return;
+    const found = meant(results);
+    if (found.length === 1 && !results.some(({ code }) => code === text)) input.value = found[0].code;
+    onMatches(results);
+  }
+
+  searchBox(input, { url, kind, asTyped, onPick, onMatches, onLeave: asTyped ? settle : () => fire("change") });
+  if (hint) settle();
+  if (kindSelect && !kindSelect.disabled) {
+    // For everyone there is no one to name, and a disabled box is not sent.
+    const follow = () => (input.disabled = !kindSelect.value && !input.hasAttribute("aria-invalid"));
+    kindSelect.addEventListener("change", follow);
+    follow();
   }
 }
 
 function option({ code, name }, onclick) {
-  const aside = !name.startsWith(code) && el("span", { class: "tb-muted" }, ` ${code}`);
-  return el("li", { id: newId(), role: "option", onclick }, name, aside);
+  const aside = name && !name.startsWith(code) && el("span", { class: "tb-muted" }, ` ${code}`);
+  return el("li", { id: newId(), role: "option", onclick }, name || code, aside);
 }
 
 async function fetchMatches(url, kind, q) {
   try {
-    const response = await fetch(`${url}?${new URLSearchParams({ kind, q })}`);
+    const response = await fetch(`${url}?${new URLSearchParams({ kind: kind.call?.() ?? kind, q })}`);
     if (response.status === 403) return { results: [], note: "Your role may not see these." };
-    const { results, more } = await response.json();
+    // Each route has its own names for the list and its two fields, but gives them in the same order.
+    const [rows, more] = Object.values(await response.json());
+    const results = rows.map(Object.values).map(([code, name]) => ({ code, name }));
     return { results, note: more ? "There are more. Type to narrow them down." : results.length ? "" : "Nothing found." };
   } catch {
-    return { results: [], note: "The search failed. Check that you are still signed in." };
+    return { results: [], failed: true, note: "The search failed. Check that you are still signed in." };
   }
 }
+
+document.querySelectorAll("input[data-picker]").forEach(setUp);

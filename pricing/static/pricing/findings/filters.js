@@ -1,3 +1,0 @@
-import { enhancePickers } from "../rules/picker.js";
-
-enhancePickers(document.getElementById("finding-filters"));
