@@ -64,21 +64,17 @@ def export_optimized(price_list: models.PriceList, *, wide: bool = False) -> Exp
     """A table of a list's optimized prices, which are those that quotes read now."""
     rows = models.OptimizedPrices.objects.filter(price_list=price_list).order_by("product__sku")
     found = rows.values_list("product__sku", "product__name", "offers").iterator(chunk_size=BATCH)
-    return _table(
-        (_ExportedProduct(sku, name, (), unpack_offers(offers)) for sku, name, offers in found), wide, []
-    )
+    products = (_ExportedProduct(sku, name, (), unpack_offers(offers)) for sku, name, offers in found)
+    return _table(products, wide, [])
 
 
 def _table(products: Iterable[_ExportedProduct], wide: bool, extra: list[str]) -> ExportTable:
-    if not wide:
-        return ExportTable(
-            [*_FIRST, "min_quantity", "max_quantity", "price", *_LAST, *extra], _long_rows(products)
-        )
-    rows = _spooled(_sparse_rows(products))
-    breaks: list[_Range] = next(rows)
-    return ExportTable(
-        [*_FIRST, *(map(_break_header, breaks) if breaks else ["price"]), *_LAST, *extra], rows
-    )
+    if wide:
+        rows = _spooled(_sparse_rows(products))
+        prices = [_break_header(ends) for ends in next(rows)] or ["price"]
+    else:
+        rows, prices = _long_rows(products), ["min_quantity", "max_quantity", "price"]
+    return ExportTable([*_FIRST, *prices, *_LAST, *extra], rows)
 
 
 def _conditions(offer: Offer) -> tuple[Any, ...]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -44,7 +44,7 @@ def note_ignored(header: str, index: int, cells: list[Cell], log: ProblemLog, *,
 
 
 def hidden_quantity(
-    columns: dict[int, str], sku: str, rows: list[FileRow], offers: Sequence[tuple[int, Offer]]
+    columns: dict[int, str], sku: str, rows: list[FileRow], offers: Iterable[tuple[int, Offer]]
 ) -> FileProblem | None:
     """The question to ask if rows with one key and different prices differ in a number that was ignored.
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from pricing.imports.columns.roles import Roles, assign_roles, column_name
+from pricing.imports.options import ImportOptions
 from pricing.imports.problems import CellError, FileProblem, ProblemLog, quoted
 from pricing.imports.tables.table import FileTable
 from pricing.imports.values.notation import Bounds, Notation, checked_range
@@ -60,6 +61,16 @@ class Layout:
     def holding(self, *fields: str) -> list[int]:
         """The indexes of the columns that hold any of these fields."""
         return [index for index, role in self.roles.items() if role.field in fields]
+
+
+class PriceFile(NamedTuple):
+    """A price file whose rows are ready to be read, with the user's options and the log of its problems."""
+
+    table: FileTable
+    layout: Layout
+    notation: Notation
+    options: ImportOptions
+    log: ProblemLog
 
 
 def find_layout(table: FileTable, mapping: Mapping[str, str], log: ProblemLog) -> Layout:

@@ -123,10 +123,8 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
     levels = any(numbers == {str(first + step) for step in range(len(numbers))} for first in (1, 2))
     has_price = any(role.rank < _COST for role in others)
     for index, role in loose.items():
-        doubtful = (
-            YEAR.fullmatch(role.number) or (counting and not role.bare) or len(loose) + len(others) == 1
-        )
-        if role.rank == BY_HAND or not doubtful:
+        unclear = YEAR.fullmatch(role.number) or (counting and not role.bare) or len(loose) + len(others) == 1
+        if role.rank == BY_HAND or not unclear:
             roles[index] = role._replace(field="price", number="", quantities=(role.number, ""), bare=False)
         elif not (has_price and (levels or YEAR.fullmatch(role.number))):
             message = (

@@ -11,20 +11,18 @@ from pricing.engine.editing.edits import StoredOffers, merge_offers
 from pricing.engine.products import Item
 from pricing.imports.columns.headers import recognise
 from pricing.imports.columns.ignored import hidden_quantity
-from pricing.imports.columns.layouts import Layout
+from pricing.imports.columns.layouts import Layout, PriceFile
 from pricing.imports.columns.roles import column_name
-from pricing.imports.options import ImportOptions
 from pricing.imports.plan.edits import product_edits, warn_of_idle_deletions
 from pricing.imports.plan.products import ProductMatcher
-from pricing.imports.problems import CellError, FileProblem, FileRefused, ProblemLog, quoted
-from pricing.imports.rows.codes import SiteCodes
+from pricing.imports.problems import CellError, FileProblem, FileRefused, quoted
+from pricing.imports.rows.conditions import SiteCodes
 from pricing.imports.rows.currency import check_assumption, default_currency
 from pricing.imports.rows.offers import RowReader
 from pricing.imports.rows.skus import are_totals, is_total_label, must_exist, read_sku
 from pricing.imports.rows.spool import Batch, Spool
 from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text
 from pricing.imports.tables.table import FileTable, header_key
-from pricing.imports.values.notation import Notation
 from pricing.services.changes.drafts import ProductChange
 from pricing.services.changes.publishing import listed_products
 from pricing.services.data.database import batches
@@ -40,25 +38,15 @@ class NothingToLoad(Exception):
 class ChangeFinder:
     """Reads a file's rows as offers, and compares them with those that the list holds."""
 
-    def __init__(
-        self,
-        price_list: models.PriceList,
-        table: FileTable,
-        layout: Layout,
-        notation: Notation,
-        options: ImportOptions,
-        log: ProblemLog,
-        last_product_row: int,
-    ) -> None:
+    def __init__(self, price_list: models.PriceList, file: PriceFile, last_product_row: int) -> None:
+        table, layout, notation, options, log = self._file = file
         self._list, self._table, self._layout = price_list, table, layout
         self._options, self._log = options, log
         self._effective = read_moment(options.effective)
         self._catalog = Catalog()
         codes = SiteCodes(self._catalog.unit_decimals, create=options.create_products)
-        self.reader = RowReader(table, layout, notation, codes, self._currency, log)
-        self.products = ProductMatcher(
-            self._catalog, codes, self.reader, notation, layout.columns, log, create=options.create_products
-        )
+        self.reader = RowReader(file, codes, self._currency)
+        self.products = ProductMatcher(file, self._catalog, codes, self.reader)
         self.skipped = 0
         """How many products have a bad row."""
         self._priced = self._deleting = self._lacks_skus = False
@@ -151,11 +139,10 @@ class ChangeFinder:
     ) -> ProductChange | None:
         errors = len(self._log.errors)
         product = self.reader.read(sku, rows, known.sales_units[0].code if known else DEFAULT_UNIT)
-        if self._may_be_quantities and len(rows) > 1:
-            offers = list(zip(product.numbers, product.offers, strict=True))
-            if question := hidden_quantity(self._may_be_quantities, sku, rows, offers):
-                self._questions.append(question)
-                self._may_be_quantities = {}
+        unread = self._may_be_quantities
+        if unread and len(rows) > 1 and (question := hidden_quantity(unread, sku, rows, product.numbered())):
+            self._questions.append(question)
+            self._may_be_quantities = {}
         item = self.products.item(known, product, rows)
         if len(self._log.errors) > errors:
             self.skipped += 1
@@ -186,9 +173,7 @@ class ChangeFinder:
         errors = len(log.errors)
         log.errors += self._questions
         if reader.assumed_currency:
-            check_assumption(
-                reader.assumed_currency, reader.assumed_on, self._table, self._layout, options, log
-            )
+            check_assumption(reader.assumed_currency, reader.assumed_on, self._file)
         if errors and not options.skip_errors:
             raise NothingToLoad
         if options.replace and not self._priced:

@@ -59,12 +59,15 @@ def product_edits(
     return replace_offers(item, stored, edited(left, merged))
 
 
+def _start(offer: Offer, effective: datetime) -> datetime:
+    return max(offer.valid_from or effective, effective)
+
+
 def _replaces(item: Item, row: Offer, stored: Offer, effective: datetime | None) -> bool:
     """Whether the offer in a `row` takes the place of a `stored` one."""
     if not effective:
         return offer_key(item, row) == offer_key(item, stored)
-    start = max(row.valid_from or effective, effective)
-    return tier_key(item, row) == tier_key(item, stored) and stored.runs_at(start)
+    return tier_key(item, row) == tier_key(item, stored) and stored.runs_at(_start(row, effective))
 
 
 def _with_stored_minimum(item: Item, stored: StoredOffers, offer: Offer, effective: datetime | None) -> Offer:
@@ -86,9 +89,7 @@ def _without_deleted(
         matched.update(rows)
         if not rows:
             left.append(offer)
-        elif effective and (
-            rest := ended(offer, min(max(r.valid_from or effective, effective) for r in rows.values()))
-        ):
+        elif effective and (rest := ended(offer, min(_start(row, effective) for row in rows.values()))):
             left.append(rest)
     warn_of_idle_deletions(product, log, matched)
     return left
@@ -104,8 +105,8 @@ def warn_of_idle_deletions(product: ProductRows, log: ProblemLog, matched: set[i
 def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None, log: ProblemLog) -> None:
     """Warn of rows that give different offers for the same tier."""
     twins: dict[Hashable, dict[Offer, int]] = defaultdict(dict)
-    for number, offer in zip(product.numbers, product.offers, strict=True):
-        start = max(offer.valid_from or effective, effective) if effective else offer.valid_from
+    for number, offer in product.numbered():
+        start = _start(offer, effective) if effective else offer.valid_from
         twins[tier_key(item, offer), start].setdefault(offer, number)
     for found in twins.values():
         if len(found) > 1:
@@ -117,7 +118,7 @@ def _warn_of_twins(item: Item, product: ProductRows, effective: datetime | None,
 
 def _warn_of_fractions(item: Item, product: ProductRows, log: ProblemLog) -> None:
     """Warn of a fractional tier of a product sold in whole numbers: 2.500 was probably meant as 2500."""
-    for number, offer in zip(product.numbers, product.offers, strict=True):
+    for number, offer in product.numbered():
         sales_unit = item.sales_unit(offer.unit)
         if offer.min_quantity % 1 and sales_unit and not sales_unit.step % 1:
             message = (
@@ -127,7 +128,7 @@ def _warn_of_fractions(item: Item, product: ProductRows, log: ProblemLog) -> Non
 
 
 def _warn_of_the_past(product: ProductRows, effective: datetime, log: ProblemLog) -> None:
-    pairs = zip(product.numbers, product.offers, strict=True)
-    for number in sorted({n for n, offer in pairs if offer.valid_until and offer.valid_until <= effective}):
+    over = {n for n, offer in product.numbered() if offer.valid_until and offer.valid_until <= effective}
+    for number in sorted(over):
         message = "Skipped: the row is over before the effective date."
         log.warn("rows that are over before the effective date", FileProblem(message, number, product.sku))

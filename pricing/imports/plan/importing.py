@@ -12,7 +12,7 @@ from django.db import transaction
 
 from pricing import models
 from pricing.imports.columns.ignored import note_ignored
-from pricing.imports.columns.layouts import Layout
+from pricing.imports.columns.layouts import Layout, PriceFile
 from pricing.imports.columns.roles import samples
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.changes import ChangeFinder, NothingToLoad
@@ -144,7 +144,7 @@ def _plan(
     plan.reading.decimal, plan.reading.dates = notation.mark.value, notation.order.value
     if tally.has_tier_cells and plan.reading.layout == "rows":
         plan.reading.layout = "cell"
-    finder = ChangeFinder(price_list, table, layout, notation, options, log, last_product)
+    finder = ChangeFinder(price_list, PriceFile(table, layout, notation, options, log), last_product)
     plan.rows = spool.rows
     try:
         plan.change_set = draft(

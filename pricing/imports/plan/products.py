@@ -5,16 +5,16 @@ from decimal import Decimal
 from functools import cached_property
 
 from catalog.fields import NAME_LENGTH, code_fault
-from catalog.models import DEFAULT_UNIT, MAX_UNIT_DECIMALS, Product
+from catalog.models import MAX_UNIT_DECIMALS, Product
 from catalog.numbers import decimals
 from contracts.audiences import GROUP, Audience
 from pricing.engine.products import Item
-from pricing.imports.problems import CellError, FileProblem, ProblemLog, quoted
-from pricing.imports.rows.codes import SiteCodes
+from pricing.imports.columns.layouts import PriceFile
+from pricing.imports.problems import CellError, FileProblem, quoted
+from pricing.imports.rows.conditions import SiteCodes
 from pricing.imports.rows.offers import ProductRows, RowReader
 from pricing.imports.tables.cells import FileRow, cell_text
 from pricing.imports.tables.table import header_key
-from pricing.imports.values.notation import Notation
 from pricing.services.changes.creation import Creates
 from pricing.services.data.products import Catalog
 
@@ -24,24 +24,15 @@ _CONTROL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
 class ProductMatcher:
-    """Gives the product for a SKU's rows, or logs why not. With `create`, `creates` notes what is new."""
+    """Gives the product for a SKU's rows, or logs why not. `creates` notes what the file is to create."""
 
-    def __init__(
-        self,
-        catalog: Catalog,
-        codes: SiteCodes,
-        reader: RowReader,
-        notation: Notation,
-        columns: dict[str, int],
-        log: ProblemLog,
-        *,
-        create: bool,
-    ) -> None:
+    def __init__(self, file: PriceFile, catalog: Catalog, codes: SiteCodes, reader: RowReader) -> None:
         self.creates = Creates()
         self.mistaken: set[str] = set()
         """The SKUs that unknown ones were probably meant to be."""
         self._catalog, self._validator, self._reader = catalog, codes.validator, reader
-        self._notation, self._columns, self._log, self._create = notation, columns, log, create
+        self._notation, self._columns, self._log = file.notation, file.layout.columns, file.log
+        self._create = file.options.create_products
 
     def item(self, known: Item | None, product: ProductRows, rows: list[FileRow]) -> Item | None:
         """The item that can take the product's offers. None if there is none, or a row is bad."""
@@ -75,8 +66,7 @@ class ProductMatcher:
 
     def _refuse_units(self, item: Item, product: ProductRows, extra: list[str]) -> None:
         sold_in = ", ".join(sales_unit.code for sales_unit in item.sales_units)
-        pairs = zip(product.numbers, product.offers, strict=True)
-        rows = {number: offer.unit for number, offer in pairs if offer.unit in extra}
+        rows = {number: offer.unit for number, offer in product.numbered() if offer.unit in extra}
         for number, unit in rows.items():
             message = f"This product is not sold in the unit {quoted(unit)}, only in {sold_in}."
             self._log.errors.append(FileProblem(message, number, item.sku, option="create_products"))
@@ -96,18 +86,15 @@ class ProductMatcher:
             self._log.errors.append(FileProblem(f"The SKU {fault}.", rows[0][0], value=sku))
         name = self._name(sku, rows)
         finest = next(iter(places.values()))
-        min_order, increment = (
-            self._quantity(field, sku, rows, finest) for field in ("min_order", "increment")
-        )
+        min_order = self._quantity("min_order", sku, rows, finest)
+        increment = self._quantity("increment", sku, rows, finest)
         if len(self._log.errors) > errors:
             return None
         if near := self._near(sku):
             message = f"This new product's SKU is very like that of {quoted(near)}, which exists."
             self._log.warn("similar SKUs", FileProblem(message, rows[0][0], sku))
         self._note_units(places)
-        return Item(
-            sku, self._catalog.sales_units(list(places) or [DEFAULT_UNIT], min_order, increment), name
-        )
+        return Item(sku, self._catalog.sales_units(list(places), min_order, increment), name)
 
     def _name(self, sku: str, rows: list[FileRow]) -> str:
         if (column := self._columns.get("name")) is None:

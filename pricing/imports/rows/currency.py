@@ -6,9 +6,8 @@ from contracts.currencies import DEFAULT_CURRENCY
 from contracts.models import Store
 from pricing import models
 from pricing.imports.columns.headers import named_currencies
-from pricing.imports.columns.layouts import Layout
+from pricing.imports.columns.layouts import Layout, PriceFile
 from pricing.imports.columns.roles import samples
-from pricing.imports.options import ImportOptions
 from pricing.imports.problems import FileProblem, ProblemLog
 from pricing.imports.tables.cells import as_written
 from pricing.imports.tables.table import FileTable
@@ -31,10 +30,9 @@ def default_currency(price_list: models.PriceList, log: ProblemLog) -> str:
     return currency
 
 
-def check_assumption(
-    currency: str, row: int | None, table: FileTable, layout: Layout, options: ImportOptions, log: ProblemLog
-) -> None:
+def check_assumption(currency: str, row: int | None, file: PriceFile) -> None:
     """Log a problem if the file hints against `currency`, which was first assumed on `row`."""
+    table, layout, _, options, log = file
     if options.currency:
         return
     if "currency" in layout.columns:

@@ -8,15 +8,13 @@ from typing import Any
 
 from catalog.numbers import MAX_DECIMALS, plain
 from pricing.engine.offers import Offer, new_offer
-from pricing.imports.columns.layouts import Layout, PriceSlot, header_ranges
-from pricing.imports.problems import CellError, FileProblem, FileRefused, ProblemLog, quoted
-from pricing.imports.rows.codes import SiteCodes
-from pricing.imports.rows.conditions import ConditionsReader, RowConditions, picker
+from pricing.imports.columns.layouts import PriceFile, PriceSlot, header_ranges
+from pricing.imports.problems import CellError, FileProblem, FileRefused, quoted
+from pricing.imports.rows.conditions import ConditionsReader, RowConditions, SiteCodes, picker
 from pricing.imports.rows.currency import label_signs
 from pricing.imports.rows.splits import SplitCheck
 from pricing.imports.tables.cells import Cell, FileRow, LabelledNumber, as_written, is_blank
-from pricing.imports.tables.table import FileTable
-from pricing.imports.values.notation import Bounds, CellTier, Notation, checked_range
+from pricing.imports.values.notation import Bounds, CellTier, checked_range
 from pricing.imports.values.numbers import CellAmount, currency_signs
 
 NO_MINIMUM = Decimal(0)
@@ -39,19 +37,16 @@ class ProductRows:
     """One of its rows has no price."""
     bad: bool = False
 
+    def numbered(self) -> Iterator[tuple[int, Offer]]:
+        """Each offer after the number of its row."""
+        return zip(self.numbers, self.offers, strict=True)
+
 
 class RowReader:
     """Turns a product's rows into offers, and logs every fault of a row with its column and value."""
 
-    def __init__(
-        self,
-        table: FileTable,
-        layout: Layout,
-        notation: Notation,
-        codes: SiteCodes,
-        currency: Callable[[], str],
-        log: ProblemLog,
-    ) -> None:
+    def __init__(self, file: PriceFile, codes: SiteCodes, currency: Callable[[], str]) -> None:
+        table, layout, notation, _, log = file
         self.assumed_currency = ""
         """What `currency` gave, once a price has named none."""
         self.assumed_on: int | None = None
@@ -222,17 +217,13 @@ class RowReader:
     def _deletions(self, cells: list[Cell], default_unit: str) -> list[Offer]:
         """The offers that the row prices, or with no price, one for each column of prices."""
         conditions = self._conditions.of(cells)
-        return self._offers(cells, default_unit) or [
-            Offer(
-                _NO_PRICE.value,
-                self._range(slot, cells)[0] or NO_MINIMUM,
-                None,
-                self._currency_of(slot, conditions, _NO_PRICE),
-                conditions.unit or default_unit,
-                *conditions.rest,
-            )
-            for slot in self._layout.slots
-        ]
+        if offers := self._offers(cells, default_unit):
+            return offers
+        for slot in self._layout.slots:
+            low = self._range(slot, cells)[0] or NO_MINIMUM
+            currency, unit = self._currency_of(slot, conditions, _NO_PRICE), conditions.unit or default_unit
+            offers.append(Offer(_NO_PRICE.value, low, None, currency, unit, *conditions.rest))
+        return offers
 
     def _faults(self, cells: list[Cell], first: CellError) -> list[CellError]:
         """`first`, and whatever else is wrong with the row's cells one by one."""

@@ -1,30 +1,17 @@
 """The XML inside a zipped workbook, read in bounded memory."""
 
 import zipfile
-import zlib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from typing import IO
-from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
+from pricing.imports.tables.workbooks import refusing_damage
 
 Ancestors = tuple[Element, ...]
-DAMAGED = "The workbook is damaged or cut short. Open it in a spreadsheet and save it again."
-PROTECTED = "The workbook is protected by a password. Save a copy without one."
 _CHUNK = 16 * 1024
-_FAULTS = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, RuntimeError, OSError)
-
-
-@contextmanager
-def refusing_damage() -> Iterator[None]:
-    """Refuse the file as damaged if a part is missing, or a number or an index makes no sense."""
-    try:
-        yield
-    except (*_FAULTS, LookupError, ValueError, ArithmeticError) as error:
-        raise FileRefused(DAMAGED) from error
 
 
 def open_archive(file: IO[bytes], size: int) -> zipfile.ZipFile:

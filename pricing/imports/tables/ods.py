@@ -9,8 +9,9 @@ from zipfile import ZipFile
 
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
-from pricing.imports.tables.archive import PROTECTED, elements, local, refusing_damage
-from pricing.imports.tables.cells import Cell, FileRow, Formula, Worksheet, date_cell, number_cell
+from pricing.imports.tables.archive import elements, local
+from pricing.imports.tables.cells import Cell, FileRow, Formula, Worksheet
+from pricing.imports.tables.workbooks import PROTECTED, date_cell, number_cell, refusing_damage
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"

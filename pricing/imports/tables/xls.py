@@ -14,15 +14,15 @@ from xlrd.compdoc import CompDoc, CompDocError
 
 from pricing.imports.problems import FileRefused
 from pricing.imports.tables import limits
-from pricing.imports.tables.archive import DAMAGED, PROTECTED, refusing_damage
-from pricing.imports.tables.cells import (
-    Cell,
-    FileRow,
+from pricing.imports.tables.cells import Cell, FileRow, Worksheet
+from pricing.imports.tables.workbooks import (
+    DAMAGED,
+    PROTECTED,
     NumberFormat,
-    Worksheet,
     date_cell,
     number_cell,
     number_format,
+    refusing_damage,
 )
 
 _FAULTS = (xlrd.XLRDError, CompDocError, struct.error, AssertionError, AttributeError, TypeError)

@@ -14,17 +14,15 @@ from zipfile import ZipFile
 
 from pricing.imports.problems import FileProblem, FileRefused
 from pricing.imports.tables import limits
-from pricing.imports.tables.archive import elements, local, refusing_damage
-from pricing.imports.tables.cells import (
+from pricing.imports.tables.archive import elements, local
+from pricing.imports.tables.cells import Cell, FileRow, Formula, Worksheet
+from pricing.imports.tables.workbooks import (
     EXCEL_EPOCH,
-    Cell,
-    FileRow,
-    Formula,
     NumberFormat,
-    Worksheet,
     date_cell,
     number_cell,
     number_format,
+    refusing_damage,
     serial_date,
 )
 

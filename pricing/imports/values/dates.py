@@ -9,7 +9,8 @@ from babel.dates import get_month_names
 
 from contracts.dates import read_moment
 from pricing.imports.problems import CellError
-from pricing.imports.tables.cells import Cell, cell_text, serial_date
+from pricing.imports.tables.cells import Cell, cell_text
+from pricing.imports.tables.workbooks import serial_date
 from pricing.imports.values.numbers import narrow
 
 _TIME = re.compile(
