@@ -60,6 +60,11 @@ def test_a_contract_that_is_not_the_shoppers_here_and_now_is_passed_over_or_refu
         price(customer="a", store="us", contract="own")
 
 
+def test_the_base_of_a_base_is_read_too():
+    load(contracts=[contract("middle", "-20", base="base", active=False), contract("default", base="middle")])
+    assert price() == "95.00"
+
+
 def test_extended_sites_inherit_from_their_asset_store():
     sites = {"a": "plain", "b": "dearer", "c": None}
     load(
