@@ -1,6 +1,7 @@
 """Whom an offer is for, and whether it applies to a purchase."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -10,7 +11,8 @@ from catalog.numbers import grouped
 from pricing.engine.offers import Offer
 
 
-class Purchase(NamedTuple):
+@dataclass(slots=True)
+class Purchase:
     """What offers are matched against: who buys, where, when and how. None stands for any."""
 
     currency: str | None = None
@@ -23,19 +25,18 @@ class Purchase(NamedTuple):
 
     def mismatch(self, offer: Offer) -> str | None:
         """Why `offer` does not apply to this purchase; None if it does. Nothing else decides that."""
-        currency, unit, market, audiences, at, quantity = self
-        if currency is not None and offer.currency != currency:
+        if self.currency is not None and offer.currency != self.currency:
             return "It is in another currency."
-        if unit is not None and offer.unit != unit:
+        if self.unit is not None and offer.unit != self.unit:
             return "It is in another unit."
-        if market is not None and offer.market not in ("", market):
+        if self.market is not None and offer.market not in ("", self.market):
             return "It is for another market."
-        if audiences is not None and offer.audience not in audiences:
+        if self.audiences is not None and offer.audience not in self.audiences:
             return "It is for other shoppers."
-        if at is not None and not offer.runs_at(at):
-            return "It has not started yet." if offer.period.some_moment > at else "It has ended."
-        if quantity is not None and not offer.covers(quantity):
-            return f"It does not cover {grouped(quantity)}."
+        if self.at is not None and not offer.runs_at(self.at):
+            return "It has not started yet." if offer.period.some_moment > self.at else "It has ended."
+        if self.quantity is not None and not offer.covers(self.quantity):
+            return f"It does not cover {grouped(self.quantity)}."
         return None
 
     def applicable(self, offers: Iterable[Offer]) -> list[Offer]:
@@ -52,7 +53,7 @@ class Scope(NamedTuple):
 
     @classmethod
     def of(cls, offer: Offer) -> "Scope":
-        return cls(offer.currency, offer.unit, offer.market, offer.audience)
+        return tuple.__new__(cls, (offer.currency, offer.unit, offer.market, offer.audience))  # For speed.
 
     @property
     def purchase(self) -> Purchase:

@@ -16,6 +16,7 @@ from pricing.engine.offers import Offer, fields_from, new_offer
 
 _rest = fields_from("valid_from")
 _USUAL_REST = _rest(Offer(Decimal(0)))
+_USUAL_LENGTH = len(Offer._fields) - len(_USUAL_REST)
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 _quantity = lru_cache(maxsize=4096)(Decimal)
 
@@ -45,10 +46,10 @@ def _pack(offer: Offer) -> tuple[Any, ...]:
 
 
 def _unpack(fields: list[Any]) -> Offer:
-    price, low, high, currency, unit, *rest = fields
+    price, low, high, currency, unit = fields[:_USUAL_LENGTH]
     usual = (Decimal(price), _quantity(low), None if high is None else _quantity(high), currency, unit)
-    if not rest:
+    if len(fields) == _USUAL_LENGTH:
         return new_offer(usual + _USUAL_REST)
-    start, end, precedence, market, audience = rest
+    start, end, precedence, market, audience = fields[_USUAL_LENGTH:]
     period = (datetime.fromisoformat(text) if text else None for text in (start, end))
     return new_offer((*usual, *period, precedence, market, audience))

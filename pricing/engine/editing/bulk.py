@@ -181,7 +181,8 @@ def _replace_tiers(
     edits: list[Edit] = []
     for _, new, pk in merge_offers(item, leaving, list(arrivals), replace=True):
         if pk is not None:
-            edits += _change(pk, stored[pk], new, timing.effective)
+            old = stored[pk]
+            edits += _change(pk, old, new and new._replace(valid_from=old.valid_from), timing.effective)
         elif new:
             edits.append(Edit(None, new if timing.effective else new._replace(valid_from=arrivals[new])))
     return edits
@@ -203,7 +204,7 @@ def _up_to_successor(item: Item, offer: Offer, coming: StoredOffers, staying: St
 
 def _change(pk: int, old: Offer, new: Offer | None, effective: datetime | None) -> list[Edit]:
     """The edits that put `new`, or nothing, in the place of `old`: outright, or phased in at `effective`."""
-    offers = [new._replace(valid_from=old.valid_from)] if new else []
+    offers = [new] if new else []
     if effective:
         offers = phase_in([old], offers, effective)
     if offers == [old]:

@@ -55,6 +55,8 @@ def phase_in_tier(tier: Sequence[Offer], new: Iterable[Offer], start: datetime) 
 
 def _make_way(offer: Offer, scheduled: list[Offer], replaced: list[Offer]) -> Iterable[Offer]:
     """`offer` up to the first scheduled one, and again wherever only a replaced one gave a price."""
+    if not scheduled:
+        return [offer]
     first, *later = offer.period.split(moment for other in (*scheduled, *replaced) for moment in other.period)
     periods = [first]
     for period in later:

@@ -40,9 +40,7 @@ def takes_effect(edits: Sequence[Edit], price_list: PriceList, span: Period) -> 
 def moves(before: Pricer, after: Pricer) -> Iterator[PriceMove]:
     """The breaks at which two tier tables of one product differ."""
     for quantity in sorted({tier.min for tier in (*before.table, *after.table)}):
-        old, new = (
-            next(t.price for t in reversed(each.table) if t.min <= quantity) for each in (before, after)
-        )
+        old, new = (next(t.price for t in each.table if t.covers(quantity)) for each in (before, after))
         if old != new:
             yield PriceMove(quantity, old, new)
 

@@ -13,14 +13,10 @@ class ShopperContext:
     def __init__(self, shop: Shop, shopper: Shopper) -> None:
         self.shop = shop
         self.shopper = shopper
-        self.assigned_lists = [
-            assigned for assignment in shop.levels(shopper) for assigned in assignment.lists
-        ]
+        self.assigned_lists = [each for assignment in shop.levels(shopper) for each in assignment.lists]
         self.rate = shop.rate(shopper)
         self.entitled = [
-            self._in_force(contract.code)
-            for contract in shop.entitled(shopper)
-            if contract.runs_at(shopper.at)
+            self._in_force(own.code) for own in shop.entitled(shopper) if own.runs_at(shopper.at)
         ]
         self.default = next(map(self._in_force, shopper.store.default_contracts), None)
         self.named = self._in_force(named) if (named := shopper.contract or "") in shop.contracts else None

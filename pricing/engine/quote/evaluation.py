@@ -74,10 +74,8 @@ class Evaluation:
     def combined_price(self) -> PriceSoFar:
         if source := combined(self.lookup, self.quantity, self.trace.lists if self.trace else None):
             return exact_price(source)
-        context = self.lookup.context
-        return NoPrice(
-            "no assigned list has a price" if context.assigned_lists else "no price list is assigned"
-        )
+        has_lists = self.lookup.context.assigned_lists
+        return NoPrice("no assigned list has a price" if has_lists else "no price list is assigned")
 
     def constant(self, code: str) -> PriceSoFar:
         values = self.shop.constants[code]

@@ -1,6 +1,6 @@
 """Why a price is what it is: contracts, steps, and the offers that won and lost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from catalog.numbers import MAX_DECIMALS, plain
@@ -90,7 +90,7 @@ class _Explainer:
         self.lookup = pricer.lookup
         self.shop = pricer.context.shop
         self.quantity = quantity
-        self.purchase = self.lookup.purchase._replace(quantity=quantity)
+        self.purchase = replace(self.lookup.purchase, quantity=quantity)
         self.entered = entered
         self.attempts: list[Attempt] = []
         self.price = pricer.price(quantity, self.attempts)

@@ -1,6 +1,7 @@
 """One product's prices in single lists, for one shopper in one currency and unit."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
@@ -51,9 +52,7 @@ class Lookup:
 
     def competing_offers(self, code: str) -> CompetingOffers:
         """The offers that apply in one list. Raises `ProviderUnavailable` if its provider failed."""
-        if code not in self.consulted:
-            self.consulted[code] = self._read(code)
-        return self.consulted[code]
+        return self.consulted.get(code) or self.consulted.setdefault(code, self._read(code))
 
     def winner(self, code: str, quantity: Decimal, level: Level | None = None) -> SourceOffer | None:
         """The offer that prices `quantity` in one list."""
@@ -84,19 +83,17 @@ class Lookup:
                 continue
             if (product_offers := by_sku[sku]) is None:
                 raise ProviderUnavailable(f"The provider of “{price_list}” did not give its prices.")
-            tier_mode, offers = product_offers
+            tier_mode, offers = product_offers.tier_mode, product_offers.offers
             if applicable := self.purchase.applicable(offers):
                 return CompetingOffers(sku, tier_mode, sorted(applicable, key=rank(tier_mode)), True)
             others += offers
-        has_live_offers = bool(others and self.purchase._replace(currency=None, unit=None).applicable(others))
-        return CompetingOffers(self.item.sku, TierMode.LOWEST, [], has_live_offers)
+        live = others and replace(self.purchase, currency=None, unit=None).applicable(others)
+        return CompetingOffers(self.item.sku, TierMode.LOWEST, [], bool(live))
 
 
 def exact_price(source: SourceOffer) -> ExactPrice:
-    offer = source.offer
-    return ExactPrice(
-        Fraction(*offer.price.as_integer_ratio()), extra_decimals(offer.price, offer.currency), (source,)
-    )
+    price, currency = source.offer.price, source.offer.currency
+    return ExactPrice(Fraction(*price.as_integer_ratio()), extra_decimals(price, currency), (source,))
 
 
 class ProviderUnavailable(Exception):
