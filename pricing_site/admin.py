@@ -24,6 +24,8 @@ ROLE_HELP = "<br>".join(f"{name}: {role.description}" for name, role in ROLES.it
 
 @admin.register(User)
 class UserAdmin(stock.UserAdmin, ModelAdmin):
+    """The staff and their roles. Only a superuser may change or make a superuser."""
+
     form = UserChangeForm
     add_form = UserCreationForm
     change_password_form = AdminPasswordChangeForm
@@ -66,7 +68,7 @@ def _outranks(user: User | None, request: HttpRequest) -> bool:
 
 @admin.register(Group)
 class RoleAdmin(stock.GroupAdmin, ModelAdmin):
-    """The ready-made roles are read-only, since `migrate` would undo a change."""
+    """Roles and their permissions. The ready-made ones are read-only: `migrate` would undo a change."""
 
     list_display = ["name", "description"]
 

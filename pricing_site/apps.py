@@ -1,3 +1,5 @@
+"""What the site does at start-up: its checks, its roles and its garbage collection."""
+
 import gc
 
 from django.apps import AppConfig, apps

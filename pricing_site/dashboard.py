@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -13,7 +13,7 @@ from contracts.models import Contract
 from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.findings.views import freshness
-from pricing.admin.pages import link, signed_in
+from pricing.admin.pages import link, record_link, signed_in
 from pricing.services.reports.blockers import find_blockers
 from pricing.services.reports.upcoming import (
     DAYS,
@@ -28,7 +28,7 @@ PROBLEMS, EVENTS, CHANGE_SETS = 8, 15, 6
 
 
 class EventSentence(NamedTuple):
-    """“120 offers in” “Standard prices” “start”."""
+    """Something that starts or ends, in parts around a link: “120 offers in” “Standard” “start”."""
 
     day: date
     before: str
@@ -95,6 +95,7 @@ def _upcoming(user: User, now: datetime) -> dict[str, Any] | None:
 def _line(event: Event) -> EventSentence:
     day, ends, subject = event
     verb = "ends" if ends else "starts"
+    record: Model
     match subject:
         case OfferCount(price_list, count):
             many = f"Over {MOST_COUNTED:,}" if count > MOST_COUNTED else f"{count:,}"
@@ -104,19 +105,12 @@ def _line(event: Event) -> EventSentence:
             )
             return EventSentence(day, before, str(price_list), verb, url)
         case models.ScheduleWindow():
-            url = link("admin:pricing_pricelist_change", subject.price_list_id)
-            return EventSentence(day, "List", str(subject.price_list), verb, url)
+            before, record = "List", subject.price_list
         case models.ContractRule():
-            url = link("admin:contracts_contract_change", subject.contract_id)
-            return EventSentence(day, f"Rule “{subject.rule}” of contract", str(subject.contract), verb, url)
-        case Contract():
-            return EventSentence(
-                day, "Contract", str(subject), verb, link("admin:contracts_contract_change", subject.pk)
-            )
+            before, record = f"Rule “{subject.rule}” of contract", subject.contract
         case _:
-            return EventSentence(
-                day, "Rate", str(subject), verb, link("admin:pricing_rate_change", subject.pk)
-            )
+            before, record = "Contract" if isinstance(subject, Contract) else "Rate", subject
+    return EventSentence(day, before, str(record), verb, record_link(record))
 
 
 def _changes() -> dict[str, Any]:

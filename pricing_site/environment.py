@@ -15,7 +15,7 @@ _FLAGS = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(("0", "
 
 
 class BadSetting(Exception):
-    """Not an ImproperlyConfigured, which Django's commands hold back until something else fails."""
+    """A variable that cannot be used. Django's commands would hold an ImproperlyConfigured back."""
 
 
 def text(name: str, default: str = "") -> str:

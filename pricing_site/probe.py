@@ -27,5 +27,5 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 
 def answer_probes(get_response: Handler) -> Handler:
-    """A load balancer asks by IP address over plain HTTP, which the other middleware would turn away."""
+    """Middleware that answers /healthz first: the rest would turn away a load balancer's plain HTTP."""
     return lambda request: healthz(request) if request.path_info == "/healthz" else get_response(request)

@@ -51,7 +51,7 @@ def render_page(
     *,
     status: int = 200,
 ) -> TemplateResponse:
-    """`template` extends pricing/page.html."""
+    """A page in the admin's frame. `template` extends pricing/page.html."""
     framed = {**admin.site.each_context(request), "title": title, **(context or {})}
     return TemplateResponse(request, template, framed, status=status)
 
@@ -79,7 +79,7 @@ def record_link(record: Model) -> str:
 
 
 def parameter(request: HttpRequest, name: str) -> str:
-    """From the query string, without NULs, which PostgreSQL refuses to look for."""
+    """A query parameter's text, without NULs, which PostgreSQL refuses to look for."""
     return request.GET.get(name, "").replace("\0", "").strip()
 
 

@@ -1,4 +1,4 @@
-"""Who is calling, and what they may do."""
+"""Who is calling, what they may do, and how much one request may ask."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -39,6 +39,7 @@ class Token(HttpBearer):
 
 
 def require(token: ApiToken, *permissions: str) -> User:
+    """The user that `token` acts as, who must have all of `permissions`."""
     if token.user is None:
         raise NotAllowed("This token can only ask for quotes, without explanations.")
     for permission in permissions:

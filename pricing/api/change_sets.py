@@ -35,6 +35,8 @@ class ChangeSetFilter(filters.FilterSet):
 
 
 class ApiEdit(BaseModel):
+    """One offer added, changed or removed."""
+
     kind: Literal["added", "changed", "removed"]
     before: ApiTerms | None
     after: ApiTerms | None
@@ -42,6 +44,8 @@ class ApiEdit(BaseModel):
 
 
 class ProductEdits(BaseModel):
+    """What a change set does to one product."""
+
     id: int
     sku: str
     edits: list[ApiEdit]
@@ -64,6 +68,8 @@ class ProductEdits(BaseModel):
 
 
 class ApiJob(BaseModel):
+    """Work that goes on after the request has been answered."""
+
     id: int
     status: str = Field(json_schema_extra={"enum": [*models.Job.Status.values]})
     message: str

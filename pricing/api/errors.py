@@ -32,6 +32,8 @@ _MOST_MISTAKES = 100
 
 
 class ApiMistake(BaseModel):
+    """What is wrong with one field of a request."""
+
     field: str = Field(examples=["lines[0].sku"])
     message: str
 

@@ -22,6 +22,8 @@ _PLACES = ("price_list", "store", "contract", "rule")
 
 
 class ApiFinding(BaseModel):
+    """A fault that a check found."""
+
     id: int
     kind: FindingKind
     severity: Severity

@@ -42,6 +42,8 @@ class ImportForm(ImportOptions):
 
 
 class ApiProblem(BaseModel, from_attributes=True):
+    """An error or a warning about a price file, with its place there."""
+
     id: int
     message: str
     row: int | None
@@ -52,6 +54,8 @@ class ApiProblem(BaseModel, from_attributes=True):
 
 
 class Import(BaseModel):
+    """An uploaded price file, and how far it has come."""
+
     id: int
     name: str
     status: UploadStatus = Field(

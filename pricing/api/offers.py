@@ -19,6 +19,8 @@ editor = Token(VIEW_PRICES, CHANGE_PRICES)
 
 
 class ApiOffer(ApiPrice):
+    """An offer as it was entered."""
+
     id: int | None = Field(description="Null for a new offer that awaits approval.")
 
 
@@ -40,6 +42,8 @@ class OffersToDelete(Strict):
 
 
 class Written(BaseModel):
+    """The change sets that a request made."""
+
     change_sets: list[ApiChangeSet] = Field(description="One for each list: applied, or pending approval.")
 
 

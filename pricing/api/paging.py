@@ -23,19 +23,19 @@ class ApiPage(BaseModel, Generic[T]):
 
 
 class ApiWindow(BaseModel):
-    """Pages follow one another by id, so that the last is as quick as the first and none repeats a row."""
+    """The page that is asked for. Pages go by id, so the last is as quick as the first."""
 
     limit: int = Field(100, ge=1, le=MAX_PAGE)
     after: int = Field(0, ge=0, le=MAX_ID, description="Where the previous page ended; `next` sets it.")
 
     def rows(self, rows: QuerySet[M]) -> QuerySet[M]:
-        """One more than fits, which shows that there is a next page."""
+        """The page's rows and one more, which shows that there is a next page."""
         return rows.filter(pk__gt=self.after).order_by("pk")[: self.limit + 1]
 
     def page(
         self, request: HttpRequest, items: Sequence[T], last: Callable[[T], Any] = attrgetter("id")
     ) -> dict[str, Any]:
-        """A `ApiPage` of `items`, which were made from `rows`. `last` gives an item's id."""
+        """An `ApiPage` of `items`, which were made from `rows`. `last` gives an item's id."""
         following = None
         if len(items) > self.limit:
             query = request.GET.copy()
@@ -45,7 +45,7 @@ class ApiWindow(BaseModel):
 
 
 def refuse_unknown(given: QueryDict, known: Collection[str]) -> None:
-    """A misspelt filter or option must not be passed over in silence."""
+    """Refuse parameters that are not `known`, so that a misspelt one is not passed over."""
     if unknown := [name for name in given if name not in known]:
         raise ValidationError([{"field": name, "message": "there is no such parameter"} for name in unknown])
 

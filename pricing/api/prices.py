@@ -17,6 +17,8 @@ router = Router(tags=["Optimized prices"], auth=Token(VIEW_PRICES), by_alias=Tru
 
 
 class ApiProducts(ApiWindow):
+    """The products whose prices are asked for."""
+
     sku: list[str] = Field(min_length=1, max_length=200, description="Repeat it for several products.")
     price_list: str | None = Field(None, alias="list", description="A price list's code; by default all.")
 
@@ -27,7 +29,7 @@ class Wanted(Strict):
 
 
 class PriceSearch(Strict):
-    """What is left out is not filtered on, and the prices that differ in it are all given."""
+    """A search for prices. What is left out is not filtered on: prices that differ in it are all given."""
 
     products: list[Wanted] = Field(max_length=MAX_LINES)
     price_list: str | None = Field(None, alias="list")
@@ -50,6 +52,8 @@ class NewPrice(OfferData):
 
 
 class Replacement(Strict):
+    """All the offers that a product is to have in a list."""
+
     price_list: str = Field(alias="list")
     sku: str
     offers: list[NewPrice] = Field(max_length=MAX_LINES)

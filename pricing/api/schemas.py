@@ -1,4 +1,4 @@
-"""Reading and writing JSON, in which no number passes through a float."""
+"""JSON in and out, in which no number passes through a float, and the shapes that operations share."""
 
 from datetime import datetime
 from typing import Annotated, Any, Self
@@ -32,7 +32,7 @@ class ExactParser(Parser):
 
 
 def reply(data: Any, status: int = 200) -> HttpResponse:
-    """Skips django-ninja's second validation of what our own code has just built."""
+    """`data` as a JSON response, without django-ninja's second validation of what we have just built."""
     body = to_json(data, by_alias=True)
     return HttpResponse(body, status=status, content_type="application/json")
 
@@ -58,6 +58,8 @@ class ApiTerms(BaseModel):
 
 
 class ApiPrice(ApiTerms):
+    """An offer with its list and product."""
+
     price_list: str = Field(serialization_alias="list")
     sku: str
 

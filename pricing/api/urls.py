@@ -1,4 +1,4 @@
-"""The API as a whole."""
+"""/api/v1/ as a whole: its routers, their limits, and its OpenAPI schema."""
 
 import json
 import re

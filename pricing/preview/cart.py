@@ -1,4 +1,4 @@
-"""The lines of a cart, kept in the session. They hold no prices, so any shopper can be tried on them."""
+"""The preview's cart, and the price of one of its lines."""
 
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
@@ -18,7 +18,7 @@ _KEY = "preview_cart"
 
 
 def read_quantity(text: str) -> Decimal:
-    """Refuses what is no quantity of anything. Whether it can be ordered is for the engine to say."""
+    """The quantity that `text` holds. Whether it can be ordered is for the engine to say."""
     try:
         quantity = Decimal(text)
     except InvalidOperation:
@@ -31,6 +31,8 @@ def read_quantity(text: str) -> Decimal:
 
 
 class SessionCart:
+    """Quantities by SKU and unit. It holds no prices, so any shopper can be tried on it."""
+
     def __init__(self, session: SessionBase) -> None:
         self.session = session
         self._quantities = {(sku, unit): quantity for sku, unit, quantity in session.get(_KEY, [])}
@@ -63,6 +65,8 @@ class SessionCart:
 
 
 class PricedLine(NamedTuple):
+    """One quantity of one product, with its quote and the other quantities worth suggesting."""
+
     quote: QuoteLine
     pricer: Pricer | None
     quantity: Decimal | None = None

@@ -16,6 +16,8 @@ class CategoryBranch(NamedTuple):
 
 
 class CategoryTree:
+    """All categories, read once for the menu, the breadcrumbs and the sidebar."""
+
     def __init__(self) -> None:
         categories = sorted(Category.objects.all(), key=lambda category: str(category).casefold())
         self.by_code = {category.code: category for category in categories}
@@ -41,6 +43,7 @@ class CategoryTree:
         return self._children[self.by_code[code].pk] if code in self.by_code else []
 
     def opened_at(self, code: str) -> list[CategoryBranch]:
+        """The top categories, unfolded down to the one with this code."""
         trail = self.trail(code)
 
         def below(parent: int | None) -> list[CategoryBranch]:

@@ -18,7 +18,7 @@ PER_PAGE = 20
 
 
 class ComparedProduct(NamedTuple):
-    """One product in one unit."""
+    """Two shoppers' prices of one product in one unit."""
 
     first: Pricer
     second: Pricer
@@ -31,7 +31,7 @@ class ComparedProduct(NamedTuple):
 
 @shop_view
 def compare(storefront: Storefront) -> HttpResponse:
-    """`sku` narrows it to one product. The second shopper's parameters start with `b-`."""
+    """Two shoppers' prices. `sku` narrows it to one product. The second's parameters start with `b-`."""
     storefront.rival = rival = _rival(storefront)
     selection, sku = ProductSelection(storefront), storefront.text("sku")
     found = None if sku else selection.page(PER_PAGE)
@@ -53,7 +53,7 @@ def compare(storefront: Storefront) -> HttpResponse:
 
 
 def _rival(storefront: Storefront) -> ShopperChoice:
-    """Like the first shopper in all that the address leaves out, so that `b-at` alone compares dates."""
+    """The second shopper: like the first in all that is left out, so `b-at` alone compares dates."""
     given = storefront.request.GET.dict()
     inherited = dict(storefront.choice.values)
     if any(RIVAL_PREFIX + key in given for key in ("customer", "audience")):

@@ -1,4 +1,4 @@
-"""Which products a page is about: a category, a search, and those of a previewed list or draft."""
+"""Which products a page lists, and each one's prices in brief."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -24,6 +24,8 @@ MOST_COUNTED = 5000
 
 
 class ProductPage(NamedTuple):
+    """A page of the selected products, and how many there are in all."""
+
     page: Page[tuple[int, str]]
     """Ids and SKUs, by SKU."""
     total: int | None
@@ -31,6 +33,8 @@ class ProductPage(NamedTuple):
 
 
 class ProductSelection:
+    """The products of the address's category and search, and of a previewed list or draft."""
+
     def __init__(self, storefront: Storefront) -> None:
         self.storefront = storefront
         self.search = storefront.text("q")[:LONGEST_SEARCH]
@@ -64,7 +68,7 @@ class ProductSelection:
 
     @cached_property
     def products(self) -> QuerySet[Product]:
-        """Variants included."""
+        """All that are selected, variants included."""
         products = matching_products(q=self.search, category=self.category)
         return products.filter(self._in_focus()) if self.is_focused else products
 
@@ -99,6 +103,8 @@ class ProductSelection:
 
 
 class PriceSummary(NamedTuple):
+    """A product's tier table in one unit, with its “from” price and its greatest saving."""
+
     item: Item
     unit: str
     tiers: list[Tier]
@@ -130,7 +136,7 @@ class ProductCard(NamedTuple):
 
     @property
     def cheapest(self) -> PriceSummary:
-        """Among those in one unit, since a price by the box is no rival to one by the piece."""
+        """The lowest “from” price in the first unit: one by the box is no rival to one by the piece."""
         priced = [each for each in (self.product, *self.variants) if each.lowest is not None]
         rivals = [each for each in priced if each.unit == priced[0].unit]
         return min(rivals, key=lambda each: each.lowest or 0, default=self.product)
@@ -141,7 +147,7 @@ class ProductCard(NamedTuple):
 
 
 def _price_summary(book: PriceBook, sku: str) -> PriceSummary:
-    """In the product's first unit that has a price, or else in its default unit."""
+    """A product's summary in its first unit that has a price, or else in its default unit."""
     pricers = list(
         filter(None, (book.pricer(sku, sales_unit.code) for sales_unit in book.items[sku].sales_units))
     )
@@ -153,5 +159,5 @@ def _price_summary(book: PriceBook, sku: str) -> PriceSummary:
 
 
 def price_summaries(book: PriceBook, skus: Sequence[str]) -> list[PriceSummary]:
-    """A product that was deleted since its SKU was read is left out."""
+    """The summaries of these products, without any that was deleted since its SKU was read."""
     return [_price_summary(book, sku) for sku in skus if sku in book.items]

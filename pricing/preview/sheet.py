@@ -53,17 +53,8 @@ def _row(pricer: Pricer, tier: Tier) -> list[ExportCell]:
         note = "Gap: no price" if pricer.has_prices else "No price"
     else:
         note = "Price unavailable"
-    item = pricer.item
-    return [
-        item.sku,
-        item.name,
-        pricer.sales_unit.code,
-        tier.min,
-        tier.max,
-        tier.price,
-        pricer.currency,
-        note,
-    ]
+    item, unit = pricer.item, pricer.sales_unit.code
+    return [item.sku, item.name, unit, tier.min, tier.max, tier.price, pricer.currency, note]
 
 
 def _file_name(storefront: Storefront) -> str:

@@ -23,7 +23,7 @@ SHOPPER_KEYS = ("store", "market", "customer", "audience", "contract", "currency
 
 @dataclass
 class ShopperChoice:
-    """The values as they were typed, so that a wrong one can be shown again and mended."""
+    """A shopper's fields as they were typed, so that a wrong one can be shown again and mended."""
 
     values: dict[str, str]
     prefix: str = ""
@@ -56,7 +56,7 @@ class ShopperChoice:
 
     @property
     def fits_date_box(self) -> bool:
-        """A browser's date box would silently drop a time of day, or a mistyped date."""
+        """Whether a date box can hold `at`. It would silently drop a time, or a mistyped date."""
         return not self.values["at"] or bool(self.context and date_re.match(self.values["at"]))
 
     @property
@@ -67,7 +67,7 @@ class ShopperChoice:
         return asked | {terms.contract.code: str(terms.contract) for terms in usable if terms}
 
     def find(self, shoppers: Shoppers, now: datetime) -> Shopper:
-        """Refuses a value that names nothing. The customer box also takes an audience."""
+        """The shopper that the fields name, or a refusal. The customer box also takes an audience."""
         try:
             at = read_moment(self.values["at"]) or now
         except ValueError as error:
@@ -94,7 +94,7 @@ class ShopperChoice:
         self.values["store"] = by_default or self._store_of_contract() or ranked[0].code or ""
 
     def _store_of_contract(self) -> str | None:
-        """A link that names only a contract is also given a shopper who is entitled to it."""
+        """The store of the shopper's contract. With no shopper, it also picks an entitled one."""
         contract, customer, audience = (self.values[key] for key in ("contract", "customer", "audience"))
         kind, code = Audience(CUSTOMER, customer) if customer else Audience.parse(audience)
         codes = among([code])

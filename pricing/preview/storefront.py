@@ -151,7 +151,7 @@ class Storefront:
 
 
 def shop_view(view: Callable[..., HttpResponseBase]) -> View:
-    """For a view that takes a `Storefront`. What is refused gets a page on which to mend it."""
+    """Make a view of a function that takes a `Storefront`. A refusal gets a page on which to mend it."""
 
     @wraps(view)
     def answer(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:

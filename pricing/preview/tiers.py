@@ -1,4 +1,4 @@
-"""A tier table's rows, with what they save, where they come from and where a gap is mended."""
+"""A product's tier table and “Why this price”, with links to their lists and to the fix of a gap."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -16,6 +16,8 @@ from pricing.services.data.price_books import PriceBook
 
 
 class TierSource(NamedTuple):
+    """A list that a tier's price comes from."""
+
     name: str
     level: Level | None
     """None for a list that a rule names, or that is previewed alone."""
@@ -23,6 +25,8 @@ class TierSource(NamedTuple):
 
 
 class TierTableRow(NamedTuple):
+    """A tier with what it saves and where it comes from. It is `current` if it has the quantity."""
+
     tier: Tier
     saving: Decimal | None
     current: bool
@@ -62,7 +66,7 @@ def grid_link(pricer: Pricer, code: str) -> str:
 
 
 def gap_fix(storefront: Storefront, pricer: Pricer, gap: Tier) -> Link | None:
-    """None for a user who may not mend it, and under a draft, whose gaps are not in the list yet."""
+    """The link that mends a gap. None if the user may not, or if the gap may be only a draft's."""
     price = gap.parts[0].value
     if price.error == LineError.NO_ACTIVE_RULE and storefront.user.has_perm("contracts.change_contract"):
         return Link("Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract))
@@ -108,6 +112,8 @@ def _source(storefront: Storefront, pricer: Pricer, origin: SourceOffer) -> Tier
 
 
 class ExplainedContract(NamedTuple):
+    """A contract's part in a price, with names for its codes."""
+
     story: ContractExplanation
     bases: list[str]
     rule: str
@@ -115,6 +121,8 @@ class ExplainedContract(NamedTuple):
 
 
 class LinkedExplanation(NamedTuple):
+    """The engine's explanation of a price, with names and links."""
+
     explanation: Explanation
     contracts: list[ExplainedContract]
     lists: list[tuple[ListExplanation, str]]

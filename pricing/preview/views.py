@@ -1,4 +1,4 @@
-"""Category and search pages."""
+"""The preview's pages: categories and search, a product, and the cart with its checkout."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -129,7 +129,7 @@ def cart(storefront: Storefront, checking_out: bool = False) -> HttpResponse:
 @staff_view()
 @require_POST
 def add(request: HttpRequest) -> HttpResponse:
-    """A quantity with no price is let in, so that its refusal at checkout can be seen."""
+    """Put a line in the cart. One with no price is let in, so that its refusal at checkout can be seen."""
     storefront, posted = Storefront(request), request.POST
     sku = posted.get("sku", "").strip() or storefront.text("sku")
     try:

@@ -13,6 +13,8 @@ register = template.Library()
 
 
 class Backlog(NamedTuple):
+    """How many products wait for recalculation, and until when."""
+
     products: int
     next_run: datetime | None
     """None if it is due already."""

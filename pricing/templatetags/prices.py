@@ -4,11 +4,13 @@ from datetime import datetime
 from decimal import Decimal
 
 from django import template
+from django.utils.timezone import get_default_timezone
 
 from catalog.numbers import grouped, plain
 from contracts.audiences import show_audience
 from contracts.dates import show_moment, show_period
 from pricing.engine.money import show_money
+from pricing.engine.offers import Offer, show_offer
 from pricing.engine.quantities import show_range
 
 register = template.Library()
@@ -51,3 +53,9 @@ def start(moment: datetime | None) -> str:
 def end(moment: datetime | None) -> str:
     """The last day of a period, which is the day before its stored end."""
     return show_moment(moment, end=True) if moment else ""
+
+
+@register.filter
+def offer(value: Offer) -> str:
+    """$7.00 for 1–10, and whatever else sets it apart."""
+    return show_offer(value, get_default_timezone())

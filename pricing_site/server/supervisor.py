@@ -28,6 +28,8 @@ class Program:
 
 
 class _Child:
+    """A program's process, which can be started again."""
+
     def __init__(self, program: Program) -> None:
         self.program = program
         self.start()
@@ -68,7 +70,7 @@ def supervise(main: Program, helpers: Sequence[Program]) -> int:
 
 
 def _stop(processes: list[subprocess.Popen[bytes]], signals: list[int]) -> None:
-    """Ask first. Insist after the grace period, or at a second signal."""
+    """End the processes: ask first, and insist after the grace period or at a second signal."""
     for process in processes:
         process.terminate()
     deadline = time.monotonic() + GRACE_SECONDS

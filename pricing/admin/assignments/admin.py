@@ -15,7 +15,7 @@ from pricing.services.reports.list_chains import chains_of
 
 
 class AssignmentInline(RowInline):
-    """One set of lists for all stores, and any number for single stores."""
+    """The tab of an account or a group: one set of lists for all stores, and any for single stores."""
 
     model = Assignment
     form = AssignmentForm
@@ -53,6 +53,8 @@ class AssignmentInline(RowInline):
 
 
 class StoreAssignmentInline(AssignmentInline):
+    """The tab of a store, which has just one set of lists."""
+
     fields = ("lists", "fallback")
     autocomplete_fields = ()
     max_num = 1
@@ -66,11 +68,13 @@ class StoreAssignmentInline(AssignmentInline):
 
 
 class AssignedListsAdmin(RecordAdmin):
+    """A page with a “Price lists” tab, and under it the lists that apply at each level."""
+
     inlines: tuple[type[AssignmentInline], ...] = (AssignmentInline,)
     change_form_outer_after_template = "pricing/assignments/levels.html"
 
     def shopper_of(self, record: Any) -> dict[str, str]:
-        """The `audience` or the `store` whose chain the page shows."""
+        """The `audience` or the `store` whose lists the page shows."""
         raise NotImplementedError
 
     def get_formset_kwargs(

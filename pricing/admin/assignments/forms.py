@@ -1,4 +1,4 @@
-"""A form field for price lists in priority order, each with its merge flag."""
+"""The forms that assign price lists in priority order, each with its merge flag."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,7 +19,7 @@ Lists = list[tuple[PriceList, bool]]
 
 
 class OrderedListsWidget(forms.Widget):
-    """Each row posts its list's id under one name, so the order on the page is the order that is saved."""
+    """Rows of lists that can be reordered. Each posts its id under one name, so their order is kept."""
 
     use_fieldset = True
 
@@ -54,6 +54,8 @@ class OrderedListsWidget(forms.Widget):
 
 
 class OrderedListsField(forms.Field):
+    """Price lists in priority order, each with whether it merges."""
+
     widget = OrderedListsWidget
 
     def bound_data(self, data: Any, initial: Any) -> Lists:
@@ -84,6 +86,8 @@ def with_lists(assignments: QuerySet[Assignment]) -> QuerySet[Assignment]:
 
 
 class AssignmentForm(RowForm):
+    """The lists that one account, group or store gets, or that everyone does."""
+
     lists = OrderedListsField(required=False, label="Price lists")
 
     class Meta:
@@ -103,6 +107,8 @@ class AssignmentForm(RowForm):
 
 
 class AssignmentFormSet(PaginationInlineFormSet):
+    """An owner's sets of lists, of which no two may be for the same store."""
+
     def clean(self) -> None:
         if any(self.errors):
             return
@@ -123,7 +129,7 @@ class AssignmentFormSet(PaginationInlineFormSet):
             )
 
     def save(self, commit: bool = True) -> list[Assignment]:
-        """Rows that go, or move to another store, first make way: two may be trading places."""
+        """Store the sets. Those that go, or change store, first make way: two may be trading places."""
         leaving = [form for form in self.initial_forms if {"store", "DELETE"} & set(form.changed_data)]
         Assignment.objects.filter(
             pk__in=[form.instance.pk for form in leaving if form.has_changed()]

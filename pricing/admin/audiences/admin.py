@@ -1,4 +1,4 @@
-"""Those whom an offer's audience can name. The audience is text, so the database does not protect them."""
+"""The pages of those whom an offer's audience can name."""
 
 from typing import Any
 
@@ -22,6 +22,8 @@ admin.site.unregister([Account, Customer, CustomerGroup, PriceType])
 
 
 class AudienceAdmin(RecordAdmin):
+    """Refuses to delete a record that offers are for. An audience is text, so no foreign key does."""
+
     audience_kind = ""
 
     def shopper_of(self, record: Any) -> dict[str, str]:

@@ -1,3 +1,5 @@
+"""The form for a bulk change."""
+
 from decimal import Decimal
 from typing import Any
 
@@ -50,6 +52,8 @@ def _number(label: str, help_text: str, **options: Any) -> ExactFormField:
 
 
 class BulkForm(forms.Form):
+    """One action for many offers. Only the fields of the chosen action are read."""
+
     action = forms.ChoiceField(
         label="What to do", choices=ACTIONS, initial="percent", widget=forms.RadioSelect
     )
@@ -124,6 +128,7 @@ class BulkForm(forms.Form):
                 self.add_error("round_to", "A multiple must be above zero.")
 
     def order(self, selection: dict[str, str]) -> BulkChange:
+        """The valid form as a change to the offers that `selection` filters."""
         data = self.cleaned_data
         return BulkChange(
             selection=selection,

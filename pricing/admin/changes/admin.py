@@ -1,3 +1,5 @@
+"""The list of change sets, and each one's page."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -20,6 +22,8 @@ from pricing.services.data.database import among
 
 
 class ListFilter(TextFilter):
+    """Keeps the change sets whose `lookup` equals what is typed."""
+
     title = "list code"
     parameter_name = "list"
     lookup = "price_list__code__in"
@@ -37,7 +41,7 @@ class AuthorFilter(ListFilter):
 
 @admin.register(ChangeSet)
 class ChangeSetAdmin(RecordAdmin):
-    """Nobody adds, edits or deletes a change set by hand."""
+    """Change sets, to read only: nobody adds, edits or deletes one by hand."""
 
     list_display = ["number", "state", "of_list", "changes", "why", "source", "who", "when"]
     list_filter = ["status", ListFilter, "source", AuthorFilter]
@@ -47,14 +51,10 @@ class ChangeSetAdmin(RecordAdmin):
     empty_hint = "Every change to a price is recorded here. Upload a price file, or edit a list's grid."
     actions = None
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
-    def has_change_permission(self, request: HttpRequest, obj: ChangeSet | None = None) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: ChangeSet | None = None) -> bool:
-        return False
+    has_change_permission = has_delete_permission = has_add_permission
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         return super().changelist_view(request, {"title": "Change sets"})

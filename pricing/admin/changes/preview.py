@@ -33,6 +33,8 @@ WARNINGS = {
 
 
 class WarningCount(NamedTuple):
+    """How many of a change set's products have one kind of warning."""
+
     kind: str
     words: str
     products: int

@@ -27,6 +27,8 @@ JOBS = {
 
 
 class DecisionForm(forms.Form):
+    """The button that was pressed, and the reason for a rejection."""
+
     decision = forms.TypedChoiceField(
         choices=[(each.value, each.value) for each in Decision], coerce=Decision
     )

@@ -1,3 +1,5 @@
+"""The list of constants, and each one's form with its values by currency."""
+
 from collections.abc import Iterable
 
 from django import forms
@@ -20,7 +22,9 @@ class CurrencyValueForm(forms.ModelForm[models.ConstantValue]):
         return str(self.cleaned_data["currency"]).upper()
 
 
-class CurrencyValues(PaginationInlineFormSet):
+class CurrencyValueFormSet(PaginationInlineFormSet):
+    """A constant's values by currency. It needs one, unless it has a value for all."""
+
     def clean(self) -> None:
         super().clean()
         kept = [form for form in self.forms if form.cleaned_data and not form.cleaned_data.get("DELETE")]
@@ -31,7 +35,7 @@ class CurrencyValues(PaginationInlineFormSet):
 class CurrencyValueInline(PartOfOwner, TabularInline):
     model = models.ConstantValue
     form = CurrencyValueForm
-    formset = CurrencyValues
+    formset = CurrencyValueFormSet
     fields = ["currency", "value"]
     extra = 0
 

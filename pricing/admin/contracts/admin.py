@@ -26,6 +26,8 @@ admin.site.unregister(Contract)
 
 
 class DatedRulesFormSet(PaginationInlineFormSet):
+    """A contract's rules with their periods, checked together with any added meanwhile."""
+
     def clean(self) -> None:
         if any(self.errors):
             return

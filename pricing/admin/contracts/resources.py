@@ -1,4 +1,4 @@
-"""Files of exchange rates, and a contract's dated rules as a column of its file."""
+"""A contract's dated rules as a column of its file."""
 
 import re
 from functools import cached_property
@@ -17,6 +17,8 @@ _DATED_RULE = re.compile(r"(.+?)(?: from (\d\S*))?(?: until (\d\S*))?$", re.IGNO
 
 
 class DatedRules(SetColumn):
+    """The column whose cells read “summer until 2030-08-31; standard from 2030-09-01”."""
+
     table = ContractRule
     owner = "contract_id"
     stored_in = ("rule_id", "valid_from", "valid_until")

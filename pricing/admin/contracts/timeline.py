@@ -12,6 +12,8 @@ _OPEN_ENDED_DAYS = 365
 
 
 class RuleBar(NamedTuple):
+    """A period in which one rule is in force, or none is, between two lines of the grid."""
+
     period: Period
     first: int
     last: int
@@ -22,6 +24,8 @@ class RuleBar(NamedTuple):
 
 
 class TimelineDrawing(NamedTuple):
+    """The rules in force over time, above a lane for the contract and for each base contract."""
+
     timeline: Timeline
     columns: list[Period]
     widths: str
@@ -60,5 +64,5 @@ def draw(timeline: Timeline, rule_names: dict[str, str], *, now: datetime) -> Ti
 
 
 def _weight(period: Period) -> float:
-    """Longer is wider, but a day beside a decade can still be read."""
+    """A column's share of the width. Longer is wider, but a day beside a decade can still be read."""
     return log10(10 + ((period.end - period.start).days if period.start and period.end else _OPEN_ENDED_DAYS))

@@ -14,6 +14,8 @@ from pricing.engine.health.findings import FindingKind
 
 
 class FindingLinks:
+    """A finding with the links that one user may follow from it."""
+
     def __init__(self, finding: models.Finding, user: User, now: datetime) -> None:
         self.finding = finding
         self.user = user

@@ -16,7 +16,7 @@ ADD = "add"
 
 
 class GapForm(forms.Form):
-    """The page's address."""
+    """The gap that the page's address names: a product, a range of quantities and a shopper."""
 
     sku = forms.CharField(label="SKU")
     min = ExactFormField(label="Minimum quantity", required=False, min_value=0)
@@ -40,6 +40,8 @@ class GapForm(forms.Form):
 
 
 class FixForm(forms.Form):
+    """The chosen fix: to stretch a neighbouring tier, or to add one at a price."""
+
     key = forms.CharField()
     way = forms.ChoiceField(choices=[(way, way) for way in (*map(str, Side), ADD)])
     price = ExactFormField(

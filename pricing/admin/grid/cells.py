@@ -23,6 +23,8 @@ MARKS = ("point", "comma")
 
 
 class TypedNumber(BaseModel):
+    """A price or a maximum as it was typed or pasted."""
+
     text: str
     paste: int | None = None
     """Which of the sheet's `pastes` it came in; None if it was typed."""
@@ -31,6 +33,8 @@ class TypedNumber(BaseModel):
 
 
 class EditedCell(BaseModel):
+    """A cell whose price or maximum was changed. `at` is the break of its column."""
+
     token: str
     """The `Shown` offer, or for an empty cell its line's terms."""
     at: Annotated[str, Field(pattern=r"^[0-9]{1,15}(\.[0-9]{1,9})?$")]
@@ -39,6 +43,8 @@ class EditedCell(BaseModel):
 
 
 class PostedGrid(BaseModel):
+    """All of a page's edited cells, with the pastes that they came in."""
+
     cells: Annotated[dict[str, EditedCell], Field(max_length=MOST_CELLS)]
     pastes: dict[int, list[str]] = {}
     shown_ids: set[int] = set()
@@ -47,6 +53,8 @@ class PostedGrid(BaseModel):
 
 
 class UnreadableCell(Exception):
+    """A cell whose `field`, the price or the maximum, is no usable number."""
+
     def __init__(self, message: str, field: str, readings: dict[str, str] | None = None) -> None:
         super().__init__(message)
         self.field = field
@@ -63,7 +71,7 @@ class CellReader:
         self._types_commas = "comma" in _proven(entry.text for entry in entries if entry.paste is None)
 
     def edit(self, cell: EditedCell, opened: OpenedOffer) -> Edit:
-        """Raises `UnreadableCell`."""
+        """The edit that `cell` makes to the offer that it was opened with. Raises `UnreadableCell`."""
         before = opened.offer if opened.offer_id else None
         after = before or opened.offer._replace(min_quantity=Decimal(cell.at))
         if cell.max:

@@ -1,3 +1,5 @@
+"""The filters above the grid."""
+
 from typing import Any
 
 from django import forms

@@ -53,7 +53,7 @@ def saved_offer(opened: OpenedOffer, line_period: Period) -> Json:
 
 
 def findings_data(findings: Iterable[Finding], scope: Scope, when: When, now: datetime) -> list[Json]:
-    """`gap` holds the quantities of a gap that the cells on view leave."""
+    """A product's findings in words, gaps first. `gap` has the quantities of one in the cells on view."""
     result = []
     for finding in sorted(findings, key=lambda finding: finding.kind != FindingKind.GAP):
         start, end = finding.period

@@ -1,4 +1,4 @@
-"""The grid's page. Its script draws the cells from the data that is put in here."""
+"""The grid's page, and the check of the cells that its script sends back."""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
@@ -91,17 +91,11 @@ def _grid_context(
 
 @staff_view("pricing.view_offer", "pricing.change_offer")
 @require_POST
-def check_cells(request: HttpRequest, list_id: int) -> JsonResponse:
-    return _answer(request, list_id, save=False)
+def check_cells(request: HttpRequest, list_id: int, save: bool = False) -> JsonResponse:
+    """A verdict on each cell that the script sends. With `save`, they are stored if all are sound.
 
-
-@staff_view("pricing.view_offer", "pricing.change_offer")
-@require_POST
-def save_cells(request: HttpRequest, list_id: int) -> JsonResponse:
-    return _answer(request, list_id, save=True)
-
-
-def _answer(request: HttpRequest, list_id: int, *, save: bool) -> JsonResponse:
+    A fault or a conflict is an ordinary answer, with status 200: the cells stay as they were typed.
+    """
     price_list = get_object_or_404(models.PriceList, pk=list_id)
     try:
         return JsonResponse(_review(request, price_list, PostedGrid.model_validate_json(request.body), save))

@@ -25,7 +25,7 @@ MOST_MATCHES = 10
 
 @staff_view("pricing.view_offer")
 def product_history(request: HttpRequest, pk: int) -> HttpResponse:
-    """`?list=CODE` narrows it to one list. Otherwise the chart is of the list that changed last."""
+    """A product's changes and chart. `?list=CODE` picks a list; else the last changed is charted."""
     item = Catalog().by_id([get_object_or_404(Product, pk=pk).pk])[pk]
     lists = list(history.lists_with_history(item))
     chosen = next((each for each in lists if each.code == request.GET.get("list")), None)
@@ -35,7 +35,7 @@ def product_history(request: HttpRequest, pk: int) -> HttpResponse:
 
 @staff_view("pricing.view_offer")
 def list_history(request: HttpRequest, pk: int) -> HttpResponse:
-    """`?q=` chooses a product, by its SKU or by words that only it matches."""
+    """A list's changes. `?q=` picks a product, by its SKU or by words that only it matches."""
     price_list = get_object_or_404(PriceList, pk=pk)
     text = request.GET.get("q", "").strip()
     matches = _matches(price_list, text)
@@ -51,7 +51,7 @@ def list_history(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _matches(price_list: PriceList, text: str) -> list[Item]:
-    """A whole SKU also finds a product that is no longer in the list."""
+    """The list's products that fit `text`. A whole SKU also finds one that has left the list."""
     if not text or not is_storable(text):
         return []
     catalog = Catalog()

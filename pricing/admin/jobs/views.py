@@ -25,7 +25,7 @@ def job_panel(request: HttpRequest, job: models.Job) -> dict[str, Any]:
 @staff_view()
 @require_safe
 def job_page(request: HttpRequest, pk: int) -> HttpResponse:
-    """Leads on to the change set when the job is done."""
+    """A job's progress, which leads on to its change set when it is done."""
     job = _visible(request, pk)
     context = job_panel(request, job)
     if job.change_set_id and request.user.has_perm("pricing.view_changeset"):

@@ -1,3 +1,5 @@
+"""The list of price lists, and each one's settings, uses and optimized prices."""
+
 from collections.abc import Iterable
 from typing import Any
 

@@ -10,7 +10,7 @@ VIEW, CHANGE = "pricing.view_offer", "pricing.change_offer"
 
 
 def list_links(price_list: models.PriceList, user: User) -> list[Link]:
-    """Those that `user` may open. A list with a provider has no offers of its own to work on."""
+    """A list's pages that `user` may open. One with a provider has no offers of its own to work on."""
     pk, code = price_list.pk, price_list.code
     own_offers = [
         (VIEW, "Price grid", link("pricing:grid", pk)),

@@ -1,3 +1,5 @@
+"""Puts the pages of offers at the admin's usual addresses."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -6,19 +8,19 @@ from django.urls import URLPattern, path
 from unfold.admin import ModelAdmin
 
 from pricing import models
-from pricing.admin.offers.views import add_offer, change_offer, list_offers, offer_history, remove_offer
+from pricing.admin.offers.views import add_offer, change_offer, list_offers, offer_history, remove_offers
 
 
 @admin.register(models.Offer)
 class OfferAdmin(ModelAdmin):
-    """Has none of the admin's stock views, which would count the table and write offers directly."""
+    """Our own views in place of the stock ones, which would count the table and write offers directly."""
 
     def get_urls(self) -> list[URLPattern]:
         return [
             path("", list_offers, name="pricing_offer_changelist"),
             path("add/", add_offer, name="pricing_offer_add"),
             path("<int:object_id>/change/", change_offer, name="pricing_offer_change"),
-            path("<int:object_id>/delete/", remove_offer, name="pricing_offer_delete"),
+            path("<int:object_id>/delete/", remove_offers, name="pricing_offer_delete"),
             path("<int:object_id>/history/", offer_history, name="pricing_offer_history"),
         ]
 

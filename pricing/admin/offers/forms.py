@@ -1,3 +1,5 @@
+"""An offer's form, and how it is merged with someone else's change to that offer."""
+
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -43,7 +45,7 @@ class ReasonForm(forms.Form):
 
 
 class OfferForm(ReasonForm):
-    """Once valid, it has a `price_list`, an `item` and an `offer`."""
+    """All of an offer's fields. Once valid, it has a `price_list`, an `item` and an `offer`."""
 
     list = forms.CharField(label="Price list", widget=offer_picker("list", "Code or name"))
     sku = forms.CharField(label="Product", widget=offer_picker("product", "SKU or name"))
@@ -119,6 +121,8 @@ class OfferForm(ReasonForm):
 
 
 class FieldConflict(NamedTuple):
+    """One field's value when the form was opened, as someone else saved it, and as typed here."""
+
     label: str
     opened: str
     theirs: str

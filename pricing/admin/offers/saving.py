@@ -1,4 +1,4 @@
-"""An offer as a page showed it. The page sends it back with an edit, so that a conflict can be seen."""
+"""What the offer form and the grid share in saving: the offer as it was opened, and the outcome."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,6 +18,8 @@ _SALT = "pricing.shown-offer"
 
 
 class OpenedOffer(NamedTuple):
+    """An offer as a page showed it. The page sends it back, signed, so that a conflict can be seen."""
+
     list_id: int
     product_id: int
     offer_id: int | None
@@ -42,6 +44,7 @@ class OpenedOffer(NamedTuple):
 
 
 def announce(request: HttpRequest, change_sets: Sequence[models.ChangeSet]) -> None:
+    """Tell the user whether each change set was saved or waits for approval."""
     if not change_sets:
         messages.info(request, "Nothing was changed.")
     for change_set in change_sets:

@@ -1,4 +1,4 @@
-"""The list of offers. Its query string is `OfferFilter`'s, so exports and bulk changes take it as it is."""
+"""The list of offers, and the pages that add, change and remove them."""
 
 from collections import defaultdict
 from typing import Any
@@ -29,6 +29,7 @@ _ANY = {"list": "All lists", "category": "All", "unit": "Any", "market": "Any", 
 
 @staff_view("pricing.view_offer")
 def list_offers(request: HttpRequest) -> HttpResponse:
+    """A page of offers. Its query is `OfferFilter`'s, so exports and bulk changes take it as it is."""
     form = OfferFilter(request.GET).form
     for name, placeholder in _ANY.items():
         form.fields[name].widget = offer_picker(name, placeholder)
@@ -135,7 +136,7 @@ def change_offer(request: HttpRequest, object_id: int) -> HttpResponse:
 
 
 def _submit_change(request: HttpRequest, offer_id: int) -> HttpResponse:
-    """Goes by what the form showed, since the offer itself may have gone by now."""
+    """Save the form against the offer as it was opened, since the offer may have gone by now."""
     try:
         opened = OpenedOffer.from_token(request.POST.get("shown", ""))
     except Refusal as refusal:
@@ -198,16 +199,9 @@ def _page(request: HttpRequest, title: str, form: OfferForm, **context: Any) -> 
 
 
 @staff_view("pricing.view_offer", "pricing.change_offer")
-def remove_offer(request: HttpRequest, object_id: int) -> HttpResponse:
-    return _confirm(request, str(object_id))
-
-
-@staff_view("pricing.view_offer", "pricing.change_offer")
-def remove_selected(request: HttpRequest) -> HttpResponse:
-    return _confirm(request, parameter(request, "ids"))
-
-
-def _confirm(request: HttpRequest, ids: str) -> HttpResponse:
+def remove_offers(request: HttpRequest, object_id: int | None = None) -> HttpResponse:
+    """The page that asks before it removes one offer, or those that `ids` names."""
+    ids = parameter(request, "ids") if object_id is None else str(object_id)
     back = way_back(request) or link("admin:pricing_offer_changelist")
     form = ReasonForm(request.POST if request.method == "POST" else None)
     if form.is_valid():

@@ -1,3 +1,5 @@
+"""Adds the Prices tab to a product's page, and guards the units that its offers are in."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -27,5 +29,6 @@ class PricedProductAdmin(ProductAdmin):
 
 @receiver(units_changed)
 def keep_priced_units(*, ids: list[int], **kwargs: Any) -> list[str]:
+    """The reasons why the catalog's forms and files may not take a unit from these products."""
     products = Product.objects.filter(Q(pk__in=among(ids)) | Q(parent__in=among(ids)))
     return [fault for items in Catalog().in_batches(products) for fault in stranded_offers(items)]

@@ -1,3 +1,5 @@
+"""The list of exchange rates, and each one's form."""
+
 from django.contrib import admin
 from django.utils.text import capfirst
 

@@ -7,7 +7,7 @@ from contracts.resources import EndColumn, StartColumn
 from pricing.models import Rate
 
 
-class Currency(RecordColumn):
+class CurrencyColumn(RecordColumn):
     def read(self, cell: str, current: str) -> str:
         if cell and (fault := currency_fault(cell.upper())):
             raise ValueError(fault)
@@ -15,8 +15,8 @@ class Currency(RecordColumn):
 
 
 class RateResource(RecordResource):
-    base = Currency("base", "from currency", "base currency", required=True, hint="Such as USD.")
-    currency = Currency("currency", "to currency", "quote currency", required=True, hint="Such as EUR.")
+    base = CurrencyColumn("base", "from currency", "base currency", required=True, hint="Such as USD.")
+    currency = CurrencyColumn("currency", "to currency", "quote currency", required=True, hint="Such as EUR.")
     rate = AmountColumn("rate", "exchange rate", hint="What 1 of the first currency is worth in the second.")
     valid_from = StartColumn()
     valid_until = EndColumn()

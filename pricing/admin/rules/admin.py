@@ -1,3 +1,5 @@
+"""The list of price rules, and the editor's page."""
+
 from collections.abc import Iterable
 from typing import Any
 

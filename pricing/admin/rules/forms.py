@@ -1,3 +1,5 @@
+"""The rule editor's forms: the rule itself, and the trial beside it."""
+
 import hashlib
 import json
 from typing import Any
@@ -25,6 +27,8 @@ class StepsField(forms.CharField):
 
 
 class RuleForm(forms.ModelForm[models.Rule]):
+    """A rule with its steps. `version` shows whether someone else has saved them meanwhile."""
+
     steps = StepsField(error_messages={"required": "The steps are missing."})
     version = forms.CharField(widget=forms.HiddenInput, required=False)
 
@@ -38,7 +42,7 @@ class RuleForm(forms.ModelForm[models.Rule]):
 
     @property
     def shown_steps(self) -> Any:
-        """What was sent, unless it is not even the outline of a rule."""
+        """The steps to draw: those sent, unless they are not even the outline of a rule."""
         sent = getattr(self, "cleaned_data", {}).get("steps")
         return sent if sent == [] or (self._review and self._review.cards) else self.saved_steps
 
@@ -65,6 +69,8 @@ class RuleForm(forms.ModelForm[models.Rule]):
 
 
 class TrialForm(forms.Form):
+    """The product and the shopper that a rule is tried on."""
+
     prefix = "trial"
 
     sku = forms.CharField(label="Product", required=False, widget=Picker("product", "Search by SKU or name"))

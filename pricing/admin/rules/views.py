@@ -40,7 +40,7 @@ class TrialStage(NamedTuple):
 @require_POST
 @staff_view("pricing.view_rule")
 def review(request: HttpRequest, pk: int | None = None) -> JsonResponse:
-    """Writes nothing. It is a POST because a rule may be too long for an address."""
+    """Check the posted steps and try them. It writes nothing, but a rule may be too long for a GET."""
     code = UNSAVED if pk is None else get_object_or_404(models.Rule, pk=pk).code
     try:
         found = review_steps(StepsField().clean(request.POST.get("steps")), code=code)
@@ -53,7 +53,7 @@ def review(request: HttpRequest, pk: int | None = None) -> JsonResponse:
 
 
 def describe(found: RuleReview) -> dict[str, Any]:
-    """For the editor's script. A card's key is its place, such as `1.0.2`."""
+    """A review as the editor's script reads it. A card's key is its place, such as `1.0.2`."""
     ignored, unreachable = found.ignored, found.unreachable
     cards = {
         ".".join(map(str, card.place)): {

@@ -1,3 +1,5 @@
+"""The form of the site's pricing settings."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -12,7 +14,7 @@ from pricing.services.config.lists import save_settings
 
 @admin.register(PricingSettings)
 class PricingSettingsAdmin(ModelAdmin):
-    """There is one row, which need not be stored yet, so the list leads straight to it."""
+    """The one row of settings, which need not be stored yet. Its list leads straight to it."""
 
     fields = ("combining", "calculation", "interval_minutes", "cost_list")
     autocomplete_fields = ("cost_list",)
@@ -30,8 +32,7 @@ class PricingSettingsAdmin(ModelAdmin):
     def save_model(self, request: HttpRequest, obj: PricingSettings, form: Any, change: bool) -> None:
         save_settings(obj, now=timezone.now())
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
+    has_delete_permission = has_add_permission

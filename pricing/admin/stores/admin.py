@@ -1,3 +1,5 @@
+"""A store's page, with its assigned lists and its tree of contracts."""
+
 from typing import Any
 
 from django.contrib import admin

@@ -18,6 +18,8 @@ from pricing.services.tokens import issue_token, issuing_fault, revoke_tokens
 
 
 class TokenForm(forms.ModelForm[ApiToken]):
+    """A new token, for a user whom its `issuer` may act for."""
+
     issuer: User
 
     def clean_user(self) -> User | None:
@@ -68,7 +70,7 @@ class ApiTokenAdmin(RecordAdmin):
             obj.secret = issue_token(obj, issuer=signed_in(request))
 
     def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:
-        """A redirect would have to leave the secret in a session or a cookie."""
+        """Show the new secret at once. A redirect would have to leave it in a session or a cookie."""
         return render_page(request, "pricing/tokens/issued.html", f"Token “{obj}”", {"token": obj})
 
     @admin.action(description="Revoke the selected tokens", permissions=["change"])

@@ -39,6 +39,8 @@ WITH_DETAIL = ("price", "min_quantity", "max_quantity")
 
 
 class ColumnFields(NamedTuple):
+    """One column of the file, with the fields that say what it holds."""
+
     header: str
     samples: list[str]
     ignored: bool
@@ -47,6 +49,8 @@ class ColumnFields(NamedTuple):
 
 
 class CorrectionsForm(OptionsForm):
+    """An upload's options, with a choice for each thing that was guessed about its file."""
+
     decimal = forms.ChoiceField(label="Decimal mark", required=False)
     dates = forms.ChoiceField(label="Date order", required=False)
     encoding = forms.ChoiceField(required=False)

@@ -25,6 +25,8 @@ REPLACE = {
 
 
 class OptionsForm(forms.Form):
+    """The list that a file is loaded into, and what becomes of the prices there."""
+
     list_code = forms.CharField(
         label="Price list",
         max_length=CODE_LENGTH,
@@ -92,6 +94,8 @@ class OptionsForm(forms.Form):
 
 
 class PriceFileForm(OptionsForm):
+    """A new upload: a file or pasted cells, with its options."""
+
     file = forms.FileField(
         label="Price file",
         required=False,

@@ -1,4 +1,4 @@
-"""The page on which an upload begins."""
+"""The page on which an upload begins, and the one on which it is corrected and confirmed."""
 
 from typing import Any
 
@@ -35,7 +35,7 @@ _FORM_BYTES = 64 * 1024
 
 @csrf_exempt
 def upload_page(request: HttpRequest) -> HttpResponseBase:
-    """The CSRF check reads the whole request, so it comes second: `_take` has it, as all staff views do."""
+    """Take a file, or refuse it unread for its size. `_take` has the CSRF check, which reads it all."""
     length = request.META.get("CONTENT_LENGTH") or ""
     too_large = length.isdecimal() and size_fault(int(length[:30]) - _FORM_BYTES)
     return _refuse(request) if too_large else _take(request)
@@ -89,6 +89,7 @@ ERRORS_PER_PAGE = 50
 
 @staff_view("pricing.change_offer")
 def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """How a file was read, what is wrong with it, and what it would change."""
     upload, user = own_upload(request, pk), signed_in(request)
     may_create = user.has_perm("catalog.add_product")
     if request.method != "POST":

@@ -46,6 +46,8 @@ class Window:
 
 @dataclass(frozen=True)
 class Page(Generic[T]):
+    """The rows of one page. How many pages there are is not known."""
+
     rows: Sequence[T]
     number: int
     has_next: bool

@@ -16,7 +16,7 @@ Status = models.Job.Status
 PICK_UP_TIME = timedelta(seconds=10)
 DIED = "The process that ran it stopped before the end, so no price was changed. Try again."
 _NO_WORKER = (
-    "No worker has picked this up. Large jobs need one: ask whoever runs this site to start "
+    "This job has not started. Ask whoever runs this site to run the command "
     "“tierbook worker”. The job will then start by itself."
 )
 
@@ -90,4 +90,4 @@ def _wait(job: models.Job, now: datetime) -> str:
     running = models.Job.objects.filter(status=Status.RUNNING).exclude(task_id="")
     if any(is_held(lock_name(other)) for other in running):
         return "Waiting for another job to end…"
-    return _NO_WORKER if now - job.created_at > PICK_UP_TIME else "Waiting for a worker…"
+    return _NO_WORKER if now - job.created_at > PICK_UP_TIME else "Waiting to start…"

@@ -143,7 +143,7 @@ def test_a_discarded_upload_cannot_be_confirmed(admin_client):
 def test_a_large_file_is_read_and_applied_by_jobs_that_can_be_cancelled(admin_client, monkeypatch):
     leave_all_to_the_worker(monkeypatch)
     page = send(admin_client, GOOD)
-    assert (status(page), "Waiting for a worker" in page.text) == ("queued", True)
+    assert (status(page), "Waiting to start" in page.text) == ("queued", True)
     page = press(admin_client, page, "cancel")
     do_queued_jobs()
     assert (status(reload(admin_client, page)), drafts()) == ("cancelled", 0)

@@ -18,7 +18,7 @@ def address(name, job):
 
 
 def test_the_page_waits_and_then_leads_to_the_change_set(admin_client, job):
-    assert "Waiting for a worker" in admin_client.get(address("job", job)).text
+    assert "Waiting to start" in admin_client.get(address("job", job)).text
     assert admin_client.get(address("job-progress", job)).json()["finished"] is False
     do_queued_jobs()
     assert admin_client.get(address("job-progress", job)).json()["finished"] is True

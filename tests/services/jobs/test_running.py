@@ -80,12 +80,12 @@ def test_a_queued_job_is_done_once_however_often_its_task_runs(start):
 
 def test_a_queued_job_says_what_it_waits_for(start):
     other, job = start(background=True), start(background=True)
-    assert state(job).message == "Waiting for a worker…"
-    assert "No worker has picked this up" in state(job, seconds=11).message
+    assert state(job).message == "Waiting to start…"
+    assert "run the command “tierbook worker”" in state(job, seconds=11).message
     models.Job.objects.filter(pk=other.pk).update(status="running")
     with holding(running.lock_name(other)):
         assert state(job, seconds=11).message == "Waiting for another job to end…"
-    assert "No worker has picked this up" in state(job, seconds=11).message
+    assert "run the command “tierbook worker”" in state(job, seconds=11).message
 
 
 def test_a_job_cancelled_in_the_queue_never_starts(start, admin_user, make_staff):

@@ -1,6 +1,6 @@
 // Typing into the active cell, and into its maximum above the grid.
 
-import { element } from "./element.js";
+import { el } from "../dom.js";
 import { breakLabel } from "./sheet.js";
 
 export const cellName = (cell) => `${cell.line.product.sku}, ${breakLabel(cell.at)}`;
@@ -24,7 +24,7 @@ export class Editor {
     const { cell, node } = this.cursor;
     if (this.isOpen || !cell?.editable) return;
     const value = replace ? "" : this.sheet.text(cell, "price");
-    const input = element("input", { value, ariaLabel: `Price of ${cellName(cell)}`, inputMode: "decimal" });
+    const input = el("input", { value, "aria-label": `Price of ${cellName(cell)}`, inputmode: "decimal" });
     input.addEventListener("input", () => this.sheet.set([[cell, "price", { text: input.value.trim() }]]));
     input.addEventListener("blur", () => document.hasFocus() && this.close());
     this.sheet.step();

@@ -1,7 +1,7 @@
 // The list of what must be settled before saving: conflicts, and cells that cannot be read.
 
 import { cellName } from "./editor.js";
-import { element } from "./element.js";
+import { el } from "../dom.js";
 
 const MOST = 50;
 const worded = (offer) => offer.priceShown + (offer.max ? ` up to ${offer.maxShown}` : "");
@@ -15,7 +15,7 @@ export function connectProblems(panel, cursor) {
       act();
       (panel.querySelector("button") ?? cursor.node).focus();
     };
-    return element("button", { type: "button", className: "tb-button tb-button--small", onclick }, label);
+    return el("button", { type: "button", class: "tb-button tb-button--small", onclick }, label);
   };
 
   const row = (cell, text, ...buttons) => {
@@ -23,8 +23,8 @@ export function connectProblems(panel, cursor) {
       event.preventDefault();
       cursor.show(cell);
     };
-    const place = cell && element("a", { href: "#grid", onclick }, cellName(cell));
-    return element("p", { className: "tb-row" }, place, element("span", {}, text), ...buttons);
+    const place = cell && el("a", { href: "#grid", onclick }, cellName(cell));
+    return el("p", { class: "tb-row" }, place, el("span", {}, text), ...buttons);
   };
 
   const settling = (cells, all = "") => [

@@ -1,9 +1,9 @@
 // Draws a sheet. Column 0 is the product, and column x above that is the break `sheet.breaks[x - 1]`.
 
-import { element } from "./element.js";
+import { el } from "../dom.js";
 import { breakLabel } from "./sheet.js";
 
-const small = (text, className = "") => text && element("small", { className }, text);
+const small = (text, className = "") => text && el("small", { class: className }, text);
 
 export class Table {
   #drawnFindings = new Map();
@@ -32,14 +32,14 @@ export class Table {
 
   #draw() {
     const { breaks, lines } = this.sheet;
-    const heading = (className, text) => element("th", { className, scope: "col" }, text);
+    const heading = (className, text) => el("th", { class: className, scope: "col" }, text);
     const headings = breaks.map((at) => heading("cell", breakLabel(at)));
-    const head = element("tr", {}, heading("product", "Product"), ...headings, heading("findings", "Gaps and warnings"));
+    const head = el("tr", {}, heading("product", "Product"), ...headings, heading("findings", "Gaps and warnings"));
     const rows = lines.map((line, y) => {
-      const cells = breaks.map(() => element("td", { className: "cell" }, element("span")));
-      return element("tr", {}, this.#product(y), ...cells, element("td", { className: "findings" }));
+      const cells = breaks.map(() => el("td", { class: "cell" }, el("span")));
+      return el("tr", {}, this.#product(y), ...cells, el("td", { class: "findings" }));
     });
-    this.node.replaceChildren(element("thead", {}, head), element("tbody", {}, ...rows));
+    this.node.replaceChildren(el("thead", {}, head), el("tbody", {}, ...rows));
     this.#drawnFindings.clear();
     this.#paintFindings();
   }
@@ -51,9 +51,9 @@ export class Table {
   #product(y) {
     const { product, terms } = this.sheet.lines[y];
     const about = this.#isFirst(y)
-      ? [element("span", { className: "tb-muted" }, ` ${product.name}`), small(product.hint), small(terms)]
+      ? [el("span", { class: "tb-muted" }, ` ${product.name}`), small(product.hint), small(terms)]
       : [small(terms ? `Also ${terms}` : "A further offer")];
-    return element("th", { className: "product", scope: "row" }, product.sku, ...about);
+    return el("th", { class: "product", scope: "row" }, product.sku, ...about);
   }
 
   /** Redraw the lines whose findings have changed, since a gap also marks the cells that it spans. */
@@ -63,7 +63,7 @@ export class Table {
       const drawn = JSON.stringify(findings);
       if (this.#drawnFindings.get(y) === drawn) return;
       this.#drawnFindings.set(y, drawn);
-      const notes = findings.map(({ text, isGap }) => element("p", { className: isGap ? "tb-error" : "tb-muted" }, text));
+      const notes = findings.map(({ text, isGap }) => el("p", { class: isGap ? "tb-error" : "tb-muted" }, text));
       this.at(this.sheet.breaks.length + 1, y).replaceChildren(...notes);
       for (const at of this.sheet.breaks) this.#paint(this.sheet.cell(y, at));
     });

@@ -1,8 +1,8 @@
-"""The links between the pages of a long list."""
+"""Parts that many pages draw: a form's fields, and the links between pages."""
 
 from typing import Any
 
-from django import template
+from django import forms, template
 
 register = template.Library()
 
@@ -26,3 +26,9 @@ def pager(
         "previous": page.number > 1 and address(page.number - 1),
         "next": has_next and address(page.number + 1),
     }
+
+
+@register.inclusion_tag("pricing/fields.html")
+def fields(form: forms.Form, names: str) -> dict[str, Any]:
+    """`{% fields form "price unit" %}` draws those of these fields that the form has."""
+    return {"fields": [form[name] for name in names.split() if name in form.fields]}
