@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from catalog.models import Product
 from pricing.services.changes.applying import submit
 from tests.browser.chromium import serious_faults
 from tests.drafts import draft_of
@@ -74,3 +75,10 @@ def test_prices_are_copied_to_a_picked_list(page):
     page.get_by_role("button", name="Confirm").click()
     expect(page.get_by_role("link", name="Assign it to everyone")).to_be_visible()
     assert entered("eu") == ["1:6.3"]
+
+
+def test_a_products_history_is_drawn_without_a_script_error(page):
+    one_list("1:7", "11:6")
+    page.goto(f"/admin/pricing/history/product/{Product.objects.get().pk}/")
+    expect(page.locator(".chart-name")).to_have_text(["1+", "11+"])
+    assert serious_faults(page) == []

@@ -59,7 +59,7 @@ def test_a_product_with_no_price_leaves_the_list_to_be_chosen(product):
     assert "No price list is assigned to this shopper." in page.text
     fix = query_of(page.href("Add a price"))
     assert (fix.get("list"), fix["store"], fix["min"]) == (None, "us", "1")
-    assert page.all(".chart") == []
+    assert page.all(".step-chart") == []
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_savings_are_against_the_first_tier_and_a_rise_is_named(product):
 
 def test_the_chart_draws_each_tier_to_scale_and_shades_the_gap(product):
     one_list("1-9:8", "20:4")
-    chart = product(quantity=25).one(".chart")
+    chart = product(quantity=25).one(".step-chart")
     assert [
         (step.attrs["class"], step.one("rect").attrs["height"], step.text) for step in chart.all("g")
     ] == [
