@@ -24,7 +24,8 @@ export class Editor {
     const { cell, node } = this.cursor;
     if (this.isOpen || !cell?.editable) return;
     const value = replace ? "" : this.sheet.text(cell, "price");
-    const input = el("input", { value, "aria-label": `Price of ${cellName(cell)}`, inputmode: "decimal" });
+    const input = el("input", { "aria-label": `Price of ${cellName(cell)}`, inputmode: "decimal" });
+    input.value = value; // Unlike the attribute, this puts the caret at the end.
     input.addEventListener("input", () => this.sheet.set([[cell, "price", { text: input.value.trim() }]]));
     input.addEventListener("blur", () => document.hasFocus() && this.close());
     this.sheet.step();
