@@ -37,7 +37,7 @@ class Chain(NamedTuple):
 
     stores: list[shop.Store]
     """Those that have just this chain."""
-    rungs: tuple[ChainLevel, ...]
+    levels: tuple[ChainLevel, ...]
     contracts: tuple[str, ...]
     """The names of the running contracts, which decide whether the chain is used."""
     by_lowest_price: bool
@@ -63,21 +63,21 @@ def _levels(
     found: shop.Shop, shopper: shop.Shopper, owners: dict[Level, str | None]
 ) -> tuple[ChainLevel, ...]:
     assignments = {each.level: each for each in found.levels(shopper)}
-    rungs, reached = [], True
+    levels, reached = [], True
     for level in Level:
         if level in owners and not owners[level]:
             continue
-        rung = ChainLevel(level, owners.get(level), reached=reached)
+        own = ChainLevel(level, owners.get(level), reached=reached)
         if assignment := assignments.get(level):
             lists = [(found.lists[link.price_list], link.merge) for link in assignment.lists]
             reached = assignment.fallback or level == Level.SYSTEM
-            rung = rung._replace(
+            own = own._replace(
                 entries=tuple(ChainedList(each, merge, each.runs_at(shopper.at)) for each, merge in lists),
                 for_one_store=level in owners and assignment.store is not None,
                 stops=not reached,
             )
-        rungs.append(rung)
-    return tuple(rungs)
+        levels.append(own)
+    return tuple(levels)
 
 
 def _contracts(found: shop.Shop, shopper: shop.Shopper) -> tuple[str, ...]:

@@ -113,9 +113,9 @@ def test_an_account_shows_its_chain_in_each_store_and_where_it_stops(admin_clien
     assert "<strong>Account</strong> Acme Tools" in page.text
     shown = {
         chain.stores[0].code: [
-            (rung.level, "".join(each.price_list.code for each in rung.entries), rung.stops, rung.reached)
-            for rung in chain.rungs
-            if rung.entries or not rung.reached
+            (own.level, "".join(each.price_list.code for each in own.entries), own.stops, own.reached)
+            for own in chain.levels
+            if own.entries or not own.reached
         ]
         for chain in page.context["chains"]
     }
