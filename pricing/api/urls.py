@@ -37,14 +37,19 @@ A request may have {MAX_JSON_BYTES // MB} MB of JSON, {MAX_LINES:,} lines or off
 {MAX_QUOTES} carts. A page has up to {MAX_PAGE:,} items.
 """
 
+PUBLISHED_NAMES = {"ColumnReading": "Column", "FindingKind": "Kind", "LineError": "Error"} | {
+    f"{kind}Explanation": f"{kind}Story" for kind in ("Contract", "List", "Offer", "Step")
+}
+"""The schema's names for the types that the code calls something else. Generated clients rely on them."""
+
 
 class Api(NinjaAPI):
     """django-ninja's API, with our own names for operations, schemas and faulty fields."""
 
     def get_openapi_schema(self, **kwargs: Any) -> Any:
-        """The schema under its published names: `ApiOffer` is Offer, and `ListExplanation` is ListStory."""
+        """The schema under its published names: `ApiOffer` is Offer."""
         schema = json.dumps(super().get_openapi_schema(**kwargs), cls=NinjaJSONEncoder)
-        schema = re.sub(r"\b(Contract|List|Offer|Step)Explanation\b", r"\1Story", schema)
+        schema = re.sub(r"\w+", lambda word: PUBLISHED_NAMES.get(word[0], word[0]), schema)
         return json.loads(re.sub(r"Api(?=[A-Z])", "", schema))
 
     def get_openapi_operation_id(self, operation: Operation) -> str:

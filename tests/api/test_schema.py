@@ -65,3 +65,17 @@ def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema(schema, 
             transaction.set_rollback(True)
 
     send()
+
+
+RELEASED_SCHEMAS = """
+ChangeSet Column ContractStory Edit Error Explanation Failure Finding FindingPage Found Import ImportForm
+Job Kind Level LineRequest ListStory Mistake NewPrice Offer OfferStory OfferToSave OffersToDelete
+OffersToSave Page_ChangeSet_ Page_Offer_ Page_Price_ Page_Problem_ Page_ProductEdits_ Price PriceSearch
+Problem ProductEdits Products Quote QuoteLine QuoteRequest Range Reading Replacement Saved Severity Source
+Status StepStory Terms TierRow UploadStatus Wanted Window Written
+"""
+
+
+def test_the_released_schemas_keep_their_names():
+    schemas = api.get_openapi_schema(path_prefix="/api/v1/")["components"]["schemas"]
+    assert set(RELEASED_SCHEMAS.split()) - set(schemas) == set()
