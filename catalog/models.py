@@ -13,6 +13,7 @@ from catalog.numbers import decimals
 
 DEFAULT_UNIT = "each"
 MAX_UNIT_DECIMALS = 6
+PRICE_PER = (1, 10, 100, 1000)
 
 
 class Unit(Coded):
@@ -107,12 +108,32 @@ class Product(models.Model):
         verbose_name="default unit",
         help_text="If blank, a variant is sold as its parent is, and any other product by the piece.",
     )
-    other_units = models.ManyToManyField(Unit, blank=True, related_name="+", verbose_name="also sold in")
+    other_units: "models.ManyToManyField[Unit, ProductUnit]" = models.ManyToManyField(
+        Unit, through="ProductUnit", blank=True, related_name="+", verbose_name="also sold in"
+    )
     min_order = ExactField("minimum order", null=True, blank=True, help_text="In the default unit.")
     increment = ExactField(
         null=True,
         blank=True,
         help_text="Orders in the default unit are multiples of this, such as reels of 20.",
+    )
+    price_per = models.PositiveSmallIntegerField(
+        "priced per",
+        null=True,
+        blank=True,
+        choices={count: f"{count:,}" for count in PRICE_PER},
+        help_text="Pages show and take prices for this many of the default unit. If blank, a variant is "
+        "priced as its parent is, and any other product per 1.",
+    )
+    pool = models.CharField(
+        "quantity pool",
+        max_length=CODE_LENGTH,
+        blank=True,
+        default="",
+        db_default="",
+        validators=[validate_code],
+        help_text="In a cart, the quantities of products with the same pool add up to reach a tier. "
+        "A variant with none has its parent's.",
     )
 
     objects = ProductQuerySet.as_manager()
@@ -148,3 +169,33 @@ class Product(models.Model):
             unit = self.unit or (self.parent and self.parent.unit) or Unit.objects.get(code=DEFAULT_UNIT)
             if decimals(self.increment) > unit.decimals:
                 raise ValidationError({"increment": f"A quantity in “{unit}” has {unit.decimals} decimals."})
+
+
+class ProductUnit(models.Model):
+    """A unit that a product is sold in besides its default one. Their order is that of their ids."""
+
+    product = models.ForeignKey(Product, models.CASCADE, related_name="unit_links")
+    unit = models.ForeignKey(Unit, models.CASCADE, related_name="+")
+    size = ExactField(
+        null=True,
+        blank=True,
+        help_text="How many of the default unit it holds, such as 100 for a box of 100. With a size, prices "
+        "are converted between the units. If blank, this unit needs prices of its own.",
+    )
+
+    class Meta:
+        db_table = "catalog_product_other_units"
+        default_permissions = ()
+        ordering = ["pk"]
+        verbose_name = "other unit"
+        unique_together = [("product", "unit")]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(size__gt=0),
+                name="unit_size_is_positive",
+                violation_error_message="A unit's size must be more than zero.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.unit)

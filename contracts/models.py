@@ -88,6 +88,11 @@ class Store(Coded):
         ALL = "all", "Every break"
         FIRST_LIST = "first_list", "Only the tiers of the rule's first list"
 
+    class Pooling(models.TextChoices):
+        LINE = "line", "Each line on its own"
+        PRODUCT = "product", "The lines of one product together"
+        VARIANTS = "variants", "A product and all its variants together"
+
     currency = models.CharField(max_length=3, default=DEFAULT_CURRENCY, validators=[validate_currency])
     market = models.ForeignKey(
         Market, models.PROTECT, to_field="code", null=True, blank=True, related_name="+"
@@ -113,6 +118,13 @@ class Store(Coded):
         choices=TierDisplay,
         default=TierDisplay.ALL,
         help_text="Which rows a tier table shows. The price charged is the same either way.",
+    )
+    pooling = models.CharField(
+        "quantity for a tier",
+        max_length=20,
+        choices=Pooling,
+        default=Pooling.LINE,
+        help_text="Which lines of a cart add up to reach a tier. Products that share a pool always do.",
     )
 
     def clean(self) -> None:

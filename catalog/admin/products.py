@@ -3,21 +3,23 @@
 from copy import copy
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.contrib.admin.views.main import ORDER_VAR
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
+from unfold.forms import PaginationInlineFormSet
 
 from catalog.admin.base import RecordAdmin, count_link, count_of
+from catalog.admin.inlines import PartOfOwner, RowInline
 from catalog.admin.transfer import TransferAdmin
-from catalog.models import DEFAULT_UNIT, Category, Product, Unit
+from catalog.models import DEFAULT_UNIT, Category, Product, ProductUnit, Unit
 from catalog.numbers import grouped
 from catalog.resources import ProductResource
 from catalog.search import with_words
-from catalog.signals import UNIT_FIELDS, objections_to_units
+from catalog.signals import objections_to_units
 
 BUILT_IN_UNITS = (DEFAULT_UNIT, "kg")
 
@@ -32,35 +34,43 @@ class CategoryFilter(AutocompleteSelectFilter):
         return queryset.under(Category.objects.filter(pk=chosen).values_list("code", flat=True))
 
 
-class ProductForm(forms.ModelForm[Product]):
-    """A product's form, which refuses a change of units that would strand its prices."""
+class OtherUnitsFormSet(PaginationInlineFormSet):
+    """A product's other units. Refuses a change of units that would strand its prices."""
 
-    def full_clean(self) -> None:
-        """Tries a change of units and takes it back, since variants and prices depend on the result."""
-        super().full_clean()
-        if self.is_valid() and self.instance.pk and UNIT_FIELDS.intersection(self.changed_data):
+    def clean(self) -> None:
+        super().clean()
+        if self.instance.pk and not any(self.errors):
+            kept = [form.cleaned_data for form in self.forms if form not in self.deleted_forms]
             with transaction.atomic():
                 trial = copy(self.instance)
                 trial.save()
-                trial.other_units.set(self.cleaned_data["other_units"])
+                trial.other_units.set([row["unit"] for row in kept if row])
                 objections = objections_to_units([trial.pk])
                 transaction.set_rollback(True)
-            for objection in objections:
-                self.add_error(None, objection)
+            if objections:
+                raise ValidationError(objections)
+
+
+class OtherUnitsInline(PartOfOwner, RowInline):
+    model = ProductUnit
+    formset = OtherUnitsFormSet
+    autocomplete_fields = ("unit",)
+    verbose_name_plural = "Also sold in"
+    hide_title = True
 
 
 @admin.register(Product)
 class ProductAdmin(TransferAdmin):
-    form = ProductForm
+    inlines = (OtherUnitsInline,)
     resource_classes = (ProductResource,)
     list_display: tuple[str, ...] = ("sku", "name", "in_category", "sold_in", "variant_of", "variant_count")
     list_filter = (("category", CategoryFilter), ("parent", AutocompleteSelectFilter))
     list_select_related = ("category", "parent__category")
     search_fields = ("sku", "name")
-    autocomplete_fields = ("category", "parent", "unit", "other_units")
+    autocomplete_fields = ("category", "parent", "unit")
     fieldsets = (
         (None, {"fields": ("sku", "name", "category", "parent")}),
-        ("How it is sold", {"fields": ("unit", "min_order", "increment", "other_units")}),
+        ("How it is sold", {"fields": ("unit", "min_order", "increment", "price_per", "pool")}),
     )
     empty_hint = "Add a product, import a file of them, or let a price upload create them."
 

@@ -10,7 +10,16 @@ from contracts.models import Market, Store
 class StoreAdmin(RecordAdmin):
     list_display = ("code", "name", "currency", "market", "default_contract", "asset_store")
     list_select_related = ("market", "default_contract", "asset_store")
-    fields = ("code", "name", "currency", "market", "default_contract", "asset_store", "tier_display")
+    fields = (
+        "code",
+        "name",
+        "currency",
+        "market",
+        "default_contract",
+        "asset_store",
+        "tier_display",
+        "pooling",
+    )
     autocomplete_fields = ("market", "default_contract", "asset_store")
     empty_hint = "Until you add a store, shoppers are quoted in USD from the system's lists."
 

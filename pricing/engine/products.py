@@ -18,6 +18,10 @@ class Item(NamedTuple):
     id: int | None = None
     """None for a product that a draft has yet to create."""
     parent_id: int | None = None
+    price_per: int = 1
+    """How many of its default unit people see and type a price for. Offers and quotes are for one."""
+    pool: str = ""
+    """The code that it shares with the products whose quantities add up with its own."""
 
     def sales_unit(self, unit: str | None = None) -> SalesUnit | None:
         """The item's unit with this code, or its default unit; None if it is not sold that way."""

@@ -17,6 +17,8 @@ class SalesUnit:
     code: str
     step: Decimal
     first: Decimal
+    size: Decimal | None = Decimal(1)
+    """How many of the product's default unit one of these holds. With None, it is never converted."""
 
     def round_up(self, quantity: Decimal) -> Decimal:
         """The first sellable quantity that is `quantity` or more."""
@@ -46,11 +48,15 @@ class SalesUnit:
 
 @lru_cache(maxsize=4096)
 def make_sales_unit(
-    unit: str, decimals: int, min_order: Decimal | None = None, increment: Decimal | None = None
+    unit: str,
+    decimals: int,
+    min_order: Decimal | None = None,
+    increment: Decimal | None = None,
+    size: Decimal | None = Decimal(1),
 ) -> SalesUnit:
     """The sellable quantities of a product, from the unit's decimals and its own ordering limits."""
     step = increment or Decimal(1).scaleb(-decimals)
-    return SalesUnit(unit, step, SalesUnit(unit, step, step).round_up(min_order or step))
+    return SalesUnit(unit, step, SalesUnit(unit, step, step).round_up(min_order or step), size)
 
 
 def show_range(low: Decimal, high: Decimal | None) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
+from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,12 +30,22 @@ class PriceList:
     id: int | None = None
     tier_mode: TierMode = TierMode.LOWEST
     """As entered. Optimized prices carry the mode that they were made with."""
+    convert: bool = False
+    """Whether its offers in another currency stand in where it has none in the currency needed."""
 
     def __str__(self) -> str:
         return self.name or self.code
 
     def runs_at(self, moment: datetime) -> bool:
         return self.active and (not self.schedule or any(window.covers(moment) for window in self.schedule))
+
+
+class Pooling(StrEnum):
+    """Which lines of a cart add up to reach a tier."""
+
+    LINE = "line"
+    PRODUCT = "product"
+    VARIANTS = "variants"
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,7 @@ class Store:
     default_contract: str | None = None
     asset_store: "Store | None" = None
     first_list_display: bool = False
+    pooling: Pooling = Pooling.LINE
 
     @property
     def default_contracts(self) -> list[str]:

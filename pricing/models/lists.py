@@ -47,6 +47,12 @@ class PriceList(FormulaOperand):
         validators=[validate_provider],
         help_text="Take the offers from another system, in place of those entered here.",
     )
+    convert = models.BooleanField(
+        "convert currencies",
+        default=False,
+        help_text="Where a product has no price here in the shopper's currency, convert one that it has. "
+        "This suits an account's own prices, floors and costs, but not a promotion for one country.",
+    )
     requires_approval = models.BooleanField(
         default=False, help_text="A second person must approve every change to this list's prices."
     )

@@ -91,7 +91,10 @@ def test_a_product_keeps_a_unit_that_its_variant_has_prices_in(admin_client):
         price_lists=[{"code": "l", "offers": offers("1:5", sku="V", unit="kg")}],
     )
     product = Product.objects.get(sku="P")
-    assert "V has prices in “kg”" in edit(admin_client, product, {"other_units": [], "name": "New"}).text
+    assert (
+        "V has prices in “kg”"
+        in edit(admin_client, product, {"unit_links-0-DELETE": "on", "name": "New"}).text
+    )
     assert list(Product.objects.filter(sku="P").values_list("name", "other_units__code")) == [("P", "kg")]
-    assert edit(admin_client, product, {"other_units": [], "unit": "kg"}).status_code == 302
+    assert edit(admin_client, product, {"unit_links-0-DELETE": "on", "unit": "kg"}).status_code == 302
     assert list(Product.objects.filter(sku="P").values_list("unit", "other_units")) == [("kg", None)]

@@ -42,7 +42,7 @@ class ScheduleInline(PartOfOwner, TabularInline):
 class PriceListAdmin(RecordAdmin):
     list_display = ("title", "code", "status", "tier_mode", "approval", "prices")
     list_filter = ("active", "requires_approval", "tier_mode")
-    fields = ("code", "name", "active", "tier_mode", *GUARDED)
+    fields = ("code", "name", "active", "tier_mode", "convert", *GUARDED)
     inlines = (ScheduleInline,)
     actions = None
     empty_hint = "Add a price list, or upload a file of prices to create one."

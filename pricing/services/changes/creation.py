@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import OuterRef, Subquery
 
-from catalog.models import Product, Unit
+from catalog.models import Product, ProductUnit, Unit
 from catalog.numbers import plain
 from contracts.models import CustomerGroup, Market
 from pricing import models
@@ -93,10 +93,9 @@ def _product_row(item: Item, unit_decimals: dict[str, int]) -> tuple[Any, ...]:
 def _add_units(units_by_sku: dict[str, list[str]]) -> None:
     if units_by_sku:
         unit_ids = dict(Unit.objects.values_list("code", "pk"))
-        link = Product.other_units.through
         links = [
-            link(product_id=pk, unit_id=unit_ids[code])
+            ProductUnit(product_id=pk, unit_id=unit_ids[code])
             for sku, pk in Product.objects.filter(sku__in=among(units_by_sku)).values_list("sku", "pk")
             for code in units_by_sku[sku]
         ]
-        link.objects.bulk_create(links, ignore_conflicts=True)
+        ProductUnit.objects.bulk_create(links, ignore_conflicts=True)

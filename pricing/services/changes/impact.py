@@ -26,7 +26,7 @@ from pricing.services.data.offers import (
 )
 from pricing.services.data.price_books import Assortment
 from pricing.services.data.products import Catalog
-from pricing.services.data.shop import load_rates, load_shop
+from pricing.services.data.shop import load_shop
 
 MOST_PRODUCTS = 50
 """Of a larger change set, this many are compared, spread evenly through it."""
@@ -96,7 +96,7 @@ def impact(change_set: models.ChangeSet, *, now: datetime, catalog: Catalog | No
         changes = _sample(change_set)
         edits = {change.sku: change.edits for change in changes}
         offers = [offer for own in edits.values() for edit in own for offer in edit.offers]
-        shop = replace(load_shop(), rates=load_rates({offer.currency for offer in offers}))
+        shop = load_shop()
         comparison = _Comparison(shop, shop.lists[change_set.price_list.code], changes, catalog or Catalog())
         reach = Reach(shop, change_set.price_list.code, offers, comparison.audiences(), now)
     effects = [

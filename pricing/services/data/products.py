@@ -1,7 +1,7 @@
 """Reading products into the engine's items, with what a variant inherits filled in."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
-from catalog.models import DEFAULT_UNIT, Product, Unit, category_paths
+from catalog.models import DEFAULT_UNIT, Product, ProductUnit, Unit, category_paths
 from catalog.numbers import plain
 from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit, make_sales_unit
@@ -20,10 +20,13 @@ from pricing.services.errors import NotFound, some
 def _inheritable(path: str) -> tuple[str | Cast, ...]:
     """The quantities are read as text, to be converted once for all the products that share them."""
     quantities = (Cast(path + name, TextField()) for name in ("min_order", "increment"))
-    return f"{path}category", f"{path}unit", *quantities
+    return f"{path}category", f"{path}pool", f"{path}unit", *quantities, f"{path}price_per"
 
 
 _COLUMNS = ("pk", "sku", "name", "parent", "parent__sku", *_inheritable(""), *_inheritable("parent__"))
+
+OtherUnits = tuple[tuple[str, Decimal | None], ...]
+"""The code and the size of each unit that a product lists besides its default one."""
 
 
 class Catalog:
@@ -32,7 +35,7 @@ class Catalog:
     def __init__(self) -> None:
         self.unit_decimals = dict(Unit.objects.values_list("code", "decimals"))
         self._paths = category_paths()
-        self._known_units = cache(self._stored_units)
+        self._known_units = cache(self._how_sold)
 
     def by_sku(self, skus: Iterable[str]) -> dict[str, Item]:
         """The items with these SKUs. An unknown SKU is left out."""
@@ -57,43 +60,64 @@ class Catalog:
         """The items of `products`, in its order. It may be sliced."""
         rows = list(products.values_list(*_COLUMNS))
         ids = {pk for row in rows for pk in (row[0], row[3]) if pk}
-        links = Product.other_units.through.objects.filter(product__in=among(ids)).order_by("pk")
-        other_units: dict[int, tuple[str, ...]] = defaultdict(tuple)
-        for pk, code in links.values_list("product", "unit__code"):
-            other_units[pk] += (code,)
-        return [self._item(row, other_units) for row in rows]
+        other_units: dict[int, OtherUnits] = defaultdict(tuple)
+        links = ProductUnit.objects.filter(product__in=among(ids))
+        for pk, code, size in links.values_list("product", "unit__code", "size"):
+            other_units[pk] += ((code, size),)
+        return [self._item(row, other_units.get(row[0], ()), other_units.get(row[3], ())) for row in rows]
 
-    def _item(self, row: tuple[Any, ...], other_units: dict[int, tuple[str, ...]]) -> Item:
-        pk, sku, name, parent_id, parent, category, unit, min_order, increment = row[:9]
-        others = other_units.get(pk, ())
-        if parent_id:
-            inherited = row[9:]
-            category = category or inherited[0]
-            if unit is None:
-                unit = inherited[1]
-                min_order = inherited[2] if min_order is None else min_order
-                increment = inherited[3] if increment is None else increment
-                others = other_units.get(parent_id, ()) + others
-        sales_units = self._known_units((unit or DEFAULT_UNIT, *others), min_order, increment)
-        return Item(sku, sales_units, name or sku, parent, self._paths.get(category, ()), pk, parent_id)
-
-    def _stored_units(self, units: tuple[str, ...], *quantities: str | None) -> tuple[SalesUnit, ...]:
-        return self.sales_units(
-            units, *(Decimal(plain(Decimal(text))) if text else None for text in quantities)
+    def _item(self, row: tuple[Any, ...], own_units: OtherUnits, parents_units: OtherUnits) -> Item:
+        """The item of a row of `_COLUMNS`. The parent's columns are None for a product that has none."""
+        pk, sku, name, parent_id, parent, category, pool = row[:7]
+        parents_category, parents_pool = row[11:13]
+        sales_units, price_per = self._known_units(row[7:11], own_units, row[13:], parents_units)
+        categories = self._paths.get(category or parents_category, ())
+        return Item(
+            sku,
+            sales_units,
+            name or sku,
+            parent,
+            categories,
+            pk,
+            parent_id,
+            price_per,
+            pool or parents_pool or "",
         )
+
+    def _how_sold(
+        self, own: tuple[Any, ...], own_units: OtherUnits, parents: tuple[Any, ...], parents_units: OtherUnits
+    ) -> tuple[tuple[SalesUnit, ...], int]:
+        """A product's sales units and how many it is priced per, from its own values and its parent's.
+
+        A variant with no default unit is sold as its parent is. One that names its parent's default unit
+        still has the parent's sizes and is priced per as many.
+        """
+        unit, min_order, increment, price_per = own
+        parents_unit, parents_min_order, parents_increment, parents_price_per = parents
+        sizes = {code: size for code, size in own_units if size}
+        if unit in (None, parents_unit or DEFAULT_UNIT):
+            sizes = {code: size for code, size in parents_units if size} | sizes
+            price_per = price_per or parents_price_per
+        if unit is None:
+            unit, own_units = parents_unit or DEFAULT_UNIT, parents_units + own_units
+            min_order = parents_min_order if min_order is None else min_order
+            increment = parents_increment if increment is None else increment
+        quantities = (Decimal(plain(Decimal(text))) if text else None for text in (min_order, increment))
+        return self.sales_units([unit, *dict(own_units)], *quantities, sizes=sizes), price_per or 1
 
     def sales_units(
-        self, units: Iterable[str], min_order: Decimal | None = None, increment: Decimal | None = None
+        self,
+        units: Iterable[str],
+        min_order: Decimal | None = None,
+        increment: Decimal | None = None,
+        *,
+        sizes: Mapping[str, Decimal] | None = None,
     ) -> tuple[SalesUnit, ...]:
-        """The sellable quantities in each of `units`.
-
-        The minimum order and the increment belong to the first unit.
-        """
+        """The sellable quantities in each of `units`. The minimum order and increment are the first's."""
         first, *rest = dict.fromkeys(units)
-        decimals = self.unit_decimals
-        return make_sales_unit(first, decimals[first], min_order, increment), *(
-            make_sales_unit(u, decimals[u]) for u in rest
-        )
+        decimals, sizes = self.unit_decimals, sizes or {}
+        others = (make_sales_unit(code, decimals[code], size=sizes.get(code)) for code in rest)
+        return make_sales_unit(first, decimals[first], min_order, increment), *others
 
 
 def load_items(skus: Iterable[str]) -> dict[str, Item]:

@@ -42,22 +42,35 @@ def load_shop(shoppers: Sequence[shop.Shopper] | None = None, *, lists: Iterable
         codes = {link.price_list for assignment in assignments.values() for link in assignment.lists}
         codes.update(lists, _named(rules, ReferenceKind.LIST), filter(None, [cost_list]))
         price_lists = models.PriceList.objects.filter(code__in=among(codes))
+    loaded = load_lists(price_lists)
     return shop.Shop(
-        lists=load_lists(price_lists),
+        lists=loaded,
         assignments=assignments,
         contracts=found,
         rules=rules,
         constants=load_constants() if shoppers is None or _named(rules, ReferenceKind.CONSTANT) else {},
-        rates=load_rates({each.currency for each in shoppers or () if each.currency != each.store.currency}),
+        rates=load_rates(_currencies(shoppers, loaded.values())),
         combining=Combining(settings.combining),
         cost_list=cost_list,
         zone=get_default_timezone(),
     )
 
 
-def load_rates(currencies: Iterable[str]) -> list[shop.Rate]:
-    """The rates into these currencies."""
-    rows = models.Rate.objects.filter(currency__in=list(currencies))
+def _currencies(shoppers: Sequence[shop.Shopper] | None, lists: Iterable[shop.PriceList]) -> set[str] | None:
+    """The currencies that prices may be converted into for `shoppers`. None is all."""
+    if shoppers is None:
+        return None
+    if any(each.convert for each in lists):
+        return {currency for each in shoppers for currency in (each.currency, each.store.currency)}
+    return {each.currency for each in shoppers if each.currency != each.store.currency}
+
+
+def load_rates(currencies: Iterable[str] | None) -> list[shop.Rate]:
+    """The rates into or out of these currencies, or with None all rates."""
+    rows = models.Rate.objects.all()
+    if currencies is not None:
+        codes = list(currencies)
+        rows = rows.filter(Q(currency__in=codes) | Q(base__in=codes))
     return [shop.Rate(row.base, row.currency, row.rate, row.period) for row in rows]
 
 
@@ -69,12 +82,12 @@ def load_lists(lists: QuerySet[models.PriceList]) -> dict[str, shop.PriceList]:
     windows = ("schedule", "schedule__valid_from", "schedule__valid_until")
     schedules: dict[tuple[Any, ...], list[Period]] = defaultdict(list)
     for *own, window, start, end in lists.values_list(
-        "code", "name", "active", "provider", "pk", "tier_mode", *windows
+        "code", "name", "active", "provider", "pk", "tier_mode", "convert", *windows
     ):
         schedules[tuple(own)] += [Period(start, end)] if window else []
     return {
-        code: shop.PriceList(code, name, active, tuple(schedule), provider, pk, TierMode(mode))
-        for (code, name, active, provider, pk, mode), schedule in schedules.items()
+        code: shop.PriceList(code, name, active, tuple(schedule), provider, pk, TierMode(mode), convert)
+        for (code, name, active, provider, pk, mode, convert), schedule in schedules.items()
     }
 
 

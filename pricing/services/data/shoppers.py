@@ -31,6 +31,7 @@ class Shoppers:
                 default_contract=row.default_contract.code if row.default_contract else None,
                 asset_store=build(asset, seen | {asset.pk}) if asset else None,
                 first_list_display=row.tier_display == Store.TierDisplay.FIRST_LIST,
+                pooling=shop.Pooling(row.pooling),
             )
 
         return {row.code: build(row, frozenset([row.pk])) for row in rows.values()}

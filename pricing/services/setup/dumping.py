@@ -22,7 +22,7 @@ from pricing.services.setup.objects import SECTIONS
 Json = dict[str, Any]
 
 _RELATED = {
-    "products": ["other_units"],
+    "products": ["unit_links__unit"],
     "customers": ["price_codes"],
     "price_lists": ["schedule"],
     "constants": ["currency_values"],
@@ -72,8 +72,11 @@ def _codes(rows: Iterable[Model]) -> list[str]:
 def _parts(row: Model, rules: Rules) -> Json:
     match row:
         case Product():
-            others = _codes(row.other_units.all())
-            return {"units": [row.unit_id, *others] if row.unit_id or others else None}
+            others = {link.unit.code: link.size for link in row.unit_links.all()}
+            return {
+                "units": [row.unit_id, *others] if row.unit_id or others else None,
+                "unit_sizes": {code: plain(size) for code, size in others.items() if size},
+            }
         case Customer():
             return {
                 "price_codes": dict(sorted((held.price_type_id, held.code) for held in row.price_codes.all()))

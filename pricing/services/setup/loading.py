@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Model
 from pydantic import ValidationError
 
-from catalog.models import Category, Product, Unit
+from catalog.models import Category, Product, ProductUnit, Unit
 from contracts.fields import validate_currency
 from contracts.models import Account, Contract, Customer, CustomerGroup, PriceCode, PriceType, Store
 from contracts.periods import Period
@@ -105,12 +105,8 @@ class _Loader:
         self.objects.fill(target, entry, skip=("steps", *_GUARDS))
         given = entry.model_fields_set
         match target:
-            case Product() if "units" in given:
-                first, *rest = (
-                    code and self.find(Unit, code) for code in dict.fromkeys(entry.units or [None])
-                )
-                target.unit = first
-                target.other_units.set(filter(None, rest))
+            case Product() if given & {"units", "unit_sizes"}:
+                self._units(entry, target)
             case Customer() if "price_codes" in given:
                 target.price_codes.all().delete()
                 for kind, code in entry.price_codes.items():
@@ -131,6 +127,18 @@ class _Loader:
             case Contract():
                 self._contract_parts(entry, target)
         target.save()
+
+    def _units(self, entry: schema.ProductEntry, product: Product) -> None:
+        given = entry.model_fields_set
+        sizes = dict(product.unit_links.values_list("unit__code", "size"))
+        first, *rest = dict.fromkeys(
+            (entry.units or [None]) if "units" in given else [product.unit_id, *sizes]
+        )
+        sizes = dict(entry.unit_sizes) if "unit_sizes" in given else sizes
+        product.unit = self.find(Unit, first) if first else None
+        product.unit_links.all().delete()
+        for code in filter(None, rest):
+            checked(ProductUnit(product=product, unit=self.find(Unit, code), size=sizes.get(code))).save()
 
     def _contract_parts(self, entry: schema.ContractEntry, contract: Contract) -> None:
         given = entry.model_fields_set

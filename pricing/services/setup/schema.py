@@ -54,6 +54,9 @@ class ProductEntry(NamedEntry):
     """A null in first place is the unit that it would have anyway: its parent's, or each."""
     min_order: Exact | None = None
     increment: Exact | None = None
+    unit_sizes: dict[Code, Exact] = {}
+    price_per: int | None = None
+    pool: str | None = None
 
 
 class StoreEntry(CodedEntry):
@@ -62,6 +65,7 @@ class StoreEntry(CodedEntry):
     asset_store: Code | None = None
     default_contract: Code | None = None
     tier_display: Literal["all", "first_list"] = "all"
+    pooling: Literal["line", "product", "variants"] = "line"
 
 
 class AccountEntry(CodedEntry):
@@ -85,6 +89,7 @@ class PriceListEntry(CodedEntry):
     active: bool = True
     tier_mode: Literal["lowest", "nearest"] = "lowest"
     provider: str | None = None
+    convert: bool = False
     requires_approval: bool = False
     schedule: list[DatedEntry] = []
     offers: list[OfferData] | None = None
