@@ -9,7 +9,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from catalog.fields import CODE_LENGTH, NAME_LENGTH, Coded, ExactField, refuse_loop, validate_code
-from catalog.numbers import decimals
+from catalog.numbers import decimals, grouped
 
 DEFAULT_UNIT = "each"
 MAX_UNIT_DECIMALS = 6
@@ -160,6 +160,11 @@ class Product(models.Model):
     def __str__(self) -> str:
         return f"{self.sku} · {self.name}" if self.name not in ("", self.sku) else self.sku
 
+    @property
+    def default_unit(self) -> str:
+        """The code of its default unit, which a variant may have from its parent."""
+        return self.unit_id or (self.parent and self.parent.unit_id) or DEFAULT_UNIT
+
     def clean(self) -> None:
         if self.parent and (self.parent.parent_id or self.parent.pk == self.pk):
             raise ValidationError({"parent": "A variant cannot have variants of its own."})
@@ -199,3 +204,8 @@ class ProductUnit(models.Model):
 
     def __str__(self) -> str:
         return str(self.unit)
+
+
+def show_size(unit: str, size: Decimal, default_unit: str) -> str:
+    """What a unit holds, in words: “1 box is 100 each”."""
+    return f"1 {unit} is {grouped(size)} {default_unit}"

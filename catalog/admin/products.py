@@ -13,10 +13,9 @@ from unfold.contrib.filters.admin import AutocompleteSelectFilter
 from unfold.forms import PaginationInlineFormSet
 
 from catalog.admin.base import RecordAdmin, count_link, count_of
-from catalog.admin.inlines import PartOfOwner, RowInline
+from catalog.admin.inlines import PartOfOwner, RowForm, RowInline
 from catalog.admin.transfer import TransferAdmin
-from catalog.models import DEFAULT_UNIT, Category, Product, ProductUnit, Unit
-from catalog.numbers import grouped
+from catalog.models import DEFAULT_UNIT, Category, Product, ProductUnit, Unit, show_size
 from catalog.resources import ProductResource
 from catalog.search import with_words
 from catalog.signals import objections_to_units
@@ -32,6 +31,23 @@ class CategoryFilter(AutocompleteSelectFilter):
         if not chosen or not chosen.isdecimal():
             return super().queryset(request, queryset)
         return queryset.under(Category.objects.filter(pk=chosen).values_list("code", flat=True))
+
+
+class OtherUnitForm(RowForm):
+    """One of a product's other units. Its `instance.product` has the values that are about to be saved."""
+
+    class Meta:
+        labels = {"size": "How many of the default unit it holds"}
+        help_texts = {
+            "size": "100 for a box of 100. With a size, a unit that has no prices is priced from another. "
+            "If blank, it needs prices of its own."
+        }
+
+    def clean(self) -> None:
+        super().clean()
+        unit, product = self.cleaned_data.get("unit"), self.cleaned_data.get("product")
+        if unit and product and unit.code == product.default_unit:
+            self.add_error("unit", f"“{unit}” is the default unit. List only the other units here.")
 
 
 class OtherUnitsFormSet(PaginationInlineFormSet):
@@ -53,17 +69,31 @@ class OtherUnitsFormSet(PaginationInlineFormSet):
 
 class OtherUnitsInline(PartOfOwner, RowInline):
     model = ProductUnit
+    form = OtherUnitForm
     formset = OtherUnitsFormSet
+    fields = ("unit", "size", "meaning")
+    readonly_fields = ("meaning",)
     autocomplete_fields = ("unit",)
     verbose_name_plural = "Also sold in"
     hide_title = True
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[ProductUnit]:
+        return super().get_queryset(request).select_related("product__parent")
+
+    @admin.display(description="As saved")
+    def meaning(self, link: ProductUnit) -> str:
+        if not link.pk:
+            return ""
+        return (
+            show_size(link.unit.code, link.size, link.product.default_unit) if link.size else "No size here"
+        )
 
 
 @admin.register(Product)
 class ProductAdmin(TransferAdmin):
     inlines = (OtherUnitsInline,)
     resource_classes = (ProductResource,)
-    list_display: tuple[str, ...] = ("sku", "name", "in_category", "sold_in", "variant_of", "variant_count")
+    list_display: tuple[str, ...] = ("sku", "name", "in_category", "variant_of", "variant_count")
     list_filter = (("category", CategoryFilter), ("parent", AutocompleteSelectFilter))
     list_select_related = ("category", "parent__category")
     search_fields = ("sku", "name")
@@ -89,18 +119,6 @@ class ProductAdmin(TransferAdmin):
     @admin.display(description="Category")
     def in_category(self, product: Product) -> Category | None:
         return product.category or (product.parent.category if product.parent else None)
-
-    @admin.display(description="Sold in")
-    def sold_in(self, product: Product) -> str:
-        source = product.parent if product.parent and not product.unit_id else product
-        minimum = source.min_order if product.min_order is None else product.min_order
-        increment = product.increment or source.increment
-        parts = (
-            source.unit_id or DEFAULT_UNIT,
-            minimum and f"at least {grouped(minimum)}",
-            increment and f"in steps of {grouped(increment)}",
-        )
-        return ", ".join(str(part) for part in parts if part)
 
     @admin.display(description="Variant of")
     def variant_of(self, product: Product) -> str | None:

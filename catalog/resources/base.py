@@ -62,6 +62,10 @@ class RecordResource(Resource):
         """The parts of the key that a file must have. Any other is blank if it is left out."""
         return [name for name, column in self.columns.items() if column.required]
 
+    def row_faults(self, edit: RecordEdit) -> list[FileFault]:
+        """What is wrong with a row whose cells are each sound."""
+        return []
+
     def objections(self) -> list[str]:
         """What is wrong with `edits` as a whole, now that they are written."""
         return []
@@ -109,7 +113,7 @@ class RecordResource(Resource):
         if self._edit.is_new or self._edit.changes:
             for name, message in self._checks.faults(instance, unread=[fault.column for fault in faults]):
                 faults.append(FileFault(message, column=name, written=str(row.get(name) or "")))
-        if faults:
+        if faults := faults or self.row_faults(self._edit):
             self._refuse(faults)
 
     def skip_row(self, instance: Any, original: Any, row: Any, import_validation_errors: Any = None) -> bool:
@@ -158,7 +162,8 @@ class RecordResource(Resource):
         raise ValidationError([fault.message for fault in faults])
 
     def _write(self) -> None:
-        changed = {name: self.columns[name] for edit in self.edits for name in edit.changes}
+        names = {name for edit in self.edits for name in edit.changes}
+        changed = {name: column for name, column in self.columns.items() if name in names}
         stored = [edit.record for edit in self.edits if edit.record.pk]
         self.model.objects.bulk_create([edit.record for edit in self.edits if not edit.record.pk], CHUNK)
         if fields := [column.attribute for column in changed.values() if not isinstance(column, SetColumn)]:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from import_export.fields import Field
 
 from catalog.resources.reader import CellKind
 
-SetItems = frozenset[tuple[Any, ...]]
+SetItems = Collection[tuple[Any, ...]]
 
 CHUNK = 900
 """So many values fit into one query on any database."""
@@ -154,16 +154,20 @@ class SetColumn(RecordColumn):
     def write_item(self, item: tuple[Any, ...]) -> str:
         raise NotImplementedError
 
+    def collect(self, items: Iterable[tuple[Any, ...]]) -> SetItems:
+        """Items as the value that is compared and written: each once, in the order of their texts."""
+        return tuple(sorted(set(items), key=self.write_item))
+
     def read(self, cell: str, current: SetItems) -> SetItems:
         texts = (quoted.replace('""', '"') or bare.strip() for quoted, bare in _ITEM.findall(cell))
-        return frozenset(self.read_item(text) for text in texts if text)
+        return self.collect(self.read_item(text) for text in texts if text)
 
     def write(self, value: SetItems) -> str:
-        texts = sorted(map(self.write_item, value))
+        texts = map(self.write_item, value)
         return "; ".join('"{}"'.format(t.replace('"', '""')) if _NEEDS_QUOTES.search(t) else t for t in texts)
 
     def get_value(self, instance: Any) -> SetItems:
-        return frozenset(self._stored.get(instance.pk, ()))
+        return self.collect(self._stored.get(instance.pk, ()))
 
     def replace(self, items_by_owner: Mapping[int, SetItems]) -> None:
         owners = list(items_by_owner)
@@ -172,14 +176,14 @@ class SetColumn(RecordColumn):
         rows = (
             self.table(**dict(zip((self.owner, *self.stored_in), (pk, *item), strict=True)))
             for pk, items in items_by_owner.items()
-            for item in sorted(items, key=self.write_item)
+            for item in items
         )
         self.table.objects.bulk_create(rows, CHUNK)
 
     @cached_property
     def _stored(self) -> dict[int, list[tuple[Any, ...]]]:
         stored = defaultdict(list)
-        for pk, *item in self.table.objects.order_by().values_list(self.owner, *self.stored_in):
+        for pk, *item in self.table.objects.order_by("pk").values_list(self.owner, *self.stored_in):
             stored[pk].append(tuple(item))
         return stored
 

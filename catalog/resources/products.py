@@ -1,15 +1,20 @@
 """The columns of a file of categories, and of a file of products."""
 
-from catalog.models import Category, Product, Unit
+from django.db.models import CharField, F, Value
+from django.db.models.functions import Coalesce
+
+from catalog.models import DEFAULT_UNIT, Category, Product, ProductUnit, Unit
 from catalog.resources.base import RecordResource
 from catalog.resources.columns import (
     CodeColumn,
     CodeIndex,
     LinkColumn,
-    LinksColumn,
     QuantityColumn,
     TextColumn,
 )
+from catalog.resources.reader import FileFault
+from catalog.resources.report import RecordEdit
+from catalog.resources.units import OtherUnitsColumn, PricePerColumn, UnitSizesColumn
 from catalog.signals import UNIT_FIELDS, objections_to_units
 
 
@@ -51,16 +56,46 @@ class ProductResource(RecordResource):
         "uom",
         hint="Such as each or kg.",
     )
-    other_units = LinksColumn(Product.other_units, "also sold in", hint="Unit codes: box; pallet.")
+    other_units = OtherUnitsColumn()
     min_order = QuantityColumn(
         "min_order", "minimum order", "minimum order quantity", "moq", hint="The least that can be ordered."
     )
     increment = QuantityColumn("increment", "order multiple", hint="Orders are multiples of this.")
+    unit_sizes = UnitSizesColumn()
+    price_per = PricePerColumn()
+    pool = CodeColumn("pool", "quantity pool", hint="Products with the same pool add up in a cart.")
 
     class Meta:
         model = Product
         import_id_fields = ("sku",)
 
+    def row_faults(self, edit: RecordEdit) -> list[FileFault]:
+        if "unit_sizes" not in self.sheet.columns:
+            return []
+        units, sizes = (
+            edit.changes[name][1] if name in edit.changes else self.columns[name].get_value(edit.record)
+            for name in ("other_units", "unit_sizes")
+        )
+        message = "Only a unit in other_units has a size. Add it there, or take this size out."
+        return [
+            FileFault(message, column="unit_sizes", written=self.columns["unit_sizes"].write([(unit, size)]))
+            for unit, size in sizes
+            if (unit,) not in units
+        ]
+
     def objections(self) -> list[str]:
         resold = (edit for edit in self.edits if not edit.is_new and UNIT_FIELDS.intersection(edit.changes))
-        return objections_to_units([edit.record.pk for edit in resold])
+        return [*self._sized_defaults(), *objections_to_units([edit.record.pk for edit in resold])]
+
+    def _sized_defaults(self) -> list[str]:
+        """An objection for each of the file's products whose default unit has a size."""
+        edited = {edit.record.pk for edit in self.edits}
+        default = Coalesce(
+            "product__unit", "product__parent__unit", Value(DEFAULT_UNIT), output_field=CharField()
+        )
+        sized = ProductUnit.objects.alias(default=default).filter(default=F("unit__code"), size__isnull=False)
+        return [
+            f"“{unit}” is the default unit of {sku}, so it cannot have a size."
+            for pk, sku, unit in sized.values_list("product", "product__sku", "unit__code")
+            if pk in edited
+        ]

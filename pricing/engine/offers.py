@@ -14,7 +14,7 @@ from catalog.numbers import digits_fault, plain
 from contracts.audiences import show_audience
 from contracts.currencies import DEFAULT_CURRENCY, currency_fault
 from contracts.periods import Period, show_period
-from pricing.engine.money import show_money
+from pricing.engine.price_basis import PER_ONE, PriceBasis
 from pricing.engine.quantities import SalesUnit, show_quantities
 
 MAX_PRECEDENCE = 2**31 - 1
@@ -155,7 +155,7 @@ def _faults_besides_price(fields: tuple[Any, ...]) -> Mapping[str, str]:
     return faults
 
 
-def show_offer(offer: Offer, zone: tzinfo) -> str:
+def show_offer(offer: Offer, zone: tzinfo, basis: PriceBasis = PER_ONE) -> str:
     """An offer in words: “$7.00 for 1–10”, and whatever else sets it apart."""
     quantities = show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
     details = [
@@ -164,7 +164,7 @@ def show_offer(offer: Offer, zone: tzinfo) -> str:
         any(offer.period) and show_period(offer.period, zone),
         offer.precedence and f"precedence {offer.precedence}",
     ]
-    text = f"{show_money(offer.price, offer.currency)} for {quantities}"
+    text = f"{basis.show(offer.price, offer.currency)} for {quantities}"
     return ", ".join([text, *(str(detail) for detail in details if detail)])
 
 

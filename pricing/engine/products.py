@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from pricing.engine.price_basis import PriceBasis
 from pricing.engine.quantities import SalesUnit
 
 
@@ -29,3 +30,8 @@ class Item(NamedTuple):
             if not unit or sales_unit.code == unit:
                 return sales_unit
         return None
+
+    def price_basis(self, unit: str | None = None) -> PriceBasis:
+        """What people see and type its prices in `unit` for. Only the default unit is priced per many."""
+        default = self.sales_units[0].code
+        return PriceBasis(1, unit) if unit and unit != default else PriceBasis(self.price_per, default)

@@ -11,6 +11,8 @@ from contracts.audiences import show_audience
 from contracts.dates import show_moment, show_period
 from pricing.engine.money import show_money
 from pricing.engine.offers import Offer, show_offer
+from pricing.engine.price_basis import PriceBasis
+from pricing.engine.products import Item
 from pricing.engine.quantities import show_range
 
 register = template.Library()
@@ -23,8 +25,20 @@ Number = Decimal | str
 
 @register.filter
 def money(amount: Number | None, currency: str) -> str:
-    """`{{ offer.price|money:offer.currency }}` is $7.00."""
+    """`{{ total|money:currency }}` is $7.00. A product's price takes the `price` tag instead."""
     return "no price" if amount in (None, "") else show_money(Decimal(amount or 0), currency)
+
+
+@register.simple_tag
+def price(unit_price: Number | None, currency: str, basis: PriceBasis) -> str:
+    """`{% price offer.price offer.currency basis %}` is $7.00, or $48.00 per 100."""
+    return "no price" if unit_price in (None, "") else basis.show(Decimal(unit_price or 0), currency)
+
+
+@register.filter
+def basis_in(item: Item, unit: str) -> PriceBasis:
+    """`item|basis_in:unit` is what the `price` tag needs."""
+    return item.price_basis(unit)
 
 
 @register.filter
@@ -56,6 +70,6 @@ def end(moment: datetime | None) -> str:
 
 
 @register.filter
-def offer(value: Offer) -> str:
-    """$7.00 for 1–10, and whatever else sets it apart."""
-    return show_offer(value, get_default_timezone())
+def offer(value: Offer, item: Item) -> str:
+    """`{{ offer|offer:item }}` is $7.00 for 1–10, and whatever else sets it apart."""
+    return show_offer(value, get_default_timezone(), item.price_basis(value.unit))

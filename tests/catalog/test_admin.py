@@ -98,3 +98,31 @@ def test_a_product_keeps_a_unit_that_its_variant_has_prices_in(admin_client):
     assert list(Product.objects.filter(sku="P").values_list("name", "other_units__code")) == [("P", "kg")]
     assert edit(admin_client, product, {"unit_links-0-DELETE": "on", "unit": "kg"}).status_code == 302
     assert list(Product.objects.filter(sku="P").values_list("unit", "other_units")) == [("kg", None)]
+
+
+@pytest.fixture
+def washers():
+    washer = {"units": ["each", "box"], "unit_sizes": {"box": "100"}, "price_per": 100, "pool": "small"}
+    load(units=[{"code": "box"}], products=[{"sku": "W", **washer}, {"sku": "W-8", "parent": "W"}])
+
+
+def test_a_variant_shows_how_it_is_sold_with_what_it_inherits(admin_client, washers):
+    terms = "each; box (1 box is 100 each); priced per 100; adds up in the pool “small”"
+    assert admin_client.get(address(Product, "changelist")).text.count(terms) == 2
+    assert terms in admin_client.get(address(Product, "change", Product.objects.get(sku="W-8").pk)).text
+
+
+@pytest.mark.parametrize("sku", ["W", "W-8"])
+def test_the_default_unit_is_not_one_of_the_others(admin_client, washers, sku):
+    product = Product.objects.get(sku=sku)
+    row = product.unit_links.count()
+    added = {f"unit_links-{row}-unit": Unit.objects.get(code="each").pk, f"unit_links-{row}-size": "5"}
+    page = edit(admin_client, product, {"unit_links-TOTAL_FORMS": row + 1, **added})
+    assert "“each” is the default unit" in page.text
+    assert product.unit_links.count() == row
+
+
+def test_a_unit_with_a_size_cannot_become_the_default(admin_client, washers):
+    assert (
+        "“box” is the default unit" in edit(admin_client, Product.objects.get(sku="W"), {"unit": "box"}).text
+    )

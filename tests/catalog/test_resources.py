@@ -173,7 +173,7 @@ def test_text_like_a_formula_stays_text_and_comes_back(admin_client, kind):
 def test_queries_do_not_grow_with_each_row(django_assert_max_num_queries):
     load(categories=[{"code": "c"}])
     rows = [[f"P{n}", "c", "each", "kg", "10"] for n in range(500)]
-    with django_assert_max_num_queries(30):
+    with django_assert_max_num_queries(35):
         ProductResource().import_data(
             Dataset(*rows, headers=["sku", "category", "unit", "other_units", "increment"])
         )

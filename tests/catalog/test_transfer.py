@@ -39,8 +39,8 @@ def test_exporting_then_importing_changes_nothing(admin_client, sample_shop):
 def test_an_export_follows_the_search(admin_client):
     load(products=[{"sku": "A", "name": "Bolt", "increment": "20"}, {"sku": "B", "name": "Nut"}])
     assert export(admin_client, Product, query="?q=bolt").decode("utf-8-sig").splitlines() == [
-        "sku,name,category,parent,unit,other_units,min_order,increment",
-        "A,Bolt,,,,,,20",
+        "sku,name,category,parent,unit,other_units,min_order,increment,unit_sizes,price_per,pool",
+        "A,Bolt,,,,,,20,,,",
     ]
     assert admin_client.get(address(Product, "export") + "?nothing=1").url == address(Product, "changelist")
 

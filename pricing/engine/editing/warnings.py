@@ -8,8 +8,9 @@ from typing import NamedTuple
 from pricing.engine.editing.edits import Edit, tier_key
 from pricing.engine.health.findings import Finding, FindingKind
 from pricing.engine.health.list_checks import check_offers
-from pricing.engine.money import percent_change, show_money
+from pricing.engine.money import percent_change
 from pricing.engine.offers import Offer, ProductOffers, TierMode
+from pricing.engine.price_basis import PriceBasis
 from pricing.engine.products import Item
 
 SUSPICIOUS_FACTOR = 2
@@ -23,10 +24,20 @@ class ReviewedEdit(NamedTuple):
     after: Offer | None
     old_price: Decimal | None
     """Also for an added offer, where it takes over from one that ends as it starts."""
+    item: Item
 
     @property
     def kind(self) -> str:
         return "added" if self.before is None else "removed" if self.after is None else "changed"
+
+    @property
+    def old_basis(self) -> PriceBasis:
+        offer = self.before or self.after
+        return self.item.price_basis(offer and offer.unit)
+
+    @property
+    def new_basis(self) -> PriceBasis:
+        return self.item.price_basis(self.after and self.after.unit)
 
     @property
     def percent(self) -> Decimal | None:
@@ -41,7 +52,8 @@ class ReviewedEdit(NamedTuple):
         low, high = sorted((old, after.price))
         if high < low * SUSPICIOUS_FACTOR:
             return None
-        before, now = (show_money(price, after.currency) for price in (old, after.price))
+        before = self.old_basis.show(old, after.currency)
+        now = self.new_basis.show(after.price, after.currency)
         jump = f"The price jumps from {before} to {now}."
         return f"{jump} Has the decimal mark slipped?" if low and high >= low * 8 else jump
 
@@ -81,5 +93,5 @@ def review_edits(
         return edit.before.price if edit.before else None
 
     return ProductReview(
-        item, [ReviewedEdit(edit.before, edit.after, old_price(edit)) for edit in edits], findings
+        item, [ReviewedEdit(edit.before, edit.after, old_price(edit), item) for edit in edits], findings
     )

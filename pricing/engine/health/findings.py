@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from contracts.periods import ALWAYS, Period, joined
-from pricing.engine.money import show_money
+from pricing.engine.price_basis import PriceBasis
 from pricing.engine.quantities import show_quantities
 
 PriceRow = tuple[Decimal, Decimal | None, Decimal | None]
@@ -58,13 +58,13 @@ def gap(low: Decimal, high: Decimal | None, unit: str, severity: Severity) -> Fi
     )
 
 
-def price_rises(rows: Iterable[PriceRow], currency: str, unit: str) -> Iterator[Finding]:
+def price_rises(rows: Iterable[PriceRow], currency: str, basis: PriceBasis) -> Iterator[Finding]:
     """A finding for each row of a tier table that costs more per unit than the priced row before."""
     priced = [(low, high, price) for low, high, price in rows if price is not None]
     for (_, _, before), (low, high, price) in pairwise(priced):
         if price > before:
-            old, new = show_money(before, currency), show_money(price, currency)
-            message = f"The price rises from {old} to {new} for {show_quantities(low, high, unit)}."
+            old, new = basis.show(before, currency), basis.show(price, currency)
+            message = f"The price rises from {old} to {new} for {show_quantities(low, high, basis.unit)}."
             yield Finding(FindingKind.PRICE_RISES, message, min=low, max=high)
 
 

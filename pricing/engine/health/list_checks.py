@@ -58,6 +58,7 @@ class _OffersCheck:
         self.ranked = ranked
         self.span = span
         self.zone = zone
+        self.basis = item.price_basis(ranked[0].unit)
         self.scopes = group_offers(ranked, Scope.of)
         self.winners: set[Offer] = set()
 
@@ -68,7 +69,7 @@ class _OffersCheck:
                 yield from self._overlaps(offers, sales_unit)
         for offer in self.ranked:
             if offer not in self.winners:
-                message = f"The offer of {show_offer(offer, self.zone)} can never win."
+                message = f"The offer of {show_offer(offer, self.zone, self.basis)} can never win."
                 yield self._about(offer, FindingKind.NEVER_USED, message, offer.period)
             self.winners.discard(offer)  # Of an identical pair, only the first wins.
 
@@ -118,7 +119,7 @@ class _OffersCheck:
         gaps = [
             gap(low, high, sales_unit.code, Severity.WARNING) for low, high, price in rows if price is None
         ]
-        return [*gaps, *price_rises(rows, self.ranked[0].currency, sales_unit.code)]
+        return [*gaps, *price_rises(rows, self.ranked[0].currency, self.basis)]
 
     def _overlaps(self, offers: Sequence[Offer], sales_unit: SalesUnit) -> Iterator[Finding]:
         """The pairs of one scope's offers that start at one quantity, or run into each other."""
@@ -134,7 +135,7 @@ class _OffersCheck:
                     shared := offer.period.shared_with(other.period)
                 ):
                     how = "start at the same quantity" if other_start == start else "overlap"
-                    both = f"{show_offer(offer, self.zone)} and of {show_offer(other, self.zone)}"
+                    both = " and of ".join(show_offer(each, self.zone, self.basis) for each in (offer, other))
                     yield self._about(other, FindingKind.OVERLAP, f"The offers of {both} {how}.", shared)
 
     def _about(self, offer: Offer, kind: FindingKind, message: str, period: Period) -> Finding:

@@ -9,7 +9,6 @@ from catalog.numbers import grouped
 from contracts.periods import Period
 from pricing.engine.contracts import Contract, rule_periods, turning_points
 from pricing.engine.health.findings import Finding, FindingKind, Severity, gap, over_time, price_rises
-from pricing.engine.money import show_money
 from pricing.engine.offers import OffersByList
 from pricing.engine.products import Item
 from pricing.engine.quantities import join_ranges, show_quantities
@@ -123,7 +122,8 @@ def _product_findings(pricers: list[Pricer]) -> Iterator[Finding]:
 def _table_findings(pricer: Pricer) -> Iterator[Finding]:
     unit = pricer.sales_unit.code
     yield from (gap(tier.min, tier.max, unit, Severity.ERROR) for tier in pricer.table if tier.is_gap)
-    yield from price_rises(((tier.min, tier.max, tier.price) for tier in pricer.table), pricer.currency, unit)
+    rows = ((tier.min, tier.max, tier.price) for tier in pricer.table)
+    yield from price_rises(rows, pricer.currency, pricer.item.price_basis(unit))
     if hidden := shown_table(pricer).hidden:
         starts = ", ".join(grouped(tier.min) for tier in hidden)
         yield Finding(FindingKind.HIDDEN_BREAKS, f"The tier table hides that the price changes at {starts}.")
@@ -145,7 +145,8 @@ def _below_cost(pricer: Pricer, cost_list: str) -> Iterator[Finding]:
 
     for low, high, amounts in join_ranges(lookup.sweep(shortfall)):
         if amounts:
-            price, cost = (show_money(amount, pricer.currency) for amount in amounts)
+            basis = pricer.item.price_basis(lookup.sales_unit.code)
+            price, cost = (basis.show(amount, pricer.currency) for amount in amounts)
             quantities = show_quantities(low, high, lookup.sales_unit.code)
             message = f"{price} for {quantities} is under the cost of {cost}."
             yield Finding(FindingKind.BELOW_COST, message, min=low, max=high)

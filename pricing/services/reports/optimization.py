@@ -11,10 +11,12 @@ from catalog.models import Product
 from pricing import models
 from pricing.engine.offers import Offer, TierMode
 from pricing.engine.optimizer import outcomes
+from pricing.engine.products import Item
 from pricing.models.packing import unpack_offers
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.paging import Page, Window, first_with
+from pricing.services.data.products import Catalog
 
 
 class Outcome(StrEnum):
@@ -43,7 +45,7 @@ class OptimizedOffer(NamedTuple):
 class ProductReport(NamedTuple):
     """All of one product's offers in the report."""
 
-    product: Product
+    item: Item
     pairs: list[OptimizedOffer]
     is_stale: bool
 
@@ -57,8 +59,8 @@ def optimization_report(
     candidates = [
         pk for rows in (price_list.offers.all(), waiting) for pk in first_with(rows, products, window.stop)
     ]
-    found = list(Product.objects.filter(pk__in=among(candidates))[window.start : window.stop])
-    ids = [product.pk for product in found]
+    found = Catalog().read(Product.objects.filter(pk__in=among(candidates))[window.start : window.stop])
+    ids = [item.id or 0 for item in found]
     entered = stored_offers(price_list.pk, ids)
     stale = set(waiting.filter(product__in=among(ids)).values_list("product", flat=True))
     published = models.OptimizedPrices.objects.filter(price_list=price_list, product__in=among(ids))
@@ -67,11 +69,11 @@ def optimization_report(
     return window.holding(
         [
             ProductReport(
-                product,
+                item,
                 pair_up(list(entered[pk].values()), optimized.get(pk, []), mode, is_stale=pk in stale),
                 pk in stale,
             )
-            for product, pk in zip(found, ids, strict=True)
+            for item, pk in zip(found, ids, strict=True)
         ]
     )
 
