@@ -1,7 +1,8 @@
 """Units, categories and products, as they are stored."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
@@ -10,6 +11,8 @@ from django.db.models import F, Q
 
 from catalog.fields import CODE_LENGTH, NAME_LENGTH, Coded, ExactField, refuse_loop, validate_code
 from catalog.numbers import decimals, grouped
+
+K = TypeVar("K")
 
 DEFAULT_UNIT = "each"
 MAX_UNIT_DECIMALS = 6
@@ -53,15 +56,20 @@ class Category(Coded):
 
 def category_paths() -> dict[int, tuple[str, ...]]:
     """For each category's id, its code and then its ancestors' up to the root."""
-    tree = {pk: (code, parent) for pk, code, parent in Category.objects.values_list("pk", "code", "parent")}
+    rows = Category.objects.values_list("pk", "code", "parent")
+    return paths_to_root({pk: (code, parent) for pk, code, parent in rows})
+
+
+def paths_to_root(tree: Mapping[K, tuple[str, K | None]]) -> dict[K, tuple[str, ...]]:
+    """Each category's code and its ancestors', from each one's code and parent."""
     paths = {}
-    for pk in tree:
+    for key in tree:
         path: list[str] = []
-        link: int | None = pk
-        while link is not None and tree[link][0] not in path:
+        link: K | None = key
+        while link is not None and link in tree and tree[link][0] not in path:
             code, link = tree[link]
             path.append(code)
-        paths[pk] = tuple(path)
+        paths[key] = tuple(path)
     return paths
 
 

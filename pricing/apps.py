@@ -5,6 +5,6 @@ class PricingConfig(AppConfig):
     name = "pricing"
 
     def ready(self) -> None:
-        from pricing.services.health import rechecks
+        from pricing.services.changes.recording import listen_for_writes
 
-        rechecks.watch_configuration()
+        listen_for_writes()

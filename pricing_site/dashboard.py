@@ -114,7 +114,9 @@ def _line(event: Event) -> EventSentence:
 
 
 def _changes() -> dict[str, Any]:
-    change_sets = models.ChangeSet.objects.select_related("price_list", "author").defer("creates")
+    change_sets = (
+        models.ChangeSet.objects.select_related("author").prefetch_related("list_changes").defer("creates")
+    )
     pending = change_sets.filter(status=models.ChangeSet.Status.PENDING)
     return {
         "pending": pending.order_by("pk")[:CHANGE_SETS],

@@ -148,6 +148,7 @@ JOB_MODULES = [
     "pricing.imports.uploads.jobs",
     "pricing.services.changes.jobs",
     "pricing.services.changes.review",
+    "pricing.services.config.saving",
     "pricing.services.editing.bulk",
 ]
 

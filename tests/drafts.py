@@ -7,7 +7,7 @@ from pricing.services.changes.drafts import ProductChange, draft
 from pricing.services.data.codes import find_list
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import require_items
-from pricing.services.setup.schema import OfferData
+from pricing.services.schema import OfferData
 
 
 def draft_of(rows, *, code="l", by=None, effective=None, reason=""):

@@ -174,7 +174,7 @@ class RecordResource(Resource):
             if isinstance(column, SetColumn):
                 column.replace({e.record.pk: e.changes[name][1] for e in self.edits if name in e.changes})
         if self.edits:
-            written_in_bulk.send(self.model)
+            written_in_bulk.send(self.model, ids=[edit.record.pk for edit in self.edits])
 
     def _model_faults(self) -> Iterator[FileFault]:
         """What each written record's `clean` objects to. It follows links, so it runs after the write."""

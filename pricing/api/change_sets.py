@@ -14,9 +14,9 @@ from pricing.api.errors import answers
 from pricing.api.paging import ApiPage, ApiWindow, described, filtered, refuse_unknown
 from pricing.api.schemas import ApiChangeSet, ApiTerms, reply
 from pricing.engine.editing.warnings import ProductReview
-from pricing.services.changes import jobs
-from pricing.services.changes.applying import apply, approval_fault
-from pricing.services.changes.drafts import discard
+from pricing.services.changes import drafts, jobs
+from pricing.services.changes.applying import apply
+from pricing.services.changes.approval import approval_fault
 from pricing.services.changes.review import review
 from pricing.services.errors import Conflict, NotAllowed, NotFound
 from pricing.services.jobs.watching import job_state, may_see
@@ -30,7 +30,7 @@ approver = Token(VIEW, "pricing.approve_changeset")
 
 
 class ChangeSetFilter(filters.FilterSet):
-    list = filters.CharFilter("price_list__code")
+    list = filters.CharFilter("price_lists__code")
     status = filters.ChoiceFilter(choices=Status.choices)
 
 
@@ -84,7 +84,7 @@ class ApiJob(BaseModel):
 @router.get("/change-sets", response=answers(ApiPage[ApiChangeSet]), openapi_extra=described(ChangeSetFilter))
 def list_change_sets(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse:
     """Oldest first."""
-    rows = models.ChangeSet.objects.select_related("price_list", "author", "approver")
+    rows = models.ChangeSet.objects.select_related("author", "approver").prefetch_related("list_changes")
     items = [ApiChangeSet.of(row) for row in window.rows(filtered(request, ChangeSetFilter, rows))]
     return reply(window.page(request, items))
 
@@ -122,7 +122,7 @@ def approve(request: TokenRequest, pk: int) -> HttpResponse:
 @router.post("/change-sets/{int:pk}/reject", response=answers(ApiChangeSet), auth=approver)
 def reject(request: TokenRequest, pk: int) -> HttpResponse:
     change_set = _pending(pk)
-    discard(change_set)
+    drafts.reject(change_set, user=caller(request))
     return reply(ApiChangeSet.of(change_set))
 
 
@@ -136,7 +136,12 @@ def get_job(request: TokenRequest, pk: int) -> HttpResponse:
 
 
 def _find(pk: int) -> models.ChangeSet:
-    found = models.ChangeSet.objects.select_related("price_list", "author", "approver").filter(pk=pk).first()
+    found = (
+        models.ChangeSet.objects.select_related("author", "approver")
+        .prefetch_related("list_changes")
+        .filter(pk=pk)
+        .first()
+    )
     if found is None:
         raise NotFound(f"There is no change set {pk}.")
     return found

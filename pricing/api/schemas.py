@@ -90,7 +90,7 @@ class ApiChangeSet(BaseModel):
     @classmethod
     def of(cls, row: models.ChangeSet) -> Self:
         names = {
-            "price_list": row.price_list.code if row.price_list else row.list_code,
+            "price_list": row.list_code,
             "author": row.author and row.author.username,
             "approver": row.approver and row.approver.username,
         }

@@ -140,6 +140,12 @@ class Shop:
         defaults = store.default_contracts
         return self._with_bases(defaults if code in defaults[:1] else [code])
 
+    @property
+    def audiences(self) -> set[str]:
+        """The accounts and groups that have lists or contracts of their own, such as `account:acme`."""
+        owners = {str(Audience(each.level, each.owner)) for each in self.assignments.values() if each.owner}
+        return owners.union(*(contract.audiences for contract in self.contracts.values()))
+
     def entitled(self, shopper: Shopper) -> list[Contract]:
         """The contracts for the shopper's store that name their account or group, running or not."""
         return [

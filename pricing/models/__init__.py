@@ -1,5 +1,5 @@
 from pricing.models.assignments import AssignedList, Assignment
-from pricing.models.changes import Change, ChangeSet
+from pricing.models.changes import Change, ChangeSet, EndedEntitlement, ListChange, ObjectChange, Section
 from pricing.models.findings import Finding, Recheck
 from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
@@ -20,8 +20,11 @@ __all__ = [
     "Constant",
     "ConstantValue",
     "ContractRule",
+    "EndedEntitlement",
     "Finding",
     "Job",
+    "ListChange",
+    "ObjectChange",
     "Offer",
     "OptimizedPrices",
     "PriceList",
@@ -31,6 +34,7 @@ __all__ = [
     "Rule",
     "RuleReference",
     "ScheduleWindow",
+    "Section",
     "StalePrices",
     "Upload",
     "UploadProblem",

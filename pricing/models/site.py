@@ -17,6 +17,10 @@ class PricingSettings(models.Model):
         IMMEDIATE = "immediate", "Immediate: shoppers see a change at once"
         DEFERRED = "deferred", "Deferred: shoppers see it after the next recalculation"
 
+    class Approval(models.TextChoices):
+        LISTS = "lists", "The offers of the lists that require it"
+        EVERYTHING = "everything", "Every change that can move a price"
+
     combining = models.CharField(
         "combining of lists",
         max_length=20,
@@ -38,6 +42,17 @@ class PricingSettings(models.Model):
         blank=True,
         related_name="+",
         help_text="A price under the one in this list is flagged as below cost.",
+    )
+    approval = models.CharField(
+        "a second person approves",
+        max_length=20,
+        choices=Approval,
+        default=Approval.LISTS,
+        help_text="Every change takes in rules, contracts, assignments, rates, products and customers, and "
+        "these settings too. Make sure that someone else may approve before you choose it.",
+    )
+    history_since = models.DateTimeField(
+        null=True, editable=False, help_text="Before this, only changes to offers were recorded."
     )
     recalculated_at = models.DateTimeField(null=True, editable=False)
     checked_at = models.DateTimeField(null=True, editable=False)
@@ -62,6 +77,10 @@ class PricingSettings(models.Model):
     @property
     def is_deferred(self) -> bool:
         return self.calculation == self.Calculation.DEFERRED
+
+    @property
+    def approves_everything(self) -> bool:
+        return self.approval == self.Approval.EVERYTHING
 
     def next_run(self, now: datetime) -> datetime:
         """When the worker recalculates next."""

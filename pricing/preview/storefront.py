@@ -23,6 +23,7 @@ from pricing.services.data.database import among
 from pricing.services.data.offers import skus_by_id
 from pricing.services.data.price_books import PriceBook, load_price_books
 from pricing.services.data.shoppers import Shoppers
+from pricing.services.data.versions import DraftedShop
 from pricing.services.errors import NotFound, Refusal
 
 SOURCE_KEYS = ("list", "draft")
@@ -63,10 +64,11 @@ class Storefront:
             self._start_in_currency_of(self.price_list)
         if draft_id:
             if draft_id.isdecimal() and len(draft_id) < 19:
-                drafts = models.ChangeSet.objects.select_related("price_list")
-                self.draft = drafts.filter(pk=int(draft_id)).first()
+                self.draft = models.ChangeSet.objects.filter(pk=int(draft_id)).first()
             if self.draft is None:
                 raise NotFound(f"There is no draft “{draft_id}”.")
+            if self.draft.is_open:
+                self.shoppers.switch_to(DraftedShop(self.draft))
 
     @cached_property
     def shopper(self) -> Shopper:
@@ -81,7 +83,11 @@ class Storefront:
         rivals = [self.rival.find(self.shoppers, self.now)] if self.rival else []
         only_list = self.price_list.code if self.price_list else None
         books = load_price_books(
-            [self.shopper, *rivals], skus, explained=explained, only_list=only_list, draft=self.draft
+            [self.shopper, *rivals],
+            skus,
+            explained=explained,
+            only_list=only_list,
+            version=self.shoppers.version,
         )
         for choice, book in zip(filter(None, (self.choice, self.rival)), books, strict=True):
             choice.context = book.context

@@ -12,11 +12,17 @@ class NotFound(Refusal):
 
 
 class Conflict(Refusal):
-    """The offers are no longer those that a change was planned on."""
+    """What a change was planned on has changed since.
 
-    def __init__(self, message: str, skus: list[str] | None = None) -> None:
+    `skus` are the products whose offers are concerned, and `objects` the others, each as its section and id.
+    """
+
+    def __init__(
+        self, message: str, skus: list[str] | None = None, objects: list[tuple[str, int | None]] | None = None
+    ) -> None:
         super().__init__(message)
         self.skus = skus or []
+        self.objects = objects or []
 
 
 class NotAllowed(Refusal):

@@ -92,8 +92,8 @@ def _optimized_offers(
     """Each product's optimized prices in each list, in the order of `skus` and then of lists' codes."""
     wanted = list(dict.fromkeys(skus))
     with snapshot():
-        rows = models.PriceList.objects.filter(provider="").order_by("code")
-        lists = load_lists(rows.filter(pk=find_list(price_list).pk) if price_list else rows).values()
+        found = load_lists([price_list] if price_list else None)
+        lists = [found[code] for code in sorted(found) if not found[code].provider]
         offers_by_list = load_optimized_offers(
             lists, {item.id or 0: sku for sku, item in require_items(wanted).items()}
         )

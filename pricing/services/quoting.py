@@ -17,6 +17,7 @@ from pricing.engine.quote.pricer import LineError, Price, Pricer
 from pricing.engine.quote.tier_table import shown_table
 from pricing.services.data.price_books import PriceBook, load_price_books
 from pricing.services.data.shoppers import Shoppers
+from pricing.services.data.versions import CURRENT, PastShop
 from pricing.services.errors import Refusal, problems, show_path
 from pricing.services.schema import Start, Strict
 
@@ -40,6 +41,8 @@ class QuoteRequest(Strict):
     market: str | None = None
     currency: str | None = None
     at: Start = None
+    as_of: Start = None
+    """Price from everything as it stood at this moment, which is then also the default for `at`."""
     tiers: bool = False
     explain: bool = False
     lines: list[LineRequest]
@@ -79,23 +82,26 @@ class Quote(TypedDict):
 def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
     """Price every line of `request`. A line that fails says why, and leaves the total None.
 
-    Raises `Refusal` for a malformed request, an unknown store, customer, market or currency, or a
-    contract that the shopper may not use.
+    Raises `Refusal` for a malformed request, an unknown store, customer, market or currency, a contract
+    that the shopper may not use, or an `as_of` that the history cannot answer for.
     """
     try:
         asked = QuoteRequest.model_validate(request)
     except ValidationError as error:
         mistakes = (f"{show_path(place) or 'The request'}: {text}" for place, text in problems(error))
         raise Refusal("\n".join(mistakes)) from None
-    shopper = Shoppers().find(
-        at=asked.at or timezone.now(),
+    version = PastShop(asked.as_of) if asked.as_of else CURRENT
+    shopper = Shoppers(version).find(
+        at=asked.at or asked.as_of or timezone.now(),
         store=asked.store,
         market=asked.market,
         currency=asked.currency,
         customer=asked.customer,
         contract=asked.contract,
     )
-    [book] = load_price_books([shopper], {line.sku for line in asked.lines}, explained=asked.explain)
+    [book] = load_price_books(
+        [shopper], {line.sku for line in asked.lines}, explained=asked.explain, version=version
+    )
     lines = [quote_line(book, line, tiers=asked.tiers, explain=asked.explain) for line in asked.lines]
     return {"currency": shopper.currency, "total": cart_total(lines, shopper.currency), "lines": lines}
 

@@ -27,7 +27,7 @@ def test_running_it_twice_changes_nothing():
     assert entered("ca") == ["1:9.45", "10:0.7144"]
     assert "1 USD = 1.35 CAD" in ChangeSet.objects.first().reason
     assert copy(*TO_CANADA) == "There is nothing to change.\n"
-    assert ChangeSet.objects.count() == 2
+    assert ChangeSet.objects.filter(source="bulk").count() == 1
 
 
 def test_it_follows_the_rate_within_one_list():
@@ -97,4 +97,4 @@ def test_two_source_currencies_need_a_choice():
 def test_a_mistake_is_named_and_nothing_is_written(arguments, message):
     with pytest.raises(CommandError, match=message):
         copy(*arguments.split())
-    assert ChangeSet.objects.count() == 1
+    assert not ChangeSet.objects.exclude(source="setup").exists()

@@ -7,9 +7,9 @@ from django.db.models import ForeignKey, Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from catalog.admin.base import RecordAdmin
 from catalog.admin.inlines import RowInline
 from pricing.admin.assignments.forms import AssignmentForm, AssignmentFormSet, with_lists
+from pricing.admin.saving import ChangeSetSaving
 from pricing.models import Assignment
 from pricing.services.reports.list_chains import chains_of
 
@@ -67,7 +67,7 @@ class StoreAssignmentInline(AssignmentInline):
         return 1
 
 
-class AssignedListsAdmin(RecordAdmin):
+class AssignedListsAdmin(ChangeSetSaving):
     """A page with a “Price lists” tab, and under it the lists that apply at each level."""
 
     inlines: tuple[type[AssignmentInline], ...] = (AssignmentInline,)

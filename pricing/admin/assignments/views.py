@@ -1,14 +1,14 @@
 """The page of the lists that are assigned to everyone."""
 
-from django.contrib import messages
-from django.contrib.admin.models import CHANGE, LogEntry
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from pricing.admin.assignments.forms import AssignmentForm, with_lists
 from pricing.admin.pages import render_page, signed_in, staff_view
+from pricing.admin.saving import announce
 from pricing.models import Assignment, PriceList
+from pricing.services.config.saving import save_objects
 from pricing.services.data.codes import list_or_none
 
 
@@ -22,9 +22,7 @@ def system_lists(request: HttpRequest) -> HttpResponse:
         raise PermissionDenied
     form = AssignmentForm(posted, instance=stored, editable=editable)
     if form.is_valid():
-        codes = ", ".join(each.code for each, _ in form.cleaned_data["lists"]) or "none"
-        LogEntry.objects.log_actions(user.pk, [form.save()], CHANGE, f"Set the lists to: {codes}.")
-        messages.success(request, "The system's lists are saved.")
+        announce(request, [save_objects(form.save, user=user)])
         return redirect("pricing:system-lists")
     code = request.GET.get("add")
     note = _offer_to_add(form, code) if code and editable and posted is None else ""

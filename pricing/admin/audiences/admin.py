@@ -7,13 +7,13 @@ from django.db.models import Count, QuerySet, Value
 from django.db.models.functions import Concat, Left, StrIndex
 from django.utils.html import format_html
 
-from catalog.admin.base import RecordAdmin
 from catalog.numbers import counted
 from contracts import admin as plain
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.models import Account, Customer, CustomerGroup, PriceType
 from pricing.admin.assignments.admin import AssignedListsAdmin
 from pricing.admin.pages import link
+from pricing.admin.saving import ChangeSetSaving, ChangeSetTransfer
 from pricing.models import Offer
 
 _REASONS = 20
@@ -21,7 +21,7 @@ _REASONS = 20
 admin.site.unregister([Account, Customer, CustomerGroup, PriceType])
 
 
-class AudienceAdmin(RecordAdmin):
+class AudienceAdmin(ChangeSetSaving):
     """Refuses to delete a record that offers are for. An audience is text, so no foreign key does."""
 
     audience_kind = ""
@@ -48,7 +48,7 @@ class AudienceAdmin(RecordAdmin):
 
 
 @admin.register(Account)
-class PricedAccountAdmin(AudienceAdmin, AssignedListsAdmin, plain.AccountAdmin):
+class PricedAccountAdmin(AudienceAdmin, AssignedListsAdmin, ChangeSetTransfer, plain.AccountAdmin):
     audience_kind = ACCOUNT
 
 
@@ -58,7 +58,7 @@ class PricedGroupAdmin(AudienceAdmin, AssignedListsAdmin, plain.CustomerGroupAdm
 
 
 @admin.register(Customer)
-class PricedCustomerAdmin(AudienceAdmin, plain.CustomerAdmin):
+class PricedCustomerAdmin(AudienceAdmin, ChangeSetTransfer, plain.CustomerAdmin):
     audience_kind = CUSTOMER
 
 

@@ -19,6 +19,7 @@ from pricing.admin.pages import render_page
 from pricing.models import ChangeSet
 from pricing.services.changes.review import EDIT_KINDS
 from pricing.services.data.database import among
+from pricing.services.errors import some
 
 
 class ListFilter(TextFilter):
@@ -26,7 +27,7 @@ class ListFilter(TextFilter):
 
     title = "list code"
     parameter_name = "list"
-    lookup = "price_list__code__in"
+    lookup = "price_lists__code__in"
 
     def queryset(self, request: HttpRequest, change_sets: QuerySet[ChangeSet]) -> QuerySet[ChangeSet]:
         text = (self.value() or "").strip()
@@ -45,8 +46,8 @@ class ChangeSetAdmin(RecordAdmin):
 
     list_display = ["number", "state", "of_list", "changes", "why", "source", "who", "when"]
     list_filter = ["status", ListFilter, "source", AuthorFilter]
-    list_select_related = ["price_list", "author"]
-    search_fields = ("reason", "price_list__code", "price_list__name", "author__username")
+    list_select_related = ["author"]
+    search_fields = ("reason", "price_lists__code", "price_lists__name", "author__username")
     search_help_text = "Reason, list or username"
     empty_hint = "Every change to a price is recorded here. Upload a price file, or edit a list's grid."
     actions = None
@@ -73,7 +74,8 @@ class ChangeSetAdmin(RecordAdmin):
         return redirect("admin:pricing_changeset_change", object_id)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ChangeSet]:
-        return super().get_queryset(request).select_related("price_list", "author", "approver", "discarder")
+        change_sets = super().get_queryset(request).prefetch_related("list_changes")
+        return change_sets.select_related("author", "approver", "discarder")
 
     @admin.display(description="Change set", ordering="pk")
     def number(self, change_set: ChangeSet) -> str:
@@ -85,7 +87,7 @@ class ChangeSetAdmin(RecordAdmin):
 
     @admin.display(description="List")
     def of_list(self, change_set: ChangeSet) -> str:
-        return str(change_set.price_list or f"{change_set.list_code} (new)")
+        return some([str(each) if each.price_list_id else f"{each} (new)" for each in change_set.lists], 3)
 
     @admin.display(description="Offers")
     def changes(self, change_set: ChangeSet) -> str:

@@ -68,7 +68,7 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
         "reviews": reviews,
     }
     at_outset = not (text or kind or job or page.number > 1)
-    could_move = change_set.is_open and change_set.products and not unseen
+    could_move = change_set.is_open and change_set.products and not (unseen or change_set.object_counts)
     effects: Sequence[Effect] = ()
     if at_outset and could_move and request.user.has_perm("pricing.view_offer"):
         found = impact(change_set, now=timezone.now(), catalog=rows.catalog)
@@ -117,7 +117,7 @@ def _in_shop(effect: Effect, change_set: ChangeSet) -> str:
 def _creates(change_set: ChangeSet) -> list[str]:
     creates, products = change_set.creates, change_set.new_products
     named = {
-        "Price list": [] if change_set.price_list_id else [change_set.list_code],
+        "Price list": [each.code for each in change_set.lists if each.price_list_id is None],
         "Products": [f"{products:,}"] if products else [],
         "Units": list(creates.get("units", ())),
         "Markets": creates.get("markets", []),

@@ -1,5 +1,7 @@
 """The buttons on a change set's page."""
 
+from collections.abc import Callable
+
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
@@ -9,17 +11,17 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from pricing.admin.pages import signed_in, staff_view
-from pricing.models import ChangeSet, PricingSettings
+from pricing.models import ChangeSet, Job, PricingSettings
 from pricing.services.changes import jobs
 from pricing.services.changes.applying import apply, submit
-from pricing.services.changes.approval import Decision, open_decisions
-from pricing.services.changes.drafts import discard
+from pricing.services.changes.approval import Decision, may_decide, open_decisions
+from pricing.services.changes.drafts import discard, reject, reopen
 from pricing.services.changes.review import start_screening
 from pricing.services.changes.undo import undo
 from pricing.services.errors import Conflict, Refusal
 
 PAGE = "admin:pricing_changeset_change"
-JOBS = {
+JOBS: dict[Decision, Callable[..., Job]] = {
     Decision.CONFIRM: jobs.start_submit,
     Decision.APPROVE: jobs.start_approval,
     Decision.UNDO: jobs.start_undo,
@@ -43,7 +45,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     if not form.is_valid():
         return HttpResponseBadRequest(form.errors.as_text(), content_type="text/plain")
     decision = form.cleaned_data["decision"]
-    if not user.has_perm(decision.permission):
+    if not may_decide(change_set, decision, user):
         raise PermissionDenied
     if job := jobs.active_job(change_set):
         return redirect("pricing:job", job.pk)
@@ -75,8 +77,10 @@ def look_for_warnings(request: HttpRequest, pk: int) -> HttpResponse:
 def _carry_out(change_set: ChangeSet, decision: Decision, user: User, reason: str) -> ChangeSet:
     if decision == Decision.UNDO:
         return undo(change_set, user=user)
-    if decision in (Decision.REJECT, Decision.DISCARD):
-        discard(change_set, user=user, reason=reason)
+    if decision == Decision.REOPEN:
+        reopen(change_set)
+    elif decision in (Decision.REJECT, Decision.DISCARD):
+        (reject if decision == Decision.REJECT else discard)(change_set, user=user, reason=reason)
     else:
         (apply if decision == Decision.APPROVE else submit)(change_set, user=user)
     return change_set

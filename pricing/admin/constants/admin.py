@@ -10,11 +10,11 @@ from django.utils.html import format_html_join
 from unfold.admin import TabularInline
 from unfold.forms import PaginationInlineFormSet
 
-from catalog.admin.base import RecordAdmin
 from catalog.admin.inlines import PartOfOwner
 from catalog.numbers import grouped
 from pricing import models
 from pricing.admin.rules.uses import constant_uses
+from pricing.admin.saving import ChangeSetSaving
 
 
 class CurrencyValueForm(forms.ModelForm[models.ConstantValue]):
@@ -41,7 +41,7 @@ class CurrencyValueInline(PartOfOwner, TabularInline):
 
 
 @admin.register(models.Constant)
-class ConstantAdmin(RecordAdmin):
+class ConstantAdmin(ChangeSetSaving):
     fields = ["code", "name", "value", "used_in"]
     readonly_fields = ["used_in"]
     inlines = [CurrencyValueInline]

@@ -17,10 +17,12 @@ from contracts.models import Contract
 from pricing.admin.contracts.resources import ContractWithRulesResource
 from pricing.admin.contracts.timeline import draw
 from pricing.admin.pages import link
+from pricing.admin.saving import ChangeSetTransfer
 from pricing.engine.contracts import DatedRule
-from pricing.models import ContractRule, Rule
+from pricing.models import ContractRule
+from pricing.services.data.shop import load_rules
 from pricing.services.reports.contract_timeline import contract_overview
-from pricing.services.rules.storage import contract_rule_faults, load_rules
+from pricing.services.rules.storage import contract_rule_faults
 
 admin.site.unregister(Contract)
 
@@ -35,7 +37,7 @@ class DatedRulesFormSet(PaginationInlineFormSet):
         shown = {form.instance.pk for form in self.initial_forms}
         added_meanwhile = [row for row in self.get_queryset() if row.pk not in shown]
         dated = [DatedRule(row.rule.code, row.period) for row in kept + added_meanwhile]
-        rules = load_rules(Rule.objects.filter(code__in=[each.rule for each in dated]))
+        rules = load_rules([each.rule for each in dated])
         if faults := contract_rule_faults(dated, rules):
             raise ValidationError(faults)
 
@@ -57,7 +59,7 @@ class DatedRulesInline(PartOfOwner, RowInline):
 
 
 @admin.register(Contract)
-class PricedContractAdmin(plain.ContractAdmin):
+class PricedContractAdmin(ChangeSetTransfer, plain.ContractAdmin):
     resource_classes = (ContractWithRulesResource,)
     inlines = (DatedRulesInline,)
     change_form_template = "pricing/contracts/contract.html"

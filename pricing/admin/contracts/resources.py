@@ -11,7 +11,8 @@ from contracts.resources import ContractResource
 from pricing.engine.contracts import DatedRule
 from pricing.engine.rules.validation import Rules
 from pricing.models import ContractRule, Rule
-from pricing.services.rules.storage import contract_rule_faults, load_rules
+from pricing.services.data.shop import load_rules
+from pricing.services.rules.storage import contract_rule_faults
 
 _DATED_RULE = re.compile(r"(.+?)(?: from (\d\S*))?(?: until (\d\S*))?$", re.IGNORECASE | re.DOTALL)
 

@@ -6,29 +6,29 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import admin
-from django.db.models import Exists, Field, OuterRef, QuerySet
+from django.db.models import Exists, Field, Model, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.html import format_html
 from unfold.admin import TabularInline
 from unfold.widgets import UnfoldAdminSelectWidget
 
-from catalog.admin.base import RecordAdmin
 from catalog.admin.inlines import PartOfOwner
 from pricing import models
 from pricing.admin.lists.links import list_links, usage_links
 from pricing.admin.pages import link, parameter, signed_in
-from pricing.services.config.lists import delete_list, save_list, usage, why_dormant
+from pricing.admin.saving import ChangeSetSaving
+from pricing.services.changes.approval import GUARDS, SWITCH_GUARDS
+from pricing.services.config.lists import usage, why_dormant
+from pricing.services.config.saving import delete_list
 from pricing.services.data.paging import Window, matching_products
 from pricing.services.reports.optimization import optimization_report
 
 REPORTED_PRODUCTS = 10
-GUARDED = ("requires_approval", "provider")
-"""Switching either would get around approval, so they take the permission to change the site's settings."""
 
 
 def may_switch_guards(request: HttpRequest) -> bool:
-    return request.user.has_perm("pricing.change_pricingsettings")
+    return request.user.has_perm(SWITCH_GUARDS)
 
 
 class ScheduleInline(PartOfOwner, TabularInline):
@@ -39,10 +39,10 @@ class ScheduleInline(PartOfOwner, TabularInline):
 
 
 @admin.register(models.PriceList)
-class PriceListAdmin(RecordAdmin):
+class PriceListAdmin(ChangeSetSaving):
     list_display = ("title", "code", "status", "tier_mode", "approval", "prices")
     list_filter = ("active", "requires_approval", "tier_mode")
-    fields = ("code", "name", "active", "tier_mode", "convert", *GUARDED)
+    fields = ("code", "name", "active", "tier_mode", "convert", *GUARDS)
     inlines = (ScheduleInline,)
     actions = None
     empty_hint = "Add a price list, or upload a file of prices to create one."
@@ -87,7 +87,7 @@ class PriceListAdmin(RecordAdmin):
         )
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return [] if may_switch_guards(request) else list(GUARDED)
+        return [] if may_switch_guards(request) else list(GUARDS)
 
     def formfield_for_dbfield(
         self, db_field: Field[Any, Any], request: HttpRequest, **kwargs: Any
@@ -123,9 +123,6 @@ class PriceListAdmin(RecordAdmin):
                 )
         return super().render_change_form(request, context, **kwargs)
 
-    def save_model(self, request: HttpRequest, obj: models.PriceList, form: Any, change: bool) -> None:
-        save_list(obj, now=timezone.now())
-
     def has_delete_permission(self, request: HttpRequest, obj: models.PriceList | None = None) -> bool:
         guarded = obj is not None and obj.requires_approval and not may_switch_guards(request)
         return not guarded and super().has_delete_permission(request, obj)
@@ -139,11 +136,10 @@ class PriceListAdmin(RecordAdmin):
         if uses.in_use:
             places = [format_html('<a href="{}">{}</a>', url, label) for label, url in usage_links(uses)]
             return [], {}, set(), [*places, *([f"and {uses.more:,} more"] if uses.more else [])]
-        offers, change_sets = price_list.offers.count(), price_list.change_sets.count()
+        offers = price_list.offers.count()
         lacking = {"offers"} if offers and not request.user.has_perm("pricing.change_offer") else set()
-        counts = {"offers": offers, "change sets": change_sets}
-        gone = [f"{price_list}, with all its offers and their history. This cannot be undone."]
-        return gone, counts, lacking, []
+        gone = [f"{price_list}, with all its offers. Its history stays, and this can be undone."]
+        return gone, {"offers": offers}, lacking, []
 
-    def delete_model(self, request: HttpRequest, obj: models.PriceList) -> None:
-        delete_list(obj)
+    def delete_model(self, request: Any, obj: Model) -> None:
+        request.change_set = delete_list(obj.pk, user=signed_in(request))

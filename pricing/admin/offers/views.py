@@ -12,9 +12,10 @@ from catalog.models import Product
 from contracts.audiences import Audience
 from pricing import models
 from pricing.admin.offers.forms import OfferForm, ReasonForm, differences, form_values, merged
-from pricing.admin.offers.saving import OpenedOffer, announce
+from pricing.admin.offers.saving import OpenedOffer
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
 from pricing.admin.pickers import offer_picker
+from pricing.admin.saving import announce
 from pricing.engine.editing.edits import Edit
 from pricing.services.data.codes import list_or_none, noun, with_codes
 from pricing.services.data.filters import OfferFilter

@@ -1,4 +1,4 @@
-"""Adds the Prices tab to a product's page, and guards the units that its offers are in."""
+"""The catalog's pages, saving through change sets, with a Prices tab on a product."""
 
 from typing import Any
 
@@ -8,20 +8,21 @@ from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 
-from catalog.admin import ProductAdmin
-from catalog.models import Product
+from catalog.admin import CategoryAdmin, ProductAdmin, UnitAdmin
+from catalog.models import Category, Product, Unit
 from catalog.signals import units_changed
 from pricing.admin.products.views import product_prices
 from pricing.admin.products.wording import show_selling_terms
+from pricing.admin.saving import ChangeSetSaving, ChangeSetTransfer
 from pricing.services.changes.validation import stranded_offers
 from pricing.services.data.database import among
 from pricing.services.data.products import Catalog
 
-admin.site.unregister(Product)
+admin.site.unregister([Category, Product, Unit])
 
 
 @admin.register(Product)
-class PricedProductAdmin(ProductAdmin):
+class PricedProductAdmin(ChangeSetTransfer, ProductAdmin):
     change_form_outer_before_template = "pricing/products/tabs.html"
     list_display = (*ProductAdmin.list_display[:3], "sold_in", *ProductAdmin.list_display[3:])
     readonly_fields = ("as_sold",)
@@ -52,8 +53,18 @@ class PricedProductAdmin(ProductAdmin):
         return [prices, *super().get_urls()]
 
 
+@admin.register(Category)
+class PricedCategoryAdmin(ChangeSetTransfer, CategoryAdmin):
+    pass
+
+
+@admin.register(Unit)
+class PricedUnitAdmin(ChangeSetSaving, UnitAdmin):
+    pass
+
+
 @receiver(units_changed)
 def keep_priced_units(*, ids: list[int], **kwargs: Any) -> list[str]:
-    """The reasons why the catalog's forms and files may not take a unit from these products."""
+    """The reasons why the catalog's files may not take a unit from these products."""
     products = Product.objects.filter(Q(pk__in=among(ids)) | Q(parent__in=among(ids)))
-    return [fault for items in Catalog().in_batches(products) for fault in stranded_offers(items)]
+    return [fault for items in Catalog().in_batches(products) for _, fault in stranded_offers(items)]

@@ -3,14 +3,14 @@
 from django.contrib import admin
 from django.utils.text import capfirst
 
-from catalog.admin.transfer import TransferAdmin
 from contracts.dates import show_period
 from pricing.admin.rates.resources import RateResource
+from pricing.admin.saving import ChangeSetTransfer
 from pricing.models import Rate
 
 
 @admin.register(Rate)
-class RateAdmin(TransferAdmin):
+class RateAdmin(ChangeSetTransfer):
     resource_classes = (RateResource,)
     list_display = ("worth", "holds")
     list_filter = ("base", "currency")

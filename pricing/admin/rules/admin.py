@@ -8,13 +8,14 @@ from django.contrib.admin.views.main import ChangeList
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 
-from catalog.admin.base import RecordAdmin, count_of
+from catalog.admin.base import count_of
 from catalog.numbers import counted
 from pricing import models
 from pricing.admin.pages import link
 from pricing.admin.rules.forms import RuleForm, TrialForm
 from pricing.admin.rules.uses import rule_uses
 from pricing.admin.rules.views import describe
+from pricing.admin.saving import ChangeSetSaving
 from pricing.services.rules.review import review_steps, summaries
 from pricing.services.rules.storage import save_rules
 
@@ -22,7 +23,7 @@ SUMMARIZED = 4
 
 
 @admin.register(models.Rule)
-class RuleAdmin(RecordAdmin):
+class RuleAdmin(ChangeSetSaving):
     form = RuleForm
     fields = [("code", "name")]
     change_form_template = "pricing/rules/editor.html"
@@ -86,7 +87,7 @@ class RuleAdmin(RecordAdmin):
         response: HttpResponse = super().render_change_form(request, context, **kwargs)
         return response
 
-    def save_model(self, request: HttpRequest, obj: models.Rule, form: RuleForm, change: bool) -> None:
+    def write_object(self, obj: models.Rule, form: RuleForm) -> None:
         obj.save()
         save_rules({obj: form.cleaned_data["steps"]})
 

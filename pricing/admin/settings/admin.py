@@ -5,21 +5,18 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils import timezone
-from unfold.admin import ModelAdmin
 
+from pricing.admin.saving import ChangeSetSaving
 from pricing.models import PricingSettings
-from pricing.services.config.lists import save_settings
 
 
 @admin.register(PricingSettings)
-class PricingSettingsAdmin(ModelAdmin):
+class PricingSettingsAdmin(ChangeSetSaving):
     """The one row of settings, which need not be stored yet. Its list leads straight to it."""
 
-    fields = ("combining", "calculation", "interval_minutes", "cost_list")
+    fields = ("combining", "calculation", "interval_minutes", "cost_list", "approval")
     autocomplete_fields = ("cost_list",)
-    radio_fields = {"combining": admin.VERTICAL, "calculation": admin.VERTICAL}
-    warn_unsaved_form = True
+    radio_fields = {"combining": admin.VERTICAL, "calculation": admin.VERTICAL, "approval": admin.VERTICAL}
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if not self.has_view_or_change_permission(request):
@@ -28,9 +25,6 @@ class PricingSettingsAdmin(ModelAdmin):
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> PricingSettings:
         return PricingSettings.load()
-
-    def save_model(self, request: HttpRequest, obj: PricingSettings, form: Any, change: bool) -> None:
-        save_settings(obj, now=timezone.now())
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

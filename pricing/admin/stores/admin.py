@@ -8,11 +8,17 @@ from django.utils import timezone
 
 from contracts import admin as plain
 from contracts.admin.contracts import contract_state
-from contracts.models import Store
+from contracts.models import Market, Store
 from pricing.admin.assignments.admin import AssignedListsAdmin, StoreAssignmentInline
+from pricing.admin.saving import ChangeSetSaving
 from pricing.services.reports.contract_tree import contract_tree
 
-admin.site.unregister(Store)
+admin.site.unregister([Market, Store])
+
+
+@admin.register(Market)
+class PricedMarketAdmin(ChangeSetSaving, plain.MarketAdmin):
+    pass
 
 
 @admin.register(Store)

@@ -66,5 +66,5 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
 
 
 def _refresh(upload: models.Upload) -> None:
-    related = ("job", "change_set__price_list", "change_set__author")
+    related = ("job", "change_set__author")
     upload.refresh_from_db(from_queryset=models.Upload.objects.select_related(*related))

@@ -1,9 +1,9 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils import timezone
 
 from pricing.management.base import PricingCommand, json_file
+from pricing.services.changes.jobs import outcome
 from pricing.services.setup import load_setup
 
 
@@ -12,9 +12,15 @@ class Command(PricingCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", help="a JSON setup file, or - for standard input")
+        parser.add_argument(
+            "--draft", action="store_true", help="leave the change set open, to be read first"
+        )
 
-    def handle(self, *args: Any, file: str, **options: Any) -> None:
-        for change_set in load_setup(json_file(file), now=timezone.now()):
-            waiting = f" {change_set} awaits approval." if change_set.is_open else ""
-            self.stdout.write(f"List {change_set.list_code}: {change_set.summary}.{waiting}")
-        self.stdout.write("The setup is loaded.")
+    def handle(self, *args: Any, file: str, draft: bool, **options: Any) -> None:
+        change_sets = load_setup(json_file(file), draft=draft)
+        for change_set in change_sets:
+            self.stdout.write(outcome(change_set))
+        if not change_sets:
+            self.stdout.write("The setup is loaded: nothing had to change.")
+        elif not any(change_set.is_open for change_set in change_sets):
+            self.stdout.write("The setup is loaded.")

@@ -11,7 +11,7 @@ from pricing.management.base import PricingCommand, json_file
 from pricing.services.errors import Refusal
 from pricing.services.quoting import QuoteLine, quote
 
-_SHOPPER = ("store", "customer", "contract", "market", "currency", "at")
+_SHOPPER = ("store", "customer", "contract", "market", "currency", "at", "as_of")
 
 
 class Command(PricingCommand):
@@ -24,7 +24,7 @@ class Command(PricingCommand):
             "--request", metavar="FILE", help="a JSON request or a list of them; - for standard input"
         )
         for name in (*_SHOPPER, "unit"):
-            parser.add_argument(f"--{name}")
+            parser.add_argument(f"--{name.replace('_', '-')}")
         parser.add_argument("--json", action="store_true", help="print the answer as JSON")
         for name in ("tiers", "explain"):
             parser.add_argument(f"--{name}", action=BooleanOptionalAction, default=True)

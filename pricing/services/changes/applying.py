@@ -1,110 +1,164 @@
-"""Applying a change set, which is the only way in which offers change."""
+"""Applying a change set, which is the only way in which anything that bears on a price changes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from operator import attrgetter
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from pricing import models
-from pricing.engine.editing.edits import Edit, locate
-from pricing.engine.offers import Offer
-from pricing.engine.products import Item
-from pricing.services.changes.creation import Creates, create_products
-from pricing.services.changes.publishing import lock_lists, mark_stale, publish
-from pricing.services.changes.validation import OfferValidator
-from pricing.services.data.database import BATCH, with_fresh_statistics
-from pricing.services.data.offer_table import stored_offers, write_offers
-from pricing.services.data.products import Catalog
+from pricing.models import ObjectChange, Section
+from pricing.services.changes.approval import approval_fault, needs_approval
+from pricing.services.changes.conflicts import rebase
+from pricing.services.changes.creation import Creates
+from pricing.services.changes.object_writer import ObjectWriter
+from pricing.services.changes.offer_writer import OfferWriter, changes_in_batches
+from pricing.services.changes.publishing import (
+    listed_products,
+    lock_lists,
+    mark_stale,
+    publish_stale,
+    recalculate,
+)
+from pricing.services.changes.recording import Recorder, compare
+from pricing.services.data import objects
+from pricing.services.data.database import BATCH, among, lock_objects, with_fresh_statistics
+from pricing.services.data.objects import TABLES, users_of
 from pricing.services.errors import Conflict, NotAllowed, Refusal, some
-from pricing.services.health.list_checks import store_list_findings
+from pricing.services.health.list_checks import refresh_list_findings
 
 Status = models.ChangeSet.Status
 Progress = Callable[[int, int], None]
 """Told how many products are done, and of how many. It may raise to cancel."""
 _WRITTEN = (models.Offer, models.OptimizedPrices, models.StalePrices, models.Finding, models.Change)
+_UNCHECKED = {Section.CUSTOMERS, Section.PRICE_TYPES}
+"""Prices are checked for guests, accounts and groups, never for single customers."""
 
 
 @transaction.atomic
 def submit(change_set: models.ChangeSet, *, user: User | None, progress: Progress | None = None) -> None:
-    """Apply a draft or, where its list requires approval, leave it pending. See its `status` after."""
-    price_list = _lock(change_set)
-    if price_list.requires_approval and change_set.products:
-        change_set.status = Status.PENDING
-        change_set.author = change_set.author or user
-        change_set.save()
+    """Apply a draft or, where it needs approval, leave it pending. See its `status` after."""
+    _lock(change_set)
+    if needs_approval(change_set):
+        send_for_approval(change_set, user=user)
     else:
-        _write(change_set, price_list, progress)
+        _write(change_set, progress)
+
+
+@transaction.atomic
+def send_for_approval(change_set: models.ChangeSet, *, user: User | None) -> None:
+    """Leave a draft pending. An undo, or a change to objects, is tried first, to refuse it early."""
+    if change_set.object_counts or change_set.undoes_id:
+        verify(change_set)
+    change_set.status, change_set.sent_at = Status.PENDING, timezone.now()
+    change_set.author = change_set.author or user
+    change_set.save()
+    if user and user != change_set.author:
+        change_set.contributors.add(user)
 
 
 @transaction.atomic
 def apply(change_set: models.ChangeSet, *, user: User | None, progress: Progress | None = None) -> None:
-    """Make a change set's edits, with all that follows from them, or raise and make none.
+    """Make a change set's changes, with all that follows from them, or raise and make none.
 
-    Where its list requires approval, `user` is the one who approves. Raises `Conflict` if the
-    offers that it edits have changed since it was drafted.
+    Where it needs approval, `user` is the one who approves. Raises `Conflict` if the offers or objects
+    that it changes are no longer as they were when it was drafted.
     """
-    price_list = _lock(change_set)
-    if price_list.requires_approval and change_set.products:
+    _lock(change_set)
+    if needs_approval(change_set):
         if fault := approval_fault(change_set, user):
             raise NotAllowed(fault)
         change_set.approver = user
-    _write(change_set, price_list, progress)
+    _write(change_set, progress)
 
 
-def _write(change_set: models.ChangeSet, price_list: models.PriceList, progress: Progress | None) -> None:
+@transaction.atomic
+def verify(change_set: models.ChangeSet) -> None:
+    """Raise what applying an open change set would raise now, and change nothing."""
+    trial = models.ChangeSet.objects.get(pk=change_set.pk)
+    _lock(trial)
+    _write(trial, None)
+    transaction.set_rollback(True)
+
+
+def _lock(change_set: models.ChangeSet) -> None:
+    """Wait for the other writers of what it changes, then see that the change set is still open."""
+    lists = models.PriceList.objects.all()
+    if change_set.object_counts:
+        lock_objects()
+    if Section.SETTINGS not in change_set.object_counts:
+        own = Q(pk__in=among(each.price_list_id or 0 for each in change_set.lists))
+        own |= Q(code__in=among(each.code for each in change_set.lists if each.price_list_id is None))
+        if Section.PRICE_LISTS in change_set.object_counts:
+            own |= Q(pk__in=change_set.object_changes.filter(section=Section.PRICE_LISTS).values("object_id"))
+        lists = lists.filter(own)
+    lock_lists(lists)
+    change_set.refresh_from_db(from_queryset=models.ChangeSet.objects.select_for_update(no_key=True))
+    if not change_set.is_open:
+        raise Refusal(f"{change_set} is already {change_set.status_label.lower()}.")
+
+
+def _write(change_set: models.ChangeSet, progress: Progress | None) -> None:
     if change_set.undoes and change_set.undoes.undone_by.filter(status=Status.APPLIED).exists():
         raise Conflict(f"{change_set.undoes} has already been undone.")
-    Creates(**change_set.creates).create()
-    writer = _Writer(price_list)
-    done = 0
-    for changes in with_fresh_statistics(changes_in_batches(change_set), *_WRITTEN):
-        writer.write(changes)
-        done += len(changes)
-        if progress:
-            progress(done, change_set.products)
-    if writer.conflicts:
-        message = (
-            f"The prices of {some(writer.conflicts)} have changed in the meantime, so nothing was applied."
-        )
-        raise Conflict(message, writer.conflicts)
-    change_set.price_list = price_list
-    change_set.status = Status.APPLIED
-    change_set.applied_at = timezone.now()
+    # A change set's own settings count only after it.
+    deferred = models.PricingSettings.load().is_deferred
+    changes = rebase(change_set.object_changes.all()) if change_set.object_counts else []
+    writer, implied = ObjectWriter(changes), _implied_by(change_set, changes)
+    before = implied.snapshot()
+    writer.save()
+    with implied.listening():
+        Creates(**change_set.creates).create()
+        lists = _find_lists(change_set)
+    _write_offers(change_set, lists, OfferWriter(deferred=deferred), progress)
+    writer.finish()
+    for change in changes:
+        if change.section == Section.PRICE_LISTS and _differs(change, "tier_mode"):
+            _publish_tier_mode(models.PriceList.objects.get(pk=change.object_id or 0), deferred=deferred)
+    if switched := any(
+        change.section == Section.SETTINGS and _differs(change, "calculation") for change in changes
+    ):
+        recalculate(now=timezone.now())
+    change_set.status, change_set.applied_at = Status.APPLIED, timezone.now()
+    change_set.published_at = None if deferred and not switched else change_set.applied_at
     change_set.save()
-    if done:
+    _record(change_set, changes, compare(before, implied.snapshot()))
+    if change_set.object_counts.keys() - _UNCHECKED:
+        models.Recheck.objects.create()
+    elif change_set.products:
         models.Recheck.objects.create(change_set=change_set)
 
 
-def approval_fault(change_set: models.ChangeSet, user: User | None) -> str | None:
-    """Why `user` cannot approve `change_set`."""
-    if user is None or not user.has_perm("pricing.approve_changeset"):
-        return "Changes to this list must be approved by someone who may approve them."
-    return "A second person must approve your change." if user.pk == change_set.author_id else None
+def _implied_by(change_set: models.ChangeSet, changes: Sequence[ObjectChange]) -> Recorder:
+    """A recorder of the objects that change along: those that name a renamed one, or gain a unit."""
+    recorder = Recorder()
+    recoded = (each for each in changes if each.kind == each.CHANGED and each.key_before != each.key_after)
+    for change in recoded:
+        for table, pk, _ in users_of(TABLES[change.section], [change.object_id or 0]):
+            recorder.touch(table, [pk])
+    if skus := Creates(**change_set.creates).product_units:
+        recorder.touch(objects.PRODUCTS, (pk or 0 for pk, _ in objects.PRODUCTS.by_key(skus).values()))
+    return recorder
 
 
-def changes_in_batches(change_set: models.ChangeSet) -> Iterator[list[models.Change]]:
-    """A change set's changes in their order, a batch of products at a time."""
-    last = 0
-    while changes := list(change_set.changes.filter(pk__gt=last)[:BATCH]):
-        yield changes
-        if len(changes) < BATCH:
-            return
-        last = changes[-1].pk
-
-
-def _lock(change_set: models.ChangeSet) -> models.PriceList:
-    """Wait for the list's other writers, then see that the change set is still open."""
-    list_id = change_set.price_list_id or _create_list(change_set.list_code).pk
-    found = lock_lists(models.PriceList.objects.filter(pk=list_id))
-    if not found:
-        raise Conflict(f"The list “{change_set.list_code}” has been deleted.")
-    change_set.refresh_from_db(from_queryset=models.ChangeSet.objects.select_for_update(no_key=True))
-    if not change_set.is_open:
-        raise Refusal(f"{change_set} is already {change_set.status}.")
-    change_set.price_list = found[0]
-    return found[0]
+def _find_lists(change_set: models.ChangeSet) -> dict[int, models.PriceList]:
+    """The list of each `ListChange`, by that one's id. One that does not exist yet is created."""
+    if Section.PRICE_LISTS in change_set.object_counts:
+        change_set.forget_lists()
+    lists = {}
+    for each in change_set.lists:
+        if each.price_list_id is None:
+            [each.price_list] = lock_lists(models.PriceList.objects.filter(pk=_create_list(each.code).pk))
+            each.save()
+        if each.price_list is None:
+            raise Conflict(f"The list “{each.code}” has been deleted.")
+        lists[each.pk] = each.price_list
+    return lists
 
 
 def _create_list(code: str) -> models.PriceList:
@@ -115,46 +169,57 @@ def _create_list(code: str) -> models.PriceList:
     return models.PriceList.objects.get_or_create(code=code, defaults={"name": code})[0]
 
 
-class _Writer:
-    """Writes batches of changes to a locked list, and collects the products that are in conflict."""
+def _write_offers(
+    change_set: models.ChangeSet,
+    lists: dict[int, models.PriceList],
+    writer: OfferWriter,
+    progress: Progress | None,
+) -> None:
+    done = 0
+    for changes in with_fresh_statistics(changes_in_batches(change_set), *_WRITTEN):
+        for list_change, own in groupby(changes, attrgetter("list_change_id")):
+            writer.write(lists[list_change], list(own))
+        done += len(changes)
+        if progress:
+            progress(done, change_set.products)
+    if skus := list(dict.fromkeys(writer.conflicts)):
+        raise Conflict(
+            f"The prices of {some(skus)} have changed in the meantime, so nothing was applied.", skus
+        )
 
-    def __init__(self, price_list: models.PriceList) -> None:
-        self.price_list = price_list
-        self.catalog = Catalog()
-        self.validator = OfferValidator()
-        self.deferred = models.PricingSettings.load().is_deferred
-        self.now = timezone.now()
-        self.conflicts: list[str] = []
 
-    def write(self, changes: Sequence[models.Change]) -> None:
-        create_products(changes, self.catalog.unit_decimals)
-        items = self.catalog.by_id(change.product_id or 0 for change in changes)
-        stored = stored_offers(self.price_list.pk, items)
-        gone: list[int] = []
-        new: list[tuple[int, int | None, Offer]] = []
-        results: dict[int, list[Offer]] = {}
-        for change in changes:
-            product_id = change.product_id or 0
-            offers = stored[product_id]
-            located = locate(items[product_id], offers, change.edits, change.kept)
-            if located is None or not self._still_valid(items[product_id], located):
-                self.conflicts.append(change.sku)
-                continue
-            for _, after, offer_id in located:
-                if offer_id:
-                    gone.append(offer_id)
-                    del offers[offer_id]
-                if after:
-                    new.append((product_id, offer_id, after))
-            results[product_id] = [*offers.values(), *(edit.after for edit in located if edit.after)]
-        if not self.conflicts:
-            write_offers(self.price_list.pk, gone, new)
-            if self.deferred:
-                mark_stale(self.price_list, results)
-            else:
-                publish(self.price_list, results)
-            store_list_findings(self.price_list, items, results, at=self.now)
+def _differs(change: ObjectChange, field: str) -> bool:
+    return change.kind == change.CHANGED and change.before[field] != change.after[field]
 
-    def _still_valid(self, item: Item, edits: Sequence[Edit]) -> bool:
-        """Whether the units, markets and audiences that `edits` name still exist."""
-        return not any(after and self.validator.name_faults(item, after) for _, after, _ in edits)
+
+def _publish_tier_mode(price_list: models.PriceList, *, deferred: bool) -> None:
+    """A tier mode is part of the optimized prices, so a new one is published, or waits, as an offer would."""
+    mark_stale(price_list, listed_products(price_list).values_list("pk", flat=True))
+    if not deferred:
+        publish_stale(price_list)
+    refresh_list_findings(price_list, at=timezone.now())
+
+
+def _record(change_set: models.ChangeSet, changes: list[ObjectChange], implied: list[ObjectChange]) -> None:
+    """Store the changes to objects as they turned out, in place of the draft's."""
+    own = {(change.section, change.object_id) for change in changes}
+    implied = [change for change in implied if (change.section, change.object_id) not in own]
+    for change in implied:
+        change.implied = True
+    for change in (*changes, *implied):
+        change.change_set, change.applied_at = change_set, change_set.applied_at
+    if changes:
+        change_set.object_changes.all().delete()
+    stored = ObjectChange.objects.bulk_create([*changes, *implied], BATCH)
+    ended = (
+        models.EndedEntitlement(object_change=change, audience=audience)
+        for change in stored
+        if change.section == Section.CONTRACTS and change.before
+        for audience in _entitled(change.before)
+        - _entitled(change.after if change.key_after == change.key_before else None)
+    )
+    models.EndedEntitlement.objects.bulk_create(ended, BATCH)
+
+
+def _entitled(contract: dict[str, Any] | None) -> set[str]:
+    return objects.CONTRACTS.parse(contract).audiences if contract else set()

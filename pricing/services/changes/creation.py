@@ -75,6 +75,10 @@ def create_products(changes: Sequence[models.Change], unit_decimals: dict[str, i
     by_sku = Product.objects.filter(sku=OuterRef("sku")).order_by().values("pk")
     pointed = models.Change.objects.filter(pk__in=among(change.pk for change in waiting.values()))
     pointed.update(product=Subquery(by_sku))
+    if existing:  # The past is read from `new_product`, so it stays only where this change created one.
+        models.Change.objects.filter(pk__in=among(waiting[sku].pk for sku in existing)).update(
+            new_product=None
+        )
 
 
 def _product_row(item: Item, unit_decimals: dict[str, int]) -> tuple[Any, ...]:

@@ -1,5 +1,6 @@
 """Drafting a change set. A draft holds the edits, and moves no price until it is applied."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
@@ -13,8 +14,14 @@ from pricing.engine.products import Item
 from pricing.models.packing import pack_edits, pack_offers
 from pricing.services.changes.creation import Creates, describe_new
 from pricing.services.changes.validation import OfferValidator
-from pricing.services.data.database import batches, insert_rows
+from pricing.services.data.database import BATCH, batches, insert_rows
 from pricing.services.errors import Refusal
+
+Status = models.ChangeSet.Status
+_COLUMNS = [
+    *("change_set_id", "list_change_id", "product_id", "sku", "new_product"),
+    *("packed_edits", "packed_kept", "kinds"),
+]
 
 
 class ProductChange(NamedTuple):
@@ -27,6 +34,52 @@ class ProductChange(NamedTuple):
     edits: Sequence[Edit]
 
 
+class Draft:
+    """A change set while it is being drafted. Use it within a transaction, and call `save` last."""
+
+    def __init__(self, *, source: str, user: User | None, reason: str = "") -> None:
+        self.change_set = models.ChangeSet.objects.create(source=source, author=user, reason=reason)
+
+    def add_objects(self, changes: Sequence[models.ObjectChange]) -> None:
+        """Add unsaved changes, each for a different object."""
+        for change in changes:
+            change.change_set = self.change_set
+        models.ObjectChange.objects.bulk_create(changes, BATCH)
+        self.change_set.object_counts = count_objects(changes)
+
+    def add_offers(
+        self,
+        price_list: models.PriceList,
+        changes: Iterable[ProductChange],
+        *,
+        creates: Creates | None = None,
+        validate: bool = True,
+    ) -> None:
+        """Add the changes to one list, each for a different product. Refuses an offer that is not valid.
+
+        `price_list` may be unsaved, and is then created on applying. `changes` is read in batches, and may
+        add to `creates` as it goes. The offers that its products keep count as unchanged. `validate` is off
+        for offers that rely on this change set's objects; applying checks them in any case.
+        """
+        change_set, creates, earlier = self.change_set, creates or Creates(), self.change_set.products
+        own = change_set.list_changes.create(price_list_id=price_list.pk, code=price_list.code)
+        validator = OfferValidator() if validate else None
+        for batch in batches(changes):
+            if validator:
+                validator.new_markets, validator.new_groups = set(creates.markets), set(creates.groups)
+            rows = (_row(change_set, change, validator) for change in batch)
+            insert_rows(models.Change, _COLUMNS, ((change_set.pk, own.pk, *row) for row in rows if row))
+        own.products = change_set.products - earlier
+        own.save(update_fields=["products"])
+        if validate and own.products and (fault := provider_fault(price_list)):
+            raise Refusal(fault)
+        change_set.creates |= {kind: codes for kind, codes in asdict(creates).items() if codes}
+
+    def save(self) -> models.ChangeSet:
+        self.change_set.save()
+        return self.change_set
+
+
 @transaction.atomic
 def draft(
     *,
@@ -37,36 +90,31 @@ def draft(
     reason: str = "",
     creates: Creates | None = None,
 ) -> models.ChangeSet:
-    """Store `changes`, each for a different product, as a draft. Refuses an offer that is not valid.
+    """Store a draft of changes to one list's offers, as `Draft.add_offers` takes them."""
+    new = Draft(source=source, user=user, reason=reason)
+    new.add_offers(price_list, changes, creates=creates)
+    return new.save()
 
-    `price_list` may be unsaved, and is then created on applying. `changes` is read in batches, and
-    may add to `creates` as it goes. The offers that its products keep count as unchanged.
-    """
-    creates = creates or Creates()
-    change_set = models.ChangeSet.objects.create(
-        price_list=price_list if price_list.pk else None,
-        list_code=price_list.code,
-        source=source,
-        author=user,
-        reason=reason,
-    )
-    validator = OfferValidator()
-    columns = ["change_set_id", "product_id", "sku", "new_product", "packed_edits", "packed_kept", "kinds"]
-    for batch in batches(changes):
-        validator.new_markets, validator.new_groups = set(creates.markets), set(creates.groups)
-        rows = (_row(change_set, change, validator) for change in batch)
-        insert_rows(models.Change, columns, filter(None, rows))
-    if price_list.provider and change_set.products:
-        raise Refusal(f"“{price_list}” takes its prices from a provider, so they cannot be changed here.")
-    change_set.creates = {kind: codes for kind, codes in asdict(creates).items() if codes}
-    change_set.save()
-    return change_set
+
+def provider_fault(price_list: models.PriceList) -> str | None:
+    """Why a list's offers cannot be edited; None if they can."""
+    if price_list.provider:
+        return f"“{price_list}” takes its prices from a provider, so they cannot be changed here."
+    return None
+
+
+def count_objects(changes: Iterable[models.ObjectChange]) -> dict[str, dict[str, int]]:
+    """The value of `ChangeSet.object_counts`."""
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    for change in changes:
+        counts[change.section][change.kind] += 1
+    return {section: dict(own) for section, own in counts.items()}
 
 
 def _row(
-    change_set: models.ChangeSet, change: ProductChange, validator: OfferValidator
+    change_set: models.ChangeSet, change: ProductChange, validator: OfferValidator | None
 ) -> tuple[object, ...] | None:
-    """A row of `Change`, counted into `change_set`; None if nothing changes."""
+    """A product's values in `Change`, counted into `change_set`; None if nothing changes."""
     item, stored = change.item, change.stored
     edits = [edit for edit in change.edits if edit.before != edit.after]
     kinds = set()
@@ -74,7 +122,7 @@ def _row(
         if after is None:
             change_set.removed += 1
             kinds.add("removed")
-        elif faults := validator.faults(item, after):
+        elif validator and (faults := validator.faults(item, after)):
             raise Refusal(f"{item.sku}: {' '.join(faults.values())}")
         elif before is None:
             change_set.added += 1
@@ -91,13 +139,31 @@ def _row(
     change_set.new_products += item.id is None
     new_product = None if item.id else describe_new(item)
     packed = pack_edits(edits), pack_offers(kept)
-    return change_set.pk, item.id, item.sku, new_product, *packed, " ".join(sorted(kinds))
+    return item.id, item.sku, new_product, *packed, " ".join(sorted(kinds))
 
 
 def discard(change_set: models.ChangeSet, *, user: User | None = None, reason: str = "") -> None:
-    """Close a draft, or reject a change set that awaits approval. It stays on record."""
-    status = models.ChangeSet.Status
-    still_open = models.ChangeSet.objects.filter(pk=change_set.pk, status__in=[status.DRAFT, status.PENDING])
-    if not still_open.update(status=status.DISCARDED, discarder=user, discard_reason=reason):
-        raise Refusal(f"{change_set} is already applied or discarded.")
-    change_set.status, change_set.discarder, change_set.discard_reason = status.DISCARDED, user, reason
+    """Close a draft, or withdraw a change set that awaits approval. It stays on record."""
+    _close(change_set, [Status.DRAFT, Status.PENDING], discarder=user, discard_reason=reason)
+
+
+def reject(change_set: models.ChangeSet, *, user: User | None, reason: str = "") -> None:
+    """Turn down a change set that awaits approval. Its author is told, and can reopen it."""
+    _close(change_set, [Status.PENDING], discarder=user, discard_reason=reason, rejected=True)
+
+
+def reopen(change_set: models.ChangeSet) -> None:
+    """Make a rejected change set a draft again. Who rejected it, and why, stays for whoever mends it."""
+    rejected = models.ChangeSet.objects.filter(pk=change_set.pk, rejected=True)
+    if not rejected.update(status=Status.DRAFT, rejected=False):
+        raise Refusal(f"{change_set} is not rejected, so it cannot be reopened.")
+    change_set.refresh_from_db()
+
+
+def _close(change_set: models.ChangeSet, statuses: list[Status], **fields: object) -> None:
+    closed = models.ChangeSet.objects.filter(pk=change_set.pk, status__in=statuses).update(
+        status=Status.DISCARDED, **fields
+    )
+    change_set.refresh_from_db()
+    if not closed:
+        raise Refusal(f"{change_set} cannot be closed as it now stands ({change_set.status_label.lower()}).")

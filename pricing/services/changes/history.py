@@ -50,7 +50,11 @@ class PriceHistory(NamedTuple):
 def list_history(price_list: models.PriceList) -> QuerySet[models.ChangeSet]:
     """The applied change sets that edited a list's offers, the latest first."""
     change_sets = price_list.change_sets.filter(status=APPLIED, products__gt=0)
-    return change_sets.select_related("author", "approver").order_by("-applied_at", "-pk")
+    return (
+        change_sets.select_related("author", "approver")
+        .prefetch_related("list_changes")
+        .order_by("-applied_at", "-pk")
+    )
 
 
 def list_entries(change_sets: Sequence[models.ChangeSet]) -> list[HistoryEntry]:
@@ -70,9 +74,13 @@ def product_history(item: Item, price_list: models.PriceList | None = None) -> Q
     """The applied changes to a product's offers, in one list or in all, the latest first."""
     changes = models.Change.objects.filter(product=item.id, change_set__status=APPLIED)
     if price_list:
-        changes = changes.filter(change_set__price_list=price_list)
-    named = (f"change_set__{field}" for field in ("price_list", "author", "approver"))
-    return changes.select_related(*named).order_by("-change_set__applied_at", "-pk")
+        changes = changes.filter(list_change__price_list=price_list)
+    named = (f"change_set__{field}" for field in ("author", "approver"))
+    return (
+        changes.select_related(*named)
+        .prefetch_related("change_set__list_changes")
+        .order_by("-change_set__applied_at", "-pk")
+    )
 
 
 def product_entries(item: Item, changes: Iterable[models.Change]) -> list[HistoryEntry]:
@@ -80,7 +88,7 @@ def product_entries(item: Item, changes: Iterable[models.Change]) -> list[Histor
 
 
 def lists_with_history(item: Item) -> QuerySet[models.PriceList]:
-    return models.PriceList.objects.filter(pk__in=product_history(item).values("change_set__price_list"))
+    return models.PriceList.objects.filter(pk__in=product_history(item).values("list_change__price_list"))
 
 
 def price_history(item: Item, price_list: models.PriceList, *, scope: str = "") -> PriceHistory | None:

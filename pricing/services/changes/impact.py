@@ -27,6 +27,7 @@ from pricing.services.data.offers import (
 from pricing.services.data.price_books import Assortment
 from pricing.services.data.products import Catalog
 from pricing.services.data.shop import load_shop
+from pricing.services.data.versions import ListEdits
 
 MOST_PRODUCTS = 50
 """Of a larger change set, this many are compared, spread evenly through it."""
@@ -139,8 +140,11 @@ class _Comparison:
         self.edits = {skus.get(change.product_id or 0, change.sku): change.edits for change in changes}
         stored = Assortment.load(self.items, shop.lists.values())
         # Both are published afresh, so that what only awaits recalculation does not count as a move.
-        self.before = stored.with_edits(price_list, dict.fromkeys(skus.values(), ()))
-        self.after = self.before.with_edits(price_list, self.edits)
+        code, mode = price_list.code, price_list.tier_mode
+        self.before = stored.with_edits(
+            [price_list], {code: ListEdits(mode, {sku: [] for sku in skus.values()})}
+        )
+        self.after = self.before.with_edits([price_list], {code: ListEdits(mode, self.edits)})
 
     def audiences(self) -> frozenset[str]:
         """All the audiences that these products have offers for, before or after."""

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from pricing import models
 from pricing.services.changes.applying import apply, submit
-from pricing.services.changes.undo import draft_undo
+from pricing.services.changes.undo import undo
 from pricing.services.errors import NotFound
 from pricing.services.jobs.registry import job_kind
 from pricing.services.jobs.running import Run, start_job
@@ -24,7 +24,7 @@ LARGE = 50_000
 
 def is_large(change_set: models.ChangeSet) -> bool:
     """Whether a change set is too large to apply while a page waits."""
-    return change_set.added + change_set.changed + change_set.removed >= LARGE
+    return change_set.added + change_set.changed + change_set.removed + change_set.object_count >= LARGE
 
 
 def active_job(change_set: models.ChangeSet) -> models.Job | None:
@@ -41,22 +41,26 @@ def start_approval(change_set: models.ChangeSet, *, user: User) -> models.Job:
     return _start(_approve, "Approve", change_set, user)
 
 
-def start_undo(change_set: models.ChangeSet, *, user: User) -> models.Job:
+def start_undo(change_set: models.ChangeSet, *, user: User, the_rest: bool = False) -> models.Job:
     """Undo a change set as a job. Once it is done, the job's `change_set` is the reverse one."""
-    return _start(_undo, "Undo", change_set, user)
+    return _start(_undo, "Undo", change_set, user, the_rest=the_rest)
 
 
 def outcome(change_set: models.ChangeSet) -> str:
-    """A sentence that says whether a submitted change set is applied or awaits approval."""
+    """A sentence that says whether a change set is a draft, awaits approval or is applied."""
     if change_set.status == change_set.Status.PENDING:
         return f"{change_set} awaits approval by a second person: {change_set.summary}."
+    if change_set.is_open:
+        return f"{change_set} is a draft, and has moved no price: {change_set.summary}."
     return f"{change_set} is applied: {change_set.summary}."
 
 
-def _start(work: Callable[[Run], None], verb: str, change_set: models.ChangeSet, user: User) -> models.Job:
+def _start(
+    work: Callable[..., None], verb: str, change_set: models.ChangeSet, user: User, **arguments: bool
+) -> models.Job:
     title = f"{verb} change set {change_set.pk}"
     return active_job(change_set) or start_job(
-        work, title=title, user=user, change_set=change_set, background=is_large(change_set)
+        work, title=title, user=user, change_set=change_set, background=is_large(change_set), **arguments
     )
 
 
@@ -78,10 +82,11 @@ def _approve(run: Run) -> None:
 
 @job_kind("undo_change_set")
 @transaction.atomic
-def _undo(run: Run) -> None:
+def _undo(run: Run, *, the_rest: bool = False) -> None:
     run.progress("planning")
-    reverse = draft_undo(_subject(run), user=run.user)
-    submit(reverse, user=run.user, progress=partial(run.progress, "applying"))
+    reverse = undo(
+        _subject(run), user=run.user, the_rest=the_rest, progress=partial(run.progress, "applying")
+    )
     run.finish(outcome(reverse), change_set=reverse)
 
 

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
 
 from catalog.models import Product
 from pricing import models
@@ -61,6 +62,8 @@ def recalculate(*, now: datetime, everything: bool = False) -> int:
             mark_stale(price_list, listed_products(price_list).values_list("pk", flat=True))
         products.update(publish_stale(price_list))
     models.PricingSettings.record(recalculated_at=now)
+    unpublished = models.ChangeSet.objects.filter(status=models.ChangeSet.Status.APPLIED, published_at=None)
+    unpublished.update(published_at=timezone.now())
     if products:
         models.Recheck.objects.create()
     return len(products)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
 
-from contracts.audiences import CUSTOMER, Audience, show_audience
+from contracts.audiences import Audience, show_audience
 from contracts.periods import Period
 from pricing.engine.health.shopper_checks import ShopperCheck
 from pricing.engine.offers import Offer
@@ -35,9 +35,7 @@ class Reach:
         """`offers` are the edited ones, and `named` all the audiences that their products have offers for."""
         self._shop, self._code, self._at = shop, code, at
         self._audiences = sorted({offer.audience for offer in offers} - {""})
-        self._buyers = Buyers(
-            customers=[code for kind, code in map(Audience.parse, self._audiences) if kind == CUSTOMER]
-        )
+        self._buyers = Buyers([*self._audiences, *shop.audiences])
         sets: dict[Hashable, ShopperSet] = {}
         candidates = self._candidates(list(self._guests(offers)))
         self.is_whole = True

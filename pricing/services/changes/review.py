@@ -15,9 +15,10 @@ from pricing import models
 from pricing.engine.editing.warnings import ProductReview, review_edits
 from pricing.engine.offers import TierMode
 from pricing.engine.products import Item
-from pricing.services.changes.applying import Progress, changes_in_batches
+from pricing.services.changes.applying import Progress
 from pricing.services.changes.creation import new_item
 from pricing.services.changes.jobs import active_job, is_large
+from pricing.services.changes.offer_writer import changes_in_batches
 from pricing.services.data.database import among, is_storable
 from pricing.services.data.products import Catalog
 from pricing.services.jobs.registry import job_kind
@@ -42,7 +43,8 @@ def review(
 def review_change(
     change_set: models.ChangeSet, change: models.Change, item: Item, *, at: datetime
 ) -> ProductReview:
-    mode = TierMode(change_set.price_list.tier_mode) if change_set.price_list else TierMode.LOWEST
+    price_list = change_set.list_of(change).price_list
+    mode = TierMode(price_list.tier_mode) if price_list else TierMode.LOWEST
     return review_edits(item, change.edits, change.kept, mode, at, get_default_timezone())
 
 

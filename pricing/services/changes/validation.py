@@ -74,14 +74,17 @@ class OfferValidator:
         return set(PriceType.objects.values_list("code", flat=True))
 
 
-def stranded_offers(items: Iterable[Item]) -> list[str]:
-    """A message for each product that has offers in a unit that it is not sold in."""
+def stranded_offers(items: Iterable[Item]) -> list[tuple[Item, str]]:
+    """The products that have offers in a unit that they are not sold in, each with a message."""
     by_id = {item.id or 0: item for item in items}
     in_use = (
         models.Offer.objects.filter(product__in=among(by_id)).values_list("product", "unit__code").distinct()
     )
     return [
-        f"{by_id[pk].sku} has prices in “{unit}”. Remove them before it stops being sold in that unit."
+        (
+            by_id[pk],
+            f"{by_id[pk].sku} has prices in “{unit}”. Remove them before it stops being sold in that unit.",
+        )
         for pk, unit in in_use
         if by_id[pk].sales_unit(unit) is None
     ]

@@ -1,1 +1,1 @@
-"""Saving what decides a price besides offers: lists, assignments and the site's settings."""
+"""Changing what decides a price besides offers: lists, assignments, rules, contracts and the rest."""

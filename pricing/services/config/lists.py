@@ -1,4 +1,4 @@
-"""Price lists: saving, assigning and deleting them, and where they are used."""
+"""Where a price list is used, and assigning lists."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,15 +7,7 @@ from datetime import datetime
 from django.db import transaction
 
 from pricing import models
-from pricing.services.changes.publishing import (
-    listed_products,
-    lock_lists,
-    mark_stale,
-    publish_stale,
-    recalculate,
-)
 from pricing.services.errors import Refusal
-from pricing.services.health.list_checks import refresh_list_findings
 
 SHOWN = 10
 """A list may be assigned to thousands of accounts. Only this many uses of each kind are read."""
@@ -60,45 +52,6 @@ def why_dormant(price_list: models.PriceList, *, now: datetime) -> str:
         return "inactive"
     windows = price_list.schedule.all()
     return "outside its schedule" if windows and not any(w.period.covers(now) for w in windows) else ""
-
-
-@transaction.atomic
-def delete_list(price_list: models.PriceList) -> None:
-    """Delete an unused list with its offers and history. The offers are never read."""
-    lock_lists(models.PriceList.objects.filter(pk=price_list.pk))
-    if usage(price_list).in_use:
-        raise Refusal(f"“{price_list}” is in use, so it cannot be deleted.")
-    price_list.delete()
-
-
-@transaction.atomic
-def save_list(price_list: models.PriceList, *, now: datetime) -> None:
-    """Save a list's settings.
-
-    A new tier mode is part of the optimized prices, so it is published, or waits, as an offer would.
-    """
-    before = lock_lists(models.PriceList.objects.filter(pk=price_list.pk))
-    price_list.save()
-    if before and before[0].tier_mode != price_list.tier_mode:
-        mark_stale(price_list, listed_products(price_list).values_list("pk", flat=True))
-        if not models.PricingSettings.load().is_deferred:
-            publish_stale(price_list)
-        refresh_list_findings(price_list, at=now)
-
-
-@transaction.atomic
-def save_settings(settings: models.PricingSettings, *, now: datetime) -> None:
-    """Save the site's pricing settings.
-
-    Going back to immediate calculation publishes all that waits. Deferring starts the interval.
-    """
-    lock_lists(models.PriceList.objects.all())
-    before = models.PricingSettings.load()
-    settings.recalculated_at, settings.checked_at = before.recalculated_at, before.checked_at
-    settings.save()
-    models.Recheck.objects.create()
-    if settings.is_deferred != before.is_deferred:
-        recalculate(now=now)
 
 
 @transaction.atomic

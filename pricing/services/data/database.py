@@ -99,3 +99,13 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
 def db_moment(moment: datetime | None) -> datetime | str | None:
     """A moment as the database's driver takes it."""
     return moment and connection.ops.adapt_datetimefield_value(moment)
+
+
+def lock_objects() -> None:
+    """Take the one lock of all who change objects other than offers, until the commit.
+
+    It comes before any list's lock. On SQLite, a transaction that may write is alone already.
+    """
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtext('tierbook'), hashtext('objects'))")

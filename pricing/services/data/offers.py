@@ -1,7 +1,7 @@
 """Reading many products' offers in many lists into the engine's values."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from django.conf import settings
 from django.utils.module_loading import import_string
@@ -16,15 +16,20 @@ from pricing.services.data.database import among
 from pricing.services.data.offer_table import read_offers
 
 
-def skus_by_id(items: Iterable[Item]) -> dict[int, str]:
+def family_skus(items: Iterable[Item]) -> list[str]:
     """The SKUs whose offers can price `items`: their own and their parents'."""
+    return list({sku: None for item in items for sku in (item.sku, item.parent) if sku})
+
+
+def skus_by_id(items: Iterable[Item]) -> dict[int, str]:
+    """The `family_skus` by id, leaving out the products that a draft has yet to create."""
     pairs = (pair for item in items for pair in ((item.id, item.sku), (item.parent_id, item.parent)))
     return {pk: sku for pk, sku in pairs if pk and sku}
 
 
 def load_optimized_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -> OffersByList:
     """The optimized prices of the products in `skus`, by id. Shoppers are quoted from these."""
-    codes = {each.id: each.code for each in lists if not each.provider}
+    codes = {each.id: each.code for each in lists if each.id and not each.provider}
     offers_by_list: OffersByList = {code: {} for code in codes.values()}
     modes = {mode.value: mode for mode in TierMode}
     rows = models.OptimizedPrices.objects.filter(price_list__in=list(codes), product__in=among(skus))
@@ -33,14 +38,14 @@ def load_optimized_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -
     return offers_by_list
 
 
-def load_entered_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -> OffersByList:
+def load_entered_offers(lists: Collection[PriceList], skus: Mapping[int, str]) -> OffersByList:
     """The offers of the products in `skus`, by id, as they were entered."""
-    by_id = {each.id: each for each in lists if not each.provider}
+    by_id = {each.id: each for each in lists if each.id and not each.provider}
     offers: dict[tuple[int, ...], list[Offer]] = defaultdict(list)
     rows = models.Offer.objects.filter(price_list__in=list(by_id), product__in=among(skus))
     for offer, key in read_offers(rows, "price_list_id", "product_id"):
         offers[key].append(offer)
-    offers_by_list: OffersByList = {each.code: {} for each in by_id.values()}
+    offers_by_list: OffersByList = {each.code: {} for each in lists if not each.provider}
     for (list_id, product_id), own in offers.items():
         offers_by_list[by_id[list_id].code][skus[product_id]] = ProductOffers(by_id[list_id].tier_mode, own)
     return offers_by_list

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Self
 
-from pricing import models
 from pricing.engine.assignments import AssignedList, Assignment, AssignmentKey, Level
-from pricing.engine.editing.edits import Edit, edited
+from pricing.engine.editing.edits import edited
 from pricing.engine.offers import OffersByList, ProductOffers
 from pricing.engine.products import Item
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.explanation import Explanation, explain
 from pricing.engine.quote.pricer import Pricer
 from pricing.engine.shop import PriceList, Shop, Shopper
-from pricing.services.data.database import among, snapshot
+from pricing.services.data.database import snapshot
 from pricing.services.data.offers import (
+    family_skus,
     load_entered_offers,
     load_optimized_offers,
     site_optimizer,
@@ -23,7 +23,8 @@ from pricing.services.data.offers import (
 )
 from pricing.services.data.products import load_items
 from pricing.services.data.shop import load_shop
-from pricing.services.errors import NotAllowed, NotFound
+from pricing.services.data.versions import CURRENT, ListEdits, ShopVersion
+from pricing.services.errors import NotAllowed
 from pricing.services.providers import provided_offers
 
 
@@ -61,21 +62,27 @@ class Assortment:
         as_entered = load_entered_offers(lists, skus) if entered else {}
         return cls({item.sku: item for item in items}, load_optimized_offers(lists, skus), as_entered)
 
-    def with_edits(self, price_list: PriceList, edits: Mapping[str, Sequence[Edit]]) -> Self:
-        """The assortment as it would be with `edits`, by SKU, made in one list and published."""
-        code, mode, optimize = price_list.code, price_list.tier_mode, site_optimizer().optimize
-        entered = load_entered_offers([price_list], skus_by_id(self.items.values())).get(code, {})
-        optimized = dict(self.optimized.get(code, {}))
-        for sku, own in edits.items():
-            stored = entered.get(sku)
-            offers = edited(stored.offers if stored else (), own)
-            entered[sku] = ProductOffers(mode, offers)
-            optimized[sku] = ProductOffers(mode, optimize(offers, mode) if offers else [])
-        return type(self)(self.items, self.optimized | {code: optimized}, self.entered | {code: entered})
+    def with_edits(self, lists: Collection[PriceList], edits: Mapping[str, ListEdits]) -> Self:
+        """The assortment as it would be with `edits`, by list code, made and published."""
+        edited_lists = [each for each in lists if each.code in edits and not each.provider]
+        if not edited_lists:
+            return self
+        entered = load_entered_offers(edited_lists, skus_by_id(self.items.values()))
+        optimized = {code: dict(self.optimized.get(code, {})) for code in entered}
+        optimize = site_optimizer().optimize
+        for code, by_sku in entered.items():
+            mode, own_edits = edits[code]
+            for sku, own in own_edits.items():
+                stored = by_sku.pop(sku, None)
+                optimized[code].pop(sku, None)
+                if offers := edited(stored.offers if stored else (), own):
+                    by_sku[sku] = ProductOffers(mode, offers)
+                    optimized[code][sku] = ProductOffers(mode, optimize(offers, mode))
+        return type(self)(self.items, self.optimized | optimized, self.entered | entered)
 
     def provided(self, context: ShopperContext, codes: Iterable[str]) -> OffersByList:
         """Ask the providers of those of the lists with these `codes` that have one."""
-        skus = list({sku: None for item in self.items.values() for sku in (item.sku, item.parent) if sku})
+        skus = family_skus(self.items.values())
         lists = (context.shop.lists[code] for code in sorted(codes))
         return {
             each.code: provided_offers(each, skus, context.shopper)
@@ -95,16 +102,16 @@ def load_price_books(
     *,
     explained: bool = False,
     only_list: str | None = None,
-    draft: models.ChangeSet | None = None,
+    version: ShopVersion = CURRENT,
 ) -> list[PriceBook]:
     """A book for each shopper, all from one state of the database. Refuses a contract that one may not use.
 
     `explained` also reads the entered offers, so that explanations can name every loser.
     `only_list` prices from that list alone, as if it were running, whatever is assigned.
-    `draft` prices as if that change set were applied and published.
+    `version` is the one in which the shoppers were found.
     """
     with snapshot():
-        shop = load_shop(shoppers, lists=[only_list] if only_list else [])
+        shop = load_shop(shoppers, lists=[only_list] if only_list else [], version=version)
         if only_list:
             shop, shoppers = _alone(shop, only_list, shoppers)
         contexts = [ShopperContext(shop, shopper) for shopper in shoppers]
@@ -113,23 +120,15 @@ def load_price_books(
                 raise NotAllowed(
                     f"This shopper may not use the contract “{context.shopper.contract}” here and now."
                 )
-        items = load_items(skus).values()
+        items = load_items(skus, version).values()
         lists = [shop.lists[code] for code in {code for context in contexts for code in context.lists()}]
         assortment = Assortment.load(items, lists, entered=explained)
-        for price_list in lists:
-            if draft and draft.is_open and price_list.id == draft.price_list_id:
-                ids = skus_by_id(items)
-                changes = draft.changes.filter(product__in=among(ids))
-                assortment = assortment.with_edits(
-                    price_list, {ids[c.product_id or 0]: c.edits for c in changes}
-                )
+        assortment = assortment.with_edits(lists, version.list_edits(lists, items))
     return [assortment.price_book(context) for context in contexts]
 
 
 def _alone(shop: Shop, code: str, shoppers: Sequence[Shopper]) -> tuple[Shop, list[Shopper]]:
     """A shop that has only one list, assigned to everyone and running, and the shoppers in it."""
-    if code not in shop.lists:
-        raise NotFound(f"There is no price list “{code}”.")
     lists = {code: replace(shop.lists[code], active=True, schedule=())}
     assignments: dict[AssignmentKey, Assignment] = {
         (Level.SYSTEM, None, None): Assignment(Level.SYSTEM, lists=(AssignedList(code),))

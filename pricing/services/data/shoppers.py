@@ -1,50 +1,63 @@
 """Turning the codes in a request into a shopper."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
-from typing import Any
 
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.currencies import currency_fault
-from contracts.models import Account, Customer, CustomerGroup, Market, PriceType, Store
+from contracts.models import Store
 from pricing.engine import shop
-from pricing.services.data.database import among
+from pricing.models import Section
+from pricing.services.data import objects
+from pricing.services.data.entries import CustomerEntry, StoreEntry
+from pricing.services.data.versions import CURRENT, DraftedShop, ShopVersion
 from pricing.services.errors import NotFound, Refusal, some
 
 
 class Shoppers:
-    """A finder of shoppers, which reads the stores once."""
+    """A finder of shoppers in one version of the shop. It reads the stores once."""
+
+    def __init__(self, version: ShopVersion = CURRENT) -> None:
+        self.version = version
+
+    def switch_to(self, version: DraftedShop) -> None:
+        """Go on in a draft's version, and read the stores again only if it changes them."""
+        self.version = version
+        if Section.STORES in version.change_set.object_counts:
+            vars(self).pop("stores", None)
 
     @cached_property
     def stores(self) -> dict[str, shop.Store]:
-        rows = {row.pk: row for row in Store.objects.select_related("default_contract")}
+        entries = {code: entry for code, (_, entry) in self.version.select(objects.STORES).items()}
 
-        def build(row: Store, seen: frozenset[int]) -> shop.Store:
-            asset = None if row.asset_store_id in seen else rows.get(row.asset_store_id or 0)
+        def build(entry: StoreEntry, seen: frozenset[str]) -> shop.Store:
+            asset = None if entry.asset_store in seen else entries.get(entry.asset_store or "")
             return shop.Store(
-                code=row.code,
-                name=str(row),
-                currency=row.currency,
-                market=row.market_id or "",
-                default_contract=row.default_contract.code if row.default_contract else None,
-                asset_store=build(asset, seen | {asset.pk}) if asset else None,
-                first_list_display=row.tier_display == Store.TierDisplay.FIRST_LIST,
-                pooling=shop.Pooling(row.pooling),
+                code=entry.code,
+                name=entry.label,
+                currency=entry.currency,
+                market=entry.market or "",
+                default_contract=entry.default_contract,
+                asset_store=build(asset, seen | {asset.code}) if asset else None,
+                first_list_display=entry.tier_display == Store.TierDisplay.FIRST_LIST,
+                pooling=shop.Pooling(entry.pooling),
             )
 
-        return {row.code: build(row, frozenset([row.pk])) for row in rows.values()}
+        return {code: build(entries[code], frozenset([code])) for code in sorted(entries)}
 
     @cached_property
     def markets(self) -> dict[str, str]:
         """Each one's name by its code."""
-        return {market.code: str(market) for market in Market.objects.all()}
+        return {
+            code: entry.label for code, (_, entry) in sorted(self.version.select(objects.MARKETS).items())
+        }
 
     def store(self, code: str | None) -> shop.Store:
         """The store with this code. With no code, the only store, or a stand-in on a site that has none."""
         if code and code not in self.stores:
-            raise NotFound(f"There is no store “{code}”.")
+            raise NotFound(f"There is no store “{code}”{self.version.when}.")
         if not code and len(self.stores) > 1:
             raise Refusal(f"Name the store: {some(list(self.stores))}.")
         return self.stores[code] if code else next(iter(self.stores.values()), shop.Store())
@@ -68,50 +81,53 @@ class Shoppers:
         if currency and (fault := currency_fault(currency)):
             raise NotFound(fault)
         if market and market != found.market and market not in self.markets:
-            raise NotFound(f"There is no market “{market}”.")
+            raise NotFound(f"There is no market “{market}”{self.version.when}.")
         guest = shop.Shopper(
             found, at, currency or found.currency, market or found.market, contract=contract or None
         )
-        named = Audience(CUSTOMER, customer) if customer else Audience.parse(audience or "")
-        kind, code = named
-        buyers = Buyers(
-            customers=[code] if kind == CUSTOMER else [], accounts=[code] if kind == ACCOUNT else []
-        )
-        if kind and not buyers.knows(named):
-            raise NotFound(f"There is no {kind} “{code}”.")
-        return buyers.shopper(guest, str(named))
+        named = str(Audience(CUSTOMER, customer)) if customer else audience or ""
+        buyers = Buyers([named], self.version)
+        if named and not buyers.knows(named):
+            kind, code = Audience.parse(named)
+            raise NotFound(f"There is no {kind} “{code}”{self.version.when}.")
+        return buyers.shopper(guest, named)
 
 
 class Buyers:
-    """Some customers and accounts, each with all that makes it a shopper. By default, every account."""
+    """The customers and accounts that some audiences name, with all that makes each a shopper."""
 
-    def __init__(self, *, customers: Sequence[str] = (), accounts: Sequence[str] | None = None) -> None:
-        rows = Account.objects.all() if accounts is None else Account.objects.filter(code__in=among(accounts))
-        self._groups = {} if accounts == [] else dict(rows.values_list("code", "group__code"))
-        self._customers: dict[str, dict[str, Any]] = {}
-        if not customers:
-            return
-        held = ("price_codes__price_type", "price_codes__code")
-        for username, account, account_group, own_group, price_type, code in Customer.objects.filter(
-            username__in=among(customers)
-        ).values_list("username", "account__code", "account__group__code", "group__code", *held):
-            fields = {"account": account, "group": account_group or own_group, "price_codes": ()}
-            customer = self._customers.setdefault(username, fields)
-            customer["price_codes"] += (str(Audience(price_type, code)),) if price_type else ()
+    def __init__(self, audiences: Iterable[str], version: ShopVersion = CURRENT) -> None:
+        named = list(map(Audience.parse, audiences))
+        self._version = version
+        self._customers = version.find(objects.CUSTOMERS, (code for kind, code in named if kind == CUSTOMER))
+        accounts = {code for kind, code in named if kind == ACCOUNT}
+        accounts.update(entry.account for _, entry in self._customers.values() if entry.account)
+        self._groups = {
+            code: entry.group for code, (_, entry) in version.find(objects.ACCOUNTS, accounts).items()
+        }
 
-    def knows(self, audience: Audience) -> bool:
+    def knows(self, audience: str) -> bool:
         """Whether the customer, account, group or price type that `audience` names exists."""
-        kind, code = audience
+        kind, code = Audience.parse(audience)
         if kind in (CUSTOMER, ACCOUNT):
             return code in (self._customers if kind == CUSTOMER else self._groups)
-        model, code = (CustomerGroup, code) if kind == GROUP else (PriceType, kind)
-        return model.objects.filter(code__in=among([code])).exists()
+        table, code = (objects.GROUPS, code) if kind == GROUP else (objects.PRICE_TYPES, kind)
+        return code in self._version.find(table, [code])
 
     def shopper(self, guest: shop.Shopper, audience: str) -> shop.Shopper:
         """`guest` as a member of `audience`, such as `account:acme`, and of nothing else."""
         kind, code = Audience.parse(audience)
         if kind == CUSTOMER:
-            return replace(guest, customer=code, **self._customers.get(code, {}))
+            customer = (
+                self._customers[code].entry if code in self._customers else CustomerEntry(username=code)
+            )
+            return replace(
+                guest,
+                customer=code,
+                account=customer.account,
+                group=self._groups.get(customer.account or "") or customer.group,
+                price_codes=tuple(str(Audience(*held)) for held in customer.price_codes.items()),
+            )
         if kind == ACCOUNT:
             return replace(guest, account=code, group=self._groups.get(code))
         if kind == GROUP:

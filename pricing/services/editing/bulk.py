@@ -23,6 +23,7 @@ from pricing.engine.products import Item
 from pricing.engine.shop import Shop, Shopper, Store
 from pricing.services.changes import jobs
 from pricing.services.changes.applying import Progress, submit
+from pricing.services.changes.approval import needs_approval
 from pricing.services.changes.drafts import ProductChange, draft
 from pricing.services.changes.publishing import lock_lists
 from pricing.services.changes.review import screen
@@ -85,12 +86,13 @@ def submit_bulk(change: BulkChange, *, now: datetime) -> models.ChangeSet | None
     lock_lists(models.PriceList.objects.filter(pk=_target(change).pk))
     change_set = draft_bulk(change, user=None, now=now)
     waiting = models.ChangeSet.objects.filter(
-        price_list=change_set.price_list,
-        price_list__requires_approval=True,
+        price_lists=change_set.price_list,
         status=models.ChangeSet.Status.PENDING,
         products=change_set.products,
     )
-    twin = next((other for other in waiting if _have_same_edits(change_set, other)), None)
+    twin = next(
+        (other for other in waiting if needs_approval(other) and _have_same_edits(change_set, other)), None
+    )
     if twin or not change_set.products:
         transaction.set_rollback(True)
         return twin

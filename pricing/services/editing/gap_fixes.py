@@ -131,12 +131,11 @@ def fix_gap(
 def pending_fixes(found: Diagnosis) -> QuerySet[models.ChangeSet]:
     """The changes to these products' prices that await approval in the lists that lack the range."""
     touches = models.Change.objects.filter(
-        change_set=OuterRef("pk"), product__in=[list_gap.item.id for list_gap in found.list_gaps]
+        change_set=OuterRef("pk"),
+        product__in=[list_gap.item.id for list_gap in found.list_gaps],
+        list_change__price_list__in=[list_gap.price_list for list_gap in found.list_gaps],
     )
-    lists = [list_gap.price_list for list_gap in found.list_gaps]
-    return models.ChangeSet.objects.filter(
-        Exists(touches), status=models.ChangeSet.Status.PENDING, price_list__in=lists
-    )
+    return models.ChangeSet.objects.filter(Exists(touches), status=models.ChangeSet.Status.PENDING)
 
 
 def _list_gap(report: GapReport, key: str, now: datetime) -> ListGap:

@@ -66,7 +66,7 @@ def last_editors(list_id: int, product_ids: Iterable[int]) -> dict[int, str]:
     """Who last changed each product's prices in a list, where that was a user."""
     latest = models.Change.objects.filter(
         product=OuterRef("pk"),
-        change_set__price_list=list_id,
+        list_change__price_list=list_id,
         change_set__status=models.ChangeSet.Status.APPLIED,
     ).order_by("-change_set__applied_at")
     editor = Subquery(latest.values("change_set__author__username")[:1])

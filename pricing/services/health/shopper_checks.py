@@ -34,7 +34,7 @@ class ShopCheck:
             self.shop = load_shop()
             self.stores = Shoppers().stores
             self._ids = {m: dict(m.objects.values_list("code", "pk")) for m in (Store, Contract, models.Rule)}
-            self._buyers = Buyers()
+            self._buyers = Buyers(self.shop.audiences)
             named = models.Offer.objects.filter(audience__gt="").values_list("audience", flat=True)
             self._audiences = frozenset(named.distinct())
         self._rule_gaps: dict[FindingPlace, list[Finding]] = {}

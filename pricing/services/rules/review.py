@@ -13,8 +13,9 @@ from pricing.engine.rules.steps import Condition, ReferenceKind, Rule, Step
 from pricing.engine.rules.validation import RuleError, StepPlace, ignored_steps, needs_price, reachable
 from pricing.engine.rules.wording import show_condition, show_step
 from pricing.services.data.codes import Names, find_names, noun
+from pricing.services.data.shop import load_rules
 from pricing.services.errors import Refusal
-from pricing.services.rules.storage import check_assigned_rules, check_rules, load_rules, parse_rule
+from pricing.services.rules.storage import check_assigned_rules, check_rules, parse_rule
 
 UNSAVED = ""
 """Stands for the code of a new rule. No saved rule can have it."""
@@ -110,12 +111,12 @@ def review_steps(steps: Any, *, code: str = UNSAVED) -> RuleReview:
 
 def saved_steps(rule: models.Rule) -> list[dict[str, Any]]:
     """A saved rule's steps as data, with today's codes."""
-    return load_rules(models.Rule.objects.filter(pk=rule.pk))[rule.code].steps_as_data()
+    return load_rules([rule.code])[rule.code].steps_as_data()
 
 
 def summaries(rules: QuerySet[models.Rule]) -> dict[str, list[str]]:
     """By code, each rule's own steps in words."""
-    loaded = load_rules(rules)
+    loaded = load_rules(list(rules.values_list("code", flat=True)))
     named = (
         each
         for rule in loaded.values()

@@ -1,4 +1,4 @@
-"""Reading and saving price rules, and giving them to contracts."""
+"""Checking and saving price rules, and giving them to contracts."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,21 +6,19 @@ from itertools import combinations
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
-from django.db.models.functions import Coalesce
 from pydantic import ValidationError
 
 from contracts.dates import show_period
 from pricing import models
 from pricing.engine.contracts import DatedRule
-from pricing.engine.rules.steps import ReferenceKind, Rule, renamed
+from pricing.engine.rules.steps import ReferenceKind, Rule
 from pricing.engine.rules.validation import RuleError, Rules, check_size, needs_price
 from pricing.services.data.codes import code_of, noun, with_codes
 from pricing.services.data.database import among
+from pricing.services.data.shop import load_rules
 from pricing.services.errors import Refusal, problems
 
 _TARGETS = models.RuleReference.TARGETS
-_CURRENT_CODE = Coalesce(*(f"{field}__{code}" for field, code in _TARGETS.values()))
 
 
 class BadSteps(Refusal):
@@ -34,24 +32,6 @@ class BadSteps(Refusal):
         self.mistakes = mistakes
 
 
-def load_rules(rules: QuerySet[models.Rule] | None = None) -> dict[str, Rule]:
-    """`rules` and every rule that may be nested, with today's codes in their steps. By default all."""
-    stored = models.Rule.objects.all()
-    if rules is not None:
-        nested = models.RuleReference.objects.exclude(nested_rule=None).values("nested_rule")
-        stored = stored.filter(Q(pk__in=rules.values("pk")) | Q(pk__in=nested))
-    rows = list(stored.values_list("pk", "code", "name", "steps"))
-    if not rows:
-        return {}
-    codes: dict[int, dict[tuple[str, str], str]] = defaultdict(dict)
-    references = models.RuleReference.objects.filter(rule__in=among(row[0] for row in rows))
-    for pk, kind, written, current in references.values_list("rule", "kind", "written_as", _CURRENT_CODE):
-        codes[pk][kind, written] = current
-    return {
-        code: Rule(code=code, name=name, steps=_current(steps, codes[pk])) for pk, code, name, steps in rows
-    }
-
-
 def parse_rule(code: str, steps: Any, name: str = "") -> Rule:
     """A rule from steps as a setup file gives them. Raises `BadSteps`."""
     try:
@@ -63,8 +43,8 @@ def parse_rule(code: str, steps: Any, name: str = "") -> Rule:
 def check_rules(changed: Sequence[Rule]) -> dict[str, Rule]:
     """All rules as they would be with `changed` saved. Refuses unknown codes, loops and excess."""
     rules = load_rules() | {rule.code: rule for rule in changed}
+    known = _find(changed)
     for rule in changed:
-        known = _find(rule)
         for kind, code in rule.references:
             if (kind, code) not in known and not (kind == ReferenceKind.RULE and code in rules):
                 raise BadSteps(rule.code, [((), f"there is no {noun(kind)} “{code}”")])
@@ -77,21 +57,22 @@ def check_rules(changed: Sequence[Rule]) -> dict[str, Rule]:
 
 
 @transaction.atomic
-def save_rules(steps_by_rule: Mapping[models.Rule, Any], *, check_contracts: bool = True) -> None:
-    """Give saved rules new steps. Refuses what `check_rules` does, and what would break a contract."""
-    list(models.Rule.objects.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+def save_rules(steps_by_rule: Mapping[models.Rule, Any]) -> None:
+    """Give saved rules new steps. Refuses what `check_rules` does."""
     parsed = {stored: parse_rule(stored.code, steps, stored.name) for stored, steps in steps_by_rule.items()}
-    rules = check_rules(list(parsed.values()))
+    check_rules(list(parsed.values()))
+    ids = _find(parsed.values())
     for stored, rule in parsed.items():
         stored.steps = rule.steps_as_data()
         stored.save()
-        stored.references.all().delete()
-        models.RuleReference.objects.bulk_create(
-            models.RuleReference(rule=stored, kind=kind, written_as=code, **{f"{_TARGETS[kind][0]}_id": pk})
-            for (kind, code), pk in _find(rule).items()
+    models.RuleReference.objects.filter(rule__in=among(stored.pk for stored in parsed)).delete()
+    models.RuleReference.objects.bulk_create(
+        models.RuleReference(
+            rule=stored, kind=kind, written_as=code, **{f"{_TARGETS[kind][0]}_id": ids[kind, code]}
         )
-    if check_contracts:
-        check_assigned_rules(rules)
+        for stored, rule in parsed.items()
+        for kind, code in rule.references
+    )
 
 
 def check_assigned_rules(rules: Rules) -> None:
@@ -116,17 +97,13 @@ def contract_rule_faults(dated_rules: Iterable[DatedRule], rules: Rules) -> list
     return faults
 
 
-def _current(steps: Any, codes: dict[tuple[str, str], str]) -> Any:
-    return renamed(steps, lambda kind, code: codes.get((kind, code), code))
-
-
-def _find(rule: Rule) -> dict[tuple[ReferenceKind, str], int]:
-    """The ids of the objects that `rule` names."""
-    found = {}
-    for kind in dict.fromkeys(kind for kind, _ in rule.references):
-        for each in with_codes(kind, (code for own, code in rule.references if own == kind)):
-            found[kind, code_of(each)] = each.pk
-    return found
+def _find(rules: Iterable[Rule]) -> dict[tuple[ReferenceKind, str], int]:
+    """The ids of the objects that `rules` name."""
+    codes = defaultdict(set)
+    for rule in rules:
+        for kind, code in rule.references:
+            codes[kind].add(code)
+    return {(kind, code_of(each)): each.pk for kind, own in codes.items() for each in with_codes(kind, own)}
 
 
 def _without_tags(place: tuple[int | str, ...]) -> tuple[int | str, ...]:

@@ -118,7 +118,7 @@ def test_a_draft_is_shown_in_the_shop_to_someone_whom_it_affects(as_role):
 def test_the_list_is_filtered(as_role):
     one_list("1:7")
     load(price_lists=[{"code": "m"}])
-    client, setup = as_role("viewer"), ChangeSet.objects.get()
+    client, setups = as_role("viewer"), list(ChangeSet.objects.all())
     submit(mine := draft_of(offers("1:8"), by="viewer"), user=None)
     other = draft_of(offers("1:9"), code="m", reason="Spring sale")
 
@@ -127,10 +127,10 @@ def test_the_list_is_filtered(as_role):
             client.get(reverse("admin:pricing_changeset_changelist"), query).context["cl"].result_list
         )
 
-    assert found() == [other, mine, setup]
+    assert found() == [other, mine, *setups]
     assert found(status__exact="draft") == found(list="m") == found(q="spring") == [other]
     assert found(who="viewer") == [mine]
-    assert found(source__exact="setup") == [setup]
+    assert found(source__exact="setup") == setups
 
 
 def test_pages_need_permission_and_nothing_is_deleted(as_role, admin_client):

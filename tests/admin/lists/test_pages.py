@@ -1,9 +1,9 @@
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from pricing.models import ChangeSet, Offer, OptimizedPrices, PriceList
+from pricing.services.changes.undo import undo
+from pricing.services.setup import dump_setup
 from tests.admin.reading import words
 from tests.shop import load, offers, one_list, price
 
@@ -95,15 +95,17 @@ def test_a_list_in_use_cannot_be_deleted(admin_client, use, named):
     assert Offer.objects.count() == 2
 
 
-def test_deleting_a_list_reads_none_of_its_prices(admin_client):
+def test_deleting_a_list_keeps_its_history_and_can_be_undone(admin_client):
     load(**UNUSED)
+    before = dump_setup()
     assert "Offers: 2" in words(admin_client.get(address("delete")))
-    with CaptureQueriesContext(connection) as queries:
-        admin_client.post(address("delete"), {"post": "yes"})
-    assert not any(model.objects.exists() for model in (PriceList, Offer, OptimizedPrices, ChangeSet))
-    tables = ("offer", "optimizedprices", "change", "finding")
-    reads = tuple(f'SELECT "pricing_{table}".' for table in tables)
-    assert [query for query in queries if query["sql"].startswith(reads)] == []
+    admin_client.post(address("delete"), {"post": "yes"})
+    assert not any(model.objects.exists() for model in (PriceList, Offer, OptimizedPrices))
+    deletion, loading = ChangeSet.objects.all()
+    assert deletion.summary == "1 price list removed; offers: 0 added, 0 changed, 2 removed"
+    assert (loading.list_code, loading.added) == ("l", 2)
+    undo(deletion, user=None)
+    assert dump_setup() == before
 
 
 def test_prices_are_hidden_from_those_who_may_see_only_lists(client, make_staff):

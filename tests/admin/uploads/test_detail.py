@@ -189,4 +189,4 @@ def test_the_state_of_an_upload_takes_two_queries(admin_client, django_assert_nu
     upload = send(admin_client, GOOD).context["upload"]
     with django_assert_num_queries(2):
         assert upload_state(upload, now=timezone.now()).status == "ready"
-        assert (upload.change_set.price_list.code, upload.change_set.author.username) == ("l", "admin")
+        assert upload.change_set.author.username == "admin"

@@ -158,8 +158,8 @@ def test_a_second_person_approves(make_staff):
 
 def test_a_setup_file_cannot_slip_prices_past_approval():
     load(price_lists=[{"code": "l", "requires_approval": True}])
-    [change_set] = load(price_lists=[{"code": "l", "requires_approval": False, "offers": []}])
-    assert (change_set.status, price()) == ("pending", "9.00")
+    settings, prices = load(price_lists=[{"code": "l", "requires_approval": False, "offers": []}])
+    assert (settings.status, prices.status, price()) == ("applied", "pending", "9.00")
 
 
 def test_undoing_the_last_again_goes_further_back():

@@ -149,6 +149,6 @@ def test_stored_findings_go_stale_and_are_refreshed():
     assert refresh_findings(now=timezone.now())
     assert stored() == [("Q", "unpriced")]
 
-    models.AssignedList.objects.get().delete()
+    load(assignments=[{"lists": []}])
     assert refresh_findings(now=timezone.now())
     assert stored() == [("Q", "unpriced"), ("V", "unpriced")]

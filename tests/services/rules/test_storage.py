@@ -5,8 +5,8 @@ from django.db.models import ProtectedError
 
 from catalog.models import Category
 from pricing import models
+from pricing.services.data.shop import load_rules
 from pricing.services.errors import Refusal
-from pricing.services.rules.storage import load_rules
 from tests.shop import line, load, offers, price, table
 from tests.steps import COMBINED, adjust, branch, calculate, get_price, nest
 
