@@ -1,4 +1,8 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
+from django.db import connection
 
 from tests.faults.big_list import MIDWAY, import_file, price_file
 from tests.faults.gate import Gate
@@ -26,3 +30,39 @@ def import_command(tmp_path):
         return "import_prices", tmp_path / name, "--list", "l", "--create-products"
 
     return arguments
+
+
+@pytest.fixture
+def threads():
+    """`threads(work)` does it on a connection of its own, and gives its future and a test of its waiting."""
+
+    def start(work):
+        began, backend = threading.Event(), []
+
+        def note(execute, sql, *rest):
+            if sql.startswith("BEGIN IMMEDIATE"):
+                began.set()
+            return execute(sql, *rest)
+
+        def run():
+            try:
+                if connection.vendor == "postgresql":
+                    connection.ensure_connection()
+                    backend.append(connection.connection.info.backend_pid)
+                with connection.execute_wrapper(note):
+                    return work()
+            finally:
+                connection.close()
+
+        def waits_or_is_done():
+            if not backend:
+                return began.is_set() or future.done()
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_blocking_pids(%s)", backend)
+                return cursor.fetchone()[0] or future.done()
+
+        future = pool.submit(run)
+        return future, waits_or_is_done
+
+    with ThreadPoolExecutor(8) as pool:
+        yield start

@@ -1,7 +1,6 @@
 """Readers and writers that meet on one list."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from decimal import Decimal
 
@@ -22,42 +21,6 @@ from tests.processes import running, wait_for
 from tests.shop import load
 
 pytestmark = pytest.mark.usefixtures("big_list")
-
-
-@pytest.fixture
-def threads():
-    """`threads(work)` does it on a connection of its own, and gives its future and a test of its waiting."""
-
-    def start(work):
-        began, backend = threading.Event(), []
-
-        def note(execute, sql, *rest):
-            if sql.startswith("BEGIN IMMEDIATE"):
-                began.set()
-            return execute(sql, *rest)
-
-        def run():
-            try:
-                if connection.vendor == "postgresql":
-                    connection.ensure_connection()
-                    backend.append(connection.connection.info.backend_pid)
-                with connection.execute_wrapper(note):
-                    return work()
-            finally:
-                connection.close()
-
-        def waits_or_is_done():
-            if not backend:
-                return began.is_set() or future.done()
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_blocking_pids(%s)", backend)
-                return cursor.fetchone()[0] or future.done()
-
-        future = pool.submit(run)
-        return future, waits_or_is_done
-
-    with ThreadPoolExecutor(8) as pool:
-        yield start
 
 
 def draft_rise(sku=SKUS[0]):

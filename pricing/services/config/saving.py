@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import ProtectedError, QuerySet
 
 from pricing import models
 from pricing.engine.editing.edits import Edit
@@ -47,7 +47,10 @@ def delete_objects(rows: QuerySet[Any], *, user: User | None) -> models.ChangeSe
     with rehearsal() as recorder:
         for table, pk, _ in users_of(TABLE_OF_MODEL[rows.model], list(rows.values_list("pk", flat=True))):
             recorder.touch(table, [pk])
-        rows.delete()
+        try:
+            rows.delete()
+        except ProtectedError:
+            raise Refusal("What is still in use cannot be deleted, so nothing was.") from None
     return _submit(recorder.changes, user=user, source=FORM, reason="")
 
 
