@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from catalog.numbers import EXACT, decimals, plain
+from catalog.numbers import EXACT, MAX_DECIMALS, decimals, plain
 from contracts.currencies import currency_decimals, currency_symbol
 
 
@@ -16,6 +16,20 @@ def round_half_up(value: Fraction, places: int) -> Decimal:
     """A value of zero or more, rounded to `places` decimals."""
     numerator, denominator = value.as_integer_ratio()
     return EXACT.scaleb((2 * numerator * 10**places + denominator) // (2 * denominator), -places)
+
+
+def round_price(value: Fraction, places: int) -> Decimal:
+    """A computed price, rounded to `places` decimals or to as few more as keep it within 0.5%.
+
+    0.9405 to two places is 0.94, but 0.016 stays 0.016. A price above zero never becomes zero.
+    """
+    numerator, denominator = value.as_integer_ratio()
+    for kept in range(places, MAX_DECIMALS + 1):
+        scaled = numerator * 10**kept
+        rest = scaled % denominator
+        if 200 * min(rest, denominator - rest) <= scaled:
+            return round_half_up(value, kept)
+    return round_half_up(value, MAX_DECIMALS) or EXACT.scaleb(1, -MAX_DECIMALS)
 
 
 def line_total(unit_price: Decimal, quantity: Decimal, currency: str) -> Decimal:

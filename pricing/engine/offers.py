@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from enum import StrEnum
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
@@ -176,6 +176,19 @@ def group_offers(offers: Iterable[Offer], key: Callable[[Offer], K]) -> dict[K, 
     for offer in offers:
         groups[key(offer)].append(offer)
     return groups
+
+
+class ProvidedOffers(dict[str, ProductOffers | None]):
+    """A provider's answer for a shopper, by SKU. It is asked for the store's currency only on demand."""
+
+    def __init__(self, ask: Callable[[str], dict[str, ProductOffers | None]], own: str, stores: str) -> None:
+        """`ask` gives the answer in a currency. `own` is the shopper's, and `stores` the store's."""
+        super().__init__(ask(own))
+        self._ask_again = partial(ask, stores)
+
+    @cached_property
+    def in_store_currency(self) -> dict[str, ProductOffers | None]:
+        return self._ask_again()
 
 
 OffersByList = dict[str, dict[str, ProductOffers | None]]

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from catalog.numbers import MAX_DECIMALS, MAX_DIGITS
 from contracts.currencies import currency_decimals
 from pricing.engine.assignments import Level
-from pricing.engine.money import round_half_up
+from pricing.engine.conversions import ExchangeRate, UnitConversion
+from pricing.engine.money import extra_decimals, round_price
 from pricing.engine.offers import Offer, TierMode
 
 _TOO_LARGE = 10**MAX_DIGITS
@@ -23,6 +24,23 @@ class SourceOffer(NamedTuple):
     tier_mode: TierMode
     level: Level | None = None
     """Where the list is assigned, if the offer came through the combined price list."""
+    rate: ExchangeRate | None = None
+    """Set where its list converted it from another currency."""
+    units: UnitConversion | None = None
+    """Set where it is in another unit than the one asked for."""
+
+    @property
+    def price(self) -> Decimal | Fraction:
+        """The offer's exact price in the currency needed, for one of the asked unit."""
+        price: Decimal | Fraction = self.offer.price
+        for conversion in (self.rate, self.units):
+            if conversion:
+                price = Fraction(price) * conversion.factor
+        return price
+
+    def as_exact_price(self) -> "ExactPrice":
+        extra = extra_decimals(self.offer.price, self.offer.currency)
+        return ExactPrice(Fraction(*self.price.as_integer_ratio()), extra, (self,))
 
 
 class ExactPrice(NamedTuple):
@@ -33,9 +51,16 @@ class ExactPrice(NamedTuple):
     """The extra decimals of the finest offer or rounding step that went into it."""
     sources: tuple[SourceOffer, ...] = ()
 
-    def rounded(self, currency: str) -> Decimal:
-        """The price as it is charged: to the currency's decimals, plus its own extra ones."""
-        return round_half_up(self.value, min(currency_decimals(currency) + self.extra_decimals, MAX_DECIMALS))
+    def places(self, currency: str, per: int = 1) -> int:
+        """Its decimals: the currency's, plus its own extra ones or, if more, two for a price `per` 100."""
+        return min(currency_decimals(currency) + max(self.extra_decimals, len(str(per)) - 1), MAX_DECIMALS)
+
+    def rounded(self, currency: str, per: int = 1) -> Decimal:
+        """The price as it is charged: to its `places`, or to more where those would move it too far."""
+        return round_price(self.value, self.places(currency, per))
+
+    def times(self, factor: Fraction) -> "ExactPrice":
+        return ExactPrice(self.value * factor, self.extra_decimals, self.sources)
 
 
 class NoPrice(NamedTuple):

@@ -35,3 +35,7 @@ class Item(NamedTuple):
         """What people see and type its prices in `unit` for. Only the default unit is priced per many."""
         default = self.sales_units[0].code
         return PriceBasis(1, unit) if unit and unit != default else PriceBasis(self.price_per, default)
+
+    def convertible_into(self, sales_unit: SalesUnit) -> list[SalesUnit]:
+        """Its other units whose offers can price `sales_unit`, in order. Both units need a size."""
+        return [each for each in self.sales_units if each.size and sales_unit.size and each != sales_unit]

@@ -1,8 +1,10 @@
 """Quantities: which of them can be ordered, and ranges of them."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby
 from typing import Generic, NamedTuple, TypeVar
@@ -30,6 +32,15 @@ class SalesUnit:
     def next_after(self, quantity: Decimal) -> Decimal:
         """The first sellable quantity above `quantity`."""
         return self.first if quantity < self.first else quantity - quantity % self.step + self.step
+
+    def first_reaching(self, amount: Fraction) -> Decimal:
+        """As `round_up`, for an amount that was converted from another unit."""
+        return max(EXACT.multiply(math.ceil(amount / Fraction(self.step)), self.step), self.first)
+
+    def last_within(self, amount: Fraction) -> Decimal | None:
+        """The last sellable quantity that is `amount` or less; None if even the first is more."""
+        quantity = EXACT.multiply(amount // Fraction(self.step), self.step)
+        return quantity if quantity >= self.first else None
 
     def fault(self, quantity: Decimal) -> str | None:
         """Why `quantity` cannot be ordered, with the nearest ones that can; None if it is sellable."""

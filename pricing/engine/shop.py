@@ -13,6 +13,7 @@ from contracts.currencies import DEFAULT_CURRENCY
 from contracts.periods import ALWAYS, Period
 from pricing.engine.assignments import Assignment, AssignmentKey, Combining, Level
 from pricing.engine.contracts import Contract
+from pricing.engine.conversions import ExchangeRate
 from pricing.engine.offers import TierMode
 from pricing.engine.rules.steps import Rule
 from pricing.engine.scopes import Purchase
@@ -155,15 +156,16 @@ class Shop:
             and (shopper.account in contract.accounts or shopper.group in contract.groups)
         ]
 
-    def rate(self, shopper: Shopper) -> Decimal | None:
-        """The rate from the store's currency to the shopper's: the latest to have come into force."""
-        pair = (shopper.store.currency, shopper.currency)
-        in_force = [
-            rate
-            for rate in self.rates
-            if (rate.base, rate.currency) == pair and rate.period.covers(shopper.at)
-        ]
-        return max(in_force, key=lambda rate: rate.period.some_moment).rate if in_force else None
+    def rate(self, base: str, currency: str, at: datetime) -> ExchangeRate | None:
+        """The rate from `base` into another currency: the latest in force, or else one in reverse."""
+        for pair in ((base, currency), (currency, base)) if base != currency else ():
+            in_force = [
+                rate for rate in self.rates if (rate.base, rate.currency) == pair and rate.period.covers(at)
+            ]
+            if in_force:
+                latest = max(in_force, key=lambda rate: rate.period.some_moment)
+                return ExchangeRate(base, currency, latest.rate, is_reversed=latest.base != base)
+        return None
 
     def _with_bases(self, codes: Iterable[str | None]) -> list[Contract]:
         found: dict[str, Contract] = {}

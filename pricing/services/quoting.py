@@ -1,10 +1,10 @@
 """Quotes. The API, the command line and Python callers all take and get these shapes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal, InvalidOperation
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils import timezone
 from pydantic import ConfigDict, ValidationError
@@ -13,6 +13,7 @@ from typing_extensions import TypedDict
 from catalog.numbers import EXACT, plain
 from pricing.engine.money import line_total, write_amount
 from pricing.engine.quantities import show_range
+from pricing.engine.quote.cart import CartLine, LinePrice, price_cart
 from pricing.engine.quote.pricer import LineError, Price, Pricer
 from pricing.engine.quote.tier_table import shown_table
 from pricing.services.data.price_books import PriceBook, load_price_books
@@ -67,6 +68,7 @@ class QuoteLine(TypedDict):
     message: str | None
     contract: str | None
     converted: bool
+    pooled_quantity: str | None
     tiers: list[TierRow] | None
     gaps: list[Range] | None
     hidden_breaks: list[str] | None
@@ -102,7 +104,7 @@ def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
     [book] = load_price_books(
         [shopper], {line.sku for line in asked.lines}, explained=asked.explain, version=version
     )
-    lines = [quote_line(book, line, tiers=asked.tiers, explain=asked.explain) for line in asked.lines]
+    lines = quote_lines(book, asked.lines, tiers=asked.tiers, explain=asked.explain)
     return {"currency": shopper.currency, "total": cart_total(lines, shopper.currency), "lines": lines}
 
 
@@ -114,13 +116,39 @@ def cart_total(lines: list[QuoteLine], currency: str) -> str | None:
     )
 
 
-def quote_line(
-    book: PriceBook, asked: LineRequest, *, tiers: bool = False, explain: bool = False
-) -> QuoteLine:
-    """The answer for one line."""
-    pricer = book.pricer(asked.sku, asked.unit)
-    quantity = _quantity(asked.quantity)
-    price = _price(book, asked, pricer, quantity)
+def quote_lines(
+    book: PriceBook, cart: Sequence[LineRequest], *, tiers: bool = False, explain: bool = False
+) -> list[QuoteLine]:
+    """The answers for the lines of one cart, whose quantities may add up to reach a tier."""
+    lines = [_Line(each, book.pricer(each.sku, each.unit), _quantity(each.quantity)) for each in cart]
+    readable = {
+        index: CartLine(pricer, quantity)
+        for index, (_, pricer, quantity) in enumerate(lines)
+        if pricer and quantity is not None
+    }
+    prices = dict(zip(readable, price_cart(list(readable.values())), strict=True))
+    return [
+        _answer(book, line, prices.get(index) or LinePrice(_fault(book, line)), tiers=tiers, explain=explain)
+        for index, line in enumerate(lines)
+    ]
+
+
+def quote_line(book: PriceBook, asked: LineRequest) -> QuoteLine:
+    """The answer for a line that is alone in its cart."""
+    return quote_lines(book, [asked])[0]
+
+
+class _Line(NamedTuple):
+    """A line as it was asked for, with its pricer and its quantity where those could be had."""
+
+    asked: LineRequest
+    pricer: Pricer | None
+    quantity: Decimal | None
+
+
+def _answer(book: PriceBook, read: _Line, priced: LinePrice, *, tiers: bool, explain: bool) -> QuoteLine:
+    asked, pricer, quantity = read
+    price, pooled = priced
     currency = book.context.shopper.currency
     line: QuoteLine = {
         "sku": asked.sku,
@@ -131,7 +159,8 @@ def quote_line(
         "error": price.error and price.error.value,
         "message": _message(price, pricer, quantity),
         "contract": price.contract,
-        "converted": bool(pricer and pricer.rate and (price.amount is not None or pricer.has_prices)),
+        "converted": _is_converted(price, pricer),
+        "pooled_quantity": plain(pooled) if pooled else None,
         "tiers": [] if tiers else None,
         "gaps": [] if tiers else None,
         "hidden_breaks": [] if tiers else None,
@@ -150,7 +179,7 @@ def quote_line(
         line["gaps"] = [_range(row.min, row.max) for row in rows if row.is_gap]
         line["hidden_breaks"] = [plain(row.min) for row in hidden]
     if pricer and explain and quantity is not None and price.error != LineError.BAD_QUANTITY:
-        line["explanation"] = asdict(book.explain(pricer, quantity))
+        line["explanation"] = asdict(book.explain(pricer, quantity, pooled))
     return line
 
 
@@ -162,19 +191,24 @@ def _quantity(text: str) -> Decimal | None:
     return quantity if quantity.is_finite() and "_" not in text else None
 
 
-def _price(book: PriceBook, asked: LineRequest, pricer: Pricer | None, quantity: Decimal | None) -> Price:
+def _fault(book: PriceBook, line: _Line) -> Price:
+    """Why a line cannot even be put to the engine."""
+    asked = line.asked
     if asked.sku not in book.items:
         return Price(None, error=LineError.UNKNOWN_SKU, reason=f"There is no product “{asked.sku}”.")
-    if pricer is None:
+    if line.pricer is None:
         sold_in = ", ".join(sales_unit.code for sales_unit in book.items[asked.sku].sales_units)
         return Price(
             None,
             error=LineError.BAD_QUANTITY,
             reason=f"This is not sold in “{asked.unit}”, only in {sold_in}.",
         )
-    if quantity is None:
-        return Price(None, error=LineError.BAD_QUANTITY, reason=f"“{asked.quantity}” is not a quantity.")
-    return pricer.charge(quantity)
+    return Price(None, error=LineError.BAD_QUANTITY, reason=f"“{asked.quantity}” is not a quantity.")
+
+
+def _is_converted(price: Price, pricer: Pricer | None) -> bool:
+    """Whether the line's price comes from another currency or, if it has none, any in its tier table."""
+    return pricer.has_converted_prices if pricer and price.amount is None else price.converted
 
 
 def _message(price: Price, pricer: Pricer | None, quantity: Decimal | None) -> str | None:

@@ -8,6 +8,8 @@ from pricing.engine.editing.edits import edited
 from pricing.engine.editing.phasing import phase_in_tier
 from pricing.engine.offers import Offer, TierMode
 from pricing.engine.optimizer import DefaultOptimizer
+from pricing.engine.products import Item
+from pricing.engine.quantities import make_sales_unit
 
 JAN, FEB, MAR, APR = (datetime(2030, month, 1, tzinfo=UTC) for month in (1, 2, 3, 4))
 
@@ -39,7 +41,8 @@ def test_phasing_in():
         promotion,
         offer(11, start=APR),
     }
-    edits = reprice({1: old}, Arithmetic(amount=2), Timing(JAN, FEB))
+    item = Item("P", (make_sales_unit("each", 0),))
+    edits = reprice(item, {1: old}, Arithmetic(amount=2), Timing(JAN, FEB))
     assert set(edited([old, promotion], edits)) == {offer(9, end=FEB), offer(11, start=FEB), promotion}
 
 

@@ -41,17 +41,17 @@ class Timing(NamedTuple):
 class Arithmetic(FrozenModel):
     """What is done to a price, in this order."""
 
-    rate: Number = Decimal(1)
+    rate: Fraction = Fraction(1)
     percent: Number = Decimal(0)
     amount: Number = Decimal(0)
     rounding: Round | None = None
 
     @cached_property
     def factor(self) -> Fraction:
-        return Fraction(self.rate) * (1 + Fraction(self.percent) / 100)
+        return self.rate * (1 + Fraction(self.percent) / 100)
 
-    def applied_to(self, offer: Offer, currency: str = "") -> Offer:
-        """The offer at its new price, in `currency` if that is given."""
+    def applied_to(self, item: Item, offer: Offer, currency: str = "") -> Offer:
+        """An offer for `item` at its new price, in `currency` if that is given."""
         currency = currency or offer.currency
         value = Fraction(offer.price) * self.factor + Fraction(self.amount)
         if value < 0:
@@ -61,7 +61,9 @@ class Arithmetic(FrozenModel):
         price = ExactPrice(value, extra_decimals(offer.price, offer.currency))
         if self.rounding:
             price = self.rounding.applied_to(price, currency)
-        return offer._replace(price=price.rounded(currency), currency=currency)
+        return offer._replace(
+            price=price.rounded(currency, item.price_basis(offer.unit).size), currency=currency
+        )
 
 
 class PatternTier(FrozenModel):
@@ -71,7 +73,7 @@ class PatternTier(FrozenModel):
     percent: Number
 
 
-def reprice(selected: StoredOffers, arithmetic: Arithmetic, timing: Timing) -> list[Edit]:
+def reprice(item: Item, selected: StoredOffers, arithmetic: Arithmetic, timing: Timing) -> list[Edit]:
     """The edits that give each selected offer its new price.
 
     Each keeps its own period, so that a promotion still lies over the price that it interrupts.
@@ -79,7 +81,7 @@ def reprice(selected: StoredOffers, arithmetic: Arithmetic, timing: Timing) -> l
     return [
         edit
         for pk, offer in _not_over(selected, timing.since).items()
-        for edit in _change(pk, offer, arithmetic.applied_to(offer), timing.effective)
+        for edit in _change(pk, offer, arithmetic.applied_to(item, offer), timing.effective)
     ]
 
 
@@ -99,7 +101,9 @@ def copy_offers(
     replace: bool = False,
 ) -> list[Edit]:
     """The edits that copy offers into `target`. `replace` removes its others in those currencies."""
-    copies = [arithmetic.applied_to(offer, currency) for offer in _not_over(selected, timing.since).values()]
+    copies = [
+        arithmetic.applied_to(item, offer, currency) for offer in _not_over(selected, timing.since).values()
+    ]
     replaced = {offer.currency for offer in copies if replace}
     return _replace_tiers(item, target, copies, timing, lambda offer: offer.currency in replaced)
 
@@ -124,7 +128,7 @@ def generate_tiers(
         if sales_unit := item.sales_unit(offers[0].unit):
             firsts[key] = first = min(sales_unit.round_up(offer.min_quantity) for offer in offers)
             for base in (offer for offer in offers if sales_unit.round_up(offer.min_quantity) == first):
-                tiers += _tiers_from(base, pattern, rounding, sales_unit)
+                tiers += _tiers_from(item, base, pattern, rounding, sales_unit)
 
     def is_replaced(offer: Offer) -> bool:
         return replace and offer.min_quantity > firsts.get(_table_key(offer), offer.min_quantity)
@@ -137,7 +141,7 @@ def _table_key(offer: Offer) -> tuple[object, ...]:
 
 
 def _tiers_from(
-    base: Offer, pattern: Sequence[PatternTier], rounding: Round | None, sales_unit: SalesUnit
+    item: Item, base: Offer, pattern: Sequence[PatternTier], rounding: Round | None, sales_unit: SalesUnit
 ) -> list[Offer]:
     """`base` and the pattern's tiers above it. Of two that start at one quantity, the last counts."""
     by_start = {
@@ -148,7 +152,7 @@ def _tiers_from(
         return [base]
     tiers = [
         Arithmetic(percent=each.percent, rounding=rounding)
-        .applied_to(base)
+        .applied_to(item, base)
         ._replace(min_quantity=each.quantity, max_quantity=None)
         for each in breaks
     ]

@@ -53,6 +53,8 @@ class ShopperCheck:
         self._moments.update(
             at for code in self.lists for window in shop.lists[code].schedule for at in window
         )
+        if shopper.currency != shopper.store.currency or any(shop.lists[code].convert for code in self.lists):
+            self._moments.update(at for rate in shop.rates for at in rate.period)
         self._contexts: dict[datetime, ShopperContext] = {}
 
     def signature(self, audiences_with_offers: frozenset[str]) -> Hashable:
@@ -61,7 +63,7 @@ class ShopperCheck:
         entitled = [] if shopper.contract else self.shop.entitled(shopper)
         fallback = [shopper.contract] if shopper.contract else store.default_contracts[:1]
         return (
-            (self.span, shopper.currency, shopper.market, store.first_list_display),
+            (self.span, shopper.currency, shopper.market, store.currency, store.first_list_display),
             frozenset((own.active, own.period, self._rules_and_filters(own.code)) for own in entitled),
             tuple(map(self._rules_and_filters, fallback)),
             tuple(
@@ -141,7 +143,13 @@ def _below_cost(pricer: Pricer, cost_list: str) -> Iterator[Finding]:
     def shortfall(quantity: Decimal) -> tuple[Decimal, Decimal] | None:
         cost = lookup.winner(cost_list, quantity)
         price = known[quantity] if quantity in known else pricer.price(quantity).amount
-        return (price, cost.offer.price) if cost and price is not None and price < cost.offer.price else None
+        if cost is None or price is None or (lookup.rate is None and price >= cost.price):
+            return None
+        # The cost as it would be charged. A price that rounding alone takes under the cost is at cost.
+        at_cost = pricer.finished(cost.as_exact_price())
+        assert at_cost.amount is not None
+        assert at_cost.exact is not None
+        return (price, at_cost.amount) if price < at_cost.amount and price < at_cost.exact.value else None
 
     for low, high, amounts in join_ranges(lookup.sweep(shortfall)):
         if amounts:

@@ -13,6 +13,7 @@ If the promotion does not merge, every quantity costs 8.00.
 from decimal import Decimal
 
 from pricing.engine.assignments import AssignedList, Combining
+from pricing.engine.conversions import UnitConversion
 from pricing.engine.offers import TierMode
 from pricing.engine.prices import SourceOffer
 from pricing.engine.quote.lookup import Lookup
@@ -58,9 +59,25 @@ def _merging_lists(lookup: Lookup, notes: ListNotes | None) -> list[AssignedList
 def _why_lower_list_loses(lookup: Lookup, higher: SourceOffer, lower: SourceOffer) -> str | None:
     """Why the winner of a lower list does not take the price over from a higher list's; None if it does."""
     by_priority = lookup.context.shop.combining == Combining.PRIORITY
-    start = lookup.sales_unit.round_up
-    if by_priority and start(lower.offer.min_quantity) <= start(higher.offer.min_quantity):
+    if by_priority and not _starts_above(lookup, lower, higher):
         return "Lost: its tier does not start above that of a higher list."
-    if (not by_priority or higher.tier_mode == TierMode.LOWEST) and lower.offer.price >= higher.offer.price:
+    if (not by_priority or higher.tier_mode == TierMode.LOWEST) and lower.price >= higher.price:
         return "Lost: it is no cheaper than a higher list."
     return None
+
+
+def _starts_above(lookup: Lookup, lower: SourceOffer, higher: SourceOffer) -> bool:
+    """Whether the tier of `lower` starts at a higher sellable quantity than that of `higher`.
+
+    Two tiers from other units are compared in the default unit. Pieces from 1 and from 50 both start at
+    one box of 100, yet the box must cost what its pieces do.
+    """
+    unit = lookup.item.sales_units[0] if lower.units and higher.units else lookup.sales_unit
+
+    def start(source: SourceOffer) -> Decimal:
+        if source.units is None:
+            return unit.round_up(source.offer.min_quantity)
+        offered = source.units.offered
+        return UnitConversion(offered, unit).asked_quantity(offered.round_up(source.offer.min_quantity))
+
+    return start(lower) > start(higher)

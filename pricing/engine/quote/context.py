@@ -1,6 +1,9 @@
 """A shopper in a shop: what holds for every product that they look at."""
 
+from functools import cached_property
+
 from pricing.engine.contracts import Contract, ContractInForce, contract_in_force
+from pricing.engine.conversions import ExchangeRate
 from pricing.engine.products import Item
 from pricing.engine.rules.steps import GetCombined, ReferenceKind, Rule, all_steps
 from pricing.engine.rules.validation import reachable
@@ -14,7 +17,8 @@ class ShopperContext:
         self.shop = shop
         self.shopper = shopper
         self.assigned_lists = [each for assignment in shop.levels(shopper) for each in assignment.lists]
-        self.rate = shop.rate(shopper)
+        self._rates: dict[tuple[str, str], ExchangeRate | None] = {}
+        self.rate = self.rate_between(shopper.store.currency, shopper.currency)
         self.entitled = [
             self._in_force(own.code) for own in shop.entitled(shopper) if own.runs_at(shopper.at)
         ]
@@ -27,6 +31,16 @@ class ShopperContext:
         return self.shopper.contract is None or bool(
             self.named and self.named in (self.default, *self.entitled)
         )
+
+    @cached_property
+    def has_converting_lists(self) -> bool:
+        return any(price_list.convert for price_list in self.shop.lists.values())
+
+    def rate_between(self, base: str, currency: str) -> ExchangeRate | None:
+        """The rate from `base` into another currency at the shopper's moment."""
+        if (base, currency) not in self._rates:
+            self._rates[base, currency] = self.shop.rate(base, currency, self.shopper.at)
+        return self._rates[base, currency]
 
     def contracts_for(self, item: Item) -> list[ContractInForce] | None:
         """The contracts that may price `item`: empty if all leave it out, None if the shopper has none."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, assert_never
 
 from pricing.engine.prices import ExactPrice, NoPrice, PriceSoFar, bounded
 from pricing.engine.quote.combining import ListNotes, combined
-from pricing.engine.quote.lookup import Lookup, exact_price
+from pricing.engine.quote.lookup import Lookup
 from pricing.engine.rules import formulas
 from pricing.engine.rules.steps import (
     Adjust,
@@ -68,12 +68,12 @@ class Evaluation:
 
     def list_price(self, code: str) -> PriceSoFar:
         if source := self.lookup.winner(code, self.quantity):
-            return exact_price(source)
+            return source.as_exact_price()
         return NoPrice(f"list “{self.shop.lists[code]}” has no price")
 
     def combined_price(self) -> PriceSoFar:
         if source := combined(self.lookup, self.quantity, self.trace.lists if self.trace else None):
-            return exact_price(source)
+            return source.as_exact_price()
         has_lists = self.lookup.context.assigned_lists
         return NoPrice("no assigned list has a price" if has_lists else "no price list is assigned")
 
@@ -98,7 +98,8 @@ class Evaluation:
             case Adjust() | Round():
                 if isinstance(price, NoPrice):
                     return price, None
-                return bounded(step.applied_to(price, self.lookup.currency)), None
+                result = self._rounded(step, price) if isinstance(step, Round) else step.applied_to(price)
+                return bounded(result), None
             case Nest():
                 return self.run(self.shop.rules[step.rule].steps, price, (*place, 0)), None
             case Branch():
@@ -109,6 +110,15 @@ class Evaluation:
             case Choose():
                 return self._choose(step, price, place)
         assert_never(step)
+
+    def _rounded(self, step: Round, price: ExactPrice) -> ExactPrice:
+        """The price after a round step, which works in the shopper's currency whatever the rule's is."""
+        shopper, rate = self.lookup.context.shopper, self.lookup.rate
+        if step.is_passed_over(shopper.currency, shopper.store.currency):
+            return price
+        if rate is None:
+            return step.applied_to(price, shopper.currency)
+        return step.applied_to(price.times(rate.factor), shopper.currency).times(1 / rate.factor)
 
     def _choose(self, step: Choose, price: PriceSoFar, place: StepPlace) -> tuple[PriceSoFar, int | None]:
         priced = []

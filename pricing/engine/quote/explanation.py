@@ -3,15 +3,17 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from catalog.numbers import MAX_DECIMALS, plain
+from catalog.numbers import MAX_DECIMALS, grouped, plain
 from pricing.engine.assignments import Level
 from pricing.engine.contracts import ContractInForce
 from pricing.engine.money import round_half_up, show_money, write_amount
 from pricing.engine.offers import Offer, OffersByList, TierMode, rank, show_offer
 from pricing.engine.prices import NoPrice
+from pricing.engine.quote.arithmetic import show_conversions, show_pooling, show_round_step, show_rounding
 from pricing.engine.quote.evaluation import Trace, TracedStep
+from pricing.engine.quote.lookup import CompetingOffers
 from pricing.engine.quote.pricer import Attempt, LineError, Price, Pricer
-from pricing.engine.rules.steps import Branch, Choose, ReferenceKind
+from pricing.engine.rules.steps import Branch, Choose, ReferenceKind, Round
 from pricing.engine.rules.wording import show_condition, show_step
 
 
@@ -71,15 +73,28 @@ class Explanation:
     contracts: list[ContractExplanation]
     lists: list[ListExplanation]
     currency: str
-    """That of the steps and offers: the store's, if the price is converted."""
+    """That of the steps: the store's, if the price is converted at the end."""
     rate: str | None
+    """What it is then multiplied by. A rate in reverse is cut to 15 digits here."""
+    pooling: str | None
+    """A sentence that names the pooled quantity, if that chose the tier."""
+    conversions: list[str]
+    """A sentence for each conversion of a currency or a unit that went into the price."""
+    rounding: str | None
+    """A sentence on the one rounding; None if it had nothing to do."""
 
 
-def explain(pricer: Pricer, quantity: Decimal, entered: OffersByList | None = None) -> Explanation:
-    """Why a sellable quantity has its price. `entered` adds the offers that optimizing left out."""
+def explain(
+    pricer: Pricer, quantity: Decimal, entered: OffersByList | None = None, pooled: Decimal | None = None
+) -> Explanation:
+    """Why a sellable quantity has its price, or in a cart that of its `pooled` quantity.
+
+    `entered` adds the offers that optimizing left out.
+    """
     # A new pricer will have consulted only the lists that this quantity needs.
     fresh = Pricer(pricer.context, pricer.lookup.offers_by_list, pricer.item, pricer.sales_unit)
-    return _Explainer(fresh, quantity, entered or {}).explanation()
+    pooling = show_pooling(pricer, quantity, pooled) if pooled else None
+    return _Explainer(fresh, pooled or quantity, entered or {}).explanation(pooling)
 
 
 class _Explainer:
@@ -90,19 +105,25 @@ class _Explainer:
         self.lookup = pricer.lookup
         self.shop = pricer.context.shop
         self.quantity = quantity
-        self.purchase = replace(self.lookup.purchase, quantity=quantity)
         self.entered = entered
         self.attempts: list[Attempt] = []
         self.price = pricer.price(quantity, self.attempts)
 
-    def explanation(self) -> Explanation:
+    def explanation(self, pooling: str | None) -> Explanation:
         contracts, lists = [], []
         if self.price.error not in (LineError.PROVIDER_UNAVAILABLE, LineError.NOT_IN_CONTRACT):
             contracts = [self._contract(own, price, trace) for own, price, trace in self.attempts if own]
             lists = self._lists()
         rate = self.pricer.rate
         return Explanation(
-            self._summary(), contracts, lists, self.lookup.currency, plain(rate) if rate else None
+            summary=self._summary(),
+            contracts=contracts,
+            lists=lists,
+            currency=self.lookup.currency,
+            rate=plain(rate.as_decimal) if rate else None,
+            pooling=pooling,
+            conversions=show_conversions(self.pricer, self.price),
+            rounding=show_rounding(self.pricer, self.price),
         )
 
     def _name(self, kind: ReferenceKind, code: str) -> str:
@@ -121,7 +142,7 @@ class _Explainer:
             source = price.sources[0]
             text += f" from list “{self.shop.lists[source.price_list]}”, assigned at {source.level} level"
         if pricer.rate:
-            text += f". Converted from {self.lookup.currency} at {plain(pricer.rate)}"
+            text += f". Converted from {self.lookup.currency} at {pricer.rate}"
         return f"{text}."
 
     def _contract(self, in_force: ContractInForce, price: Price, trace: Trace) -> ContractExplanation:
@@ -152,7 +173,9 @@ class _Explainer:
             notes.append(f"No price: {result.reason}.")
         else:
             price = write_amount(round_half_up(result.value, MAX_DECIMALS), self.lookup.currency)
-        return StepExplanation(len(place) // 2, show_step(step, self._name), price, " ".join(notes))
+            if isinstance(step, Round):
+                notes.append(show_round_step(self.pricer, step, result))
+        return StepExplanation(len(place) // 2, show_step(step, self._name), price, " ".join(notes).strip())
 
     def _lists(self) -> list[ListExplanation]:
         """The assigned lists if they were combined, each at its highest level, then any others consulted."""
@@ -187,17 +210,36 @@ class _Explainer:
             whose = "" if sku == self.pricer.item.sku else f" (from {sku})"
             own_best = best if sku == competing.sku else None
             for offer, won in self._candidates(code, sku, own_best):
-                reason = "" if won else self.purchase.mismatch(offer)
-                if reason is None and whose and sku != competing.sku and competing.ranked:
+                reason = "" if won else self._mismatch(offer, competing, sku)
+                passed_over = reason is None and whose and sku != competing.sku
+                if passed_over and competing.ranked:
                     reason = "The variant has offers of its own."
+                elif passed_over and self.lookup.hides_parent(code, offer.currency):
+                    reason = "The variant has offers of its own in the store's currency."
                 elif reason is None:
                     reason = _outranked(offer, own_best, competing.tier_mode)
                 explained.append(OfferExplanation(show_offer(offer, self.shop.zone) + whose, won, reason))
         return explained
 
+    def _mismatch(self, offer: Offer, competing: CompetingOffers, sku: str) -> str | None:
+        """Why an offer for `sku` does not apply, given the currency and unit that its list gives."""
+        purchase = replace(self.lookup.purchase, quantity=self.quantity)
+        if sku != competing.sku or not competing.ranked:
+            return purchase.mismatch(offer)
+        given = competing.ranked[0]
+        purchase = replace(purchase, currency=given.currency, unit=given.unit)
+        if competing.units is None:
+            return purchase.mismatch(offer)
+        counted = competing.counted(self.quantity)
+        covers = counted is not None and offer.covers(counted)
+        uncovered = f"It does not cover {grouped(self.quantity)} {self.pricer.sales_unit.code}."
+        return replace(purchase, quantity=None).mismatch(offer) or (None if covers else uncovered)
+
     def _candidates(self, code: str, sku: str, best: Offer | None) -> list[tuple[Offer, bool]]:
         """The offers as entered where they are known, and whether each is the one that won."""
-        product_offers = (self.entered.get(code) or self.lookup.offers_by_list.get(code) or {}).get(sku)
+        rate = self.lookup.competing_offers(code).rate
+        held = self.entered.get(code) or self.lookup.held(code, rate.base if rate else self.lookup.currency)
+        product_offers = held.get(sku)
         offers = list(product_offers.offers if product_offers else ())
         offers.sort(key=lambda offer: (offer.min_quantity, offer.price))
         if best is None:

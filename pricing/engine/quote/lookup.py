@@ -1,15 +1,30 @@
-"""One product's prices in single lists, for one shopper in one currency and unit."""
+"""One product's prices in single lists, for one shopper in one currency and unit.
 
-from collections.abc import Callable
+A list gives the offers of just one product, currency and unit: the first that has any live ones.
+
+    1. The product itself, then its parent.
+    2. For each, the currency needed. If the list converts, then the store's, then the others by code.
+    3. For each, the asked unit, then the product's other units in their order, where both have a size.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from pricing.engine.assignments import Level
-from pricing.engine.money import extra_decimals
-from pricing.engine.offers import Offer, OffersByList, TierMode, breaks, rank, winner
-from pricing.engine.prices import ExactPrice, SourceOffer
+from pricing.engine.conversions import ExchangeRate, UnitConversion
+from pricing.engine.offers import (
+    Offer,
+    OffersByList,
+    ProductOffers,
+    ProvidedOffers,
+    TierMode,
+    breaks,
+    rank,
+    winner,
+)
+from pricing.engine.prices import SourceOffer
 from pricing.engine.products import Item
 from pricing.engine.quantities import QuantityRange, SalesUnit, ranges_at
 from pricing.engine.quote.context import ShopperContext
@@ -27,6 +42,20 @@ class CompetingOffers(NamedTuple):
     ranked: list[Offer]
     has_live_offers: bool
     """For the product or its parent, in any currency or unit."""
+    rate: ExchangeRate | None = None
+    """Set where they are in another currency than the one needed."""
+    units: UnitConversion | None = None
+    """Set where they are in another unit than the one asked for."""
+
+    def counted(self, quantity: Decimal) -> Decimal | None:
+        """What `quantity` counts as in the offers' unit; None if it is too little to count."""
+        return self.units.offered_quantity(quantity) if self.units else quantity
+
+    def breaks(self, sales_unit: SalesUnit) -> set[Decimal]:
+        """The sellable quantities in the asked unit at which the winner may change."""
+        if self.units:
+            return self.units.asked_breaks(breaks(self.ranked, self.units.offered))
+        return breaks(self.ranked, sales_unit)
 
 
 class Lookup:
@@ -39,13 +68,19 @@ class Lookup:
         item: Item,
         sales_unit: SalesUnit,
         currency: str,
+        *,
+        lists_convert: bool = True,
     ) -> None:
+        """`currency` is the shopper's or the store's. Without `lists_convert`, no list gives another."""
         self.context = context
         self.item = item
         self.sales_unit = sales_unit
         self.currency = currency
         self.offers_by_list = offers_by_list
+        self.lists_convert = lists_convert
         shopper = context.shopper
+        self.rate = None if currency == shopper.currency else context.rate
+        """What takes the result into the shopper's currency, where it is worked out in the store's."""
         self.purchase = Purchase(currency, sales_unit.code, shopper.market, shopper.audiences, shopper.at)
         self.consulted: dict[str, CompetingOffers] = {}
         """The lists asked so far. A price can change only at their breaks."""
@@ -57,8 +92,10 @@ class Lookup:
     def winner(self, code: str, quantity: Decimal, level: Level | None = None) -> SourceOffer | None:
         """The offer that prices `quantity` in one list."""
         competing = self.competing_offers(code)
-        offer = winner(competing.ranked, quantity)
-        return SourceOffer(code, offer, competing.tier_mode, level) if offer else None
+        counted = competing.counted(quantity)
+        if counted is None or (offer := winner(competing.ranked, counted)) is None:
+            return None
+        return SourceOffer(code, offer, competing.tier_mode, level, competing.rate, competing.units)
 
     def sweep(self, value_at: Callable[[Decimal], T]) -> list[QuantityRange[T]]:
         """All sellable quantities, in ranges over which `value_at` cannot change, each with its value.
@@ -68,32 +105,72 @@ class Lookup:
         """
         values = {self.sales_unit.first: value_at(self.sales_unit.first)}
         known = 0
-        while known < len(self.consulted):
-            known = len(self.consulted)
-            offers = [offer for competing in self.consulted.values() for offer in competing.ranked]
-            values |= {start: value_at(start) for start in breaks(offers, self.sales_unit) - values.keys()}
+        while new := list(self.consulted.values())[known:]:
+            known += len(new)
+            starts = {start for each in new if each.ranked for start in each.breaks(self.sales_unit)}
+            values |= {start: value_at(start) for start in starts - values.keys()}
         return ranges_at(values, self.sales_unit, values.__getitem__)
 
+    def held(self, code: str, currency: str) -> Mapping[str, ProductOffers | None]:
+        """What a list holds, by SKU. For offers in the store's `currency`, a provider is asked again."""
+        by_sku, shopper = self.offers_by_list.get(code, {}), self.context.shopper
+        if isinstance(by_sku, ProvidedOffers) and currency == shopper.store.currency != shopper.currency:
+            return by_sku.in_store_currency
+        return by_sku
+
+    def hides_parent(self, code: str, currency: str) -> bool:
+        """Whether a variant's own offers in the store's currency keep it from its parent's in `currency`."""
+        own = self.context.shopper.store.currency
+        if currency == own:
+            return False
+        offers = self._product_offers(code, self.item.sku, own).offers
+        return bool(replace(self.purchase, currency=own, unit=None).applicable(offers))
+
     def _read(self, code: str) -> CompetingOffers:
-        price_list = self.context.shop.lists[code]
+        item, price_list = self.item, self.context.shop.lists[code]
         by_sku = self.offers_by_list.get(code, {}) if price_list.runs_at(self.context.shopper.at) else {}
         others: list[Offer] = []
-        for sku in (self.item.sku, self.item.parent):
+        for sku in (item.sku, item.parent):
             if sku is None or sku not in by_sku:
                 continue
-            if (product_offers := by_sku[sku]) is None:
-                raise ProviderUnavailable(f"The provider of “{price_list}” did not give its prices.")
-            tier_mode, offers = product_offers.tier_mode, product_offers.offers
-            if applicable := self.purchase.applicable(offers):
-                return CompetingOffers(sku, tier_mode, sorted(applicable, key=rank(tier_mode)), True)
-            others += offers
+            for rate in self._rates(code, sku) if price_list.convert and self.lists_convert else (None,):
+                found = self._in_any_unit(code, sku, rate)
+                if found and (sku == item.sku or not self.hides_parent(code, found.ranked[0].currency)):
+                    return found
+            others += self._product_offers(code, sku, self.currency).offers
         live = others and replace(self.purchase, currency=None, unit=None).applicable(others)
-        return CompetingOffers(self.item.sku, TierMode.LOWEST, [], bool(live))
+        return CompetingOffers(item.sku, TierMode.LOWEST, [], bool(live))
+
+    def _rates(self, code: str, sku: str) -> Iterator[ExchangeRate | None]:
+        """The rate from each currency that a converting list tries, after None for the one needed."""
+        yield None
+        shopper = self.context.shopper
+        offered = {offer.currency for offer in self._product_offers(code, sku, shopper.currency).offers}
+        for base in dict.fromkeys([shopper.store.currency, *sorted(offered)]):
+            if rate := self.context.rate_between(base, self.currency):
+                yield rate
+
+    def _in_any_unit(self, code: str, sku: str, rate: ExchangeRate | None) -> CompetingOffers | None:
+        """The live offers for `sku` in the currency needed, or in the one that `rate` converts from."""
+        purchase = replace(self.purchase, currency=rate.base) if rate else self.purchase
+        tier_mode, offers = self._product_offers(code, sku, rate.base if rate else self.currency)
+        if live := purchase.applicable(offers):
+            return CompetingOffers(sku, tier_mode, sorted(live, key=rank(tier_mode)), True, rate)
+        for other in self.item.convertible_into(self.sales_unit):
+            if live := replace(purchase, unit=other.code).applicable(offers):
+                units = UnitConversion(other, self.sales_unit)
+                return CompetingOffers(sku, tier_mode, sorted(live, key=rank(tier_mode)), True, rate, units)
+        return None
+
+    def _product_offers(self, code: str, sku: str, currency: str) -> ProductOffers:
+        """A product's offers in a list, among which are all those in `currency`."""
+        if (product_offers := self.held(code, currency).get(sku, _NO_OFFERS)) is None:
+            price_list = self.context.shop.lists[code]
+            raise ProviderUnavailable(f"The provider of “{price_list}” did not give its prices.")
+        return product_offers
 
 
-def exact_price(source: SourceOffer) -> ExactPrice:
-    price, currency = source.offer.price, source.offer.currency
-    return ExactPrice(Fraction(*price.as_integer_ratio()), extra_decimals(price, currency), (source,))
+_NO_OFFERS = ProductOffers(TierMode.LOWEST, ())
 
 
 class ProviderUnavailable(Exception):

@@ -1,15 +1,16 @@
 """What a quantity costs. The charge and the tier table both come from `Pricer.price`."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from enum import StrEnum
-from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from typing import NamedTuple
 
 from pricing.engine.contracts import ContractInForce
+from pricing.engine.conversions import ExchangeRate
 from pricing.engine.offers import OffersByList
-from pricing.engine.prices import NoPrice, PriceSoFar, SourceOffer
+from pricing.engine.prices import ExactPrice, NoPrice, PriceSoFar, SourceOffer
 from pricing.engine.products import Item
 from pricing.engine.quantities import QuantityRange, SalesUnit
 from pricing.engine.quote.context import ShopperContext
@@ -37,6 +38,10 @@ class Price(NamedTuple):
     sources: tuple[SourceOffer, ...] = ()
     error: LineError | None = None
     reason: str = ""
+    exact: ExactPrice | None = None
+    """The amount before it was rounded."""
+    converted: bool = False
+    """Whether the price, or an offer that went into it, was converted from another currency."""
 
 
 class Tier(NamedTuple):
@@ -84,12 +89,14 @@ class Pricer:
         self.sales_unit = sales_unit
         self.currency = context.shopper.currency
         self.contracts = context.contracts_for(item)
-        self.lookup = Lookup(context, offers_by_list, item, sales_unit, self.currency)
-        self.rate: Decimal | None = None
-        """Set where prices are found in the store's currency and converted."""
-        if context.rate and all(each.value.error == LineError.NO_PRICE for each in self.ranges()):
-            self.rate = context.rate
-            self.lookup = Lookup(context, offers_by_list, item, sales_unit, context.shopper.store.currency)
+        lookup_in = partial(Lookup, context, offers_by_list, item, sales_unit)
+        falls_back = context.rate and self._falls_back(lookup_in)
+        self.lookup: Lookup = lookup_in(context.shopper.store.currency if falls_back else self.currency)
+
+    @property
+    def rate(self) -> ExchangeRate | None:
+        """Set where prices are worked out in the store's currency, and converted at the end."""
+        return self.lookup.rate
 
     def charge(self, quantity: Decimal) -> Price:
         """The price of any quantity that is asked for, sellable or not."""
@@ -129,9 +136,18 @@ class Pricer:
         if isinstance(value, NoPrice):
             reason = f"{value.reason[0].upper()}{value.reason[1:]}."
             return Price(None, contract, error=LineError.NO_PRICE, reason=reason)
-        if self.rate:
-            value = value._replace(value=value.value * Fraction(self.rate))
-        return Price(value.rounded(self.currency), contract, value.sources)
+        if rate := self.lookup.rate:
+            value = value.times(rate.factor)
+        amount = value.rounded(self.currency, self.rounded_per(value))
+        converted = bool(rate) or any(source.rate for source in value.sources)
+        return Price(amount, contract, value.sources, exact=value, converted=converted)
+
+    def rounded_per(self, price: ExactPrice) -> int:
+        """The product's `price_per`, if `price` is for its default unit or comes from an offer in that."""
+        if self.item.price_per == 1:
+            return 1
+        units = [self.sales_unit.code, *(source.offer.unit for source in price.sources)]
+        return max(self.item.price_basis(unit).size for unit in units)
 
     def ranges(self) -> list[QuantityRange[Price]]:
         """The price from each break of the offers involved up to the next."""
@@ -145,6 +161,32 @@ class Pricer:
     @property
     def has_prices(self) -> bool:
         return any(tier.price is not None for tier in self.table)
+
+    @property
+    def has_converted_prices(self) -> bool:
+        return any(part.value.converted for tier in self.table for part in tier.parts)
+
+    @property
+    def is_on_sale(self) -> bool:
+        """Whether the shopper's catalog filter lets the product in."""
+        return self.contracts != []
+
+    def _falls_back(self, lookup_in: Callable[..., Lookup]) -> bool:
+        """Whether prices are to be worked out in the store's currency, for want of any in the shopper's.
+
+        Converted offers do not count as such, or one converting list would shut out all the others. They
+        are the last resort, where the store's currency has no price either.
+        """
+
+        def is_unpriced(currency: str, *, lists_convert: bool = True) -> bool:
+            self.lookup = lookup_in(currency, lists_convert=lists_convert)
+            return all(each.value.error == LineError.NO_PRICE for each in self.ranges())
+
+        if not is_unpriced(self.currency, lists_convert=False):
+            return False
+        if self.context.has_converting_lists and is_unpriced(self.context.shopper.store.currency):
+            return is_unpriced(self.currency)
+        return True
 
     def _not_in_contract(self) -> Price:
         in_force = self.context.named or self.context.default

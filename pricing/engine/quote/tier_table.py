@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ def shown_table(pricer: Pricer) -> ShownTable:
     if source is None or not pricer.context.shopper.store.first_list_display:
         return ShownTable(table, [])
 
-    def list_tier(part: QuantityRange[Price]) -> tuple[Decimal | None, Decimal | None]:
+    def list_tier(part: QuantityRange[Price]) -> tuple[Decimal | Fraction | None, Decimal | None]:
         """A key that neighbours share in one tier of the first list, or outside it at one price."""
         listed = None if part.value.amount is None else _first_list_price(pricer, source, part.min)
         return (None, part.value.amount) if listed is None else (listed, None)
@@ -40,11 +41,11 @@ def shown_table(pricer: Pricer) -> ShownTable:
     return ShownTable(rows, [tier for tier in table if tier.min not in starts])
 
 
-def _first_list_price(pricer: Pricer, first: SourceOffer, quantity: Decimal) -> Decimal | None:
+def _first_list_price(pricer: Pricer, first: SourceOffer, quantity: Decimal) -> Decimal | Fraction | None:
     """The price in the list that `first` came from, counting the combined price list as one list."""
     lookup = pricer.lookup
     found = combined(lookup, quantity) if first.level else lookup.winner(first.price_list, quantity)
-    return found.offer.price if found else None
+    return found.price if found else None
 
 
 class BetterBuy(NamedTuple):

@@ -66,7 +66,7 @@ class RuleTrial(Pricer):
         """The price before the first step. `incoming` is in the shopper's currency even if converting."""
         if self.incoming is None:
             return NO_PRICE_YET
-        value = Fraction(self.incoming) / Fraction(self.rate or 1)
+        value = Fraction(self.incoming) / (self.rate.factor if self.rate else 1)
         return ExactPrice(value, extra_decimals(self.incoming, self.currency))
 
     def _trace(self, quantity: Decimal) -> dict[StepPlace, StepResult]:

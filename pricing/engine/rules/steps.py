@@ -11,7 +11,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, model_validator
 
-from catalog.numbers import digits_fault, plain
+from catalog.numbers import decimals, digits_fault, plain
+from contracts.currencies import currency_decimals
 from contracts.periods import Period, to_moment
 from pricing.engine.money import extra_decimals
 from pricing.engine.prices import ExactPrice
@@ -107,10 +108,8 @@ class Adjust(FrozenModel):
     do: Literal["adjust"]
     percent: Annotated[Number, Field(ge=-100)]
 
-    def applied_to(self, price: ExactPrice, currency: str) -> ExactPrice:
-        return ExactPrice(
-            price.value * (1 + Fraction(self.percent) / 100), price.extra_decimals, price.sources
-        )
+    def applied_to(self, price: ExactPrice) -> ExactPrice:
+        return price.times(1 + Fraction(self.percent) / 100)
 
 
 class Calculate(FrozenModel):
@@ -141,10 +140,18 @@ class Round(FrozenModel):
             raise ValueError("a price is always rounded up to an ending")
         return self
 
+    @property
+    def target(self) -> Decimal:
+        return self.step or self.ending or Decimal(0)
+
+    def is_passed_over(self, currency: str, store_currency: str) -> bool:
+        """Whether the step is written in cents, say, and the shopper's `currency` has none."""
+        lacks_decimals = not currency_decimals(currency) and currency_decimals(store_currency) > 0
+        return lacks_decimals and decimals(self.target) > 0
+
     def applied_to(self, price: ExactPrice, currency: str) -> ExactPrice:
-        target = self.step or self.ending or Decimal(0)
-        extra = max(price.extra_decimals, extra_decimals(target, currency))
-        return ExactPrice(self._rounded(price.value, Fraction(target)), extra, price.sources)
+        extra = max(price.extra_decimals, extra_decimals(self.target, currency))
+        return ExactPrice(self._rounded(price.value, Fraction(self.target)), extra, price.sources)
 
     def _rounded(self, value: Fraction, target: Fraction) -> Fraction:
         if not value:

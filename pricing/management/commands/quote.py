@@ -83,3 +83,4 @@ def _reasons(why: dict[str, Any]) -> Iterator[str]:
         yield f"  List {story['name']}{level}. {story['note']}".rstrip()
         for offer in story["offers"]:
             yield f"    {'won ' if offer['won'] else 'lost'}  {offer['text']}. {offer['reason']}".rstrip()
+    yield from (f"  {line}" for line in (why["pooling"], *why["conversions"], why["rounding"]) if line)

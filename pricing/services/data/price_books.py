@@ -15,7 +15,6 @@ from pricing.engine.quote.pricer import Pricer
 from pricing.engine.shop import PriceList, Shop, Shopper
 from pricing.services.data.database import snapshot
 from pricing.services.data.offers import (
-    family_skus,
     load_entered_offers,
     load_optimized_offers,
     site_optimizer,
@@ -43,8 +42,8 @@ class PriceBook:
         sales_unit = item and item.sales_unit(unit)
         return Pricer(self.context, self.offers_by_list, item, sales_unit) if item and sales_unit else None
 
-    def explain(self, pricer: Pricer, quantity: Decimal) -> Explanation:
-        return explain(pricer, quantity, self.entered)
+    def explain(self, pricer: Pricer, quantity: Decimal, pooled: Decimal | None = None) -> Explanation:
+        return explain(pricer, quantity, self.entered, pooled)
 
 
 @dataclass(frozen=True)
@@ -82,12 +81,11 @@ class Assortment:
 
     def provided(self, context: ShopperContext, codes: Iterable[str]) -> OffersByList:
         """Ask the providers of those of the lists with these `codes` that have one."""
-        skus = family_skus(self.items.values())
         lists = (context.shop.lists[code] for code in sorted(codes))
         return {
-            each.code: provided_offers(each, skus, context.shopper)
+            each.code: provided_offers(each, self.items, context.shopper)
             for each in lists
-            if each.provider and skus
+            if each.provider and self.items
         }
 
     def price_book(self, context: ShopperContext) -> PriceBook:

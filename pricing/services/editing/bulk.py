@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from itertools import groupby, zip_longest
 from operator import itemgetter
@@ -13,14 +13,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from catalog.numbers import plain
 from contracts.currencies import currency_fault
 from contracts.dates import show_moment
 from pricing import models
 from pricing.engine.editing import bulk
 from pricing.engine.editing.edits import Edit, StoredOffers
 from pricing.engine.products import Item
-from pricing.engine.shop import Shop, Shopper, Store
+from pricing.engine.shop import Shop
 from pricing.services.changes import jobs
 from pricing.services.changes.applying import Progress, submit
 from pricing.services.changes.approval import needs_approval
@@ -135,7 +134,7 @@ class _BulkPlan:
         action = change.action
         since = action.moment if isinstance(action, EndOffers) else self.timing.since
         self.offers = selected_offers(change.selection).filter(not_over_at(since))
-        self.detail, rate = "", Decimal(1)
+        self.detail, rate = "", Fraction(1)
         if isinstance(action, Copy):
             rate = self._prepare_copy(action)
         elif isinstance(action, Reprice) and action.amount:
@@ -167,7 +166,7 @@ class _BulkPlan:
         try:
             match action:
                 case Reprice():
-                    return bulk.reprice(selected, arithmetic, timing)
+                    return bulk.reprice(item, selected, arithmetic, timing)
                 case EndOffers():
                     return bulk.end_offers(selected, action.moment)
                 case AddTiers(pattern=tiers, replace=replace):
@@ -182,7 +181,7 @@ class _BulkPlan:
         except bulk.NegativePrice as error:
             raise Refusal(f"{item.sku}: {error}. Nothing was changed.") from None
 
-    def _prepare_copy(self, copy: Copy) -> Decimal:
+    def _prepare_copy(self, copy: Copy) -> Fraction:
         """Narrows the offers to those that are converted, if any are, and gives the rate."""
         self.detail = f" from {self.source}"
         if copy.currency and (fault := currency_fault(copy.currency)):
@@ -192,15 +191,14 @@ class _BulkPlan:
         if not base:
             if self.target == self.source and self.offers.exists():
                 raise Refusal("That would copy prices onto themselves. Choose another list or currency.")
-            return Decimal(1)
-        shopper = Shopper(Store(currency=base), self.timing.since, copy.currency)
-        rate = Shop(rates=load_rates([copy.currency])).rate(shopper)
+            return Fraction(1)
+        rate = Shop(rates=load_rates([copy.currency])).rate(base, copy.currency, self.timing.since)
         if rate is None:
             when = show_moment(self.timing.since)
             raise Refusal(f"There is no exchange rate from {base} to {copy.currency} in force on {when}.")
         self.offers = foreign
-        self.detail += f", with 1 {base} = {plain(rate)} {copy.currency}"
-        return rate
+        self.detail += f", with {rate.equation}"
+        return rate.factor
 
 
 def _only_currency(offers: QuerySet[models.Offer], why: str) -> str:

@@ -57,22 +57,22 @@ def result(offers, edits):
     ],
 )
 def test_a_price_is_rounded_once(old, arithmetic, currency, new):
-    assert Arithmetic(**arithmetic).applied_to(offer(old), currency) == offer(new, currency=currency)
+    assert Arithmetic(**arithmetic).applied_to(ITEM, offer(old), currency) == offer(new, currency=currency)
 
 
 def test_a_result_just_under_zero_is_refused_before_rounding_hides_it():
     with pytest.raises(bulk.NegativePrice, match=r"\$7.00 for 1 or more"):
-        Arithmetic(amount="-7.001").applied_to(offer(7))
+        Arithmetic(amount="-7.001").applied_to(ITEM, offer(7))
 
 
 def test_an_offer_that_is_over_is_left():
     offers = stored(offer(5, end=2), offer(10, start=2))
-    assert result(offers, bulk.reprice(offers, TEN_UP, NOW)) == {offer(5, end=2), offer(11, start=2)}
+    assert result(offers, bulk.reprice(ITEM, offers, TEN_UP, NOW)) == {offer(5, end=2), offer(11, start=2)}
 
 
 def test_a_dated_change_keeps_the_price_under_a_promotion():
     offers = stored(offer(200), offer(100, start=6, end=7))
-    edits = bulk.reprice(offers, TEN_UP, Timing(month(2), month(4)))
+    edits = bulk.reprice(ITEM, offers, TEN_UP, Timing(month(2), month(4)))
     assert result(offers, edits) == {offer(200, end=4), offer(220, start=4), offer(110, start=6, end=7)}
 
 
