@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from catalog.numbers import grouped
 from pricing.engine.money import show_money
+from pricing.engine.price_basis import PriceBasis
 from pricing.engine.quote.pricer import Tier
 from pricing.services.changes.history import PriceHistory
 
@@ -91,7 +92,7 @@ def tier_chart(tiers: Sequence[Tier], quantity: Decimal | None = None) -> StepCh
     return StepChart([line], TIERS_FLOOR)
 
 
-def history_chart(history: PriceHistory, now: datetime) -> StepChart | None:
+def history_chart(history: PriceHistory, basis: PriceBasis, now: datetime) -> StepChart | None:
     """Price over time, with a line for each break, or None if there has never been a price."""
     points = [point for point in history.points if point.since <= now + HORIZON]
     amounts = [price for point in points for price in point.prices if price is not None]
@@ -110,7 +111,7 @@ def history_chart(history: PriceHistory, now: datetime) -> StepChart | None:
         if heights := [step.y for step in line if step.y is not None]:
             lines.append(line)
             names.append(ChartLabel(heights[-1], f"{grouped(quantity)}+"))
-    prices = [ChartLabel(y(tick), show_money(tick, history.scope.currency)) for tick in ticks]
+    prices = [ChartLabel(y(tick), show_money(basis.scaled(tick), history.scope.currency)) for tick in ticks]
     dates = [ChartLabel(share, _show_tick(start + span * share / 100, span)) for share in range(0, 101, 25)]
     return StepChart(lines, HISTORY_FLOOR, _apart(names), prices, dates, today)
 

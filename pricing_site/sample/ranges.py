@@ -30,6 +30,9 @@ class Article(NamedTuple):
     breaks: tuple[int, ...]
     unit: str = "each"
     increment: int | None = None
+    box: int | None = None
+    """How many a box holds, if it is also sold by the box."""
+    price_per: int | None = None
 
 
 SMALL_PARTS, STOCK, MACHINES = (1, 100, 500, 2000), (1, 10, 50), (1, 5)
@@ -71,9 +74,9 @@ def _fasteners() -> Iterator[Article]:
             name, price = f"Hex bolt M{size} × {length}, {finish}", factor * size * (length + 20) / 1400
             yield Article(f"HB-M{size}-{length}-{code}", name, "bolts", price, SMALL_PARTS)
         name, price = f"Hex nut M{size}, {finish}", factor * size / 90
-        yield Article(f"HN-M{size}-{code}", name, "nuts", price, SMALL_PARTS)
+        yield Article(f"HN-M{size}-{code}", name, "nuts", price, SMALL_PARTS, box=100)
         name, price = f"Flat washer M{size}, {finish}", factor * size / 260
-        yield Article(f"FW-M{size}-{code}", name, "nuts", price, (20, 200, 1000), increment=20)
+        yield Article(f"FW-M{size}-{code}", name, "nuts", price, (20, 200, 1000), increment=20, price_per=100)
     for gauge, length in product((3, 4, 5, 6), (20, 25, 30, 40, 50, 60, 80, 100)):
         name, price = f"Wood screws {gauge} × {length}, box of 200", Decimal(gauge * length) / 22 + 3
         yield Article(f"WS-{gauge}-{length}", name, "screws", price, STOCK)

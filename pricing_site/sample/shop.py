@@ -20,7 +20,7 @@ def sample_setup(today: date) -> Json:
     stock = list(articles())
     return {
         "settings": {"cost_list": "costs"},
-        "units": [{"code": "m", "name": "metre", "decimals": 1}],
+        "units": [{"code": "m", "name": "metre", "decimals": 1}, {"code": "box", "name": "box"}],
         "markets": _named({"US": "United States", "CA": "Canada"}),
         "price_types": _named({"loyalty": "Loyalty level"}),
         "categories": [{"code": code, "name": name, "parent": up} for code, (name, up) in CATEGORIES.items()],
@@ -55,8 +55,10 @@ def _products(stock: list[Article]) -> list[Json]:
                 "sku": a.sku,
                 "name": a.name,
                 "category": a.category,
-                "units": [a.unit],
+                "units": [a.unit, "box"] if a.box else [a.unit],
+                "unit_sizes": {"box": str(a.box)} if a.box else {},
                 "increment": a.increment,
+                "price_per": a.price_per,
             }
             for a in stock
         ),
@@ -156,7 +158,13 @@ def _shoppers() -> Json:
     sites = [("us", "US site", "US", None), ("ca", "Canadian site", "CA", "canada")]
     return {
         "stores": [
-            {"code": "b2b", "name": "B2B store", "market": "US", "default_contract": "b2b-default"},
+            {
+                "code": "b2b",
+                "name": "B2B store",
+                "market": "US",
+                "default_contract": "b2b-default",
+                "pooling": "variants",
+            },
             {"code": "shared", "name": "Shared assets", "default_contract": "shared-default"},
             *(
                 {

@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 
 from pricing.admin.bulk.forms import BulkForm
+from pricing.admin.offers.listing import listed
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.models import Job, Offer
 from pricing.services.changes import jobs
@@ -48,7 +49,7 @@ def _describe(selection: dict[str, str], offers: QuerySet[Offer]) -> dict[str, A
     return {
         "count": count,
         "is_large": count >= jobs.LARGE,
-        "examples": coming.select_related("product")[:EXAMPLES],
+        "examples": listed(coming.select_related("product")[:EXAMPLES]),
         "ticked": "ids" in selection,
         "filters": [
             (filters[name].label, text) for name, text in selection.items() if name not in ("list", "ids")

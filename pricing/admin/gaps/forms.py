@@ -6,9 +6,11 @@ from typing import Any
 from django import forms
 
 from catalog.fields import ExactFormField
+from catalog.models import PRICE_PER
 from contracts.audiences import CUSTOMER, Audience
 from contracts.fields import MomentFormField
 from pricing.engine.editing.gap_fixes import Side
+from pricing.engine.price_basis import PriceBasis
 from pricing.services.editing.gap_fixes import GapReport
 from pricing.services.errors import Refusal
 
@@ -48,11 +50,20 @@ class FixForm(forms.Form):
         required=False, min_value=0, error_messages={"invalid": "Enter a price, such as 5.49."}
     )
 
+    per = forms.TypedChoiceField(
+        choices=[(size, size) for size in PRICE_PER], coerce=int, empty_value=1, required=False
+    )
+    """How many the page said that the price is for."""
+
     def fix(self) -> Side | Decimal:
+        """The side to stretch, or the new tier's price for one."""
         if not self.is_valid():
             raise Refusal(" ".join(str(error) for field in self for error in field.errors))
         if self.cleaned_data["way"] != ADD:
             return Side(self.cleaned_data["way"])
         if self.cleaned_data["price"] is None:
             raise Refusal("Enter the new tier's price.")
-        return Decimal(self.cleaned_data["price"])
+        try:
+            return PriceBasis(self.cleaned_data["per"]).unit_price(self.cleaned_data["price"])
+        except ValueError as error:
+            raise Refusal(str(error)) from None

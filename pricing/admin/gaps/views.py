@@ -17,6 +17,7 @@ from pricing.admin.pages import link, render_page, signed_in, staff_view, way_ba
 from pricing.engine.editing.edits import Edit
 from pricing.engine.editing.gap_fixes import Side
 from pricing.engine.offers import Offer, show_offer
+from pricing.engine.price_basis import PriceBasis
 from pricing.services.editing.gap_fixes import GapReport, ListGap, diagnose, fix_gap, pending_fixes
 from pricing.services.errors import Refusal
 from pricing.services.health.rechecks import catch_up
@@ -49,6 +50,7 @@ def fix(request: HttpRequest) -> HttpResponse:
     context |= {
         "gap": gap,
         "typed": request.POST.get("price", ""),
+        "typed_per": request.POST.get("per", "1"),
         "found": found,
         "options": [_options(list_gap) for list_gap in found.list_gaps],
         "waits": models.StalePrices.objects.filter(
@@ -79,24 +81,27 @@ def _apply(request: HttpRequest, gap: GapReport, back: str) -> HttpResponse:
 def _options(list_gap: ListGap) -> dict[str, Any]:
     gap = list_gap.gap
     [new_tier] = (edit.after for edit in gap.fill(Decimal(0)))
+    assert new_tier is not None
+    basis = list_gap.item.price_basis(new_tier.unit)
     return {
         "list_gap": list_gap,
+        "basis": basis,
         "below": gap.neighbour(Side.BELOW),
         "above": gap.neighbour(Side.ABOVE),
         "ways": [
-            (side.value, label, [_show_edit(edit) for edit in gap.stretch(side)])
+            (side.value, label, [_show_edit(edit, basis) for edit in gap.stretch(side)])
             for side, label in WAYS.items()
             if gap.neighbour(side)
         ],
         "new_tier": new_tier,
-        "rivals": [_show(offer) for offer in gap.rivals()[:3]],
+        "rivals": [_show(offer, basis) for offer in gap.rivals()[:3]],
     }
 
 
-def _show_edit(edit: Edit) -> str:
-    before, after = _show(edit.before), _show(edit.after)
+def _show_edit(edit: Edit, basis: PriceBasis) -> str:
+    before, after = _show(edit.before, basis), _show(edit.after, basis)
     return f"{before} becomes {after}." if before else f"Adds {after}."
 
 
-def _show(offer: Offer | None) -> str:
-    return show_offer(offer, timezone.get_default_timezone()) if offer else ""
+def _show(offer: Offer | None, basis: PriceBasis) -> str:
+    return show_offer(offer, timezone.get_default_timezone(), basis) if offer else ""

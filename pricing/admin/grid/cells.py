@@ -84,7 +84,12 @@ class CellReader:
                 raise UnreadableCell(
                     f"{quoted(cell.price.text)} is not in {after.currency}, as this grid is.", "price"
                 )
-            return Edit(before, after._replace(price=price.value), opened.offer_id)
+            try:
+                return Edit(
+                    before, after._replace(price=opened.basis.unit_price(price.value)), opened.offer_id
+                )
+            except ValueError as error:
+                raise UnreadableCell(str(error), "price") from None
         if before is None and after.max_quantity is not None:
             raise UnreadableCell("A maximum needs a price.", "price")
         return Edit(before, None if cell.price or before is None else after, opened.offer_id)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
+from catalog.models import show_size
 from catalog.numbers import grouped, plain
 from contracts.audiences import show_audience
 from contracts.dates import show_period
@@ -12,8 +13,9 @@ from pricing import models
 from pricing.admin.offers.saving import OpenedOffer
 from pricing.admin.pages import link
 from pricing.engine.health.findings import Finding, FindingKind
-from pricing.engine.money import show_money, write_amount
+from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
+from pricing.engine.price_basis import PriceBasis
 from pricing.engine.scopes import Scope
 from pricing.services.editing.grid import Grid, GridLine, GridRow, When
 
@@ -31,12 +33,12 @@ def grid_data(price_list: models.PriceList, grid: Grid, scope: Scope, when: When
     }
 
 
-def amounts(offer: Offer) -> Json:
+def amounts(offer: Offer, basis: PriceBasis) -> Json:
     """An offer's price and maximum, each as it is typed and as it is read."""
     high = offer.max_quantity
     return {
-        "price": write_amount(offer.price, offer.currency),
-        "priceShown": show_money(offer.price, offer.currency),
+        "price": write_amount(basis.scaled(offer.price), offer.currency),
+        "priceShown": basis.show(offer.price, offer.currency),
         "max": "" if high is None else plain(high),
         "maxShown": "" if high is None else grouped(high),
     }
@@ -44,7 +46,7 @@ def amounts(offer: Offer) -> Json:
 
 def saved_offer(opened: OpenedOffer, line_period: Period) -> Json:
     period = opened.offer.period
-    return amounts(opened.offer) | {
+    return amounts(opened.offer, opened.basis) | {
         "id": opened.offer_id,
         "token": opened.token,
         "period": show_period(period) if any(period) and period != line_period else "",
@@ -83,36 +85,44 @@ def _product(price_list: models.PriceList, row: GridRow, scope: Scope, when: Whe
     sales_unit = item.sales_unit(scope.unit)
     if sales_unit is None:
         hint = f"Sold only in {', '.join(each.code for each in item.sales_units)}"
+    elif source := row.priced_through:
+        default = item.sales_units[0]
+        sized = (unit for unit in (sales_unit, source) if unit != default)
+        sizes = " and ".join(show_size(unit.code, unit.size, default.code) for unit in sized if unit.size)
+        hint = f"Converted from its prices in {source.code}, as {sizes}. One price typed here ends that"
     elif item.parent and not row.lines[0].cells:
         hint = f"With no prices of its own, it has those of {item.parent}"
     elif sales_unit.first > 1:
         hint = f"Sold from {grouped(sales_unit.first)}"
     else:
         hint = ""
+    basis = item.price_basis(scope.unit)
     preview = link("preview:product", item.id, list=price_list.code, **scope._asdict())
     return {
         "id": item.id,
         "sku": item.sku,
         "name": "" if item.name == item.sku else item.name,
         "hint": hint,
+        "basis": basis.label,
+        "through": row.priced_through and row.priced_through.code,
         "sold": sales_unit is not None,
         "url": preview,
         "findings": findings_data(row.findings, scope, when, now),
-        "lines": [_line(price_list.pk, item.id or 0, line) for line in row.lines],
+        "lines": [_line(price_list.pk, item.id or 0, line, basis) for line in row.lines],
     }
 
 
-def _line(list_id: int, product_id: int, line: GridLine) -> Json:
+def _line(list_id: int, product_id: int, line: GridLine, basis: PriceBasis) -> Json:
     terms = line.template
     details = (
         any(terms.period) and show_period(terms.period),
         terms.precedence and f"precedence {terms.precedence}",
     )
     return {
-        "token": OpenedOffer(list_id, product_id, None, terms).token,
+        "token": OpenedOffer(list_id, product_id, None, terms, basis.size).token,
         "terms": ", ".join(str(detail) for detail in details if detail),
         "offers": {
-            plain(at): saved_offer(OpenedOffer(list_id, product_id, pk, offer), terms.period)
+            plain(at): saved_offer(OpenedOffer(list_id, product_id, pk, offer, basis.size), terms.period)
             for at, (pk, offer) in line.cells.items()
         },
     }

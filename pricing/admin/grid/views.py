@@ -141,7 +141,10 @@ def _read(posted: PostedGrid, opened: dict[str, OpenedOffer]) -> tuple[dict[str,
         except UnreadableCell as error:
             verdicts[key] = {"error": str(error), "field": error.field, "readings": error.readings}
             continue
-        verdicts[key] = {"read": edit.after and amounts(edit.after), "same": edit.before == edit.after}
+        verdicts[key] = {
+            "read": edit.after and amounts(edit.after, opened[key].basis),
+            "same": edit.before == edit.after,
+        }
         if edit.before != edit.after:
             cells[key] = CellEdit(opened[key].product_id, edit)
     return verdicts, cells

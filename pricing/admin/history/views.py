@@ -66,19 +66,21 @@ def _of_product(request: HttpRequest, item: Item, price_list: PriceList | None) 
     latest = changes.first()
     charted = latest and latest.change_set.price_list
     if charted and (over_time := history.price_history(item, charted, scope=request.GET.get("for", ""))):
-        now = timezone.now()
+        now, basis = timezone.now(), item.price_basis(over_time.scope.unit)
         context |= {
             "charted": charted,
             "over_time": over_time,
-            "chart": history_chart(over_time, now),
+            "chart": history_chart(over_time, basis, now),
+            "basis": basis,
             "now": now,
-            "scope": _show_scope(over_time.scope),
-            "scopes": [(history.scope_key(each), _show_scope(each)) for each in over_time.scopes],
+            "scope": _show_scope(item, over_time.scope),
+            "scopes": [(history.scope_key(each), _show_scope(item, each)) for each in over_time.scopes],
         }
     return context
 
 
-def _show_scope(scope: Scope) -> str:
-    unit = "" if scope.unit == "each" else f" per {scope.unit}"
+def _show_scope(item: Item, scope: Scope) -> str:
+    per = item.price_basis(scope.unit).label or ("" if scope.unit == "each" else f"per {scope.unit}")
+    unit = f" {per}".rstrip()
     market = f" in market {scope.market}" if scope.market else ""
     return f"{scope.currency}{unit}, for {show_audience(scope.audience)}{market}"

@@ -7,6 +7,8 @@ from django import forms
 from django.http import QueryDict
 
 from catalog.fields import ExactFormField
+from catalog.models import PRICE_PER
+from catalog.numbers import plain
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.fields import MomentFormField
 from contracts.models import PriceType
@@ -14,6 +16,7 @@ from pricing import models
 from pricing.admin.pickers import offer_picker
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
+from pricing.engine.price_basis import PriceBasis
 from pricing.engine.products import Item
 from pricing.services.changes.validation import OfferValidator
 from pricing.services.data.codes import find_list
@@ -21,6 +24,7 @@ from pricing.services.data.products import require_items
 from pricing.services.errors import NotFound
 
 AUDIENCE_KINDS = {"": "Everyone", GROUP: "A customer group", ACCOUNT: "An account", CUSTOMER: "One customer"}
+_TYPED_TOGETHER = {"audience": ("audience", "audience_kind"), "price": ("price", "per")}
 
 
 def _help(field: str) -> str:
@@ -33,11 +37,12 @@ def _date(label: str, field: str) -> MomentFormField:
     return MomentFormField(label=label, end=is_end, required=False, help_text=_help(field), widget=widget)
 
 
-def form_values(offer: Offer) -> dict[str, Any]:
-    """`offer` as the initial values of an `OfferForm`."""
+def form_values(offer: Offer, item: Item) -> dict[str, Any]:
+    """An offer for `item` as the initial values of an `OfferForm`."""
     kind, code = Audience.parse(offer.audience)
-    price = write_amount(offer.price, offer.currency)
-    return offer._asdict() | {"price": price, "audience_kind": kind, "audience": code}
+    basis = item.price_basis(offer.unit)
+    price = write_amount(basis.scaled(offer.price), offer.currency)
+    return offer._asdict() | {"price": price, "per": basis.size, "audience_kind": kind, "audience": code}
 
 
 class ReasonForm(forms.Form):
@@ -50,6 +55,14 @@ class OfferForm(ReasonForm):
     list = forms.CharField(label="Price list", widget=offer_picker("list", "Code or name"))
     sku = forms.CharField(label="Product", widget=offer_picker("product", "SKU or name"))
     price = ExactFormField(label="Price", help_text=_help("price"))
+    per = forms.TypedChoiceField(
+        choices=[(size, size) for size in PRICE_PER],
+        coerce=int,
+        empty_value=1,
+        required=False,
+        widget=forms.HiddenInput,
+    )
+    """How many the page said that the price is for."""
     currency = forms.CharField(help_text="Such as USD or EUR.")
     unit = forms.CharField(
         required=False, widget=offer_picker("unit"), help_text="If blank, the product's own."
@@ -81,6 +94,16 @@ class OfferForm(ReasonForm):
         price_types = {each.code: f"Holders of a {each} code" for each in PriceType.objects.all()}
         kind: Any = self.fields["audience_kind"]
         kind.choices = AUDIENCE_KINDS | price_types
+
+    def label_price(self, item: Item | None) -> None:
+        """Say on the price's box what it is for, where that is more than one of `item`."""
+        size = next((size for size in PRICE_PER if str(size) == str(self["per"].value())), 1)
+        if size > 1:
+            basis = PriceBasis(size, item.sales_units[0].code) if item else PriceBasis(size)
+            self["price"].label = f"Price {basis.label}"
+            self[
+                "price"
+            ].help_text = f"This product is priced {basis.label}. Exports and quotes give the price of one."
 
     def clean_list(self) -> str:
         try:
@@ -116,8 +139,25 @@ class OfferForm(ReasonForm):
             min_quantity=data["min_quantity"] or Decimal(0),
             precedence=data["precedence"] or 0,
         )
-        for field, fault in OfferValidator().faults(self.item, self.offer).items():
+        faults = {}
+        try:
+            self.offer = self.offer._replace(price=self._unit_price(self.item.price_basis(self.offer.unit)))
+        except ValueError as error:
+            faults["price"] = str(error)
+        for field, fault in (OfferValidator().faults(self.item, self.offer) | faults).items():
             self.add_error(field, fault)
+
+    def _unit_price(self, basis: PriceBasis) -> Decimal:
+        """The typed price for one. If its box was labelled otherwise than `basis`, it is asked for again."""
+        typed, shown = self.cleaned_data["price"], self.cleaned_data["per"]
+        if shown == basis.size or not self.item.sales_unit(basis.unit):
+            return basis.unit_price(typed)
+        self.data = {**{name: self.data[name] for name in self.data}, "price": "", "per": basis.size}
+        wanted = basis.label or f"for 1 {basis.unit}"
+        raise ValueError(
+            f"{self.item.sku} is priced {wanted}, but {plain(typed)} was entered as the price of {shown:,}. "
+            f"Enter the price {wanted}."
+        )
 
 
 class FieldConflict(NamedTuple):
@@ -129,10 +169,13 @@ class FieldConflict(NamedTuple):
     mine: str
 
 
-def differences(opened: Offer, theirs: Offer, mine: Offer) -> list[FieldConflict]:
+def differences(item: Item, opened: Offer, theirs: Offer, mine: Offer) -> list[FieldConflict]:
     """The fields that either person changed."""
     labels = {name: str(field.label or name.capitalize()) for name, field in OfferForm.base_fields.items()}
-    versions = [_typed(offer) | {"audience": offer.audience} for offer in (opened, theirs, mine)]
+    versions = [_typed(offer, item) for offer in (opened, theirs, mine)]
+    for version, offer in zip(versions, (opened, theirs, mine), strict=True):
+        version["price"] = f"{version['price']} {item.price_basis(offer.unit).label}".rstrip()
+        version["audience"] = offer.audience
     return [
         FieldConflict((labels | {"audience": "For"})[name], *(version[name] for version in versions))
         for name in Offer._fields
@@ -140,18 +183,18 @@ def differences(opened: Offer, theirs: Offer, mine: Offer) -> list[FieldConflict
     ]
 
 
-def merged(data: QueryDict, opened: Offer, theirs: Offer, mine: Offer) -> QueryDict:
+def merged(data: QueryDict, item: Item, opened: Offer, theirs: Offer, mine: Offer) -> QueryDict:
     """The posted `data`, with the other person's values in the fields that the user left alone."""
-    result, values = data.copy(), _typed(theirs)
+    result, values = data.copy(), _typed(theirs, item)
     for name in Offer._fields:
         if getattr(mine, name) == getattr(opened, name):
-            for field in ("audience", "audience_kind") if name == "audience" else (name,):
+            for field in _TYPED_TOGETHER.get(name, (name,)):
                 result[field] = values[field]
     return result
 
 
-def _typed(offer: Offer) -> dict[str, str]:
+def _typed(offer: Offer, item: Item) -> dict[str, str]:
     """`offer` as it would be typed into the form."""
     fields = OfferForm.base_fields
-    values = {name: fields[name].prepare_value(value) for name, value in form_values(offer).items()}
+    values = {name: fields[name].prepare_value(value) for name, value in form_values(offer, item).items()}
     return {name: "" if value is None else str(value) for name, value in values.items()}

@@ -6,6 +6,7 @@ from django.core import signing
 
 from pricing import models
 from pricing.engine.offers import Offer
+from pricing.engine.price_basis import PriceBasis
 from pricing.models.packing import pack_offers, unpack_offers
 from pricing.services.errors import Refusal
 
@@ -20,6 +21,8 @@ class OpenedOffer(NamedTuple):
     offer_id: int | None
     """None for the terms that a new offer would have."""
     offer: Offer
+    per: int = 1
+    """How many a grid showed its price for, and so what a price typed there is for."""
 
     @classmethod
     def of(cls, offer: models.Offer) -> "OpenedOffer":
@@ -28,11 +31,15 @@ class OpenedOffer(NamedTuple):
     @classmethod
     def from_token(cls, token: str) -> "OpenedOffer":
         try:
-            list_id, product_id, offer_id, packed = signing.Signer(salt=_SALT).unsign_object(token)
+            list_id, product_id, offer_id, packed, *per = signing.Signer(salt=_SALT).unsign_object(token)
         except signing.BadSignature:
             raise Refusal("This page is out of date. Open it again to make your change.") from None
-        return cls(list_id, product_id, offer_id, unpack_offers(packed)[0])
+        return cls(list_id, product_id, offer_id, unpack_offers(packed)[0], *per)
+
+    @property
+    def basis(self) -> PriceBasis:
+        return PriceBasis(self.per, self.offer.unit)
 
     @property
     def token(self) -> str:
-        return signing.Signer(salt=_SALT).sign_object([*self[:3], pack_offers([self.offer])])
+        return signing.Signer(salt=_SALT).sign_object([*self[:3], pack_offers([self.offer]), self.per])

@@ -12,6 +12,7 @@ from catalog.models import Product
 from contracts.audiences import Audience
 from pricing import models
 from pricing.admin.offers.forms import OfferForm, ReasonForm, differences, form_values, merged
+from pricing.admin.offers.listing import listed
 from pricing.admin.offers.saving import OpenedOffer
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
 from pricing.admin.pickers import offer_picker
@@ -20,6 +21,7 @@ from pricing.engine.editing.edits import Edit
 from pricing.services.data.codes import list_or_none, noun, with_codes
 from pricing.services.data.filters import OfferFilter
 from pricing.services.data.paging import Window, offer_page
+from pricing.services.data.products import load_items, require_items
 from pricing.services.editing.grid import usual_scope
 from pricing.services.editing.hand_edits import last_editors, save_edits
 from pricing.services.errors import Conflict, Refusal
@@ -52,6 +54,7 @@ def list_offers(request: HttpRequest) -> HttpResponse:
         page = offer_page(filters, Window.parse(request.GET.get("page"), PAGE_SIZE))
         context |= {
             "page": page,
+            "offers": listed(page.rows),
             "unknown": [] if page.rows else _unknown_codes(filters),
             "filters": filters,
             "price_list": price_list,
@@ -102,12 +105,14 @@ MOST_FINDINGS = 3
 
 @staff_view("pricing.change_offer")
 def add_offer(request: HttpRequest) -> HttpResponse:
-    initial = {name: parameter(request, name) for name in PREFILLED}
+    initial: dict[str, Any] = {name: parameter(request, name) for name in PREFILLED}
     initial["audience_kind"], initial["audience"] = Audience.parse(parameter(request, "audience"))
     if not initial["currency"]:
         initial["currency"] = usual_scope(
             models.Offer.objects.filter(price_list__code=initial["list"])
         ).currency
+    item = load_items([initial["sku"]]).get(initial["sku"])
+    initial["per"] = item.price_basis(initial["unit"]).size if item else 1
     form = OfferForm(request.POST if request.method == "POST" else None, initial=initial)
     if form.is_valid():
         try:
@@ -130,7 +135,8 @@ def change_offer(request: HttpRequest, object_id: int) -> HttpResponse:
         return HttpResponseRedirect(way_back(request) or link("admin:pricing_offer_changelist"))
     opened = OpenedOffer.of(offer)
     place = {"list": offer.price_list.code, "sku": offer.product.sku}
-    form = OfferForm(initial=form_values(opened.offer) | place, fixed=True)
+    [item] = require_items([offer.product.sku]).values()
+    form = OfferForm(initial=form_values(opened.offer, item) | place, fixed=True)
     for field in form.fields.values():
         field.disabled |= not may_change
     return _page(request, f"Offer of {offer.product} in {offer.price_list}", form, opened=opened)
@@ -165,8 +171,8 @@ def _conflict_page(request: HttpRequest, title: str, form: OfferForm, opened: Op
     if current is None:
         return _page(request, title, form, opened=opened._replace(offer_id=None), editor=editor)
     versions = opened.offer, current.as_value(), form.offer
-    again = OfferForm(merged(request.POST, *versions), initial=form.initial, fixed=True)
-    changed = differences(*versions)
+    again = OfferForm(merged(request.POST, form.item, *versions), initial=form.initial, fixed=True)
+    changed = differences(form.item, *versions)
     return _page(request, title, again, opened=OpenedOffer.of(current), editor=editor, differences=changed)
 
 
@@ -195,6 +201,7 @@ def _page(request: HttpRequest, title: str, form: OfferForm, **context: Any) -> 
     code, sku = form["list"].value() or "", form["sku"].value() or ""
     back = way_back(request) or link("admin:pricing_offer_changelist", list=code, sku=sku)
     price_list = list_or_none(code)
+    form.label_price(load_items([sku]).get(sku))
     context |= {"form": form, "back": back, "needs_approval": price_list and price_list.requires_approval}
     return render_page(request, "pricing/offers/form.html", title, context)
 
@@ -217,7 +224,7 @@ def remove_offers(request: HttpRequest, object_id: int | None = None) -> HttpRes
         return HttpResponseRedirect(back)
     context = {
         "form": form,
-        "offers": offers,
+        "offers": listed(offers),
         "tokens": [OpenedOffer.of(offer).token for offer in offers],
         "needs_approval": any(offer.price_list.requires_approval for offer in offers),
         "back": back,

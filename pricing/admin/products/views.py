@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from catalog.models import Product
+from pricing.admin.offers.listing import listed
 from pricing.admin.pages import link, render_page, staff_view
 from pricing.services.data.filters import not_over_at
 from pricing.services.data.paging import TIER_ORDER, Window
@@ -30,7 +31,7 @@ def product_prices(request: HttpRequest, object_id: int) -> HttpResponse:
             "grid": link("pricing:grid", price_list.pk, q=product.sku),
             "preview": link("preview:product", product.pk, list=price_list.code),
         }
-        for price_list, own in groupby(page.rows, lambda offer: offer.price_list)
+        for price_list, own in groupby(listed(page.rows), lambda row: row.offer.price_list)
     ]
     context = {
         "opts": Product._meta,

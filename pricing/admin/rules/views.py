@@ -102,6 +102,7 @@ def _trial(found: RuleReview, form: TrialForm) -> dict[str, Any]:
         return {"problem": str(error)}
     return {
         "trial": trial,
+        "basis": trial.item.price_basis(trial.sales_unit.code),
         "shopper": shopper,
         "stages": [_stage(found, card, tables[card.place]) for card in steps],
         "result": [(span, "") for span in result],

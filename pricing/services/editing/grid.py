@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -21,6 +21,7 @@ from pricing.engine.health.findings import Finding
 from pricing.engine.health.list_checks import check_offers
 from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.products import Item
+from pricing.engine.quantities import SalesUnit
 from pricing.engine.scopes import Scope
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.filters import running_at
@@ -66,6 +67,8 @@ class GridRow(NamedTuple):
     item: Item
     lines: list[GridLine]
     findings: list[Finding]
+    priced_through: SalesUnit | None
+    """The unit whose offers are converted for this one, which has none."""
 
 
 @dataclass(frozen=True)
@@ -121,7 +124,8 @@ def read_grid(
         own = stored[item.id or 0]
         shown = {pk: o for pk, o in own.items() if Scope.of(o) == scope and When.of(o, now) == when}
         lines = _lines(shown, scope, when, decimals)
-        rows.append(GridRow(item, lines, findings_in(price_list, item, own.values(), scope, now)))
+        through = _priced_through(item, own.values(), scope, now) if when == When.CURRENT else None
+        rows.append(GridRow(item, lines, findings_in(price_list, item, own.values(), scope, now), through))
     breaks = {column(Decimal(0), decimals), *(at for row in rows for line in row.lines for at in line.cells)}
     scopes = _sampled_scopes(price_list.offers.all())
     scopes.update(Scope.of(offer) for own in stored.values() for offer in own.values())
@@ -142,6 +146,14 @@ def findings_in(
     """What the list's check finds in the offers that a shopper in `scope` sees."""
     product_offers = ProductOffers(TierMode(price_list.tier_mode), scope.purchase.applicable(offers))
     return check_offers(item, product_offers, now, get_default_timezone())
+
+
+def _priced_through(item: Item, offers: Iterable[Offer], scope: Scope, now: datetime) -> SalesUnit | None:
+    sales_unit = item.sales_unit(scope.unit)
+    offered = {offer.unit for offer in replace(scope.purchase, unit=None, at=now).applicable(offers)}
+    if sales_unit is None or sales_unit.code in offered:
+        return None
+    return next((other for other in item.convertible_into(sales_unit) if other.code in offered), None)
 
 
 def _sampled_scopes(offers: QuerySet[models.Offer]) -> Counter[Scope]:

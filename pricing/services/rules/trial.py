@@ -24,6 +24,7 @@ def open_trial(
     """Try `rule` on one product.
 
     As if the shopper had just one contract, with `rule`. `rules` holds it and all that it nests.
+    `incoming` is as it is typed: per 100 for a product that is priced so.
     """
     named = [
         code
@@ -45,4 +46,8 @@ def open_trial(
         assortment = Assortment.load([item], [shop.lists[code] for code in context.lists()])
     if (sales_unit := item.sales_unit(unit)) is None:
         raise Refusal(f"{sku} is not sold in “{unit}”.")
+    try:
+        incoming = incoming and item.price_basis(unit).unit_price(incoming)
+    except ValueError as error:
+        raise Refusal(str(error)) from None
     return RuleTrial(context, assortment.price_book(context).offers_by_list, item, sales_unit, rule, incoming)

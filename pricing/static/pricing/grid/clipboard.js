@@ -55,6 +55,9 @@ function paste(text, cursor) {
   const fits = ([y, at]) => at && y < sheet.lines.length && sheet.cell(y, at).editable;
   const lost = targets.filter((target) => target[2] && !fits(target)).length;
   if (lost) warnings.push(`Left out: ${counted(lost, "pasted price")} with no cell to go in. Add the missing breaks, or paste the rest on the next page.`);
+  const products = new Set(targets.filter((target) => target[2] && fits(target)).map(([y]) => sheet.lines[y].product));
+  const perMany = [...products].filter(({ basis }) => basis).map(({ sku, basis }) => `${sku} ${basis}`);
+  if (perMany.length) warnings.push(`The pasted prices were not read as for one: ${some(perMany)}. An export's prices are for one.`);
   if (targets.some(fits)) {
     const id = sheet.addPaste(targets.map((target) => target[2]));
     sheet.step();

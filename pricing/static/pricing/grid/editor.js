@@ -3,7 +3,7 @@
 import { el } from "../dom.js";
 import { breakLabel } from "./sheet.js";
 
-export const cellName = (cell) => `${cell.line.product.sku}, ${breakLabel(cell.at)}`;
+export const cellName = (cell) => [cell.line.product.sku, breakLabel(cell.at), cell.line.product.basis].filter(Boolean).join(", ");
 
 export class Editor {
   /** Whether left and right move within the text, as after F2, rather than to the next cell. */

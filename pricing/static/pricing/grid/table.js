@@ -51,7 +51,7 @@ export class Table {
   #product(y) {
     const { product, terms } = this.sheet.lines[y];
     const about = this.#isFirst(y)
-      ? [el("span", { class: "tb-muted" }, ` ${product.name}`), small(product.hint), small(terms)]
+      ? [el("span", { class: "tb-muted" }, ` ${product.name}`), small(product.basis && `Prices ${product.basis}`, "basis"), small(product.hint), small(terms)]
       : [small(terms ? `Also ${terms}` : "A further offer")];
     return el("th", { class: "product", scope: "row" }, product.sku, ...about);
   }
@@ -102,6 +102,8 @@ export class Table {
     if (changed) return ["accent", `${price ? "was" : "removes"} ${offer.priceShown}`];
     const spans = ({ gap }) => gap && Number(gap[0]) <= Number(cell.at) && Number(cell.at) <= Number(gap[1] ?? Infinity);
     const inGap = !price && this.#isFirst(cell.y) && this.sheet.findings(cell.line.product).some(spans);
-    return inGap ? ["warning", "no price"] : [];
+    if (inGap) return ["warning", "no price"];
+    const { through } = cell.line.product;
+    return through && !price ? [null, `priced from ${through}`] : [];
   }
 }
