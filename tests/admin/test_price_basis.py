@@ -37,7 +37,7 @@ def test_every_page_says_what_the_price_is_for(admin_client):
         link("admin:pricing_offer_changelist"),
         link("admin:catalog_product_prices", product),
         link("admin:pricing_pricelist_change", price_list),
-        link("admin:pricing_changeset_change", ChangeSet.objects.filter(price_list=price_list)[0].pk),
+        link("admin:pricing_changeset_change", ChangeSet.objects.latest("pk").pk),
         link("pricing:remove-offers", ids=Offer.objects.order_by("min_quantity")[0].pk),
         link("pricing:product-history", product),
         link("pricing:list-history", price_list),
@@ -55,7 +55,7 @@ def test_every_page_says_what_the_price_is_for(admin_client):
 def test_findings_and_warnings_are_per_100(admin_client):
     load(price_lists=[{"code": "l", "offers": offers("1-99:0.48", "200:4")}])
     page = link(
-        "admin:pricing_changeset_change", ChangeSet.objects.filter(price_list__code="l").latest("pk").pk
+        "admin:pricing_changeset_change", ChangeSet.objects.latest("pk").pk
     )
     assert "jumps from $40.00 per 100 to $400.00 per 100" in words(admin_client.get(page))
     assert "rises from $48.00 per 100 to $400.00 per 100" in words(admin_client.get(link("pricing:findings")))

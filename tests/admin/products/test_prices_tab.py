@@ -18,7 +18,7 @@ def test_the_tab_shows_current_and_future_offers_by_list(admin_client):
     load(price_lists=[{"code": "m", "offers": dated}])
     assert address("prices") in admin_client.get(address("change")).text
     lists = admin_client.get(address("prices")).context["lists"]
-    shown = {each["price_list"].code: [offer.price for offer in each["offers"]] for each in lists}
+    shown = {each["price_list"].code: [row.offer.price for row in each["offers"]] for each in lists}
     assert shown == {"l": [7], "m": [5]}
 
 
