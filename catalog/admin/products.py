@@ -74,6 +74,7 @@ class OtherUnitsInline(PartOfOwner, RowInline):
     fields = ("unit", "size", "meaning")
     readonly_fields = ("meaning",)
     autocomplete_fields = ("unit",)
+    verbose_name = "unit"
     verbose_name_plural = "Also sold in"
     hide_title = True
 

@@ -1,17 +1,19 @@
-"""The preview's cart, and the price of one of its lines."""
+"""The preview's cart, and the prices of its lines."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from django.contrib.sessions.backends.base import SessionBase
 
 from catalog.numbers import digits_fault, plain
+from pricing.engine.price_basis import PER_ONE, PriceBasis
+from pricing.engine.quote.cart import CartLine
 from pricing.engine.quote.pricer import LineError, Pricer
-from pricing.engine.quote.tier_table import BetterBuy, better_buy, nearest_priced
+from pricing.engine.quote.tier_table import BetterBuy, better_buys, nearest_priced
 from pricing.services.data.price_books import PriceBook
 from pricing.services.errors import Refusal
-from pricing.services.quoting import LineRequest, QuoteLine, quote_line
+from pricing.services.quoting import LineRequest, QuoteLine, quote_lines
 
 MAX_LINES = 200
 _KEY = "preview_cart"
@@ -75,11 +77,30 @@ class PricedLine(NamedTuple):
     nearest: tuple[Decimal, ...] = ()
     """The quantities with a price on either side of the gap that it falls in."""
 
+    @property
+    def basis(self) -> PriceBasis:
+        return self.pricer.item.price_basis(self.pricer.sales_unit.code) if self.pricer else PER_ONE
 
-def priced_line(book: PriceBook, asked: LineRequest) -> PricedLine:
-    quote, pricer = quote_line(book, asked), book.pricer(asked.sku, asked.unit)
-    if pricer is None or quote["error"] == LineError.BAD_QUANTITY:
-        return PricedLine(quote, pricer)
-    quantity = Decimal(asked.quantity)
-    nearest = nearest_priced(pricer.table, quantity) if quote["error"] == LineError.QUANTITY_GAP else []
-    return PricedLine(quote, pricer, quantity, better_buy(pricer, quantity), tuple(nearest))
+    @property
+    def pooled(self) -> Decimal | None:
+        """The quantity that chose the tier, where that is more than the line's own."""
+        return Decimal(text) if (text := self.quote["pooled_quantity"]) else None
+
+
+def priced_lines(book: PriceBook, asked: Sequence[LineRequest]) -> list[PricedLine]:
+    """The lines of one cart, as a quote prices them."""
+    lines = [
+        PricedLine(quote, book.pricer(each.sku, each.unit))
+        for each, quote in zip(asked, quote_lines(book, asked), strict=True)
+    ]
+    sellable = {
+        index: CartLine(line.pricer, Decimal(asked[index].quantity))
+        for index, line in enumerate(lines)
+        if line.pricer and line.quote["error"] != LineError.BAD_QUANTITY
+    }
+    advice = better_buys(list(sellable.values()))
+    for (index, (pricer, quantity)), better in zip(sellable.items(), advice, strict=True):
+        quote = lines[index].quote
+        nearest = nearest_priced(pricer.table, quantity) if quote["error"] == LineError.QUANTITY_GAP else []
+        lines[index] = PricedLine(quote, pricer, quantity, better, tuple(nearest))
+    return lines

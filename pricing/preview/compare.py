@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from django.http import HttpResponse
 
+from pricing.engine.price_basis import PriceBasis
 from pricing.engine.quantities import QuantityRange
 from pricing.engine.quote.comparison import PricePair, side_by_side
 from pricing.engine.quote.pricer import Pricer
@@ -23,6 +24,10 @@ class ComparedProduct(NamedTuple):
     first: Pricer
     second: Pricer
     rows: list[QuantityRange[PricePair]]
+
+    @property
+    def basis(self) -> PriceBasis:
+        return self.first.item.price_basis(self.first.sales_unit.code)
 
     @property
     def differs(self) -> bool:

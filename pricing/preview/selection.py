@@ -9,6 +9,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from catalog.models import Product
+from pricing.engine.price_basis import PriceBasis
 from pricing.engine.products import Item
 from pricing.engine.quote.pricer import LineError, Tier
 from pricing.engine.quote.tier_table import lowest_price, saving, shown_table
@@ -113,6 +114,10 @@ class PriceSummary(NamedTuple):
     converted: bool
 
     @property
+    def basis(self) -> PriceBasis:
+        return self.item.price_basis(self.unit)
+
+    @property
     def error(self) -> LineError | None:
         return self.tiers[0].error
 
@@ -154,7 +159,7 @@ def _price_summary(book: PriceBook, sku: str) -> PriceSummary:
     pricer = next((each for each in pricers if each.has_prices), pricers[0])
     tiers = shown_table(pricer).rows
     lowest = lowest_price(tiers)
-    converted = bool(pricer.rate) and lowest is not None
+    converted = pricer.has_converted_prices
     return PriceSummary(pricer.item, pricer.sales_unit.code, tiers, lowest, saving(tiers, lowest), converted)
 
 

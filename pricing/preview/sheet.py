@@ -1,6 +1,7 @@
 """A shopper's whole price sheet as a workbook."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from django.core.exceptions import PermissionDenied
 from django.http import StreamingHttpResponse
@@ -48,13 +49,25 @@ def _belongs(storefront: Storefront, pricer: Pricer) -> bool:
 
 def _row(pricer: Pricer, tier: Tier) -> list[ExportCell]:
     if tier.price is not None:
-        note = f"Converted from {pricer.lookup.currency}" if pricer.rate else ""
+        note = _price_note(pricer, tier, tier.price)
     elif tier.is_gap:
         note = "Gap: no price" if pricer.has_prices else "No price"
     else:
         note = "Price unavailable"
     item, unit = pricer.item, pricer.sales_unit.code
     return [item.sku, item.name, unit, tier.min, tier.max, tier.price, pricer.currency, note]
+
+
+def _price_note(pricer: Pricer, tier: Tier, price: Decimal) -> str:
+    """What a price was converted from, and that it is for one where pages show it for more."""
+    rates = filter(None, (pricer.rate, *(source.rate for source in tier.sources)))
+    currencies = " and ".join(dict.fromkeys(rate.base for rate in rates))
+    basis = pricer.item.price_basis(pricer.sales_unit.code)
+    notes = (
+        currencies and f"Converted from {currencies}",
+        basis.label and f"The price is for one, and makes {basis.show(price, pricer.currency)}",
+    )
+    return ". ".join(filter(None, notes))
 
 
 def _file_name(storefront: Storefront) -> str:

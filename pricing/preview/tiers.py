@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from catalog.models import DEFAULT_UNIT
 from catalog.numbers import plain
 from pricing.admin.pages import Link, link
 from pricing.engine.assignments import Level
@@ -22,6 +23,8 @@ class TierSource(NamedTuple):
     level: Level | None
     """None for a list that a rule names, or that is previewed alone."""
     url: str
+    converted_from: str
+    """The offer's currency and unit, where they are not those asked for: “EUR and the box price”."""
 
 
 class TierTableRow(NamedTuple):
@@ -61,8 +64,10 @@ def grid_link(pricer: Pricer, code: str) -> str:
     price_list, lookup = pricer.context.shop.lists[code], pricer.lookup
     if price_list.provider:
         return ""
-    sku = lookup.competing_offers(code).sku
-    return link("pricing:grid", price_list.id, q=sku, currency=lookup.currency, unit=lookup.sales_unit.code)
+    competing = lookup.competing_offers(code)
+    currency = competing.rate.base if competing.rate else lookup.currency
+    sales_unit = competing.units.offered if competing.units else lookup.sales_unit
+    return link("pricing:grid", price_list.id, q=competing.sku, currency=currency, unit=sales_unit.code)
 
 
 def gap_fix(storefront: Storefront, pricer: Pricer, gap: Tier) -> Link | None:
@@ -108,7 +113,12 @@ def _neighbour(pricer: Pricer, gap: Tier) -> SourceOffer | None:
 
 def _source(storefront: Storefront, pricer: Pricer, origin: SourceOffer) -> TierSource:
     code, level = origin.price_list, None if storefront.price_list else origin.level
-    return TierSource(str(pricer.context.shop.lists[code]), level, grid_link(pricer, code))
+    offer = origin.offer
+    converted = [offer.currency] if origin.rate else []
+    if origin.units:
+        converted.append("the piece price" if offer.unit == DEFAULT_UNIT else f"the {offer.unit} price")
+    name = str(pricer.context.shop.lists[code])
+    return TierSource(name, level, grid_link(pricer, code), " and ".join(converted))
 
 
 class ExplainedContract(NamedTuple):
@@ -128,9 +138,15 @@ class LinkedExplanation(NamedTuple):
     lists: list[tuple[ListExplanation, str]]
     """Each with the address of its grid."""
 
+    @property
+    def arithmetic(self) -> list[str]:
+        """The sentences on the pool, each conversion and the rounding, in the order that they happen."""
+        explanation = self.explanation
+        return list(filter(None, (explanation.pooling, *explanation.conversions, explanation.rounding)))
 
-def why(book: PriceBook, pricer: Pricer, quantity: Decimal) -> LinkedExplanation:
-    explanation, shop = book.explain(pricer, quantity), book.context.shop
+
+def why(book: PriceBook, pricer: Pricer, quantity: Decimal, pooled: Decimal | None) -> LinkedExplanation:
+    explanation, shop = book.explain(pricer, quantity, pooled), book.context.shop
     contracts = [
         ExplainedContract(
             story,

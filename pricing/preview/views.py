@@ -14,8 +14,10 @@ from catalog.models import Product
 from catalog.numbers import plain
 from pricing.admin.charts import tier_chart
 from pricing.admin.pages import Link, counted_page, staff_view
+from pricing.engine.products import Item
 from pricing.engine.quote.tier_table import shown_table
-from pricing.preview.cart import PricedLine, SessionCart, priced_line, read_quantity
+from pricing.engine.shop import Pooling
+from pricing.preview.cart import PricedLine, SessionCart, priced_lines, read_quantity
 from pricing.preview.selection import ProductCard, ProductSelection, price_summaries
 from pricing.preview.storefront import Storefront, shop_view
 from pricing.preview.tiers import gap_fix, tier_rows, why
@@ -80,7 +82,10 @@ def product(storefront: Storefront, pk: int) -> HttpResponse:
     siblings = head.variants.order_by("pk").values_list("sku", flat=True)
     page = counted_page(storefront.request, siblings, VARIANTS_PER_PAGE)
     family = [head.sku, *page] if page.paginator.count else []
-    [book] = storefront.books([sku, *family], explained=storefront.sees_costs)
+    in_cart = storefront.text("in_cart") and "1"
+    cart_lines = SessionCart(storefront.request.session).lines if in_cart else []
+    skus = [sku, *family, *(each.sku for each in cart_lines)]
+    [book] = storefront.books(skus, explained=storefront.sees_costs)
     pricer = book.pricer(sku, storefront.text("unit")) or book.pricer(sku)
     if pricer is None:
         raise Http404("There is no such product.")
@@ -90,31 +95,49 @@ def product(storefront: Storefront, pk: int) -> HttpResponse:
         quantity=storefront.text("quantity")[:LONGEST_QUANTITY] or plain(sales_unit.round_up(Decimal(1))),
         unit=storefront.text("unit") or sales_unit.code,
     )
-    line = priced_line(book, asked)
+    others = [each for each in cart_lines if (each.sku, each.unit) != (asked.sku, asked.unit)]
+    line = priced_lines(book, [asked, *others])[0]
+    reached = line.pooled or line.quantity
     shown = shown_table(pricer)
     context = {
         "item": item,
         "sales_unit": sales_unit,
         "pricer": pricer,
+        "basis": item.price_basis(sales_unit.code),
+        "adds_up": _adds_up(item, storefront.shopper.store.pooling, has_variants=bool(family)),
+        "in_cart": in_cart,
         "currency": pricer.currency,
         "trail": storefront.tree.trail(item.categories[0]) if item.categories else [],
         "head": head,
         "family": price_summaries(book, family),
         "page": page,
         "line": line,
-        "rows": tier_rows(storefront, pricer, shown.rows, line.quantity),
+        "rows": tier_rows(storefront, pricer, shown.rows, reached),
         "hidden": shown.hidden,
-        "chart": tier_chart(pricer.table, line.quantity),
-        "why": why(book, pricer, line.quantity) if storefront.sees_costs and line.quantity else None,
+        "chart": tier_chart(pricer.table, reached),
+        "why": why(book, pricer, line.quantity, line.pooled)
+        if storefront.sees_costs and line.quantity
+        else None,
     }
     return storefront.render("product", item.name, context)
+
+
+def _adds_up(item: Item, pooling: Pooling, *, has_variants: bool) -> str:
+    """What else in a cart counts towards this product's tiers, in words; blank if nothing does."""
+    if item.pool:
+        return f"In a cart, all products of the pool “{item.pool}” add up to reach a tier"
+    if pooling == Pooling.VARIANTS and has_variants:
+        return "In a cart, all variants add up to reach a tier"
+    if pooling != Pooling.LINE and any(each.size for each in item.sales_units[1:]):
+        return "In a cart, its units add up to reach a tier"
+    return ""
 
 
 @shop_view
 def cart(storefront: Storefront, checking_out: bool = False) -> HttpResponse:
     asked = SessionCart(storefront.request.session).lines
     [book] = storefront.books(line.sku for line in asked)
-    lines = [priced_line(book, line) for line in asked]
+    lines = priced_lines(book, asked)
     currency = storefront.shopper.currency
     context = {
         "lines": [(line, book.items.get(line.quote["sku"]), _fix(storefront, line)) for line in lines],

@@ -133,11 +133,6 @@ def quote_lines(
     ]
 
 
-def quote_line(book: PriceBook, asked: LineRequest) -> QuoteLine:
-    """The answer for a line that is alone in its cart."""
-    return quote_lines(book, [asked])[0]
-
-
 class _Line(NamedTuple):
     """A line as it was asked for, with its pricer and its quantity where those could be had."""
 

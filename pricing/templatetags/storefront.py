@@ -5,8 +5,11 @@ from decimal import Decimal
 
 from django import template
 
-from catalog.models import DEFAULT_UNIT
+from catalog.models import DEFAULT_UNIT, show_size
 from catalog.numbers import grouped
+from pricing.engine.price_basis import PriceBasis
+from pricing.engine.products import Item
+from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.pricer import LineError
 
 register = template.Library()
@@ -39,6 +42,21 @@ def absence(error: LineError) -> str:
 def per(unit: str) -> str:
     """What follows a price: “each”, or “per kg”."""
     return unit if unit == DEFAULT_UNIT else f"per {unit}"
+
+
+@register.filter
+def per_one(basis: PriceBasis) -> str:
+    """As `per`, to follow the `price` tag. Blank where that has said “per 100” already."""
+    return "" if basis.label else per(basis.unit)
+
+
+@register.filter
+def contents(sales_unit: SalesUnit, item: Item) -> str:
+    """What one of an item's other units holds: “1 box is 100 each”. Blank if it has no size."""
+    default = item.sales_units[0]
+    if sales_unit == default or not sales_unit.size:
+        return ""
+    return show_size(sales_unit.code, sales_unit.size, default.code)
 
 
 @register.filter

@@ -44,7 +44,7 @@ def test_every_page_says_what_the_price_is_for(admin_client):
         link("pricing:bulk", list="l"),
         link("pricing:fix-gap", sku="P", min=100, max=199),
         link("preview:home"),
-        link("preview:product", product),
+        link("preview:product", product, quantity=10),
         link("preview:compare"),
     ):
         text = words(admin_client.get(address))
@@ -54,9 +54,7 @@ def test_every_page_says_what_the_price_is_for(admin_client):
 
 def test_findings_and_warnings_are_per_100(admin_client):
     load(price_lists=[{"code": "l", "offers": offers("1-99:0.48", "200:4")}])
-    page = link(
-        "admin:pricing_changeset_change", ChangeSet.objects.latest("pk").pk
-    )
+    page = link("admin:pricing_changeset_change", ChangeSet.objects.latest("pk").pk)
     assert "jumps from $40.00 per 100 to $400.00 per 100" in words(admin_client.get(page))
     assert "rises from $48.00 per 100 to $400.00 per 100" in words(admin_client.get(link("pricing:findings")))
 
@@ -122,7 +120,7 @@ def test_the_grid_says_when_a_unit_is_priced_through_another(admin_client):
     def boxes():
         return Opened(admin_client, currency="USD", unit="box").data["products"][0]
 
-    assert boxes()["hint"].startswith("Converted from its prices in each, as 1 box is 50 each.")
+    assert boxes()["hint"].startswith("Priced from “each”, as 1 box is 50 each.")
     Opened(admin_client, currency="USD", unit="box").save({"0:1": "22"})
     assert (boxes()["through"], boxes()["lines"][0]["offers"]["1"]["priceShown"]) == (None, "$22.00")
 

@@ -151,3 +151,20 @@ def test_leaving_with_unsaved_edits_warns(grid):
     grid.get_by_role("link", name="Future").click()
     expect(grid.get_by_text("There are no future offers here.")).to_be_visible()
     assert asked == ["beforeunload"]
+
+
+def test_a_product_that_is_priced_per_100_is_typed_pasted_and_copied_so(address, page):
+    load(products=[{"sku": "A", "price_per": 100}])
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto(address)
+    expect(cell(page, 0, 1)).to_have_text("$700.00 per 100")
+    retype(page, 0, 1, "48")
+    expect(cell(page, 0, 1)).to_contain_text("$48.00 per 100")
+    cell(page, 0, 2).click()
+    press(page, "Control+C")
+    assert page.evaluate("navigator.clipboard.readText()") == "600.00\n"
+    paste(page, 0, 2, "42.24\n8\n")
+    expect(page.locator("#grid-notice")).to_contain_text("A per 100")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("is saved")).to_be_visible()
+    assert (entered(sku="A"), entered(sku="B")) == (["1:0.48", "10:0.4224"], ["1:9", "10:8"])

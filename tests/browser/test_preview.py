@@ -84,3 +84,17 @@ def test_every_page_follows_the_admins_theme_fits_and_is_accessible(
         assert page.evaluate("document.documentElement.classList.contains('dark')") == (theme == "dark")
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), address
         assert serious_faults(page) == []
+
+
+def test_the_sizes_in_a_cart_add_up_to_reach_a_tier(sample_shop, page):
+    page.goto("/preview/cart/?store=b2b")
+    for sku, quantity, total in (("GLOVE-S", "6", "$38.40"), ("GLOVE-XL", "4", "$58.90")):
+        page.get_by_label("Add by SKU").fill(sku)
+        page.get_by_label("How many").fill(quantity)
+        page.get_by_role("button", name="Add", exact=True).click()
+        expect(page.locator("#total")).to_have_text(total)
+    expect(page.get_by_text("Priced at a pooled quantity of 10")).to_have_count(2)
+    assert serious_faults(page) == []
+    page.get_by_role("link", name="Why this price of GLOVE-XL").click()
+    expect(page.locator("#unit-price")).to_have_text("$5.89")
+    expect(page.locator("#why")).to_contain_text("pooled quantity of 10")

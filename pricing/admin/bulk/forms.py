@@ -58,7 +58,11 @@ class BulkForm(forms.Form):
         label="What to do", choices=ACTIONS, initial="percent", widget=forms.RadioSelect
     )
     percent = _number("Percentage", "5 raises prices by 5%, and -5 lowers them.")
-    amount = _number("Amount", "0.50 adds that much to each price, and -0.50 takes it off.")
+    amount = _number(
+        "Amount",
+        "0.50 adds that much to each price as it is shown, and -0.50 takes it off. "
+        "For a product that is priced per 100, it is 0.50 per 100.",
+    )
     pattern = forms.CharField(
         label="Tier pattern",
         required=False,
@@ -77,7 +81,11 @@ class BulkForm(forms.Form):
         label="Remove these products' other tiers in that list and currency", required=False
     )
     rounding = forms.ChoiceField(label="Rounding", choices=ROUNDINGS, required=False)
-    round_to = _number("Multiple or ending", "Such as 0.05, or 0.99.", min_value=0)
+    round_to = _number(
+        "Multiple or ending",
+        "Such as 0.05, or 0.99. A price per 100 is rounded as the price of 100.",
+        min_value=0,
+    )
     effective = MomentFormField(
         label="Effective date",
         required=False,
@@ -134,6 +142,7 @@ class BulkForm(forms.Form):
             selection=selection,
             action=self._action(),
             rounding=self._rounding(),
+            as_shown=True,
             effective=data.get("effective"),
             reason=data["reason"],
         )

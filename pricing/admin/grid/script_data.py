@@ -89,7 +89,7 @@ def _product(price_list: models.PriceList, row: GridRow, scope: Scope, when: Whe
         default = item.sales_units[0]
         sized = (unit for unit in (sales_unit, source) if unit != default)
         sizes = " and ".join(show_size(unit.code, unit.size, default.code) for unit in sized if unit.size)
-        hint = f"Converted from its prices in {source.code}, as {sizes}. One price typed here ends that"
+        hint = f"Priced from “{source.code}”, as {sizes}. Once this row has a price, only its own count"
     elif item.parent and not row.lines[0].cells:
         hint = f"With no prices of its own, it has those of {item.parent}"
     elif sales_unit.first > 1:

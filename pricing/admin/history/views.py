@@ -46,7 +46,10 @@ def list_history(request: HttpRequest, pk: int) -> HttpResponse:
         context |= {"matches": matches[:MOST_MATCHES], "more_matches": len(matches) > MOST_MATCHES}
     else:
         page = counted_page(request, history.list_history(price_list), PER_PAGE)
-        context |= {"page": page, "entries": history.list_entries(list(page))}
+        context |= {
+            "page": page,
+            "entries": [(entry, price_list) for entry in history.list_entries(list(page))],
+        }
     return render_page(request, "pricing/history/list.html", f"Price history: {price_list}", context)
 
 
@@ -62,9 +65,11 @@ def _matches(price_list: PriceList, text: str) -> list[Item]:
 def _of_product(request: HttpRequest, item: Item, price_list: PriceList | None) -> dict[str, Any]:
     changes = history.product_history(item, price_list)
     page = counted_page(request, changes, PER_PAGE)
-    context: dict[str, Any] = {"item": item, "page": page, "entries": history.product_entries(item, page)}
+    lists = (change.change_set.list_of(change) for change in page)
+    entries = list(zip(history.product_entries(item, page), lists, strict=True))
+    context: dict[str, Any] = {"item": item, "page": page, "entries": entries}
     latest = changes.first()
-    charted = latest and latest.change_set.price_list
+    charted = latest and latest.change_set.list_of(latest).price_list
     if charted and (over_time := history.price_history(item, charted, scope=request.GET.get("for", ""))):
         now, basis = timezone.now(), item.price_basis(over_time.scope.unit)
         context |= {

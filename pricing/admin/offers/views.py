@@ -52,9 +52,11 @@ def list_offers(request: HttpRequest) -> HttpResponse:
         title = f"Offers in {price_list}" if price_list else title
         scope = {name: filters.get(name) for name in ("currency", "unit", "market", "audience")}
         page = offer_page(filters, Window.parse(request.GET.get("page"), PAGE_SIZE))
+        offers = listed(page.rows)
         context |= {
             "page": page,
-            "offers": listed(page.rows),
+            "offers": offers,
+            "priced_per_many": any(offer.basis.label for offer in offers),
             "unknown": [] if page.rows else _unknown_codes(filters),
             "filters": filters,
             "price_list": price_list,

@@ -8,12 +8,12 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from pricing.engine.editing.edits import Edit, StoredOffers, merge_offers, tier_key
 from pricing.engine.editing.phasing import phase_in, starting
-from pricing.engine.money import extra_decimals, show_money
+from pricing.engine.money import extra_decimals
 from pricing.engine.offers import Offer, group_offers
 from pricing.engine.prices import ExactPrice
 from pricing.engine.products import Item
@@ -45,6 +45,8 @@ class Arithmetic(FrozenModel):
     percent: Number = Decimal(0)
     amount: Number = Decimal(0)
     rounding: Round | None = None
+    as_shown: bool = False
+    """Whether the amount and the rounding are for a price as pages show it, such as per 100, or for one."""
 
     @cached_property
     def factor(self) -> Fraction:
@@ -53,14 +55,18 @@ class Arithmetic(FrozenModel):
     def applied_to(self, item: Item, offer: Offer, currency: str = "") -> Offer:
         """An offer for `item` at its new price, in `currency` if that is given."""
         currency = currency or offer.currency
-        value = Fraction(offer.price) * self.factor + Fraction(self.amount)
+        basis = item.price_basis(offer.unit)
+        per = basis.size if self.as_shown else 1
+        value = Fraction(offer.price) * self.factor + Fraction(self.amount) / per
         if value < 0:
             quantities = show_quantities(offer.min_quantity, offer.max_quantity, offer.unit)
-            old = show_money(offer.price, offer.currency)
+            old = basis.show(offer.price, offer.currency)
             raise NegativePrice(f"the price of {old} for {quantities} would fall below zero")
         price = ExactPrice(value, extra_decimals(offer.price, offer.currency))
         if self.rounding:
-            price = self.rounding.applied_to(price, currency)
+            shown = self.rounding.applied_to(ExactPrice(value * per, 0), currency)
+            extra = shown.extra_decimals + len(str(per)) - 1
+            price = ExactPrice(shown.value / per, max(price.extra_decimals, extra))
         return offer._replace(
             price=price.rounded(currency, item.price_basis(offer.unit).size), currency=currency
         )
@@ -117,6 +123,7 @@ def generate_tiers(
     timing: Timing,
     *,
     replace: bool = False,
+    as_shown: bool = False,
 ) -> list[Edit]:
     """The edits that add a pattern's tiers above the first selected tier of each scope and precedence.
 
@@ -128,7 +135,9 @@ def generate_tiers(
         if sales_unit := item.sales_unit(offers[0].unit):
             firsts[key] = first = min(sales_unit.round_up(offer.min_quantity) for offer in offers)
             for base in (offer for offer in offers if sales_unit.round_up(offer.min_quantity) == first):
-                tiers += _tiers_from(item, base, pattern, rounding, sales_unit)
+                tiers += _tiers_from(
+                    item, base, pattern, partial(Arithmetic, rounding=rounding, as_shown=as_shown), sales_unit
+                )
 
     def is_replaced(offer: Offer) -> bool:
         return replace and offer.min_quantity > firsts.get(_table_key(offer), offer.min_quantity)
@@ -141,7 +150,11 @@ def _table_key(offer: Offer) -> tuple[object, ...]:
 
 
 def _tiers_from(
-    item: Item, base: Offer, pattern: Sequence[PatternTier], rounding: Round | None, sales_unit: SalesUnit
+    item: Item,
+    base: Offer,
+    pattern: Sequence[PatternTier],
+    arithmetic: Callable[..., Arithmetic],
+    sales_unit: SalesUnit,
 ) -> list[Offer]:
     """`base` and the pattern's tiers above it. Of two that start at one quantity, the last counts."""
     by_start = {
@@ -151,7 +164,7 @@ def _tiers_from(
     if not breaks:
         return [base]
     tiers = [
-        Arithmetic(percent=each.percent, rounding=rounding)
+        arithmetic(percent=each.percent)
         .applied_to(item, base)
         ._replace(min_quantity=each.quantity, max_quantity=None)
         for each in breaks

@@ -30,7 +30,7 @@ class LinePrice(NamedTuple):
 
 def price_cart(lines: Sequence[CartLine]) -> list[LinePrice]:
     """The price of each of one shopper's lines, at the quantity of its pool."""
-    pools = [_pool(line) for line in lines]
+    pools = [pool_of(line) for line in lines]
     totals: dict[Hashable, Fraction] = defaultdict(Fraction)
     for line, pool in zip(lines, pools, strict=True):
         if pool:
@@ -41,7 +41,7 @@ def price_cart(lines: Sequence[CartLine]) -> list[LinePrice]:
     ]
 
 
-def _pool(line: CartLine) -> Hashable | None:
+def pool_of(line: CartLine) -> Hashable | None:
     """A key shared by the lines that add up, which ends with the unit that they are counted in.
 
     None for a line that stands alone, or that cannot be bought.

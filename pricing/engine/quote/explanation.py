@@ -6,7 +6,7 @@ from decimal import Decimal
 from catalog.numbers import MAX_DECIMALS, grouped, plain
 from pricing.engine.assignments import Level
 from pricing.engine.contracts import ContractInForce
-from pricing.engine.money import round_half_up, show_money, write_amount
+from pricing.engine.money import round_half_up, write_amount
 from pricing.engine.offers import Offer, OffersByList, TierMode, rank, show_offer
 from pricing.engine.prices import NoPrice
 from pricing.engine.quote.arithmetic import show_conversions, show_pooling, show_round_step, show_rounding
@@ -133,7 +133,7 @@ class _Explainer:
         price, pricer = self.price, self.pricer
         if price.amount is None:
             return price.reason
-        text = show_money(price.amount, pricer.currency)
+        text = pricer.item.price_basis(pricer.sales_unit.code).show(price.amount, pricer.currency)
         if won := next(each.in_force for each in self.attempts if each.price is price):
             text += f" under contract “{won.contract}”, by rule “{self.shop.rules[won.rule or '']}”"
             text += "" if won.rule_owner is won.contract else f", inherited from “{won.rule_owner}”"
@@ -218,7 +218,8 @@ class _Explainer:
                     reason = "The variant has offers of its own in the store's currency."
                 elif reason is None:
                     reason = _outranked(offer, own_best, competing.tier_mode)
-                explained.append(OfferExplanation(show_offer(offer, self.shop.zone) + whose, won, reason))
+                text = show_offer(offer, self.shop.zone, self.pricer.item.price_basis(offer.unit))
+                explained.append(OfferExplanation(text + whose, won, reason))
         return explained
 
     def _mismatch(self, offer: Offer, competing: CompetingOffers, sku: str) -> str | None:

@@ -10,6 +10,7 @@ from catalog.numbers import EXACT
 from pricing.engine.money import line_total, percent_change
 from pricing.engine.prices import SourceOffer
 from pricing.engine.quantities import QuantityRange, as_one_range
+from pricing.engine.quote.cart import CartLine, LinePrice, pool_of, price_cart
 from pricing.engine.quote.combining import combined
 from pricing.engine.quote.pricer import Price, Pricer, Tier, as_tiers
 
@@ -67,22 +68,60 @@ def saving(tiers: Sequence[Tier], price: Decimal | None) -> Decimal | None:
     return change.copy_negate() if change else None
 
 
-def better_buy(pricer: Pricer, quantity: Decimal) -> BetterBuy | None:
-    """The larger quantity with the lowest total, if that is under the total for `quantity`."""
-    price = pricer.charge(quantity).amount
+def better_buy(pricer: Pricer, quantity: Decimal, pooled: Decimal | None = None) -> BetterBuy | None:
+    """The larger quantity with the lowest total, if that is under the total for `quantity`.
+
+    For a line that is priced at a `pooled` quantity, the rest of its pool helps to reach each tier.
+    """
+    reached = pooled or quantity
+    price = pricer.charge(reached).amount
     if price is None:
         return None
     total = line_total(price, quantity, pricer.currency)
     # Within a tier the total only grows, so only the first quantity of each can be the best.
     options = [
-        (line_total(tier.price, tier.min, pricer.currency), tier.min, tier.price)
+        (line_total(tier.price, needed, pricer.currency), needed, tier.price)
         for tier in pricer.table
-        if tier.price is not None and tier.min > quantity
+        if tier.price is not None and tier.min > reached
+        for needed in [tier.min - (reached - quantity)]
     ]
     if not options or min(options)[0] >= total:
         return None
     best, start, unit_price = min(options)
     return BetterBuy(start, unit_price, best, EXACT.subtract(total, best))
+
+
+def better_buys(lines: Sequence[CartLine]) -> list[BetterBuy | None]:
+    """For each line of a cart, a larger quantity with which the whole cart costs less.
+
+    More of one line moves the others in its pool, perhaps to a dearer tier or into a gap. So the pool is
+    priced again with each suggestion, and `saves` is what all its lines save.
+    """
+    prices, pools = price_cart(lines), [pool_of(line) for line in lines]
+    advice = []
+    for index, (line, price, pool) in enumerate(zip(lines, prices, pools, strict=True)):
+        better = better_buy(*line, price.pooled_quantity)
+        if better and pool:
+            others = [at for at, own in enumerate(pools) if own == pool and at != index]
+            better = _in_pool(better, [(lines[at], prices[at]) for at in (index, *others)])
+        advice.append(better)
+    return advice
+
+
+def _in_pool(better: BetterBuy, pool: Sequence[tuple[CartLine, LinePrice]]) -> BetterBuy | None:
+    """A suggestion for the first line of `pool`, with the whole pool's saving; None if there is none."""
+    (first, _), *others = pool
+    lines = [first._replace(quantity=better.quantity), *(line for line, _ in others)]
+    prices = [each.price.amount for each in price_cart(lines)]
+    saves, currency = Decimal(0), first.pricer.currency
+    for (old_line, old), line, new in zip(pool, lines, prices, strict=True):
+        if old.price.amount is None:
+            continue
+        if new is None:
+            return None
+        saves += line_total(old.price.amount, old_line.quantity, currency)
+        saves -= line_total(new, line.quantity, currency)
+    return better._replace(saves=saves) if saves > 0 and prices[0] == better.unit_price else None
 
 
 def nearest_priced(tiers: Sequence[Tier], quantity: Decimal) -> list[Decimal]:

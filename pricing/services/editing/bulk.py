@@ -140,7 +140,10 @@ class _BulkPlan:
         elif isinstance(action, Reprice) and action.amount:
             self.detail = f" {_only_currency(self.offers, 'An amount is in one currency')}".rstrip()
         self.arithmetic = bulk.Arithmetic(
-            rate=rate, rounding=change.rounding, **action.model_dump(include={"percent", "amount"})
+            rate=rate,
+            rounding=change.rounding,
+            as_shown=change.as_shown,
+            **action.model_dump(include={"percent", "amount"}),
         )
 
     def changes(self, progress: Progress | None) -> Iterator[ProductChange]:
@@ -172,7 +175,14 @@ class _BulkPlan:
                 case AddTiers(pattern=tiers, replace=replace):
                     rounding = arithmetic.rounding
                     return bulk.generate_tiers(
-                        item, selected, stored, tiers, rounding, timing, replace=replace
+                        item,
+                        selected,
+                        stored,
+                        tiers,
+                        rounding,
+                        timing,
+                        replace=replace,
+                        as_shown=arithmetic.as_shown,
                     )
                 case Copy(currency=currency, replace=replace):
                     return bulk.copy_offers(

@@ -70,6 +70,8 @@ class BulkChange(FrozenModel):
     """The parameters of `OfferFilter`, of which `list` is needed."""
     action: Annotated[Reprice | AddTiers | EndOffers | Copy, Field(discriminator="do")]
     rounding: Round | None = None
+    as_shown: bool = False
+    """Whether an amount and a rounding are for prices as pages show them, such as per 100, or for one."""
     effective: datetime | None = None
     reason: str = ""
 

@@ -112,3 +112,11 @@ def test_a_long_history_is_paged_in_as_many_queries(client):
 def test_history_needs_permission_to_read_prices(client, make_staff):
     client.force_login(make_staff("outsider"))
     assert (of_product(client).status_code, of_list(client).status_code) == (403, 403)
+
+
+def test_a_change_set_of_several_lists_names_each_and_is_charted(admin_client):
+    lists = [{"code": code, "name": f"List {code}", "offers": offers("1:5", sku="Q")} for code in "xy"]
+    load(products=[{"sku": "Q"}], price_lists=lists)
+    page = admin_client.get(reverse("pricing:product-history", args=[Product.objects.get(sku="Q").pk]))
+    assert sorted(str(changed) for _, changed in page.context["entries"]) == ["List x", "List y"]
+    assert page.context["chart"]

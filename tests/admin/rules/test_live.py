@@ -6,6 +6,7 @@ from django.urls import reverse
 from catalog.models import Product
 from pricing.models import PriceList, Rule
 from tests.admin.rules.conftest import COST_PLUS
+from tests.shop import load
 
 pytestmark = pytest.mark.usefixtures("bolt_shop")
 HALF = {"do": "adjust", "percent": "-50"}
@@ -73,6 +74,13 @@ def test_a_rule_that_needs_a_price_is_tried_on_a_typed_one(admin_client):
     assert rows(response.context["result"]) == ["1:0.5027"]
     converted = ask(admin_client, COST_PLUS[1:], incoming="10", currency="EUR")
     assert rows(converted.context["result"]) == ["1:11.50", "6:11.00", "16:10.50"]
+
+
+def test_a_product_that_is_priced_per_100_is_tried_per_100(admin_client):
+    load(products=[{"sku": "P", "price_per": 100}])
+    response = ask(admin_client, [{"do": "adjust", "percent": "-12"}], incoming="48")
+    assert rows(response.context["result"]) == ["1:0.4224"]
+    assert "$42.24 per 100" in response.text
 
 
 @pytest.mark.parametrize(
