@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import lru_cache
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -10,6 +11,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
 from ninja import NinjaAPI, Swagger
 from ninja.errors import ValidationError, ValidationErrorContext
+from ninja.openapi.schema import get_schema
 from ninja.operation import Operation
 from ninja.responses import NinjaJSONEncoder
 
@@ -46,11 +48,8 @@ PUBLISHED_NAMES = {"ColumnReading": "Column", "FindingKind": "Kind", "LineError"
 class Api(NinjaAPI):
     """django-ninja's API, with our own names for operations, schemas and faulty fields."""
 
-    def get_openapi_schema(self, **kwargs: Any) -> Any:
-        """The schema under its published names: `ApiOffer` is Offer."""
-        schema = json.dumps(super().get_openapi_schema(**kwargs), cls=NinjaJSONEncoder)
-        schema = re.sub(r"\w+", lambda word: PUBLISHED_NAMES.get(word[0], word[0]), schema)
-        return json.loads(re.sub(r"Api(?=[A-Z])", "", schema))
+    def get_openapi_schema(self, *, path_prefix: str | None = None, path_params: Any = None) -> Any:
+        return _schema(self.get_root_path(path_params or {}) if path_prefix is None else path_prefix)
 
     def get_openapi_operation_id(self, operation: Operation) -> str:
         return operation.view_func.__name__
@@ -66,6 +65,14 @@ class Api(NinjaAPI):
                 for place, message in problems(context.pydantic_validation_error)
             ]
         )
+
+
+@lru_cache
+def _schema(path_prefix: str) -> Any:
+    """The schema under its published names: `ApiOffer` is Offer. Anyone may ask, so it is built once."""
+    schema = json.dumps(get_schema(api, path_prefix), cls=NinjaJSONEncoder)
+    schema = re.sub(r"\w+", lambda word: PUBLISHED_NAMES.get(word[0], word[0]), schema)
+    return json.loads(re.sub(r"Api(?=[A-Z])", "", schema))
 
 
 api = Api(

@@ -79,3 +79,10 @@ Status StepStory Terms TierRow UploadStatus Wanted Window Written
 def test_the_released_schemas_keep_their_names():
     schemas = api.get_openapi_schema(path_prefix="/api/v1/")["components"]["schemas"]
     assert set(RELEASED_SCHEMAS.split()) - set(schemas) == set()
+
+
+def test_the_schema_is_built_once(client, monkeypatch):
+    first = client.get("/api/v1/openapi.json").json()
+    monkeypatch.delattr("pricing.api.urls.get_schema")
+
+    assert client.get("/api/v1/openapi.json").json() == first
