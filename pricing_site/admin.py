@@ -71,6 +71,7 @@ class RoleAdmin(stock.GroupAdmin, ModelAdmin):
     """Roles and their permissions. The ready-made ones are read-only: `migrate` would undo a change."""
 
     list_display = ["name", "description"]
+    readonly_fields = ["description"]
 
     @admin.display(description="Description")
     def description(self, role: Group) -> str:
@@ -84,9 +85,6 @@ class RoleAdmin(stock.GroupAdmin, ModelAdmin):
         if role:
             prefetch_related_objects([role], "permissions__content_type")
         return role
-
-    def get_readonly_fields(self, request: HttpRequest, obj: Group | None = None) -> list[str]:
-        return ["description"]
 
     def has_change_permission(self, request: HttpRequest, obj: Group | None = None) -> bool:
         return super().has_change_permission(request, obj) and not _is_ready_made(obj)

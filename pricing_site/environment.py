@@ -2,14 +2,14 @@
 
 import json
 import os
+import secrets
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from zoneinfo import available_timezones
 
 import dj_database_url
-
-from pricing_site.secret import secret_key
 
 _FLAGS = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(("0", "false", "no", "off"), False)
 
@@ -75,13 +75,24 @@ def folder(name: str, default: str | Path) -> Path:
 def secret(name: str, data_dir: Path) -> str:
     """The key that the variable holds, or else the one generated in `data_dir`."""
     try:
-        key = text(name) or secret_key(data_dir)
+        key = text(name) or _generated_key(data_dir)
     except OSError as error:
         raise BadSetting(f"Cannot keep the secret key in {data_dir}: {error.strerror}. Set {name}.") from None
     if len(key) < 50:
         source = name if text(name) else data_dir / "secret_key"
         raise BadSetting(f"{source} must hold at least 50 random characters.")
     return key
+
+
+def _generated_key(data_dir: Path) -> str:
+    """The key in `data_dir`, which only its owner can read. Processes that start together agree on it."""
+    path = data_dir / "secret_key"
+    if not path.exists():
+        with tempfile.NamedTemporaryFile("w", dir=data_dir) as candidate, suppress(FileExistsError):
+            candidate.write(secrets.token_urlsafe(50))
+            candidate.flush()
+            os.link(candidate.name, path)
+    return path.read_text().strip()
 
 
 def postgresql(name: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The admin pages of customers, their price types, and the accounts and groups that they belong to."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.contrib import admin
@@ -59,6 +60,17 @@ class PriceTypeAdmin(RecordAdmin):
     )
 
 
+def _count_column(title: str, model: str, field: str) -> Callable[[RecordAdmin, Any], str]:
+    """A column of the annotation `<model>_total`, linked to the list of those whose `field` is the record."""
+
+    @admin.display(description=title)
+    def column(self: RecordAdmin, record: Any) -> str:
+        total = getattr(record, f"{model}_total")
+        return count_link(total, f"contracts_{model}", **{f"{field}__id__exact": record.pk})
+
+    return column
+
+
 @admin.register(Account)
 class AccountAdmin(TransferAdmin):
     resource_classes = (AccountResource,)
@@ -78,13 +90,8 @@ class AccountAdmin(TransferAdmin):
             contract_total=count_of(Contract.accounts.through.objects.all(), "account"),
         )
 
-    @admin.display(description="Customers")
-    def customer_count(self, account: Any) -> str:
-        return count_link(account.customer_total, "contracts_customer", account__id__exact=account.pk)
-
-    @admin.display(description="Contracts")
-    def contract_count(self, account: Any) -> str:
-        return count_link(account.contract_total, "contracts_contract", accounts__id__exact=account.pk)
+    customer_count = _count_column("Customers", "customer", "account")
+    contract_count = _count_column("Contracts", "contract", "accounts")
 
 
 @admin.register(CustomerGroup)
@@ -103,14 +110,6 @@ class CustomerGroupAdmin(RecordAdmin):
             contract_total=count_of(Contract.groups.through.objects.all(), "customergroup"),
         )
 
-    @admin.display(description="Accounts")
-    def account_count(self, group: Any) -> str:
-        return count_link(group.account_total, "contracts_account", group__id__exact=group.pk)
-
-    @admin.display(description="Customers of its own")
-    def customer_count(self, group: Any) -> str:
-        return count_link(group.customer_total, "contracts_customer", group__id__exact=group.pk)
-
-    @admin.display(description="Contracts")
-    def contract_count(self, group: Any) -> str:
-        return count_link(group.contract_total, "contracts_contract", groups__id__exact=group.pk)
+    account_count = _count_column("Accounts", "account", "group")
+    customer_count = _count_column("Customers of its own", "customer", "group")
+    contract_count = _count_column("Contracts", "contract", "groups")

@@ -8,8 +8,8 @@ from typing import IO
 from pricing.exports.writing import ExportCell, ExportTable
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.reading import Reading, open_prices
-from pricing.imports.problems import CellError, FileProblem, FileRefused, ProblemLog
-from pricing.imports.rows.skus import read_sku
+from pricing.imports.problems import FileProblem, FileRefused, ProblemLog
+from pricing.imports.rows.skus import sku_or_blank
 from pricing.imports.tables.cells import Cell, Formula, as_written, exact, unescape
 from pricing.imports.tables.table import FileTable
 
@@ -43,17 +43,11 @@ def _rows(
     with suppress(FileRefused):  # It is among the errors.
         for number, cells in table.rows():
             reason = " ".join(error.reason for error in reasons.pop(number, []))
-            if reason or (held_back and _sku(cells[sku_column]) in held_back):
+            if reason or (held_back and sku_or_blank(cells[sku_column]) in held_back):
                 values = [_value(cell) for cell in cells]
                 yield [*values[:width], f"Row {number}: {reason or _HELD_BACK}", *values[width:]]
     for rest in reasons.values():
         yield from ([*[""] * width, str(error)] for error in rest)
-
-
-def _sku(cell: Cell) -> str:
-    with suppress(CellError):
-        return read_sku(cell, may_exist=True)
-    return ""
 
 
 def _value(cell: Cell) -> ExportCell:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.core.files.base import ContentFile
@@ -58,9 +59,9 @@ class OptionsForm(forms.Form):
         help_text="Also the units, markets and customer groups that the file names.",
     )
 
-    def __init__(self, *args: Any, may_create_products: bool, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if not may_create_products:
+        if not user.has_perm("catalog.add_product"):
             del self.fields["create_products"]
 
     def clean_list_code(self) -> str:

@@ -44,11 +44,9 @@ def upload_page(request: HttpRequest) -> HttpResponseBase:
 @staff_view("pricing.change_offer")
 def _take(request: HttpRequest) -> HttpResponse:
     if request.method != "POST":
-        return _start_page(request, _blank_form(request))
+        return _start_page(request)
     user = signed_in(request)
-    form = PriceFileForm(
-        request.POST, request.FILES, may_create_products=user.has_perm("catalog.add_product")
-    )
+    form = PriceFileForm(request.POST, request.FILES, user=user)
     if form.is_valid():
         try:
             upload = start_upload(file=form.content(), options=form.options(), user=user, recall=True)
@@ -62,18 +60,16 @@ def _take(request: HttpRequest) -> HttpResponse:
 @staff_view("pricing.change_offer")
 @csrf_exempt
 def _refuse(request: HttpRequest) -> HttpResponse:
-    return _start_page(request, _blank_form(request), refused=True)
+    return _start_page(request, refused=True)
 
 
-def _blank_form(request: HttpRequest) -> PriceFileForm:
-    may_create = request.user.has_perm("catalog.add_product")
-    return PriceFileForm(initial={"list_code": request.GET.get("list", "")}, may_create_products=may_create)
-
-
-def _start_page(request: HttpRequest, form: PriceFileForm, *, refused: bool = False) -> HttpResponse:
-    own = models.Upload.objects.filter(user=signed_in(request))
+def _start_page(
+    request: HttpRequest, form: PriceFileForm | None = None, *, refused: bool = False
+) -> HttpResponse:
+    user = signed_in(request)
+    own = models.Upload.objects.filter(user=user)
     context = {
-        "form": form,
+        "form": form or PriceFileForm(initial={"list_code": request.GET.get("list", "")}, user=user),
         "refused": refused,
         "max_bytes": limits.MAX_BYTES,
         "too_large": size_fault(limits.MAX_BYTES + 1),
@@ -91,10 +87,9 @@ ERRORS_PER_PAGE = 50
 def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
     """How a file was read, what is wrong with it, and what it would change."""
     upload, user = own_upload(request, pk), signed_in(request)
-    may_create = user.has_perm("catalog.add_product")
     if request.method != "POST":
         return _detail_page(request, upload, None)
-    form = CorrectionsForm(request.POST, upload=upload, may_create_products=may_create)
+    form = CorrectionsForm(request.POST, upload=upload, user=user)
     if form.is_valid():
         try:
             reread_upload(upload, options=form.options(), user=user)
@@ -141,8 +136,7 @@ def _detail_page(request: HttpRequest, upload: models.Upload, form: CorrectionsF
     if state.job:
         context |= job_panel(request, state.job)
     elif state.status not in CONFIRMED:
-        may_create = request.user.has_perm("catalog.add_product")
-        context["form"] = form or CorrectionsForm(upload=upload, may_create_products=may_create)
+        context["form"] = form or CorrectionsForm(upload=upload, user=signed_in(request))
     if state.status in (*CONFIRMED, UploadStatus.READY, UploadStatus.ERRORS):
         context |= _problems(request, upload)
         if upload.change_set and request.user.has_perms(["pricing.view_offer", "pricing.view_changeset"]):

@@ -41,6 +41,14 @@ def read_sku(cell: Cell, *, may_exist: bool = False) -> str:
     return text
 
 
+def sku_or_blank(cell: Cell) -> str:
+    """The SKU that a row is filed under: blank if the cell cannot be one."""
+    try:
+        return read_sku(cell, may_exist=True)
+    except CellError:
+        return ""
+
+
 def is_total_label(text: str) -> bool:
     return keyword(text).strip(":") in _LABELS
 

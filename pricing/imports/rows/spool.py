@@ -7,8 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import IO
 
-from pricing.imports.problems import CellError
-from pricing.imports.rows.skus import read_sku
+from pricing.imports.rows.skus import sku_or_blank
 from pricing.imports.tables.cells import Cell, FileRow
 
 Batch = dict[str, list[FileRow]]
@@ -39,10 +38,7 @@ class Spool:
             by_cell[row[1][column]].append(row)
         pieces: dict[int, Batch] = defaultdict(dict)
         for cell, found in by_cell.items():
-            try:
-                sku = read_sku(cell, may_exist=True)
-            except CellError:
-                sku = ""
+            sku = sku_or_blank(cell)
             pieces[self._place(sku, len(found))].setdefault(sku, []).extend(found)
         for batch, piece in pieces.items():
             place = self._store.seek(0, io.SEEK_END)

@@ -44,7 +44,10 @@ def contract_tree(store: Store) -> ContractTree:
     for own, inherited in zip(defaults, list(defaults)[1:], strict=False):
         if parents[own] is None and own not in _line(inherited, parents):
             parents[own] = inherited
-    shown = _read(parents)
+    shown = Contract.objects.prefetch_related(
+        Prefetch("accounts", Account.objects.all()[:_NAMED], "first_accounts"),
+        Prefetch("groups", CustomerGroup.objects.all()[:_NAMED], "first_groups"),
+    ).in_bulk(list(parents))
     leading = {pk for default in defaults for pk in _line(default, parents)}
     children = defaultdict(list)
     for contract in sorted(shown.values(), key=lambda each: (each.pk not in leading, each.code)):
@@ -92,14 +95,6 @@ def _line(start: int | None, parents: dict[int, int | None]) -> list[int]:
         line.append(start)
         start = parents[start]
     return line
-
-
-def _read(ids: Iterable[int]) -> dict[int, Contract]:
-    contracts = Contract.objects.filter(pk__in=list(ids)).prefetch_related(
-        Prefetch("accounts", Account.objects.all()[:_NAMED], "first_accounts"),
-        Prefetch("groups", CustomerGroup.objects.all()[:_NAMED], "first_groups"),
-    )
-    return {contract.pk: contract for contract in contracts}
 
 
 def _entitled_counts(ids: Iterable[int]) -> Counter[int]:
