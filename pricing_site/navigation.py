@@ -7,8 +7,6 @@ from django.urls import reverse
 
 
 class MenuItem(NamedTuple):
-    """A link in the sidebar, with the permission that it needs."""
-
     title: str
     icon: str
     route: str

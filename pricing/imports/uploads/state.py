@@ -27,8 +27,6 @@ CONFIRMED = (UploadStatus.APPLIED, UploadStatus.PENDING)
 
 @dataclass(frozen=True)
 class UploadState:
-    """An upload's status, with a message for the user and the progress of its job."""
-
     status: UploadStatus
     message: str
     stage: str = ""

@@ -27,12 +27,10 @@ def job_kind(name: str) -> Callable[[W], W]:
 
 
 def name_of(work: Work) -> str:
-    """The name that `work` is registered under."""
     return {registered: name for name, registered in _WORK_BY_NAME.items()}[work]
 
 
 def work_named(name: str) -> Work:
-    """The function that is registered under `name`."""
     for module in settings.JOB_MODULES:
         import_module(module)
     return _WORK_BY_NAME[name]

@@ -29,8 +29,6 @@ class Blocker(NamedTuple):
 
 
 class Blockers(NamedTuple):
-    """The most urgent blockers, and how many there are."""
-
     problems: list[Blocker]
     problem_count: int | None
     """None where there are too many errors to tell."""

@@ -13,8 +13,6 @@ from pricing.services.data.shoppers import Shoppers
 
 
 class ChainedList(NamedTuple):
-    """An assigned list, with whether it merges and whether it is running."""
-
     price_list: shop.PriceList
     merge: bool
     running: bool

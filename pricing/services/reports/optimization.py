@@ -43,8 +43,6 @@ class OptimizedOffer(NamedTuple):
 
 
 class ProductReport(NamedTuple):
-    """All of one product's offers in the report."""
-
     item: Item
     pairs: list[OptimizedOffer]
     is_stale: bool

@@ -75,8 +75,6 @@ class RuleReview:
 
 
 class Uses(NamedTuple):
-    """The contracts that have a rule, and the rules that nest it."""
-
     contract_rules: QuerySet[models.ContractRule]
     rules: QuerySet[models.Rule]
 
