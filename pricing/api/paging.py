@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field
 
 from pricing.api.access import MAX_PAGE
 from pricing.api.schemas import MAX_ID
+from pricing.services.data.paging import Window
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Model)
@@ -30,18 +31,18 @@ class ApiWindow(BaseModel):
 
     def rows(self, rows: QuerySet[M]) -> QuerySet[M]:
         """The page's rows and one more, which shows that there is a next page."""
-        return rows.filter(pk__gt=self.after).order_by("pk")[: self.limit + 1]
+        return rows.filter(pk__gt=self.after).order_by("pk")[: Window(1, self.limit).stop]
 
     def page(
         self, request: HttpRequest, items: Sequence[T], last: Callable[[T], Any] = attrgetter("id")
     ) -> dict[str, Any]:
         """An `ApiPage` of `items`, which were made from `rows`. `last` gives an item's id."""
-        following = None
-        if len(items) > self.limit:
+        page, following = Window(1, self.limit).holding(items), None
+        if page.has_next:
             query = request.GET.copy()
-            query["after"] = str(last(items[self.limit - 1]))
+            query["after"] = str(last(page.rows[-1]))
             following = f"{request.path}?{query.urlencode()}"
-        return {"items": items[: self.limit], "next": following}
+        return {"items": page.rows, "next": following}
 
 
 def refuse_unknown(given: QueryDict, known: Collection[str]) -> None:
