@@ -75,8 +75,8 @@ def stored_file(upload: models.Upload) -> Iterator[IO[bytes]]:
         file = upload.file.storage.open(upload.file.name or "", "rb")
     except FileNotFoundError:
         raise NotFound(
-            "The file is no longer in the site's storage, which all servers and workers must share. "
-            "Upload it again."
+            "The file is no longer in the site's storage. Upload it again. If this keeps happening, "
+            "ask your administrator whether all of the site's servers share one storage."
         ) from None
     with file:
         yield file
