@@ -1,17 +1,22 @@
 """Two shoppers, or one on two dates, side by side."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from django.db.models import Q
 from django.http import HttpResponse
 
 from pricing.engine.price_basis import PriceBasis
+from pricing.engine.products import Item
 from pricing.engine.quantities import QuantityRange
 from pricing.engine.quote.comparison import PricePair, side_by_side
 from pricing.engine.quote.pricer import Pricer
+from pricing.preview.refusals import shop_view
 from pricing.preview.selection import ProductSelection
 from pricing.preview.shopper_bar import ShopperChoice
-from pricing.preview.storefront import RIVAL_PREFIX, Storefront, shop_view
+from pricing.preview.storefront import RIVAL_PREFIX, Storefront
+from pricing.services.data.database import among
+from pricing.services.data.listings import Listing
 from pricing.services.data.price_books import PriceBook
 from pricing.services.errors import NotFound
 
@@ -22,7 +27,8 @@ class ComparedProduct(NamedTuple):
     """Two shoppers' prices of one product in one unit."""
 
     first: Pricer
-    second: Pricer
+    second: Pricer | None
+    """None where the second shopper's version of the shop does not sell it, or not in this unit."""
     rows: list[QuantityRange[PricePair]]
 
     @property
@@ -31,19 +37,23 @@ class ComparedProduct(NamedTuple):
 
     @property
     def differs(self) -> bool:
-        return any(row.value.differs for row in self.rows)
+        return self.second is None or any(row.value.differs for row in self.rows)
 
 
 @shop_view
 def compare(storefront: Storefront) -> HttpResponse:
     """Two shoppers' prices. `sku` narrows it to one product. The second's parameters start with `b-`."""
-    storefront.rival = rival = _rival(storefront)
+    storefront.compare_with(rival := _rival(storefront))
     selection, sku = ProductSelection(storefront), storefront.text("sku")
     found = None if sku else selection.page(PER_PAGE)
-    skus = [listed for _, listed in found.page.rows] if found else [sku]
-    first, second = storefront.books(skus)
+    skus = found.page.rows if found else [sku]
+    if rival.version is storefront.version:
+        first, second = storefront.books(skus, sides=storefront.sides)
+    else:
+        [first] = storefront.books(skus)
+        [second] = storefront.books(_skus_for(rival, first.items.values()), sides=[rival])
     if sku and not first.items:
-        raise NotFound(f"There is no product “{sku}”.")
+        raise NotFound(f"There is no product “{sku}”{storefront.version.when}.")
     compared = list(_compared(first, second, skus))
     context = {
         "selection": selection,
@@ -52,7 +62,6 @@ def compare(storefront: Storefront) -> HttpResponse:
         "compared": compared,
         "differing": len({each.first.item.sku for each in compared if each.differs}),
         "same_shopper": first.context.shopper == second.context.shopper,
-        "sides": [storefront.choice, rival],
     }
     return storefront.render("compare", "Side by side", context)
 
@@ -72,9 +81,17 @@ def _rival(storefront: Storefront) -> ShopperChoice:
     return rival
 
 
+def _skus_for(rival: ShopperChoice, items: Iterable[Item]) -> list[str]:
+    """The SKUs of these products in another version of the shop, where some may have had others."""
+    same = Listing.of(rival.version).where(Q(product_pk__in=among(item.id or 0 for item in items)))
+    return list(same.rows("sku", flat=True))
+
+
 def _compared(first: PriceBook, second: PriceBook, skus: Sequence[str]) -> Iterator[ComparedProduct]:
+    seconds_skus = {item.id: item.sku for item in second.items.values() if item.id}
     for item in filter(None, map(first.items.get, skus)):
         for sales_unit in item.sales_units:
-            one, other = first.pricer(item.sku, sales_unit.code), second.pricer(item.sku, sales_unit.code)
-            if one and other:
-                yield ComparedProduct(one, other, side_by_side(one, other))
+            one = first.pricer(item.sku, sales_unit.code)
+            other = second.pricer(seconds_skus.get(item.id, "") if item.id else item.sku, sales_unit.code)
+            if one:
+                yield ComparedProduct(one, other, side_by_side(one, other) if other else [])

@@ -5,18 +5,18 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
-from django.db.models.functions import Coalesce
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from catalog.models import Product
+from pricing import models
 from pricing.engine.price_basis import PriceBasis
 from pricing.engine.products import Item
 from pricing.engine.quote.pricer import LineError, Tier
 from pricing.engine.quote.tier_table import lowest_price, saving, shown_table
 from pricing.preview.storefront import Storefront
-from pricing.services.data.database import among
-from pricing.services.data.paging import FEW_ROWS, Page, Window, matching_products
+from pricing.services.data.listings import Listing
+from pricing.services.data.paging import FEW_ROWS, Page, Window
 from pricing.services.data.price_books import PriceBook
+from pricing.services.data.versions import CURRENT
 from pricing.services.errors import NotFound
 
 LONGEST_SEARCH = 200
@@ -27,8 +27,8 @@ MOST_COUNTED = 5000
 class ProductPage(NamedTuple):
     """A page of the selected products, and how many there are in all."""
 
-    page: Page[tuple[int, str]]
-    """Ids and SKUs, by SKU."""
+    page: Page[str]
+    """Their SKUs, in order."""
     total: int | None
     """None where there are too many to count."""
 
@@ -42,16 +42,18 @@ class ProductSelection:
         self.category = storefront.text("category")
         self.trail = storefront.tree.trail(self.category)
         if self.category and not self.trail:
-            raise NotFound(f"There is no category “{self.category}”.")
+            raise NotFound(f"There is no category “{self.category}”{storefront.version.when}.")
         self.shows_all = bool(storefront.text("all"))
 
     @property
     def focus(self) -> str:
         """In words, the products that a previewed draft or list is about."""
-        draft, price_list = self.storefront.draft, self.storefront.price_list
-        if draft and draft.is_open:
-            return "that this draft changes"
-        return "in this list" if price_list and not price_list.provider else ""
+        if drafted := self.storefront.drafted:
+            draft = drafted.change_set
+            reaches_any = draft.is_empty or draft.object_counts.keys() - {models.Section.PRODUCTS}
+            return "" if reaches_any else "that this draft changes"
+        price_list, is_current = self.storefront.price_list, self.storefront.version is CURRENT
+        return "in this list" if price_list and is_current and not price_list.provider else ""
 
     @property
     def is_focused(self) -> bool:
@@ -68,39 +70,43 @@ class ProductSelection:
         return str(self.trail[-1]) if self.trail else "Products" if self.is_focused else "All products"
 
     @cached_property
-    def products(self) -> QuerySet[Product]:
+    def products(self) -> Listing:
         """All that are selected, variants included."""
-        products = matching_products(q=self.search, category=self.category)
-        return products.filter(self._in_focus()) if self.is_focused else products
+        products = catalog = self.storefront.catalog
+        if self.search:
+            products = products.search(self.search)
+        if self.category:
+            products = products.in_categories(self.storefront.tree.under(self.category), catalog)
+        return products.where(self._in_focus(), recorded=Q()) if self.is_focused else products
 
     def page(self, size: int, *, as_parents: bool = False) -> ProductPage:
         """The page that is asked for. `as_parents` puts a variant's parent in its place."""
-        products, listed = self.products, Coalesce("parent", "pk") if as_parents else F("pk")
-        ids = list(products.order_by().values_list(listed, flat=True)[: MOST_COUNTED + 1])
-        total = len(set(ids)) if len(ids) <= MOST_COUNTED else None
-        if total is not None:
-            products = Product.objects.filter(pk__in=among(set(ids)))
-        elif as_parents:
-            heads = Product.objects.filter(parent=None)
-            own, variants = (Exists(products.filter(**{field: OuterRef("pk")})) for field in ("pk", "parent"))
-            products = heads if self.is_everything else heads.filter(own | variants)
+        products, catalog = self.products, self.storefront.catalog
+        matches = products.rows("sku", "parent_sku")[: MOST_COUNTED + 1]
+        skus = [parent if as_parents and parent else sku for sku, parent in matches]
+        total = len(set(skus)) if len(skus) <= MOST_COUNTED else None
         window = Window.parse(self.storefront.text("page"), size)
-        return ProductPage(window.of(products.order_by("sku").values_list("pk", "sku")), total)
+        if total is not None:
+            return ProductPage(window.holding(sorted(set(skus))[window.start : window.stop]), total)
+        if as_parents:
+            products = catalog.heads() if self.is_everything else catalog.heads_of(products)
+        return ProductPage(window.of(products.skus), None)
 
     def _in_focus(self) -> Q:
         """A variant is in focus with its parent, whose prices it may take."""
-        draft, price_list = self.storefront.draft, self.storefront.price_list
         rows: QuerySet[Any]
-        if draft and draft.is_open:
-            rows, few = draft.changes.all(), draft.products < FEW_ROWS
+        if drafted := self.storefront.drafted:
+            rows, few = drafted.change_set.changes.all(), drafted.change_set.products < FEW_ROWS
         else:
-            assert price_list is not None
-            rows = price_list.offers.all()
+            assert self.storefront.price_list is not None
+            rows = models.Offer.objects.filter(price_list=self.storefront.price_list.id)
             few = rows[:FEW_ROWS].count() < FEW_ROWS
+        with_parent = (Q(parent__in=each.values("product_pk")) for each in self.storefront.catalog.recorded)
         if few:
-            return Q(pk__in=rows.values("product")) | Q(parent__in=rows.values("product"))
-        own, parents = (Exists(rows.filter(product=OuterRef(field))) for field in ("pk", "parent"))
-        return Q(own | parents)
+            own, parents = (Q(**{f"{field}__in": rows.values("product")}) for field in ("pk", "parent"))
+        else:
+            own, parents = (Q(Exists(rows.filter(product=OuterRef(field)))) for field in ("pk", "parent"))
+        return Q(own, parents, *with_parent, _connector=Q.OR)
 
 
 class PriceSummary(NamedTuple):

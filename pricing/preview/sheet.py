@@ -7,12 +7,12 @@ from django.core.exceptions import PermissionDenied
 from django.http import StreamingHttpResponse
 from django.utils import timezone
 
-from catalog.models import Product
 from pricing.admin.pages import attachment
 from pricing.engine.quote.pricer import LineError, Pricer, Tier
 from pricing.exports.writing import ExportCell, ExportTable, file_chunks
-from pricing.preview.storefront import Storefront, shop_view
-from pricing.services.data.database import BATCH, snapshot
+from pricing.preview.refusals import shop_view
+from pricing.preview.storefront import Storefront
+from pricing.services.data.database import BATCH, batches, snapshot
 
 HEADERS = ("sku", "name", "unit", "min_quantity", "max_quantity", "price", "currency", "note")
 
@@ -22,21 +22,20 @@ def sheet(storefront: Storefront) -> StreamingHttpResponse:
     if not storefront.sees_costs:
         raise PermissionDenied("Exporting prices needs the permission to view offers.")
     storefront.books([])  # A shopper who is refused must hear so before the download starts.
-    chunks = file_chunks(ExportTable(HEADERS, _rows(storefront), name="Price sheet"), "xlsx")
+    name = f"As it stood on {_day(storefront)}" if storefront.choice.past else "Price sheet"
+    chunks = file_chunks(ExportTable(HEADERS, _rows(storefront), name=name), "xlsx")
     return attachment(chunks, _file_name(storefront), "xlsx")
 
 
 def _rows(storefront: Storefront) -> Iterator[list[ExportCell]]:
     """Every break that is charged, a batch of products at a time, all from one state of the database."""
-    skus, last = Product.objects.order_by("sku").values_list("sku", flat=True), ""
     with snapshot():
-        while batch := list(skus.filter(sku__gt=last)[:BATCH]):
+        for batch in batches(storefront.catalog.skus.iterator(), BATCH):
             [book] = storefront.books(batch)
             for item in filter(None, map(book.items.get, batch)):
                 for pricer in filter(None, (book.pricer(item.sku, each.code) for each in item.sales_units)):
                     if _belongs(storefront, pricer):
-                        yield from (_row(pricer, tier) for tier in pricer.table)
-            last = batch[-1]
+                        yield from (_row(storefront, pricer, tier) for tier in pricer.table)
 
 
 def _belongs(storefront: Storefront, pricer: Pricer) -> bool:
@@ -47,13 +46,13 @@ def _belongs(storefront: Storefront, pricer: Pricer) -> bool:
     return error != LineError.NOT_IN_CONTRACT
 
 
-def _row(pricer: Pricer, tier: Tier) -> list[ExportCell]:
+def _row(storefront: Storefront, pricer: Pricer, tier: Tier) -> list[ExportCell]:
     if tier.price is not None:
         note = _price_note(pricer, tier, tier.price)
     elif tier.is_gap:
         note = "Gap: no price" if pricer.has_prices else "No price"
     else:
-        note = "Price unavailable"
+        note = "Not known: it came from a provider" if storefront.choice.past else "Price unavailable"
     item, unit = pricer.item, pricer.sales_unit.code
     return [item.sku, item.name, unit, tier.min, tier.max, tier.price, pricer.currency, note]
 
@@ -70,13 +69,18 @@ def _price_note(pricer: Pricer, tier: Tier, price: Decimal) -> str:
     return ". ".join(filter(None, notes))
 
 
+def _day(storefront: Storefront) -> str:
+    return timezone.localdate(storefront.shopper.at).isoformat()
+
+
 def _file_name(storefront: Storefront) -> str:
-    shopper, draft = storefront.shopper, storefront.draft
+    shopper, drafted = storefront.shopper, storefront.drafted
     parts = [
         "prices",
         storefront.choice.who,
         storefront.source["list"] or shopper.store.code,
-        f"draft {draft.pk}" if draft and draft.is_open else "",
-        timezone.localdate(shopper.at).isoformat(),
+        f"draft {drafted.change_set.pk}" if drafted else "",
+        "as it stood" if storefront.choice.past else "",
+        _day(storefront),
     ]
     return " ".join(part[:50] for part in parts if part)

@@ -1,24 +1,28 @@
 """A shopper as the address and the shopper bar name one."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.dateparse import date_re
 from django.utils.text import capfirst
 
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience, show_audience
-from contracts.dates import read_moment, show_moment
+from contracts.dates import local_moment, read_moment, show_moment
 from contracts.models import Contract
 from pricing.engine.quote.context import ShopperContext
-from pricing.engine.shop import Shopper
+from pricing.engine.shop import PriceList, Shopper
 from pricing.services.data.database import among
+from pricing.services.data.objects import CONTRACTS
 from pricing.services.data.shoppers import Shoppers
+from pricing.services.data.versions import PastShop, ShopVersion
 from pricing.services.errors import NotFound, Refusal
 
 SHOPPER_KEYS = ("store", "market", "customer", "audience", "contract", "currency", "at")
+_INSTANT = timedelta.resolution
 
 
 @dataclass
@@ -29,6 +33,10 @@ class ShopperChoice:
     prefix: str = ""
     context: ShopperContext | None = None
     """Known once prices have been read for this shopper."""
+    shoppers: Shoppers = field(default_factory=Shoppers)
+    """Those of the version of the shop that the date and the draft ask for."""
+    unrecorded: Sequence[PriceList] = ()
+    """The lists whose providers' past answers would be needed."""
 
     @classmethod
     def read(cls, query: Mapping[str, Any], prefix: str = "") -> "ShopperChoice":
@@ -51,8 +59,32 @@ class ShopperChoice:
         return self.values["customer"] or capfirst(show_audience(self.values["audience"] or "guest"))
 
     @property
+    def version(self) -> ShopVersion:
+        return self.shoppers.version
+
+    @property
+    def past(self) -> datetime | None:
+        """The moment that is looked back at, if any."""
+        return self.version.moment if isinstance(self.version, PastShop) else None
+
+    @property
+    def past_day(self) -> str:
+        """The day whose end is looked back at, in words. Blank where a time was given."""
+        return show_moment(self.past + _INSTANT, end=True) if self.past and self._day_end else ""
+
+    @property
     def when(self) -> str:
-        return show_moment(self.context.shopper.at) if self.context and self.values["at"] else "now"
+        """“now”, “5 Mar 2030”, “5 Mar 2020, 14:30” or “the end of 5 Mar 2020”."""
+        if self.past_day:
+            return f"the end of {self.past_day}"
+        if self.past:
+            is_midnight = not isinstance(local_moment(self.past), datetime)
+            return ("the start of " if is_midnight else "") + show_moment(self.past)
+        return show_moment(self.context.shopper.at) if self.context and self.is_future else "now"
+
+    @property
+    def is_future(self) -> bool:
+        return bool(self.context and self.context.shopper.at > timezone.now())
 
     @property
     def fits_date_box(self) -> bool:
@@ -66,12 +98,26 @@ class ShopperChoice:
         asked = {code: code for code in [self.values["contract"]] if code}
         return asked | {terms.contract.code: str(terms.contract) for terms in usable if terms}
 
-    def find(self, shoppers: Shoppers, now: datetime) -> Shopper:
-        """The shopper that the fields name, or a refusal. The customer box also takes an audience."""
+    def moment(self, now: datetime) -> datetime:
+        """When the shopper shops. A day that has begun means its latest moment: its end, or else now.
+
+        So yesterday has the changes that were made yesterday, and today all that have been made so far.
+        """
         try:
             at = read_moment(self.values["at"]) or now
         except ValueError as error:
             raise Refusal(f"{capfirst(str(error))}.") from None
+        return min(self._day_end - _INSTANT, now) if at <= now and self._day_end else at
+
+    @property
+    def _day_end(self) -> datetime | None:
+        """The midnight that ends the day, where `at` is a date with no time."""
+        start, end = (read_moment(self.values["at"], end=end) for end in (False, True))
+        return None if start == end else end
+
+    def find(self, now: datetime) -> Shopper:
+        """The shopper that the fields name, or a refusal. The customer box also takes an audience."""
+        shoppers, at = self.shoppers, self.moment(now)
         codes = {key: value for key, value in self.values.items() if key != "at"}
         try:
             return shoppers.find(at=at, **codes)
@@ -82,37 +128,31 @@ class ShopperChoice:
         self.values |= as_audience
         return shoppers.find(at=at, **codes | as_audience)
 
-    def start_somewhere(self, shoppers: Shoppers) -> None:
+    def start_somewhere(self) -> None:
         """With no store named, take that of the shopper's contract, or else one that sells to people."""
-        if self.values["store"] or not shoppers.stores:
+        if self.values["store"] or not (stores := self.shoppers.stores):
             return
-        stores = shoppers.stores.values()
-        assets = {store.asset_store.code for store in stores if store.asset_store}
-        ranked = sorted(stores, key=lambda store: store.code in assets)
+        assets = {store.asset_store.code for store in stores.values() if store.asset_store}
+        ranked = sorted(stores, key=lambda code: code in assets)
         contract = self.values["contract"]
-        by_default = next((store.code for store in ranked if store.default_contract == contract), None)
-        self.values["store"] = by_default or self._store_of_contract() or ranked[0].code or ""
+        by_default = next((code for code in ranked if stores[code].default_contract == contract), None)
+        own = by_default or (self._enter_contract() if contract else self._store_of_own_contract())
+        self.values["store"] = own if own and own in stores else ranked[0]
 
-    def _store_of_contract(self) -> str | None:
-        """The store of the shopper's contract. With no shopper, it also picks an entitled one."""
-        contract, customer, audience = (self.values[key] for key in ("contract", "customer", "audience"))
+    def _enter_contract(self) -> str | None:
+        """The store of the contract that is named. With no shopper, it also picks an entitled one."""
+        for _, contract in self.version.find(CONTRACTS, [self.values["contract"]]).values():
+            if not (self.values["customer"] or self.values["audience"]):
+                self.values["audience"] = min(contract.audiences, default="")
+            return contract.store
+        return None
+
+    def _store_of_own_contract(self) -> str | None:
+        """The store of a contract that the shopper has today, which is only a place to start from."""
+        customer, audience = self.values["customer"], self.values["audience"]
         kind, code = Audience(CUSTOMER, customer) if customer else Audience.parse(audience)
-        codes = among([code])
-        entitled = {
-            CUSTOMER: Q(accounts__customers__username__in=codes),
-            ACCOUNT: Q(accounts__code__in=codes),
-            GROUP: Q(groups__code__in=codes),
-        }
-        if contract:
-            contracts = Contract.objects.filter(code__in=among([contract]))
-        elif kind in entitled:
-            contracts = Contract.objects.filter(entitled[kind], active=True).exclude(store=None)
-        else:
+        path = {CUSTOMER: "accounts__customers__username", ACCOUNT: "accounts__code", GROUP: "groups__code"}
+        if kind not in path:
             return None
-        found = contracts.values_list("store__code", "accounts__code", "groups__code").first()
-        store, account, group = found or (None, None, None)
-        if not kind and (account or group):
-            self.values["audience"] = str(
-                Audience(ACCOUNT, account) if account else Audience(GROUP, group or "")
-            )
-        return store
+        contracts = Contract.objects.filter(Q((f"{path[kind]}__in", among([code]))), active=True)
+        return contracts.exclude(store=None).values_list("store__code", flat=True).first()

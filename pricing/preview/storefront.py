@@ -1,30 +1,31 @@
 """What every page of the preview shares: who is shopping, from which prices, and the frame."""
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property, wraps
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
-from django.utils.http import urlencode
-from django.views.decorators.http import require_safe
 
 from pricing import models
-from pricing.admin.pages import View, link, parameter, signed_in, staff_view
+from pricing.admin.pages import link, parameter, signed_in
 from pricing.admin.pickers import may_search_shoppers
-from pricing.engine.shop import Shopper
+from pricing.engine.products import Item
+from pricing.engine.shop import PriceList, Shopper
 from pricing.preview.cart import SessionCart
 from pricing.preview.categories import CategoryTree
+from pricing.preview.draft_notice import DraftNotice, draft_notice
 from pricing.preview.shopper_bar import SHOPPER_KEYS, ShopperChoice
-from pricing.services.data.codes import find_list
 from pricing.services.data.database import among
+from pricing.services.data.listings import Listing
 from pricing.services.data.offers import skus_by_id
 from pricing.services.data.price_books import PriceBook, load_price_books
+from pricing.services.data.shop import load_lists
 from pricing.services.data.shoppers import Shoppers
-from pricing.services.data.versions import DraftedShop
-from pricing.services.errors import NotFound, Refusal
+from pricing.services.data.versions import DraftedShop, PastShop, ShopVersion
+from pricing.services.errors import NotFound
 
 SOURCE_KEYS = ("list", "draft")
 RIVAL_PREFIX = "b-"
@@ -40,69 +41,106 @@ class Storefront:
         self.user = signed_in(request)
         self.sees_costs = self.user.has_perm("pricing.view_offer")
         self.now = timezone.now()
-        self.shoppers = Shoppers()
         self.choice = ShopperChoice.read(request.GET)
-        self.choice.start_somewhere(self.shoppers)
+        self._present = self.choice.shoppers
+        """Those of today's shop, with the draft if there is one."""
         self.rival: ShopperChoice | None = None
         """The second shopper of a comparison."""
         self.source = {key: self.text(key) for key in SOURCE_KEYS}
         self.waiting = 0
         """How many of the products shown have prices that wait for a recalculation."""
-        self.price_list: models.PriceList | None = None
+        self.price_list: PriceList | None = None
         self.draft: models.ChangeSet | None = None
 
     def text(self, name: str) -> str:
         return parameter(self.request, name)
 
-    def read_source(self) -> None:
-        """Find the single list and the draft that the address names."""
-        code, draft_id = self.source["list"], self.source["draft"]
-        if (code or draft_id) and not self.sees_costs:
-            raise PermissionDenied("Previewing a single list or a draft needs the permission to view offers.")
-        if code:
-            self.price_list = find_list(code)
+    def open(self) -> None:
+        """Find the draft, the version of the shop and the single list that the address names."""
+        try:
+            if any(self.source.values()) and not self.sees_costs:
+                raise PermissionDenied(
+                    "Previewing a single list or a draft needs the permission to view offers."
+                )
+            if draft_id := self.source["draft"]:
+                self._read_draft(draft_id)
+            self._send_to_date(self.choice)
+        finally:  # The page of a refusal has a shopper bar too.
+            self.choice.start_somewhere()
+        if code := self.source["list"]:
+            self.price_list = load_lists([code], self.version)[code]
             self._start_in_currency_of(self.price_list)
-        if draft_id:
-            if draft_id.isdecimal() and len(draft_id) < 19:
-                self.draft = models.ChangeSet.objects.filter(pk=int(draft_id)).first()
-            if self.draft is None:
-                raise NotFound(f"There is no draft “{draft_id}”.")
-            if self.draft.is_open:
-                self.shoppers.switch_to(DraftedShop(self.draft))
+
+    def compare_with(self, rival: ShopperChoice) -> None:
+        self.rival, rival.shoppers = rival, self.choice.shoppers
+        if rival.moment(self.now) != self.choice.moment(self.now):
+            self._send_to_date(rival)
+
+    @property
+    def sides(self) -> list[ShopperChoice]:
+        """The shopper and, in a comparison, the rival."""
+        return [self.choice, self.rival] if self.rival else [self.choice]
+
+    @property
+    def version(self) -> ShopVersion:
+        return self.choice.version
+
+    @property
+    def drafted(self) -> DraftedShop | None:
+        """The shopper's version, if that has the draft in it."""
+        return self.version if isinstance(self.version, DraftedShop) else None
 
     @cached_property
     def shopper(self) -> Shopper:
-        return self.choice.find(self.shoppers, self.now)
+        return self.choice.find(self.now)
 
     @cached_property
     def tree(self) -> CategoryTree:
-        return CategoryTree()
+        return CategoryTree(self.version)
 
-    def books(self, skus: Iterable[str], *, explained: bool = False) -> list[PriceBook]:
-        """The shopper's book and, in a comparison, the rival's."""
-        rivals = [self.rival.find(self.shoppers, self.now)] if self.rival else []
-        only_list = self.price_list.code if self.price_list else None
+    @cached_property
+    def catalog(self) -> Listing:
+        return Listing.of(self.version)
+
+    def books(
+        self, skus: Iterable[str], *, explained: bool = False, sides: Sequence[ShopperChoice] = ()
+    ) -> list[PriceBook]:
+        """The shopper's book, or one for each of some `sides` that are in the same version of the shop."""
+        sides = sides or [self.choice]
         books = load_price_books(
-            [self.shopper, *rivals],
+            [self.shopper if side is self.choice else side.find(self.now) for side in sides],
             skus,
             explained=explained,
-            only_list=only_list,
-            version=self.shoppers.version,
+            only_list=self.source["list"] or None,
+            version=sides[0].version,
         )
-        for choice, book in zip(filter(None, (self.choice, self.rival)), books, strict=True):
-            choice.context = book.context
-        stale = models.StalePrices.objects.filter(
-            price_list__code__in=among(self._lists_in_use()),
-            product__in=among(skus_by_id(books[0].items.values())),
-        )
-        self.waiting = stale.values("product").distinct().count()
+        for side, book in zip(sides, books, strict=True):
+            side.context, side.unrecorded = book.context, book.unrecorded
+        if not sides[0].past:
+            stale = models.StalePrices.objects.filter(
+                price_list__code__in=among({code for book in books for code in book.context.lists()}),
+                product__in=among(skus_by_id(books[0].items.values())),
+            )
+            self.waiting = stale.values("product").distinct().count()
         return books
 
     @property
+    def draft_notice(self) -> DraftNotice | None:
+        """None unless someone on this page sees the draft. Ask once the prices have been read."""
+        for side in self.sides:
+            if isinstance(side.version, DraftedShop):
+                query = self.query | {"at": side.values["at"]}
+                return draft_notice(side.version, query)
+        return None
+
+    @property
     def draft_counts(self) -> bool:
-        """Whether the shopper's prices read the list that the draft changes."""
-        edited = self.draft and self.draft.price_list
-        return bool(edited and edited.code in self._lists_in_use())
+        """Whether the draft can move the shopper's prices: it changes objects, or a list that they read."""
+        if not self.drafted:
+            return False
+        draft = self.drafted.change_set
+        in_use = {code for side in self.sides if side.context for code in side.context.lists()}
+        return bool(draft.object_counts) or any(each.current_code in in_use for each in draft.lists)
 
     @property
     def query(self) -> dict[str, str]:
@@ -124,63 +162,47 @@ class Storefront:
     def link(self, route: str, *args: object, **query: object) -> str:
         return link(f"preview:{route}", *args, **{**self.query, **query})
 
+    def product_link(self, item: Item, **query: object) -> str:
+        """A product's page. One that a draft has yet to create has no id, and goes by its SKU."""
+        if item.id is None:
+            return self.link("product-by-sku", sku=item.sku, **query)
+        return self.link("product", item.id, **query)
+
     def render(
         self, page: str, title: str, context: Mapping[str, Any] | None = None, *, status: int = 200
     ) -> HttpResponse:
         framed = {**self._frame(), "title": title, **(context or {})}
         return render(self.request, f"preview/{page}.html", framed, status=status)
 
-    def _start_in_currency_of(self, price_list: models.PriceList) -> None:
+    def _read_draft(self, draft_id: str) -> None:
+        if draft_id.isdecimal() and len(draft_id) < 19:
+            self.draft = models.ChangeSet.objects.filter(pk=int(draft_id)).first()
+        if self.draft is None:
+            raise NotFound(f"There is no draft “{draft_id}”.")
+        if self.draft.is_open:
+            self.choice.shoppers = self._present = Shoppers(DraftedShop(self.draft))
+
+    def _send_to_date(self, choice: ShopperChoice) -> None:
+        """A past date is priced as the shop then stood, and so without the draft."""
+        at = choice.moment(self.now)
+        choice.shoppers = Shoppers(PastShop(at)) if at < self.now else self._present
+
+    def _start_in_currency_of(self, price_list: PriceList) -> None:
         """A list in another currency than the store's would seem to have no prices."""
         values = self.choice.values
-        if not values["currency"]:
-            currencies = list(price_list.offers.values_list("currency", flat=True)[:CURRENCY_SAMPLE])
-            if currencies and self.shoppers.store(values["store"]).currency not in currencies:
+        if price_list.id and not values["currency"]:
+            offers = models.Offer.objects.filter(price_list=price_list.id)
+            currencies = list(offers.values_list("currency", flat=True)[:CURRENCY_SAMPLE])
+            if currencies and self.choice.shoppers.store(values["store"]).currency not in currencies:
                 values["currency"] = currencies[0]
 
-    def _lists_in_use(self) -> set[str]:
-        contexts = (choice.context for choice in (self.choice, self.rival) if choice)
-        return {code for context in contexts if context for code in context.lists()}
-
     def _frame(self) -> dict[str, Any]:
-        stores = self.shoppers.stores
+        stores = self.choice.shoppers.stores
         rates = models.Rate.objects.order_by().values_list("currency", flat=True).distinct()
         return {
             "storefront": self,
-            "stores": stores,
             "store": stores.get(self.choice.values["store"]),
-            "markets": self.shoppers.markets,
             "currencies": sorted({*rates, *(store.currency for store in stores.values())}),
             "may_search_shoppers": may_search_shoppers(self.user),
             "cart_size": len(SessionCart(self.request.session).lines),
         }
-
-
-def shop_view(view: Callable[..., HttpResponseBase]) -> View:
-    """Make a view of a function that takes a `Storefront`. A refusal gets a page on which to mend it."""
-
-    @wraps(view)
-    def answer(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        storefront = Storefront(request)
-        try:
-            storefront.read_source()
-            return view(storefront, **kwargs)
-        except (Refusal, PermissionDenied, Http404) as problem:
-            status = {PermissionDenied: 403, Http404: 404}.get(type(problem), 200)
-            context = {"problem": str(problem), "ways_out": _ways_out(request)}
-            return storefront.render("problem", "This cannot be shown", context, status=status)
-
-    return staff_view()(require_safe(answer))
-
-
-def _ways_out(request: HttpRequest) -> list[tuple[str, str]]:
-    """For each value in the address that may be at fault, its name and the address without it."""
-    given = request.GET.dict()
-    return [
-        (
-            f"{'date' if name == 'at' else name} “{value}”",
-            f"{request.path}?{urlencode({other: given[other] for other in given if other != key})}",
-        )
-        for key, value in given.items()
-        if value and (name := key.removeprefix(RIVAL_PREFIX)) in (*SHOPPER_KEYS, *SOURCE_KEYS, "category")
-    ]

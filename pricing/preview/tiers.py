@@ -59,10 +59,10 @@ def tier_rows(
     return rows
 
 
-def grid_link(pricer: Pricer, code: str) -> str:
-    """The product's row in a list's grid. Blank for a list that has a provider."""
+def grid_link(storefront: Storefront, pricer: Pricer, code: str) -> str:
+    """The product's row in a list's grid. Blank where no grid shows these offers."""
     price_list, lookup = pricer.context.shop.lists[code], pricer.lookup
-    if price_list.provider:
+    if price_list.provider or price_list.id is None or storefront.choice.past:
         return ""
     competing = lookup.competing_offers(code)
     currency = competing.rate.base if competing.rate else lookup.currency
@@ -71,15 +71,15 @@ def grid_link(pricer: Pricer, code: str) -> str:
 
 
 def gap_fix(storefront: Storefront, pricer: Pricer, gap: Tier) -> Link | None:
-    """The link that mends a gap. None if the user may not, or if the gap may be only a draft's."""
+    """The link that mends a gap. None if the user may not, or if today's shop may not have it."""
+    if storefront.choice.past or storefront.draft_counts or pricer.item.id is None:
+        return None
     price = gap.parts[0].value
     if price.error == LineError.NO_ACTIVE_RULE and storefront.user.has_perm("contracts.change_contract"):
         return Link("Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract))
     if price.error != LineError.NO_PRICE or not (
         storefront.sees_costs and storefront.user.has_perm("pricing.change_offer")
     ):
-        return None
-    if storefront.draft and storefront.draft.is_open and storefront.draft_counts:
         return None
     origin = _neighbour(pricer, gap)
     code = origin.price_list if origin else storefront.source["list"]
@@ -96,7 +96,7 @@ def gap_fix(storefront: Storefront, pricer: Pricer, gap: Tier) -> Link | None:
         "max": gap.max and plain(gap.max),
         "currency": pricer.lookup.currency,
         "unit": pricer.sales_unit.code,
-        "at": storefront.choice.values["at"],
+        "at": storefront.choice.values["at"] if storefront.choice.is_future else "",
         "next": storefront.request.get_full_path(),
     }
     return Link("Fix the gap" if origin else "Add a price", link("pricing:fix-gap", **{**whose, **place}))
@@ -118,7 +118,7 @@ def _source(storefront: Storefront, pricer: Pricer, origin: SourceOffer) -> Tier
     if origin.units:
         converted.append("the piece price" if offer.unit == DEFAULT_UNIT else f"the {offer.unit} price")
     name = str(pricer.context.shop.lists[code])
-    return TierSource(name, level, grid_link(pricer, code), " and ".join(converted))
+    return TierSource(name, level, grid_link(storefront, pricer, code), " and ".join(converted))
 
 
 class ExplainedContract(NamedTuple):
@@ -145,7 +145,9 @@ class LinkedExplanation(NamedTuple):
         return list(filter(None, (explanation.pooling, *explanation.conversions, explanation.rounding)))
 
 
-def why(book: PriceBook, pricer: Pricer, quantity: Decimal, pooled: Decimal | None) -> LinkedExplanation:
+def why(
+    storefront: Storefront, book: PriceBook, pricer: Pricer, quantity: Decimal, pooled: Decimal | None
+) -> LinkedExplanation:
     explanation, shop = book.explain(pricer, quantity, pooled), book.context.shop
     contracts = [
         ExplainedContract(
@@ -156,5 +158,5 @@ def why(book: PriceBook, pricer: Pricer, quantity: Decimal, pooled: Decimal | No
         )
         for story in explanation.contracts
     ]
-    lists = [(story, grid_link(pricer, story.code)) for story in explanation.lists]
+    lists = [(story, grid_link(storefront, pricer, story.code)) for story in explanation.lists]
     return LinkedExplanation(explanation, contracts, lists)

@@ -7,6 +7,7 @@ app_name = "preview"
 urlpatterns = [
     path("", views.browse, name="home"),
     path("product/<int:pk>/", views.product, name="product"),
+    path("product/", views.product, name="product-by-sku"),
     path("cart/", views.cart, name="cart"),
     path("cart/add/", views.add, name="add-to-cart"),
     path("cart/change/", views.change, name="change-cart"),

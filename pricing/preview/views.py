@@ -1,11 +1,9 @@
 """The preview's pages: categories and search, a product, and the cart with its checkout."""
 
-from collections import defaultdict
 from decimal import Decimal
 
 from django.contrib import messages
-from django.db.models import Count, QuerySet, Window
-from django.db.models.functions import RowNumber
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
@@ -18,11 +16,12 @@ from pricing.engine.products import Item
 from pricing.engine.quote.tier_table import shown_table
 from pricing.engine.shop import Pooling
 from pricing.preview.cart import PricedLine, SessionCart, priced_lines, read_quantity
+from pricing.preview.refusals import shop_view
 from pricing.preview.selection import ProductCard, ProductSelection, price_summaries
-from pricing.preview.storefront import Storefront, shop_view
+from pricing.preview.storefront import Storefront
 from pricing.preview.tiers import gap_fix, tier_rows, why
-from pricing.services.data.products import require_items
-from pricing.services.errors import Refusal
+from pricing.services.data.products import load_items
+from pricing.services.errors import NotFound, Refusal
 from pricing.services.quoting import LineRequest, cart_total
 
 PER_PAGE = 24
@@ -34,12 +33,11 @@ MOST_VARIANTS = 24
 def browse(storefront: Storefront) -> HttpResponse:
     selection = ProductSelection(storefront)
     found = selection.page(PER_PAGE, as_parents=True)
-    shown = dict(found.page.rows)
-    variants, counts = _first_variants(selection.products.filter(parent__in=list(shown)))
-    [book] = storefront.books([*shown.values(), *(sku for skus in variants.values() for sku in skus)])
+    variants = selection.products.variants_of(found.page.rows)
+    [book] = storefront.books([*variants, *(sku for own in variants.values() for sku in own[:MOST_VARIANTS])])
     cards = [
-        ProductCard(head, price_summaries(book, variants[pk]), counts.get(pk, 0))
-        for pk, sku in shown.items()
+        ProductCard(head, price_summaries(book, own[:MOST_VARIANTS]), len(own))
+        for sku, own in variants.items()
         for head in price_summaries(book, [sku])
     ]
     context = {
@@ -54,34 +52,16 @@ def browse(storefront: Storefront) -> HttpResponse:
     return storefront.render("browse", selection.title, context)
 
 
-def _first_variants(variants: QuerySet[Product]) -> tuple[dict[int, list[str]], dict[int, int]]:
-    """By parent's id, the SKUs of the first variants, and how many there are in all."""
-    numbered = variants.order_by("pk").annotate(
-        place=Window(RowNumber(), partition_by="parent", order_by="pk"),
-        total=Window(Count("pk"), partition_by="parent"),
-    )
-    skus: dict[int, list[str]] = defaultdict(list)
-    counts = {}
-    for variant in numbered.filter(place__lte=MOST_VARIANTS):
-        parent = variant.parent_id or 0
-        skus[parent].append(variant.sku)
-        counts[parent] = variant.total
-    return skus, counts
-
-
 VARIANTS_PER_PAGE = 24
 LONGEST_QUANTITY = 40
 
 
 @shop_view
-def product(storefront: Storefront, pk: int) -> HttpResponse:
-    found = Product.objects.select_related("parent").filter(pk=pk).first()
-    if found is None:
-        raise Http404("There is no such product.")
-    sku, head = found.sku, found.parent or found
-    siblings = head.variants.order_by("pk").values_list("sku", flat=True)
-    page = counted_page(storefront.request, siblings, VARIANTS_PER_PAGE)
-    family = [head.sku, *page] if page.paginator.count else []
+def product(storefront: Storefront, pk: int | None = None) -> HttpResponse:
+    """The page of the product with this id or, with none, of the one with the address's `sku`."""
+    sku, head = _find_product(storefront, pk)
+    page = counted_page(storefront.request, storefront.catalog.variants_of([head])[head], VARIANTS_PER_PAGE)
+    family = [head, *page] if page.paginator.count else []
     in_cart = storefront.text("in_cart") and "1"
     cart_lines = SessionCart(storefront.request.session).lines if in_cart else []
     skus = [sku, *family, *(each.sku for each in cart_lines)]
@@ -108,18 +88,33 @@ def product(storefront: Storefront, pk: int) -> HttpResponse:
         "in_cart": in_cart,
         "currency": pricer.currency,
         "trail": storefront.tree.trail(item.categories[0]) if item.categories else [],
-        "head": head,
+        "head": book.items.get(head),
+        "is_stored": item.id and not storefront.choice.past,
+        "own_query": storefront.query | ({} if pk else {"sku": sku}),
         "family": price_summaries(book, family),
         "page": page,
         "line": line,
         "rows": tier_rows(storefront, pricer, shown.rows, reached),
         "hidden": shown.hidden,
         "chart": tier_chart(pricer.table, reached),
-        "why": why(book, pricer, line.quantity, line.pooled)
+        "why": why(storefront, book, pricer, line.quantity, line.pooled)
         if storefront.sees_costs and line.quantity
         else None,
     }
     return storefront.render("product", item.name, context)
+
+
+def _find_product(storefront: Storefront, pk: int | None) -> tuple[str, str]:
+    """A product's SKU in the shopper's version of the shop, and its parent's or else its own again."""
+    catalog, asked, when = storefront.catalog, storefront.text("sku"), storefront.version.when
+    found = catalog.where(Q(product_pk=pk)) if pk else catalog.with_skus([asked])
+    for sku, parent in found.rows("sku", "parent_sku")[:1]:
+        return sku, parent or sku
+    if pk:
+        asked = Product.objects.filter(pk=pk).values_list("sku", flat=True).first() or ""
+    if not asked:
+        raise Http404(f"There is no such product{when}.")
+    raise NotFound(f"There is no product “{asked}”{when}.")
 
 
 def _adds_up(item: Item, pooling: Pooling, *, has_variants: bool) -> str:
@@ -156,7 +151,10 @@ def add(request: HttpRequest) -> HttpResponse:
     storefront, posted = Storefront(request), request.POST
     sku = posted.get("sku", "").strip() or storefront.text("sku")
     try:
-        item = require_items([sku])[sku]
+        storefront.open()
+        item = load_items([sku], storefront.version).get(sku)
+        if item is None:
+            raise NotFound(f"There is no product “{sku}”{storefront.version.when}.")
         sales_unit = item.sales_unit(posted.get("unit"))
         if sales_unit is None:
             raise Refusal(f"{sku} is not sold in “{posted['unit']}”.")

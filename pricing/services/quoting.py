@@ -152,7 +152,7 @@ def _answer(book: PriceBook, read: _Line, priced: LinePrice, *, tiers: bool, exp
         "unit_price": None,
         "total": None,
         "error": price.error and price.error.value,
-        "message": _message(price, pricer, quantity),
+        "message": _message(book, price, pricer, quantity),
         "contract": price.contract,
         "converted": _is_converted(price, pricer),
         "pooled_quantity": plain(pooled) if pooled else None,
@@ -206,7 +206,7 @@ def _is_converted(price: Price, pricer: Pricer | None) -> bool:
     return pricer.has_converted_prices if pricer and price.amount is None else price.converted
 
 
-def _message(price: Price, pricer: Pricer | None, quantity: Decimal | None) -> str | None:
+def _message(book: PriceBook, price: Price, pricer: Pricer | None, quantity: Decimal | None) -> str | None:
     """Why a line has no price.
 
     For the shopper. It names no list or formula: those belong to the explanation.
@@ -216,6 +216,8 @@ def _message(price: Price, pricer: Pricer | None, quantity: Decimal | None) -> s
         return f"There is no price for {show_range(gap.min, gap.max)}."
     if price.error == LineError.NO_PRICE and pricer:
         return f"This product has no price in {pricer.currency}."
+    if price.error == LineError.PROVIDER_UNAVAILABLE and book.unrecorded:
+        return "This price came from another system, and what that answered then is not known."
     if price.error == LineError.PROVIDER_UNAVAILABLE:
         return "The system that provides this price did not answer."
     return price.reason or None

@@ -1,9 +1,11 @@
 """Links, units and missing prices on the preview's pages."""
 
 from collections.abc import ItemsView, Mapping
+from datetime import datetime
 from decimal import Decimal
 
 from django import template
+from django.http import QueryDict
 
 from catalog.models import DEFAULT_UNIT, show_size
 from catalog.numbers import grouped
@@ -22,8 +24,20 @@ _ABSENCES = {
 
 @register.simple_tag(takes_context=True)
 def shop_url(context: template.Context, route: str, *args: object, **query: object) -> str:
-    """`{% shop_url "product" item.id quantity=5 %}` keeps the shopper, the list and the draft."""
+    """`{% shop_url "home" q="vest" %}` keeps the shopper, the list and the draft."""
     return str(context["storefront"].link(route, *args, **query))
+
+
+@register.simple_tag(takes_context=True)
+def product_url(context: template.Context, item: Item, **query: object) -> str:
+    """`{% product_url item quantity=5 %}` is a product's page, with all that `shop_url` keeps."""
+    return str(context["storefront"].product_link(item, **query))
+
+
+@register.filter
+def without_date(query: QueryDict, prefix: str) -> dict[str, str]:
+    """A page's parameters, for a link or a form that gives the shopper with this prefix another date."""
+    return {key: value for key, value in query.dict().items() if key != f"{prefix}at"}
 
 
 @register.filter
@@ -33,8 +47,10 @@ def pairs(mapping: Mapping[str, object]) -> ItemsView[str, object]:
 
 
 @register.filter
-def absence(error: LineError) -> str:
-    """What stands in place of a price."""
+def absence(error: LineError, past: datetime | None) -> str:
+    """What stands in place of a price, today or at a `past` moment."""
+    if past and error == LineError.PROVIDER_UNAVAILABLE:
+        return "price not known"
     return _ABSENCES.get(error, "no price")
 
 

@@ -1,24 +1,10 @@
-from io import BytesIO
-
 import pytest
-from openpyxl import load_workbook
 
 from pricing.preview import sheet
 from tests.drafts import draft_of
 from tests.shop import load, offers
 
 pytestmark = pytest.mark.usefixtures("gapped")
-
-
-@pytest.fixture
-def download(admin_client):
-    def get(**query):
-        response = admin_client.get("/preview/price-sheet/", query)
-        cells = list(load_workbook(BytesIO(response.getvalue())).active.iter_rows(min_row=2))
-        assert all(cell.data_type != "f" for row in cells for cell in row)
-        return response.headers["Content-Disposition"], [tuple(cell.value for cell in row) for row in cells]
-
-    return get
 
 
 def test_the_sheet_has_every_tier_of_the_customer_with_gaps_marked(download):

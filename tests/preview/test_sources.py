@@ -3,9 +3,8 @@
 import pytest
 from django.utils import timezone
 
-from pricing.models import PriceList
 from pricing.services.changes.applying import apply
-from pricing.services.changes.drafts import discard, draft
+from pricing.services.changes.drafts import discard
 from pricing.services.changes.publishing import recalculate
 from tests.drafts import draft_of
 from tests.preview.pages import query_of, tiers
@@ -54,8 +53,6 @@ def test_a_draft_that_cannot_be_shown_says_why(product):
     discard(closed)
     page = product(draft=closed.pk)
     assert (tiers(page), "is already discarded" in page.one("#draft-notice").text) == (LIVE, True)
-    creating = draft(price_list=PriceList(code="fresh"), changes=[], source="file", user=None)
-    assert "creates the list “fresh”" in product(draft=creating.pk).one("#draft-notice").text
 
 
 def test_prices_that_wait_for_a_recalculation_are_announced(product, visit):

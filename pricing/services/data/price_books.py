@@ -15,6 +15,7 @@ from pricing.engine.quote.pricer import Pricer
 from pricing.engine.shop import PriceList, Shop, Shopper
 from pricing.services.data.database import snapshot
 from pricing.services.data.offers import (
+    family_skus,
     load_entered_offers,
     load_optimized_offers,
     site_optimizer,
@@ -35,6 +36,8 @@ class PriceBook:
     items: dict[str, Item]
     offers_by_list: OffersByList
     entered: OffersByList
+    unrecorded: tuple[PriceList, ...] = ()
+    """In a book of the past, the running lists with a provider, whose answers nobody kept."""
 
     def pricer(self, sku: str, unit: str | None = None) -> Pricer | None:
         """The prices of one product in one unit; None if it is unknown, or not sold in `unit`."""
@@ -88,10 +91,16 @@ class Assortment:
             if each.provider and self.items
         }
 
-    def price_book(self, context: ShopperContext) -> PriceBook:
+    def price_book(self, context: ShopperContext, version: ShopVersion = CURRENT) -> PriceBook:
         """One shopper's prices. This waits for the providers of their running lists."""
-        running = (code for code in context.lists() if context.shop.lists[code].runs_at(context.shopper.at))
-        return PriceBook(context, self.items, self.optimized | self.provided(context, running), self.entered)
+        lists = context.shop.lists
+        running = sorted(code for code in context.lists() if lists[code].runs_at(context.shopper.at))
+        if version.asks_providers:
+            offers = self.optimized | self.provided(context, running)
+            return PriceBook(context, self.items, offers, self.entered)
+        unrecorded = tuple(lists[code] for code in running if lists[code].provider)
+        unknown = {each.code: dict.fromkeys(family_skus(self.items.values())) for each in unrecorded}
+        return PriceBook(context, self.items, self.optimized | unknown, self.entered, unrecorded)
 
 
 def load_price_books(
@@ -120,9 +129,10 @@ def load_price_books(
                 )
         items = load_items(skus, version).values()
         lists = [shop.lists[code] for code in {code for context in contexts for code in context.lists()}]
-        assortment = Assortment.load(items, lists, entered=explained)
-        assortment = assortment.with_edits(lists, version.list_edits(lists, items))
-    return [assortment.price_book(context) for context in contexts]
+        edits, family = version.list_edits(lists, items), set(family_skus(items))
+        stored = [each for each in lists if each.code not in edits or family - edits[each.code].edits.keys()]
+        assortment = Assortment.load(items, stored, entered=explained).with_edits(lists, edits)
+    return [assortment.price_book(context, version) for context in contexts]
 
 
 def _alone(shop: Shop, code: str, shoppers: Sequence[Shopper]) -> tuple[Shop, list[Shopper]]:

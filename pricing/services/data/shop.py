@@ -102,10 +102,11 @@ def load_rates(currencies: Collection[str] | None = None, version: ShopVersion =
         found = version.select(objects.RATES)
     elif currencies:
         either = Q(currency__in=among(currencies)) | Q(base__in=among(currencies))
-        found = version.select(objects.RATES, either, version.other_rates(currencies))
+        found = version.select(objects.RATES, either)
     else:
         found = {}
-    return [Rate(entry.base, entry.currency, entry.rate, entry.period) for _, entry in found.values()]
+    rates = (Rate(entry.base, entry.currency, entry.rate, entry.period) for _, entry in found.values())
+    return [each for each in rates if currencies is None or {each.base, each.currency} & set(currencies)]
 
 
 def _these_or_all(

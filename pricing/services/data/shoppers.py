@@ -9,10 +9,9 @@ from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.currencies import currency_fault
 from contracts.models import Store
 from pricing.engine import shop
-from pricing.models import Section
 from pricing.services.data import objects
 from pricing.services.data.entries import CustomerEntry, StoreEntry
-from pricing.services.data.versions import CURRENT, DraftedShop, ShopVersion
+from pricing.services.data.versions import CURRENT, ShopVersion
 from pricing.services.errors import NotFound, Refusal, some
 
 
@@ -21,12 +20,6 @@ class Shoppers:
 
     def __init__(self, version: ShopVersion = CURRENT) -> None:
         self.version = version
-
-    def switch_to(self, version: DraftedShop) -> None:
-        """Go on in a draft's version, and read the stores again only if it changes them."""
-        self.version = version
-        if Section.STORES in version.change_set.object_counts:
-            vars(self).pop("stores", None)
 
     @cached_property
     def stores(self) -> dict[str, shop.Store]:

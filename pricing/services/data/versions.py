@@ -7,9 +7,10 @@ So the past costs by how often those have changed since, however long the whole 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Value
 from django.utils import timezone
 
 from contracts.dates import show_moment
@@ -18,14 +19,18 @@ from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import TierMode
 from pricing.engine.products import Item
 from pricing.engine.shop import PriceList
+from pricing.services.data import objects
 from pricing.services.data.database import among
-from pricing.services.data.entries import KEY_SEPARATOR
-from pricing.services.data.objects import CONTRACTS, PRICE_LISTS, PRODUCTS, RATES, E, ObjectTable, StoredEntry
+from pricing.services.data.drafted import DraftedObjects
+from pricing.services.data.entries import Entry
+from pricing.services.data.objects import CONTRACTS, PRICE_LISTS, PRODUCTS, E, ObjectTable, StoredEntry
 from pricing.services.data.offers import family_skus, skus_by_id
 from pricing.services.errors import NotFound, Refusal
 
 Differences = dict[str, StoredEntry[E] | None]
 """By key, the objects that a version has otherwise than today. None is one that it lacks."""
+
+_SMALL_TABLES = (objects.SETTINGS, objects.UNITS, objects.MARKETS, objects.CATEGORIES, objects.STORES)
 
 
 class ListEdits(NamedTuple):
@@ -37,7 +42,15 @@ class ListEdits(NamedTuple):
 
 
 class HistoryUnknown(Refusal):
-    """A price was asked for at a moment before the history is whole."""
+    """A price was asked for at a moment before the history is whole, which it is only `since` another."""
+
+    def __init__(self, moment: datetime, since: datetime) -> None:
+        super().__init__(
+            f"What was charged on {show_moment(moment)} is not known. Rules, contracts, assignments, "
+            f"rates, products and customers have been recorded only since {show_moment(since)}. "
+            "For the time before, a product's price history has the offers of each list."
+        )
+        self.since = since
 
 
 class ShopVersion:
@@ -45,17 +58,18 @@ class ShopVersion:
 
     when = ""
     """Ends a sentence such as “There is no store “us””."""
+    asks_providers = True
+    """Whether a provider's answer holds for this version."""
 
     def select(
         self, table: ObjectTable[E], where: Q | None = None, keys: Iterable[str] | None = None, **parts: Q
     ) -> dict[str, StoredEntry[E]]:
         """The objects that `where` finds today and those with `keys`, as this version has them, by key.
 
-        With neither, all of them.
+        With neither, all of them. With no `keys`, also all that this version has otherwise than today.
         """
-        found = {entry.key: StoredEntry(pk, entry) for pk, entry in table.read(where, **parts).items()}
-        changed = self._differences(table, None if keys is None else {*found, *keys})
-        return {key: stored for key, stored in {**found, **changed}.items() if stored}
+        found = _today(table, where, **parts)
+        return _laid_over(found, self._differences(table, None if keys is None else {*found, *keys}))
 
     def find(self, table: ObjectTable[E], keys: Iterable[str]) -> dict[str, StoredEntry[E]]:
         """The objects with these keys. An unknown key is left out."""
@@ -74,18 +88,13 @@ class ShopVersion:
         """The codes of contracts that may entitle these accounts and groups here, though not today."""
         return ()
 
-    def other_rates(self, currencies: Collection[str]) -> Iterable[str]:
-        """The keys of the rates into or out of these currencies that may differ from today's."""
-        keys = (key for pair in self._changes(RATES).values_list("key_before", "key_after") for key in pair)
-        return [key for key in keys if key and set(key.split(KEY_SEPARATOR)).intersection(currencies)]
-
     def list_edits(self, lists: Collection[PriceList], items: Collection[Item]) -> dict[str, ListEdits]:
         """By code, the lists in which these products' prices may differ from today's optimized ones."""
         return {}
 
-    def _changes(self, table: ObjectTable[Any]) -> QuerySet[models.ObjectChange]:
-        """The change records that lie between today and this version."""
-        return models.ObjectChange.objects.none()
+    def key_of(self, table: ObjectTable[Any], object_id: int) -> str | None:
+        """The key by which this version would have an object; None if it cannot have it."""
+        return next((entry.key for entry in table.by_id([object_id]).values()), None)
 
     def _differences(self, table: ObjectTable[E], keys: set[str] | None) -> Differences[E]:
         return {}
@@ -100,75 +109,89 @@ class DraftedShop(ShopVersion):
     An object keeps its present code, since all that the draft leaves alone still names it by that.
     """
 
-    when = " with this draft, which no longer fits the shop"
+    when = " with this draft"
 
     def __init__(self, change_set: models.ChangeSet) -> None:
         self.change_set = change_set
+        self.objects = DraftedObjects(change_set)
+        self.overtaken: set[str] = set()
+        """Those of the objects read so far that someone else has changed since they were drafted."""
+
+    def select(
+        self, table: ObjectTable[E], where: Q | None = None, keys: Iterable[str] | None = None, **parts: Q
+    ) -> dict[str, StoredEntry[E]]:
+        found = _today(table, where, **parts)
+        wanted = None if keys is None else {*found, *keys}
+        changed: Differences[E] = {}
+        for change, before, after in self.objects.changes(table, wanted):
+            today = found.get(before.key) if before else None
+            if change.kind == change.RENAMED:  # A new name goes with whatever else has changed.
+                after = today and today.entry.model_copy(update={"name": change.after["name"]})
+            elif before and today and _differ(before, today.entry, apart_from={"name", *parts}):
+                self.overtaken.add(str(change))
+            if before:
+                changed.setdefault(before.key, None)
+            if after:
+                changed[after.key] = StoredEntry(change.object_id, after)
+        return self.objects.with_created(table, _laid_over(found, changed), wanted)
 
     def other_contracts(self, audiences: Collection[str]) -> Iterable[str]:
-        return self._differences(CONTRACTS, None)
+        return (each.after.key for each in self.objects.changes(CONTRACTS) if each.after)
 
     def list_edits(self, lists: Collection[PriceList], items: Collection[Item]) -> dict[str, ListEdits]:
         skus, ids = family_skus(items), skus_by_id(items)
         edits: dict[str, dict[str, list[Edit]]] = defaultdict(dict)
-        for code in self._differences(PRICE_LISTS, {each.code for each in lists}):
-            edits[code] = {sku: [] for sku in skus}
-        codes = {each.pk: each.current_code for each in self.change_set.lists}
-        for change in self.change_set.changes.filter(
-            Q(product__in=among(ids)) | Q(product=None, sku__in=among(skus))
-        ):
-            edits[codes[change.list_change_id]][ids.get(change.product_id or 0, change.sku)] = change.edits
+        for _, before, _ in self.objects.changes(PRICE_LISTS, {each.code for each in lists}):
+            if before:
+                edits[before.key] = {sku: [] for sku in skus}
+        own = Q(product__in=among(ids))
+        if self.change_set.new_products:
+            own |= Q(product=None, sku__in=among(skus))
+        for change in self.change_set.changes.filter(own) if self.change_set.products else ():
+            code = self.change_set.list_of(change).current_code
+            edits[code][ids.get(change.product_id or 0, change.sku)] = change.edits
         return {
             each.code: ListEdits(each.tier_mode, edits[each.code]) for each in lists if each.code in edits
         }
 
-    def _changes(self, table: ObjectTable[Any]) -> QuerySet[models.ObjectChange]:
-        changes = self.change_set.object_changes.filter(section=table.section)
-        return changes if table.section in self.change_set.object_counts else changes.none()
-
-    def _differences(self, table: ObjectTable[E], keys: set[str] | None) -> Differences[E]:
-        changes = list(_with_keys(self._changes(table), keys))
-        found: Differences[E] = {each.key_before: None for each in changes if each.key_before is not None}
-        for change in changes:
-            if change.after is not None:
-                field = table.entry.code_field
-                entry = table.parse(
-                    change.after | ({field: change.key_before} if field and change.before else {})
-                )
-                found[entry.key] = StoredEntry(change.object_id, entry)
-        return found
-
 
 class PastShop(ShopVersion):
     """The shop as shoppers saw it at a past moment. Refuses one that the history cannot answer for."""
+
+    asks_providers = False
 
     def __init__(self, moment: datetime) -> None:
         if moment > timezone.now():
             raise Refusal(f"{show_moment(moment)} is not in the past. Ask for a later price with “at”.")
         since = models.PricingSettings.load().history_since
         if since and moment < since:
-            raise HistoryUnknown(
-                f"What was charged on {show_moment(moment)} is not known. Rules, contracts, assignments, "
-                f"rates, products and customers have been recorded only since {show_moment(since)}. "
-                "For the time before, a product's price history has the offers of each list."
-            )
+            raise HistoryUnknown(moment, since)
         self.moment = moment
         self.when = f" as of {show_moment(moment)}"
+
+    @property
+    def later_changes(self) -> QuerySet[models.ObjectChange]:
+        return models.ObjectChange.objects.filter(applied_at__gt=self.moment).order_by()
+
+    def uploaded_later(self, product: str) -> Exists:
+        """The condition that a price upload has since created the product whose id is in this field.
+
+        One may create a million products, so it records them only with their offers.
+        """
+        creations = models.Change.objects.filter(
+            new_product__isnull=False, change_set__applied_at__gt=self.moment
+        )
+        return Exists(creations.filter(product=OuterRef(product)))
 
     def select(
         self, table: ObjectTable[E], where: Q | None = None, keys: Iterable[str] | None = None, **parts: Q
     ) -> dict[str, StoredEntry[E]]:
-        found = super().select(table, where, keys, **parts)
+        if table in _SMALL_TABLES:
+            whole = self._small_tables[table]
+            return {key: whole[key] for key in (whole if keys is None else keys) if key in whole}
         if table.section == PRODUCTS.section:
-            # A price upload may create a million products, so it records them only with their offers.
-            created = models.Change.objects.filter(
-                product__in=among(stored.id or 0 for stored in found.values()),
-                new_product__isnull=False,
-                change_set__applied_at__gt=self.moment,
-            )
-            later = set(created.values_list("product", flat=True))
-            return {key: stored for key, stored in found.items() if stored.id not in later}
-        return found
+            where = (where or Q()) & Q(~self.uploaded_later("pk"))
+        return super().select(table, where, keys, **parts)
 
     def other_contracts(self, audiences: Collection[str]) -> Iterable[str]:
         ended = models.EndedEntitlement.objects.filter(
@@ -200,34 +223,56 @@ class PastShop(ShopVersion):
             modes[list_id] = TierMode(before["tier_mode"]) if before else modes[list_id]
         return {each.code: ListEdits(modes[each.id], edits[each.id]) for each in lists}
 
-    def _changes(self, table: ObjectTable[Any]) -> QuerySet[models.ObjectChange]:
-        return models.ObjectChange.objects.filter(section=table.section, applied_at__gt=self.moment)
+    def key_of(self, table: ObjectTable[Any], object_id: int) -> str | None:
+        changes = self.later_changes.filter(section=table.section, object_id=object_id)
+        for key in changes.order_by("applied_at").values_list("key_before", flat=True)[:1]:
+            return key
+        return super().key_of(table, object_id)
+
+    @cached_property
+    def _small_tables(self) -> dict[ObjectTable[Any], dict[str, StoredEntry[Any]]]:
+        """The tables that every quote reads whole. They share one look at the history."""
+        today = {table: _today(table) for table in _SMALL_TABLES}
+        changed = self._as_they_were(_SMALL_TABLES, None)
+        return {table: _laid_over(found, changed[table]) for table, found in today.items()}
 
     def _differences(self, table: ObjectTable[E], keys: set[str] | None) -> Differences[E]:
+        return self._as_they_were([table], keys)[table]
+
+    def _as_they_were(
+        self, tables: Collection[ObjectTable[Any]], keys: set[str] | None
+    ) -> dict[ObjectTable[Any], Differences[Any]]:
         """The first change set to touch a key since then knows what the key stood for, if anything."""
-        first: dict[str, tuple[tuple[datetime, bool], int]] = {}
-        changes = self._changes(table).order_by()
+        sides = []
         for side in ("key_before", "key_after"):
-            rows = (
-                changes.exclude(**{side: None})
-                if keys is None
-                else changes.filter(**{f"{side}__in": among(keys)})
+            earlier = self.later_changes.filter(
+                section=OuterRef("section"), applied_at__lt=OuterRef("applied_at"), **{side: OuterRef(side)}
             )
-            for key, applied_at, pk in rows.values_list(side, "applied_at", "pk"):
-                this = ((applied_at, side == "key_after"), pk)
-                first[key] = min(first.get(key, this), this)
-        found: Differences[E] = dict.fromkeys(first)
-        if ids := [pk for (_, was_absent), pk in first.values() if not was_absent]:
-            for change in models.ObjectChange.objects.filter(pk__in=among(ids)):
-                found[change.key_before or ""] = StoredEntry(change.object_id, table.parse(change.before))
+            rows = self.later_changes.filter(
+                ~Exists(earlier),
+                Q(**{f"{side}__isnull": False} if keys is None else {f"{side}__in": among(keys)}),
+                section__in=[table.section for table in tables],
+            )
+            unborn = self.uploaded_later("object_id") if PRODUCTS in tables else Value(False)
+            sides.append(rows.defer("after").annotate(key=F(side), unborn=unborn))
+        found: dict[ObjectTable[Any], Differences[Any]] = {table: {} for table in tables}
+        changes = sides[0].union(sides[1], all=True)
+        for change in sorted(changes, key=lambda each: (each.applied_at, each.key != each.key_before)):
+            table = objects.TABLES[change.section]
+            if change.key not in found[table]:
+                existed = change.key == change.key_before and not change.unborn
+                entry = StoredEntry(change.object_id, table.parse(change.before)) if existed else None
+                found[table][change.key] = entry
         return found
 
 
-def _with_keys(
-    changes: QuerySet[models.ObjectChange], keys: set[str] | None
-) -> QuerySet[models.ObjectChange]:
-    return (
-        changes
-        if keys is None
-        else changes.filter(Q(key_before__in=among(keys)) | Q(key_after__in=among(keys)))
-    )
+def _today(table: ObjectTable[E], where: Q | None = None, **parts: Q) -> dict[str, StoredEntry[E]]:
+    return {entry.key: StoredEntry(pk, entry) for pk, entry in table.read(where, **parts).items()}
+
+
+def _laid_over(found: Mapping[str, StoredEntry[E]], changed: Differences[E]) -> dict[str, StoredEntry[E]]:
+    return {key: stored for key, stored in {**found, **changed}.items() if stored}
+
+
+def _differ(one: Entry, other: Entry, *, apart_from: set[str]) -> bool:
+    return one.model_dump(exclude=apart_from) != other.model_dump(exclude=apart_from)

@@ -136,6 +136,7 @@ STATED = {
         Case(READERS, of="product", query="list=costs"),
         Case(READERS, of="product", query="draft={draft}"),
     ],
+    "preview:product-by-sku": Case(STAFF, query="sku={markup}"),
     "preview:cart": Case(STAFF, query=SHOPPER),
     "preview:add-to-cart": Case(STAFF),
     "preview:change-cart": Case(STAFF),
