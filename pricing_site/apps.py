@@ -11,10 +11,11 @@ class SiteConfig(AppConfig):
     name = "pricing_site"
 
     def ready(self) -> None:
-        from pricing_site.checks import check_named_classes
+        from pricing_site.checks import check_named_classes, check_providers
         from pricing_site.roles import create_roles
 
         checks.register(check_named_classes)
+        checks.register(check_providers, "providers")
         # Django sends the signal only for apps that have models.
         post_migrate.connect(create_roles, sender=apps.get_app_config("pricing"))
         # An import holds tens of thousands of small tuples at a time, and no cycles. At Python's usual

@@ -24,7 +24,7 @@ from pricing.services.schema import read_json
 class PricingCommand(BaseCommand):
     """A command that reports a refusal or a database error on standard error, and exits with failure."""
 
-    requires_system_checks = []
+    requires_system_checks = ["providers"]
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:

@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 PAUSE_SECONDS = 10
 """How long a provider is left alone once it could not be reached, or failed only after a wait."""
 SLOW_SECONDS = 0.5
-"""The wait that counts as one."""
+"""A failure that takes this long counts as a wait."""
 
 
 class Provider(Protocol):
@@ -59,9 +59,7 @@ def _ask(
     skus = family_skus(items.values())
     by_sku: dict[str, ProductOffers | None] = dict.fromkeys(skus)
     name = price_list.provider
-    pause = (
-        "provider-pause:" + sha256(repr((name, settings.TIERBOOK_PROVIDERS.get(name))).encode()).hexdigest()
-    )
+    pause = _pause_key(name)
     if cache.get(pause):
         return by_sku
     started = monotonic()
@@ -83,6 +81,12 @@ def _ask(
             by_sku[sku] = ProductOffers(price_list.tier_mode, offers[sku])
     log_refused(price_list.code, refused)
     return by_sku
+
+
+def _pause_key(name: str) -> str:
+    """The cache key that is set while a provider is left alone. Mending its settings ends the pause."""
+    entry = settings.TIERBOOK_PROVIDERS.get(name)
+    return "provider-pause:" + sha256(repr((name, entry)).encode()).hexdigest()
 
 
 def log_refused(price_list: str, reasons: list[str]) -> None:
@@ -114,7 +118,7 @@ def _units(items: Mapping[str, Item], offers: Mapping[str, Sequence[Offer]]) -> 
 def _fault(offers: Sequence[Offer] | None, units: Collection[str]) -> str | None:
     """Why a provider's `offers` for a product that is sold in `units` cannot be used."""
     if offers is None:
-        return "It has no answer."
+        return "The answer leaves it out."
     for offer in offers:
         try:
             faults = offer_faults(offer)
