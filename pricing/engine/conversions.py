@@ -63,6 +63,23 @@ class UnitConversion(NamedTuple):
         """The first sellable quantity in the asked unit that reaches the quantity `offered`."""
         return self.asked.first_reaching(Fraction(offered) / self.factor)
 
+    def offered_range(self, low: Decimal, high: Decimal | None) -> tuple[Decimal, Decimal | None] | None:
+        """`low` to `high` in the offers' unit, widened up to the asked unit's next quantity on each side.
+
+        With boxes of 100, boxes 2–4 give pieces 101–499. None if even `high` is too little to count.
+        """
+        offered, step = self.offered, self.asked.step
+        before = self.offered_quantity(low - step) if low > self.asked.first else None
+        start = min(before + offered.step, self.offered_quantity(low) or before) if before else offered.first
+        if high is None:
+            return start, None
+        end = offered.first_reaching(Fraction(self.asked.next_after(high)) * self.factor) - offered.step
+        return (start, end) if start <= end else None
+
+    def reaches(self, low: Decimal, high: Decimal | None) -> bool:
+        """Whether any sellable quantity in the asked unit counts as one from `low` to `high`."""
+        return high is None or self.asked_quantity(low) < self.asked_quantity(self.offered.next_after(high))
+
     def asked_breaks(self, breaks: Iterable[Decimal]) -> set[Decimal]:
         """The offers' `breaks` in the asked unit, without any that is too large to be ordered."""
         return {start for start in map(self.asked_quantity, breaks) if start.adjusted() < MAX_DIGITS}

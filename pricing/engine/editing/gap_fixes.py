@@ -1,16 +1,21 @@
 """The ranges that a list lacks for a product, and the edits that close one and touch nothing else."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
+from typing import NamedTuple
 
-from contracts.periods import Period, joined
+from contracts.periods import ALWAYS, Period, joined
 from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer, ProductOffers, TierMode, breaks, rank, winner
+from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit, join_ranges, ranges_at
+from pricing.engine.quote.context import ShopperContext
+from pricing.engine.quote.lookup import CompetingOffers, Lookup
 from pricing.engine.scopes import Purchase
-from pricing.engine.shop import Shopper
+from pricing.engine.shop import PriceList, Rate, Shop, Shopper, Store
 
 
 class Side(StrEnum):
@@ -23,7 +28,15 @@ class Side(StrEnum):
 class ShopperOffers:
     """One product's offers in one list, as one shopper who buys in one unit meets them over time."""
 
-    def __init__(self, product_offers: ProductOffers, shopper: Shopper, sales_unit: SalesUnit) -> None:
+    def __init__(
+        self,
+        product_offers: ProductOffers,
+        shopper: Shopper,
+        sales_unit: SalesUnit,
+        stand_ins: Sequence[Offer] = (),
+    ) -> None:
+        self.stand_ins = stand_ins
+        """The list's other offers that price the product at times when it has none of these."""
         self.tier_mode, self.all = product_offers
         self.shopper = shopper
         self.sales_unit = sales_unit
@@ -38,7 +51,7 @@ class ShopperOffers:
 
     def changes_after(self, moment: datetime) -> list[datetime]:
         """The later moments at which an offer starts or ends."""
-        return [at for offer in self.all for at in offer.period if at and at > moment]
+        return [at for offer in (*self.all, *self.stand_ins) for at in offer.period if at and at > moment]
 
     def touches(self, offer: Offer, low: Decimal, high: Decimal | None) -> bool:
         """Whether `offer` covers any sellable quantity from `low` to `high`."""
@@ -121,6 +134,74 @@ class Gap:
         return Edit(None, like._replace(min_quantity=self.min, max_quantity=self.max).during(period))
 
 
+class ListGaps(NamedTuple):
+    """What one list lacks of some quantities that a shopper asked for."""
+
+    sku: str
+    """Whose offers lack them: the product's own, or its parent's."""
+    gaps: list[Gap]
+    """In the currency and the unit of those offers, which need not be the shopper's."""
+    too_small_for: SalesUnit | None
+    """The offers' unit, if some of the quantities are under its first sellable one. No tier reaches those."""
+
+
+@dataclass(frozen=True)
+class ListedProduct:
+    """A product in one list, as one shopper who buys in one unit meets it.
+
+    A fix edits the offers that the list gives. A first one in the asked unit or currency, or of a
+    variant's own, would hide all those that are converted or inherited.
+    """
+
+    price_list: PriceList
+    by_sku: Mapping[str, ProductOffers]
+    """The entered offers of the product and of its parent."""
+    item: Item
+    sales_unit: SalesUnit
+    shopper: Shopper
+    rates: Sequence[Rate]
+
+    def gaps(self, low: Decimal, high: Decimal | None, *, now: datetime, since: datetime) -> ListGaps:
+        """The gaps that leave a quantity from `low` to `high` with no price, as `find_gaps` gives them."""
+        given = self._given(self.by_sku)
+        if not given.ranked:  # In a pause, the offers from before or after it show where the fix belongs.
+            given = self._given({sku: _undated(own) for sku, own in self.by_sku.items()})
+        units = given.units
+        shopper = replace(self.shopper, currency=given.rate.base) if given.rate else self.shopper
+        sales_unit = units.offered if units else self.sales_unit
+        offers = ShopperOffers(self.by_sku[given.sku], shopper, sales_unit, self._stand_ins())
+        if units is None:
+            return ListGaps(given.sku, find_gaps(offers, low, high, now=now, since=since), None)
+        low = self.sales_unit.round_up(low)
+        around = units.offered_range(low, high)
+        gaps = find_gaps(offers, *around, now=now, since=since) if around else []
+        met = [gap for gap in gaps if units.reaches(gap.min, gap.max)]
+        return ListGaps(given.sku, met, sales_unit if units.offered_quantity(low) is None else None)
+
+    def _given(self, by_sku: Mapping[str, ProductOffers]) -> CompetingOffers:
+        """The offers that a quote would take from the list, were it running."""
+        code = self.price_list.code
+        shop = Shop(lists={code: PriceList(code, convert=self.price_list.convert)}, rates=self.rates)
+        shopper = replace(self.shopper, store=Store(currency=self.shopper.store.currency), contract=None)
+        context = ShopperContext(shop, shopper)
+        return Lookup(
+            context, {code: dict(by_sku)}, self.item, self.sales_unit, shopper.currency
+        ).competing_offers(code)
+
+    def _stand_ins(self) -> list[Offer]:
+        """The offers that the list may give the shopper at other times."""
+        units = {each.code for each in (self.sales_unit, *self.item.convertible_into(self.sales_unit))}
+        purchase = self.shopper.purchase()
+        if self.price_list.convert:
+            purchase = replace(purchase, currency=None)
+        offers = (offer for own in self.by_sku.values() for offer in purchase.applicable(own.offers))
+        return [offer for offer in offers if offer.unit in units and not offer.runs_at(self.shopper.at)]
+
+
+def _undated(product_offers: ProductOffers) -> ProductOffers:
+    return product_offers._replace(offers=[offer.during(ALWAYS) for offer in product_offers.offers])
+
+
 def find_gaps(
     offers: ShopperOffers, low: Decimal, high: Decimal | None, *, now: datetime, since: datetime
 ) -> list[Gap]:
@@ -144,6 +225,8 @@ def _duration(offers: ShopperOffers, low: Decimal, high: Decimal | None, since: 
 
     def is_open(period: Period) -> bool:
         live = offers.live(period.some_moment)
+        if not live and any(offer.runs_at(period.some_moment) for offer in offers.stand_ins):
+            return False  # A fix would hide them.
         return bool(live) == has_tiers and not any(offers.touches(o, low, high) for o in live)
 
     runs = joined(filter(is_open, Period(since).split(offers.changes_after(since))))

@@ -7,17 +7,18 @@ from decimal import Decimal
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.timezone import get_default_timezone
 
+from catalog.numbers import grouped
 from pricing import models
 from pricing.engine.editing.edits import Edit, StoredOffers
-from pricing.engine.editing.gap_fixes import Gap, ShopperOffers, Side, find_gaps
+from pricing.engine.editing.gap_fixes import Gap, ListedProduct, Side
 from pricing.engine.offers import Offer, ProductOffers, TierMode, show_offer
 from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit, show_quantities
 from pricing.engine.quote.pricer import LineError
-from pricing.engine.shop import Shopper
+from pricing.engine.shop import PriceList, Shopper
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
 from pricing.services.changes.publishing import lock_lists
@@ -26,6 +27,7 @@ from pricing.services.data.database import among
 from pricing.services.data.offer_table import read_offers
 from pricing.services.data.price_books import load_price_books
 from pricing.services.data.products import require_items
+from pricing.services.data.shop import load_rates
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal
 
@@ -58,6 +60,8 @@ class ListGap:
     """Whose offers have the gap: the parent's, for a variant that takes its prices."""
     stored: StoredOffers
     gap: Gap
+    is_converted: bool
+    """Whether those offers are in another unit or currency than the one that the gap was met in."""
 
     @property
     def quantities(self) -> str:
@@ -80,13 +84,16 @@ class Diagnosis:
     list_gaps: list[ListGap] = field(default_factory=list)
     closed_lists: list[models.PriceList] = field(default_factory=list)
     """Lists that lack the range because they are not running, or that only a provider can change."""
+    out_of_reach: list[str] = field(default_factory=list)
+    """A sentence for each list whose tiers are in a unit too large to price the smallest quantities."""
     reason: str = ""
     """Why the shopper has no price. Blank if they have one, or if no shopper was named."""
     awaits_recalculation: bool = False
 
     @property
     def is_fixed(self) -> bool:
-        return not (self.list_gaps or self.closed_lists or self.reason) or self.awaits_recalculation
+        lacking = self.list_gaps or self.closed_lists or self.out_of_reach or self.reason
+        return not lacking or self.awaits_recalculation
 
 
 def diagnose(report: GapReport, *, now: datetime) -> Diagnosis:
@@ -194,15 +201,17 @@ def _follow_shopper(found: Diagnosis, shopper: Shopper, report: GapReport, now: 
         met = replace(report, min=starts[0], max=last)
         # Until the shopper meets the gap another list fills it, and its prices must stand.
         _inspect(found, running, replace(shopper, currency=lookup.currency), met, now=now, since=shopper.at)
-        found.awaits_recalculation = not found.list_gaps and not any(each.provider for each in running)
+        lacks = found.list_gaps or found.out_of_reach
+        found.awaits_recalculation = not lacks and not any(each.provider for each in running)
     return True
 
 
 def _follow_offers(found: Diagnosis, shopper: Shopper, report: GapReport, now: datetime) -> None:
     """Look in every list that has offers for the product or its parent."""
     ids = [pk for pk in (found.item.id, found.item.parent_id) if pk]
+    units = [each.code for each in (found.sales_unit, *found.item.convertible_into(found.sales_unit))]
     offers = models.Offer.objects.filter(
-        product__in=ids, currency=shopper.currency, unit__code=found.sales_unit.code
+        Q(currency=shopper.currency) | Q(price_list__convert=True), product__in=ids, unit__code__in=units
     )
     lists = list(models.PriceList.objects.filter(pk__in=offers.values("price_list")))
     _inspect(found, lists, shopper, report, now=now, since=now)
@@ -228,15 +237,30 @@ def _inspect(
         rows.order_by("pk"), "price_list_id", "product_id", "pk"
     ):
         stored[list_id, product_id][pk] = offer
+    rates = load_rates([shopper.currency]) if any(each.convert for each in lists) else []
     for price_list in lists:
         if price_list.provider:
             found.closed_lists.append(price_list)
             continue
         mode = TierMode(price_list.tier_mode)
-        held = {each: ProductOffers(mode, [*stored[price_list.pk, each.id].values()]) for each in family}
-        offers = {each: ShopperOffers(held[each], shopper, found.sales_unit) for each in family}
-        # An offer of a variant's own would hide all of its parent's.
-        owner = max(family, key=lambda each: (bool(offers[each].live()), bool(offers[each].own)))
-        gaps = find_gaps(offers[owner], report.min or Decimal(0), report.max, now=now, since=since)
-        found.list_gaps += (ListGap(price_list, owner, stored[price_list.pk, owner.id], gap) for gap in gaps)
+        held = {each.sku: ProductOffers(mode, [*stored[price_list.pk, each.id].values()]) for each in family}
+        terms = PriceList(price_list.code, convert=price_list.convert)
+        listed = ListedProduct(terms, held, found.item, found.sales_unit, shopper, rates)
+        sku, gaps, too_small_for = listed.gaps(report.min or Decimal(0), report.max, now=now, since=since)
+        owner = next(each for each in family if each.sku == sku)
+        for gap in gaps:
+            is_converted = (gap.offers.shopper, gap.offers.sales_unit) != (shopper, found.sales_unit)
+            found.list_gaps.append(
+                ListGap(price_list, owner, stored[price_list.pk, owner.id], gap, is_converted)
+            )
+        if too_small_for:
+            found.out_of_reach.append(_out_of_reach(price_list, too_small_for, found.sales_unit))
     del found.list_gaps[MOST_GAPS:]
+
+
+def _out_of_reach(price_list: models.PriceList, offered: SalesUnit, asked: SalesUnit) -> str:
+    return (
+        f"“{price_list}” has its prices in the unit “{offered.code}”, so it has none for less than "
+        f"{grouped(offered.first)} {offered.code}. Change the product's minimum order, or enter a whole "
+        f"tier table in “{asked.code}”: prices in that unit take the place of all the converted ones."
+    )

@@ -221,3 +221,69 @@ def test_a_viewer_may_not_fix(client):
     one_list(*GAPPED)
     client.force_login(user_in("Viewer"))
     assert client.post(address(list="l"), {"key": "any", "way": "below"}).status_code == 403
+
+
+def sell_boxes(*rows):
+    """`P` is sold by the piece and in boxes of 100, from the list `l`."""
+    load(units=[{"code": "box"}])
+    one_list(product={"units": ["each", "box"], "unit_sizes": {"box": "100"}})
+    load(price_lists=[{"code": "l", "offers": [offer for row in rows for offer in row]}])
+
+
+@pytest.mark.parametrize("where", [{"list": "l"}, {"store": "us"}, {}])
+@pytest.mark.parametrize(
+    ("way", "pieces", "boxes"),
+    [
+        ("below", ["1-499:0.68", "500:0.6"], ["1-4:68.00", "5:60.00"]),
+        ("above", ["1-199:0.68", "200:0.6"], ["1-1:68.00", "2:60.00"]),
+        ("add", ["1-199:0.68", "200-499:0.65", "500:0.6"], ["1-1:68.00", "2-4:65.00", "5:60.00"]),
+    ],
+)
+def test_a_boxs_gap_is_closed_in_the_piece_prices_that_it_comes_from(admin_client, where, way, pieces, boxes):
+    sell_boxes(offers("1-199:0.68", "500:0.60"))
+    url = address(unit="box", min=2, max=4, **where)
+    assert "the fix is made in USD and in the unit “each”" in admin_client.get(url).text
+    click(admin_client, url, way, price="0.65")
+    assert (entered(), table(unit="box")) == (pieces, boxes)
+
+
+def test_a_gap_in_pieces_is_closed_in_the_box_prices_that_it_comes_from(admin_client):
+    sell_boxes(offers("1-4:60", "8:50", unit="box"))
+    click(admin_client, address(store="us", min=500, max=799), "add", price="55")
+    assert table() == ["100-499:0.60", "500-799:0.55", "800:0.50"]
+
+
+def test_less_than_a_box_cannot_be_priced_by_a_tier_of_boxes(admin_client):
+    sell_boxes(offers("1:60", unit="box"))
+    response = admin_client.get(address(store="us", min=1, max=99))
+    assert response.context["options"] == []
+    assert "so it has none for less than 1 box" in response.text
+    assert "already fixed" not in response.text
+
+
+@pytest.mark.parametrize("where", [{"list": "l"}, {"store": "us"}, {}])
+def test_a_converting_lists_gap_is_closed_in_the_currency_that_it_converts_from(admin_client, where):
+    one_list()
+    load(
+        price_lists=[{"code": "l", "convert": True, "offers": offers("1-99:9", "200:4.5", currency="EUR")}],
+        rates=[{"base": "USD", "currency": "EUR", "rate": "0.9"}],
+    )
+    assert "the fix is made in EUR" in admin_client.get(address(**where)).text
+    click(admin_client, address(**where), "add", price="7.20")
+    assert table() == ["1-99:10.00", "100-199:8.00", "200:5.00"]
+
+
+def test_a_fix_in_boxes_ends_with_them_so_that_it_hides_no_piece_price(admin_client):
+    sell_boxes(offers("1:0.68"), offers("1-4:60", "8:50", unit="box", valid_until="2089-12-31"))
+    click(admin_client, address(store="us", unit="box", min=5, max=7), "add", price="55")
+    assert table(unit="box") == ["1-4:60.00", "5-7:55.00", "8:50.00"]
+    assert table(unit="box", at=LATER) == ["1:68.00"]
+
+
+def test_the_fix_of_a_pause_ends_when_prices_in_another_unit_start(admin_client):
+    sell_boxes(
+        offers("1:60", unit="box", valid_until="2020-12-31"),
+        offers("1:0.68", valid_from=LATER),
+    )
+    click(admin_client, address(store="us", unit="box", min="", max=""), "add", price="62")
+    assert (price(unit="box"), price(unit="box", at=LATER)) == ("62.00", "68.00")
