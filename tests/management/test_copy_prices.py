@@ -37,6 +37,23 @@ def test_it_follows_the_rate_within_one_list():
     assert (price(currency="CAD"), price()) == ("10.99", "7.00")
 
 
+def test_a_rate_is_used_in_reverse_exactly():
+    load(rates=[{"base": "EUR", "currency": "USD", "rate": "3"}])
+    one_list("1:90000000", "10:1")
+    copy("l", "--to", "ca", "--currency", "EUR")
+    assert entered("ca") == ["1:30000000", "10:0.333"]
+    assert "1 EUR = 3 USD" in ChangeSet.objects.first().reason
+
+
+def test_a_copy_keeps_the_decimals_that_a_quote_would():
+    one_list("1:0.05", "10:0.01")
+    copy("l", "--to", "ca", "--percent", "4")
+    assert entered("ca") == ["1:0.052", "10:0.0104"]
+    one_list("1:0.48", "10:0.01", product={"price_per": 100})
+    copy("l", "--to", "ca", "--percent", "-12")
+    assert entered("ca") == ["1:0.4224", "10:0.0088"]
+
+
 def test_a_dated_copy_takes_that_days_rate():
     copy("l", "--currency", "CAD")
     copy("l", "--currency", "CAD", "--effective", "2090-06-01")

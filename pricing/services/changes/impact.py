@@ -15,6 +15,7 @@ from pricing.engine.editing.edits import Edit
 from pricing.engine.editing.price_moves import PriceMove, moves, takes_effect
 from pricing.engine.offers import OffersByList
 from pricing.engine.products import Item
+from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.pricer import LineError, Pricer
 from pricing.engine.shop import PriceList, Shop, Shopper
@@ -159,23 +160,31 @@ class _Comparison:
         states = [state.optimized | provided for state in (self.before, self.after)]
         contexts: dict[datetime, ShopperContext] = {}
         for item in self.items:
-            for unit, edits in self._edits_by_unit(item, check.shopper).items():
-                at, sales_unit = takes_effect(edits, self.price_list, check.span), item.sales_unit(unit)
-                if at and sales_unit:
+            for sales_unit in item.sales_units:
+                edits = self._edits_reaching(item, sales_unit, check.shopper)
+                for at in sorted(
+                    {at for own in edits if (at := takes_effect(own, self.price_list, check.span))}
+                ):
                     if at not in contexts:
                         contexts[at] = ShopperContext(check.shop, replace(check.shopper, at=at))
                     before, after = (Pricer(contexts[at], state, item, sales_unit) for state in states)
-                    if not any(map(_is_unknown, (before, after))):
-                        yield from (Moved(item, unit, at, move) for move in moves(before, after))
+                    if not any(map(_is_unknown, (before, after))) and (found := list(moves(before, after))):
+                        yield from (Moved(item, sales_unit.code, at, move) for move in found)
+                        break
 
-    def _edits_by_unit(self, item: Item, shopper: Shopper) -> dict[str, list[Edit]]:
-        """The edits of offers that are meant for `shopper`."""
+    def _edits_reaching(self, item: Item, sales_unit: SalesUnit, shopper: Shopper) -> list[list[Edit]]:
+        """The edits of offers that may price `sales_unit` for `shopper`, apart by currency and unit."""
+        units = {each.code for each in (sales_unit, *item.convertible_into(sales_unit))}
+        currencies = (shopper.currency, shopper.store.currency)
+        purchase = replace(shopper.purchase(), currency=None)
         found = defaultdict(list)
-        purchase = shopper.purchase()
         for edit in (*self.edits.get(item.sku, ()), *self.edits.get(item.parent or "", ())):
-            for unit in {offer.unit for offer in purchase.applicable(edit.offers)}:
-                found[unit].append(edit)
-        return found
+            for currency, unit in {
+                (offer.currency, offer.unit) for offer in purchase.applicable(edit.offers)
+            }:
+                if unit in units and (self.price_list.convert or currency in currencies):
+                    found[currency, unit].append(edit)
+        return list(found.values())
 
     def _provided(self, context: ShopperContext) -> OffersByList:
         """The providers' offers for one shopper. Once one has failed, none is waited for again."""

@@ -51,10 +51,16 @@ class Reach:
         self.shopper_sets = list(sets.values())
 
     def _guests(self, offers: Sequence[Offer]) -> Iterator[Shopper]:
-        """A guest of each store that sells in the offers' currency and market, or else of every store."""
+        """A guest of each store that sells in the offers' currency and market, or else of every store.
+
+        The offers of a list that converts also reach the stores that sell in other currencies.
+        """
         stores = list(Shoppers().stores.values()) or [Store()]
         found: dict[Shopper, None] = {}
-        for currency, market in sorted({(offer.currency, offer.market) for offer in offers}):
+        sold = {(offer.currency, offer.market) for offer in offers}
+        if self._shop.lists[self._code].convert:
+            sold |= {(store.currency, market) for store in stores for _, market in sold}
+        for currency, market in sorted(sold):
             selling = [store for store in stores if store.currency == currency] or stores
             for store in [store for store in selling if market in ("", store.market)] or selling:
                 found[Shopper(store, self._at, currency, market or store.market)] = None

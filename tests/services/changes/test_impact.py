@@ -95,6 +95,25 @@ def test_an_entered_price_is_compared_with_the_converted_one():
     assert (effect.shopper.currency, effect.largest.move) == ("EUR", (1, 9, Decimal("9.9")))
 
 
+def test_a_piece_price_moves_the_box_that_is_converted_from_it():
+    boxed = {"sku": "P", "units": ["each", "box"], "unit_sizes": {"box": "100"}}
+    load(units=[{"code": "box"}], products=[boxed])
+    effect = effects(draft_of(offers("1:10", "10:9")))["us (store)"]
+    assert [(each.unit, each.move) for each in effect.moved] == [("each", (10, 8, 9)), ("box", (1, 800, 900))]
+    assert effect.products == 1
+
+
+def test_a_converting_list_moves_the_stores_that_sell_in_other_currencies():
+    load(
+        stores=[{"code": "de", "currency": "EUR"}],
+        price_lists=[{"code": "l", "convert": True, "offers": offers("1:9", currency="EUR")}],
+        rates=[{"base": "USD", "currency": "EUR", "rate": "0.9"}],
+    )
+    found = effects(draft_of(offers("1:9.9", currency="EUR")))
+    assert found["de (store)"].largest.move == (1, 9, Decimal("9.9"))
+    assert (found["us (store)"].shopper.currency, found["us (store)"].largest.move) == ("USD", (1, 10, 11))
+
+
 def test_the_page_is_bounded_and_says_so(client, make_staff, monkeypatch):
     client.force_login(make_staff("viewer", "pricing.view_changeset", "pricing.view_offer"))
 
