@@ -1,4 +1,7 @@
-"""What an edit does to an offer, apart from its price."""
+"""What a change does: to an object, or to an offer apart from its price."""
+
+from collections.abc import Iterable
+from typing import Any
 
 from django import template
 from django.utils.html import escape, format_html
@@ -9,6 +12,8 @@ from pricing.engine.editing.phasing import ended
 from pricing.engine.editing.warnings import ReviewedEdit
 from pricing.engine.offers import Offer
 from pricing.engine.quantities import show_quantities
+from pricing.models import ObjectChange
+from pricing.services.changes.wording import word_changes
 
 register = template.Library()
 
@@ -46,3 +51,11 @@ def old_and_new(edit: ReviewedEdit, aspect: str) -> str:
     return format_html(
         '<strong>{}</strong> <span class="tb-muted">(was {})</span>', new or "always", old or "always"
     )
+
+
+@register.inclusion_tag("pricing/changes/objects.html")
+def object_changes(
+    changes: Iterable[ObjectChange], old: str = "Before", new: str = "After"
+) -> dict[str, Any]:
+    """A table of changes to objects, saved or not, with old beside new under these headings."""
+    return {"worded": word_changes(changes), "old": old, "new": new}
