@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pricing.services.jobs.registry import job_kind
+from pricing.services.jobs.running import job_kind
 
 
 @job_kind("test_crash")

@@ -13,8 +13,8 @@ from pricing.imports.uploads.actions import cancel_upload, start_upload
 from pricing.imports.uploads.state import upload_state
 from pricing.management.commands.worker import run_next_task
 from pricing.services.changes.jobs import start_undo
-from pricing.services.jobs.recovery import recover_jobs
 from pricing.services.jobs.running import CRASHED
+from pricing.services.jobs.upkeep import recover_jobs
 from pricing.services.jobs.watching import DIED, job_state
 from tests.faults.big_list import PRODUCTS, SKUS, all_at, entered, optimized, price_file, quoted
 from tests.processes import running, wait_for

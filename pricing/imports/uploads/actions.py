@@ -3,7 +3,6 @@
 Each step is a job, done at once if it is small. `upload_state` says what came of it.
 """
 
-from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -21,7 +20,7 @@ from pricing.imports.uploads.state import CONFIRMED, UploadStatus, upload_state
 from pricing.services.changes import jobs
 from pricing.services.changes.drafts import discard
 from pricing.services.errors import Conflict, NotFound, Refusal
-from pricing.services.jobs.running import create_job, enqueue, perform
+from pricing.services.jobs.running import Work, enqueue, name_of, perform
 from pricing.services.jobs.watching import cancel_job
 
 LARGE_BYTES = 2 * limits.MB
@@ -44,8 +43,10 @@ def start_upload(
     upload.options = options.model_dump(mode="json")
     upload.file.save(upload.name, file, save=False)
     try:
-        with transaction.atomic():
-            job = _queue(upload, user, import_upload) if apply else _queue(upload, user, recall=recall)
+        if apply:
+            job = _create_job(upload, user, import_upload)
+        else:
+            job = _create_job(upload, user, plan_upload, recall=recall)
     except Exception:
         upload.file.delete(save=False)
         raise
@@ -72,7 +73,7 @@ def reread_upload(upload: models.Upload, *, options: ImportOptions, user: User) 
         recall = other_table or not before.mapping  # A mapping that the user has cleared stays cleared.
         upload.mapping_recalled &= options.mapping == before.mapping
         upload.options, upload.change_set, upload.cancelled = options.model_dump(mode="json"), None, False
-        job = _queue(upload, user, recall=recall, remember=True)
+        job = _create_job(upload, user, plan_upload, recall=recall, remember=True)
     _do_if_small(upload, job)
 
 
@@ -127,22 +128,17 @@ def _checked(options: ImportOptions, user: User) -> ImportOptions:
     return ImportOptions(**storable(options.model_dump()))
 
 
-def _queue(
-    upload: models.Upload, user: User, work: Callable[..., None] = plan_upload, **arguments: Any
-) -> models.Job:
-    verb = "Read" if work is plan_upload else "Import"
-    upload.job = job = create_job(work, title=f"{verb} {upload.name}", user=user, **arguments)
+@transaction.atomic
+def _create_job(upload: models.Upload, user: User, work: Work, **arguments: Any) -> models.Job:
+    """Save the upload with a new job, which is queued if the file, or the list that it replaces, is large."""
+    title = f"{'Read' if work is plan_upload else 'Import'} {upload.name}"
+    upload.job = models.Job.objects.create(work=name_of(work), title=title, user=user, arguments=arguments)
     upload.save()
-    if _is_large(upload):
-        enqueue(job)
-    return job
-
-
-def _is_large(upload: models.Upload) -> bool:
-    """Whether a worker must do it: the file is large, or it replaces a large list."""
     offers = models.Offer.objects.filter(price_list__code=upload.options["list_code"]).order_by()
     replaces_many = upload.options["replace"] == "list" and offers[jobs.LARGE - 1 :].exists()
-    return upload.size > LARGE_BYTES or replaces_many
+    if upload.size > LARGE_BYTES or replaces_many:
+        enqueue(upload.job)
+    return upload.job
 
 
 def _do_if_small(upload: models.Upload, job: models.Job) -> None:

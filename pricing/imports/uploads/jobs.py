@@ -21,8 +21,7 @@ from pricing.services.changes.jobs import outcome
 from pricing.services.changes.review import SCREENED_ON_SIGHT, screen
 from pricing.services.data.database import batches, insert_rows
 from pricing.services.errors import NotFound
-from pricing.services.jobs.registry import job_kind
-from pricing.services.jobs.running import Run
+from pricing.services.jobs.running import Run, job_kind
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 

@@ -17,9 +17,8 @@ from pricing import models
 from pricing.imports.uploads.actions import prune_uploads
 from pricing.management.base import PricingCommand
 from pricing.services.jobs.process_locks import holding
-from pricing.services.jobs.recovery import prune_jobs, recover_jobs
 from pricing.services.jobs.running import shutting_down
-from pricing.services.jobs.upkeep import keep_up
+from pricing.services.jobs.upkeep import keep_up, prune_jobs, recover_jobs
 
 logger = logging.getLogger(__name__)
 

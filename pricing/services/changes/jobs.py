@@ -14,8 +14,7 @@ from pricing import models
 from pricing.services.changes.applying import apply, submit
 from pricing.services.changes.undo import undo
 from pricing.services.errors import NotFound
-from pricing.services.jobs.registry import job_kind
-from pricing.services.jobs.running import Run, start_job
+from pricing.services.jobs.running import Run, job_kind, start_job
 from pricing.services.jobs.watching import job_state
 
 LARGE = 50_000

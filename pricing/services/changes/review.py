@@ -21,8 +21,7 @@ from pricing.services.changes.jobs import active_job, is_large
 from pricing.services.changes.offer_writer import changes_in_batches
 from pricing.services.data.database import among, is_storable
 from pricing.services.data.products import Catalog
-from pricing.services.jobs.registry import job_kind
-from pricing.services.jobs.running import Run, start_job
+from pricing.services.jobs.running import Run, job_kind, start_job
 
 EDIT_KINDS = ("added", "changed", "removed")
 JUMP = "jump"

@@ -21,8 +21,7 @@ from pricing.services.data.objects import PRICE_LISTS, TABLE_OF_MODEL, users_of
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog
 from pricing.services.errors import NotFound, Refusal
-from pricing.services.jobs.registry import job_kind
-from pricing.services.jobs.running import Run, start_job
+from pricing.services.jobs.running import Run, job_kind, start_job
 
 FORM = models.ChangeSet.Source.FORM
 

@@ -34,8 +34,7 @@ from pricing.services.data.products import Catalog
 from pricing.services.data.shop import load_rates
 from pricing.services.editing.bulk_changes import AddTiers, BulkChange, Copy, EndOffers, Reprice
 from pricing.services.errors import Refusal, some
-from pricing.services.jobs.registry import job_kind
-from pricing.services.jobs.running import Run, start_job
+from pricing.services.jobs.running import Run, job_kind, start_job
 
 
 def selected_offers(selection: Mapping[str, str]) -> QuerySet[models.Offer]:

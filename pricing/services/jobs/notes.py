@@ -5,7 +5,6 @@ transaction: nobody sees what it writes, and on SQLite nobody else can write.
 """
 
 import json
-from typing import NamedTuple
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -13,33 +12,19 @@ from django.core.files.storage import default_storage
 from pricing.models import Job
 
 
-class JobProgress(NamedTuple):
-    """How far a job has come in its current stage."""
-
-    stage: str
-    done: int
-    total: int
-
-    @property
-    def percent(self) -> int | None:
-        return min(100, 100 * self.done // self.total) if self.total else None
-
-
-def write_progress(job: Job, step: JobProgress) -> None:
+def write_progress(job: Job, stage: str, done: int, total: int) -> None:
     default_storage.delete(_name(job, "progress"))
-    default_storage.save(_name(job, "progress"), ContentFile(json.dumps(step).encode()))
+    default_storage.save(_name(job, "progress"), ContentFile(json.dumps([stage, done, total]).encode()))
 
 
-def read_progress(job: Job) -> JobProgress | None:
-    """A job's latest progress.
-
-    None before the first note, and for the moment in which one replaces another.
-    """
+def read_progress(job: Job) -> tuple[str, int | None] | None:
+    """A job's stage, with the percentage done if it is known. None until a note is whole."""
     try:
         with default_storage.open(_name(job, "progress")) as file:
-            return JobProgress(*json.load(file))
+            stage, done, total = json.load(file)
     except (OSError, ValueError):
         return None
+    return stage, min(100, 100 * done // total) if total else None
 
 
 def ask_to_cancel(job: Job) -> None:

@@ -8,8 +8,11 @@ is done exactly if that result is committed. It fails by raising; a `Refusal` is
 import logging
 import threading
 import time
-from typing import Any
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, TypeVar
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 from django.db.models import QuerySet
@@ -19,10 +22,11 @@ from django_tasks import task
 from pricing import models
 from pricing.services.errors import Refusal
 from pricing.services.jobs import notes, process_locks
-from pricing.services.jobs.registry import Work, name_of, work_named
 
 logger = logging.getLogger(__name__)
 Status = models.Job.Status
+Work = Callable[..., None]
+W = TypeVar("W", bound=Work)
 
 CANCELLED = "It was cancelled, and no price was changed."
 CRASHED = "Something went wrong on the server, and no price was changed. The server's log has the details."
@@ -30,6 +34,7 @@ NOTE_SECONDS = 0.5
 
 shutting_down = threading.Event()
 """Once set, this process's job rolls back at its next step, and goes back in the queue."""
+_WORK_BY_NAME: dict[str, Work] = {}
 
 
 class _Cancelled(Exception):
@@ -54,7 +59,7 @@ class Run:
             raise _Interrupted
         if stage != self._stage or time.monotonic() - self._noted_at >= NOTE_SECONDS:
             self._stop_if_cancelled()
-            notes.write_progress(self.job, notes.JobProgress(stage, done, total))
+            notes.write_progress(self.job, stage, done, total)
             self._stage, self._noted_at = stage, time.monotonic()
 
     def finish(self, message: str = "", *, change_set: models.ChangeSet | None = None) -> None:
@@ -69,6 +74,23 @@ class Run:
             raise _Cancelled
 
 
+def job_kind(name: str) -> Callable[[W], W]:
+    """Register a function as the work of the jobs called `name`. List its module in `JOB_MODULES`.
+
+    A job's row stores the name, so the function can move while jobs are queued. Never change a name.
+    """
+
+    def register(work: W) -> W:
+        _WORK_BY_NAME[name] = work
+        return work
+
+    return register
+
+
+def name_of(work: Work) -> str:
+    return {registered: name for name, registered in _WORK_BY_NAME.items()}[work]
+
+
 def start_job(
     work: Work,
     *,
@@ -80,26 +102,14 @@ def start_job(
 ) -> models.Job:
     """Queue `work(run, **arguments)` or, if not `background`, do it now. A failure is in the job's status."""
     with transaction.atomic():
-        job = create_job(work, title=title, user=user, change_set=change_set, **arguments)
+        job = models.Job.objects.create(
+            work=name_of(work), title=title, user=user, change_set=change_set, arguments=arguments
+        )
         if background:
             enqueue(job)
     if not background:
         perform(job)
     return job
-
-
-def create_job(
-    work: Work,
-    *,
-    title: str,
-    user: User,
-    change_set: models.ChangeSet | None = None,
-    **arguments: Any,
-) -> models.Job:
-    """Store a job, for a caller that has more to store before it calls `enqueue` or `perform`."""
-    return models.Job.objects.create(
-        work=name_of(work), title=title, user=user, change_set=change_set, arguments=arguments
-    )
 
 
 @transaction.atomic
@@ -129,7 +139,9 @@ def _attempt(job: models.Job) -> None:
     run = Run(job)
     try:
         run.progress("starting")
-        work_named(job.work)(run, **job.arguments)
+        for module in settings.JOB_MODULES:
+            import_module(module)
+        _WORK_BY_NAME[job.work](run, **job.arguments)
         record_end(job, Status.DONE, "")
     except _Interrupted:
         with transaction.atomic():
@@ -156,6 +168,7 @@ def lock_name(job: models.Job) -> str:
 
 
 def clear_traces(job: models.Job) -> None:
+    """Delete the notes and the lock of a job that has ended."""
     notes.clear_notes(job)
     process_locks.retire(lock_name(job))
 

@@ -52,10 +52,8 @@ def job_state(job: models.Job, *, now: datetime) -> JobState:
         return JobState(job.status, job.message)
     if cancelling:
         return JobState(job.status, "Cancelling…", "cancelling")
-    step = notes.read_progress(job)
-    if step is None:
-        return JobState(job.status, "Working…")
-    return JobState(job.status, f"{step.stage.capitalize()}…", step.stage, step.percent)
+    stage, percent = notes.read_progress(job) or ("", None)
+    return JobState(job.status, f"{stage.capitalize() or 'Working'}…", stage, percent)
 
 
 def has_died(job: models.Job) -> bool:
@@ -67,10 +65,7 @@ def has_died(job: models.Job) -> bool:
 
 
 def may_see(job: models.Job, user: User) -> bool:
-    """Whether `user` may watch a job.
-
-    A job on a change set concerns all who see that change set. Any other is its owner's.
-    """
+    """Whether `user` may watch a job: their own, or one that works on a change set that they may see."""
     return may_cancel(job, user) or bool(job.change_set_id and user.has_perm("pricing.view_changeset"))
 
 

@@ -11,9 +11,8 @@ from pricing import models
 from pricing.services.errors import NotAllowed, Refusal
 from pricing.services.jobs import notes, running
 from pricing.services.jobs.process_locks import holding
-from pricing.services.jobs.recovery import prune_jobs, recover_jobs
-from pricing.services.jobs.registry import job_kind
-from pricing.services.jobs.running import perform, start_job
+from pricing.services.jobs.running import job_kind, perform, start_job
+from pricing.services.jobs.upkeep import prune_jobs, recover_jobs
 from pricing.services.jobs.watching import DIED, JobState, cancel_job, job_state
 
 SEEN = []
@@ -122,7 +121,7 @@ def test_a_job_whose_worker_died_before_it_began_is_queued_again(start):
 
 def test_a_half_written_progress_note_is_no_progress(start):
     job = start(background=True)
-    notes.write_progress(job, notes.JobProgress("reading", 1, 2))
+    notes.write_progress(job, "reading", 1, 2)
     with default_storage.open(f"jobs/{job.key}.progress", "w") as file:
         file.write('["read')
     assert notes.read_progress(job) is None

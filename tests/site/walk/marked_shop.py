@@ -14,7 +14,7 @@ from pricing.imports.options import ImportOptions
 from pricing.imports.uploads.actions import start_upload
 from pricing.services.changes.applying import submit
 from pricing.services.health.checking import refresh_findings
-from pricing.services.jobs.running import create_job
+from pricing.services.jobs.running import name_of
 from pricing_site.sample import sample_setup
 from tests.drafts import draft_of
 from tests.jobs import crash
@@ -43,7 +43,7 @@ def mark_shop(owner):
         "draft": draft_of(offers("1:3", sku=SKU), code="standard", by=author),
         "upload": _upload(owner, SKU, "5"),
         "bad_upload": _upload(owner, MARKUP, MARKUP),
-        "job": create_job(crash, title=MARKUP, user=owner),
+        "job": models.Job.objects.create(work=name_of(crash), title=MARKUP, user=owner),
         "product": Product.objects.get(sku=SKU),
         "offer": models.Offer.objects.filter(product__sku=SKU).last(),
         "pricelist": models.PriceList.objects.get(code="standard"),
