@@ -85,7 +85,7 @@ def stored_file(upload: models.Upload) -> Iterator[IO[bytes]]:
 def drop_draft(change_set: models.ChangeSet | None) -> bool:
     """Delete a preview that nobody has confirmed, and say whether it was one."""
     drafts = models.ChangeSet.objects.select_for_update().filter(status=models.ChangeSet.Status.DRAFT)
-    found = drafts.filter(pk=change_set.pk).first() if change_set else None
+    found = drafts.filter(pk=change_set.pk, sent_at=None).first() if change_set else None
     return bool(found and found.delete())
 
 

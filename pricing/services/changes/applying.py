@@ -1,6 +1,7 @@
 """Applying a change set, which is the only way in which anything that bears on a price changes."""
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
 from typing import Any
@@ -13,7 +14,7 @@ from django.utils import timezone
 
 from pricing import models
 from pricing.models import ObjectChange, Section
-from pricing.services.changes.approval import approval_fault, needs_approval
+from pricing.services.changes.approval import approval_fault, check_version, needs_approval
 from pricing.services.changes.conflicts import rebase
 from pricing.services.changes.creation import Creates
 from pricing.services.changes.object_writer import ObjectWriter
@@ -63,16 +64,25 @@ def send_for_approval(change_set: models.ChangeSet, *, user: User | None) -> Non
 
 
 @transaction.atomic
-def apply(change_set: models.ChangeSet, *, user: User | None, progress: Progress | None = None) -> None:
+def apply(
+    change_set: models.ChangeSet,
+    *,
+    user: User | None,
+    progress: Progress | None = None,
+    sent_at: datetime | None = None,
+) -> None:
     """Make a change set's changes, with all that follows from them, or raise and make none.
 
-    Where it needs approval, `user` is the one who approves. Raises `Conflict` if the offers or objects
+    Where it needs approval, `user` approves the version that was sent at `sent_at`: by default the one that
+    `change_set` was read as. Raises `Conflict` if it has been reopened since, or if the offers or objects
     that it changes are no longer as they were when it was drafted.
     """
+    sent_at = sent_at or change_set.sent_at
     _lock(change_set)
     if needs_approval(change_set):
         if fault := approval_fault(change_set, user):
             raise NotAllowed(fault)
+        check_version(change_set, sent_at)
         change_set.approver = user
     _write(change_set, progress)
 

@@ -1,5 +1,6 @@
 """Which change sets need a second person, and what a user may decide about one."""
 
+from datetime import datetime
 from enum import StrEnum
 
 from django.contrib.auth.models import User
@@ -8,6 +9,7 @@ from pricing import models
 from pricing.models import Section
 from pricing.services.data.database import among
 from pricing.services.data.objects import TABLES
+from pricing.services.errors import Conflict
 
 Status = models.ChangeSet.Status
 
@@ -53,6 +55,15 @@ def approval_fault(change_set: models.ChangeSet, user: User | None) -> str | Non
     if user is None or not user.has_perm(APPROVE):
         return "This change must be approved by someone who may approve change sets."
     return "A second person must approve your change." if has_a_hand_in(change_set, user) else None
+
+
+def check_version(change_set: models.ChangeSet, sent_at: datetime | None) -> None:
+    """Raise `Conflict` unless the version that an approver saw, sent at `sent_at`, is the one that waits."""
+    if sent_at and (change_set.sent_at != sent_at or change_set.status == Status.DRAFT):
+        raise Conflict(
+            f"{change_set} has been reopened since you saw it, and may have been mended. "
+            "Nothing was decided: look at it again."
+        )
 
 
 def has_a_hand_in(change_set: models.ChangeSet, user: User) -> bool:

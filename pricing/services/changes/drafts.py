@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models.functions import Coalesce
 
 from pricing import models
 from pricing.engine.editing.edits import Edit, StoredOffers, edited
@@ -155,7 +156,7 @@ def reject(change_set: models.ChangeSet, *, user: User | None, reason: str = "")
 def reopen(change_set: models.ChangeSet) -> None:
     """Make a rejected change set a draft again. Who rejected it, and why, stays for whoever mends it."""
     rejected = models.ChangeSet.objects.filter(pk=change_set.pk, rejected=True)
-    if not rejected.update(status=Status.DRAFT, rejected=False):
+    if not rejected.update(status=Status.DRAFT, rejected=False, sent_at=Coalesce("sent_at", "created_at")):
         raise Refusal(f"{change_set} is not rejected, so it cannot be reopened.")
     change_set.refresh_from_db()
 

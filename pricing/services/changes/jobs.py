@@ -4,6 +4,7 @@ The caller checks that the user may. Asking again while a job is under way gives
 """
 
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 
 from django.contrib.auth.models import User
@@ -37,7 +38,9 @@ def start_submit(change_set: models.ChangeSet, *, user: User) -> models.Job:
 
 
 def start_approval(change_set: models.ChangeSet, *, user: User) -> models.Job:
-    return _start(_approve, "Approve", change_set, user)
+    """Approve a change set as a job, in the version that `change_set` was read as."""
+    sent_at = change_set.sent_at and change_set.sent_at.isoformat()
+    return _start(_approve, "Approve", change_set, user, sent_at=sent_at)
 
 
 def start_undo(change_set: models.ChangeSet, *, user: User, the_rest: bool = False) -> models.Job:
@@ -55,7 +58,7 @@ def outcome(change_set: models.ChangeSet) -> str:
 
 
 def _start(
-    work: Callable[..., None], verb: str, change_set: models.ChangeSet, user: User, **arguments: bool
+    work: Callable[..., None], verb: str, change_set: models.ChangeSet, user: User, **arguments: object
 ) -> models.Job:
     title = f"{verb} change set {change_set.pk}"
     return active_job(change_set) or start_job(
@@ -73,9 +76,9 @@ def _submit(run: Run) -> None:
 
 @job_kind("approve_change_set")
 @transaction.atomic
-def _approve(run: Run) -> None:
-    change_set = _subject(run)
-    apply(change_set, user=run.user, progress=partial(run.progress, "applying"))
+def _approve(run: Run, *, sent_at: str | None = None) -> None:
+    change_set, seen = _subject(run), datetime.fromisoformat(sent_at) if sent_at else None
+    apply(change_set, user=run.user, progress=partial(run.progress, "applying"), sent_at=seen)
     run.finish(outcome(change_set))
 
 
