@@ -37,7 +37,7 @@ def product_url(context: template.Context, item: Item, **query: object) -> str:
 @register.filter
 def without_date(query: QueryDict, prefix: str) -> dict[str, str]:
     """A page's parameters, for a link or a form that gives the shopper with this prefix another date."""
-    return {key: value for key, value in query.dict().items() if key != f"{prefix}at"}
+    return {key: query.get(key, "") for key in query if key != f"{prefix}at"}
 
 
 @register.filter

@@ -1,8 +1,11 @@
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
+from pricing.services.setup import load_setup
 from tests.drafts import draft_of
-from tests.preview.pages import product_url, read
+from tests.preview.pages import read
 from tests.shop import load, offers
 
 
@@ -23,37 +26,90 @@ def grow():
     return skus[:30]
 
 
-def test_no_page_takes_more_than_40_queries_however_large_the_shop(sample_shop, client_with):
+PAGES = ["/preview/", "/preview/product/", "/preview/checkout/", "/preview/compare/"]
+BUSIEST = {
+    "customer": "account:account-b",
+    "market": "CA",
+    "currency": "EUR",
+    "category": "safety",
+    "q": "vest",
+    "all": 1,
+    "b-customer": "account:account-a",
+    "b-market": "CA",
+    "b-store": "us",
+}
+SNAPSHOT = 3
+"""Outside a test, the snapshot adds its start, its isolation level and its end."""
+
+
+@pytest.fixture
+def staff(sample_shop, client_with):
     client = client_with("pricing.view_offer", "pricing.change_offer")
-    draft = draft_of(offers("1-5:8", sku="VEST"), code="standard")
-    busiest = {
-        "customer": "account:account-b",
-        "market": "CA",
-        "currency": "EUR",
-        "draft": draft.pk,
-        "all": 1,
-    }
-    busiest |= {
-        "category": "safety",
-        "q": "vest",
-        "b-customer": "account:account-a",
-        "b-market": "CA",
-        "b-store": "us",
-    }
-    paths = ["/preview/", product_url("VEST-S"), "/preview/checkout/", "/preview/compare/"]
+    fill_cart(client, ["VEST", "BOLT"])
+    return client
 
-    def counts(cart):
-        for sku in cart:
-            client.post("/preview/cart/add/", {"sku": sku, "quantity": "10"})
-        found = []
-        for query in ({}, busiest, busiest | {"list": "standard"}):
-            for path in paths:
-                with CaptureQueriesContext(connection) as queries:
-                    assert "cannot be shown" not in read(client.get(path, query)).text
-                found.append(len(queries))
-        return found
 
-    on_the_sample = counts(["VEST", "BOLT"])
-    # Outside a test, the snapshot adds its start, its isolation level and its end.
-    assert max(on_the_sample) <= 40 - 3
-    assert all(large <= small for large, small in zip(counts(grow()), on_the_sample, strict=True))
+def fill_cart(client, skus):
+    for sku in skus:
+        client.post("/preview/cart/add/", {"sku": sku, "quantity": "10"})
+
+
+def queries_of(client, query, pages=PAGES):
+    """For each page, the SQL that it runs."""
+    found = []
+    for path in pages:
+        own = {"sku": "VEST-S"} if path == "/preview/product/" else {}
+        with CaptureQueriesContext(connection) as queries:
+            assert "cannot be shown" not in read(client.get(path, query | own)).text
+        found.append([each["sql"] for each in queries])
+    return found
+
+
+def test_no_page_takes_more_than_40_queries_however_large_the_shop(staff):
+    of_offers = draft_of(offers("1-5:8", sku="VEST"), code="standard")
+    [of_much] = load_setup(
+        {
+            "products": [{"sku": "VEST-NEW", "parent": "VEST"}],
+            "rates": [{"base": "USD", "currency": "EUR", "rate": "0.5"}],
+            "price_lists": [{"code": "standard", "offers": offers("1:4", sku="VEST")}],
+        },
+        draft=True,
+    )
+    sources = ({"draft": of_offers.pk}, {"draft": of_offers.pk, "list": "standard"}, {"draft": of_much.pk})
+
+    def counts():
+        asked = [{}, *(BUSIEST | source for source in sources)]
+        return [len(own) for query in asked for own in queries_of(staff, query)]
+
+    on_the_sample = counts()
+    assert max(on_the_sample) <= 40 - SNAPSHOT
+    fill_cart(staff, grow())
+    assert all(large <= small for large, small in zip(counts(), on_the_sample, strict=True))
+
+
+def test_a_page_of_the_past_reads_no_more_as_the_history_grows(staff):
+    then = timezone.now().isoformat()
+
+    def work():
+        """For each page, the number of its queries and of the rows that they give."""
+        pages = queries_of(staff, BUSIEST | {"at": then})
+        pages += queries_of(staff, BUSIEST | {"b-at": then}, ["/preview/compare/"])
+        with connection.cursor() as cursor:
+            return [(len(own), sum(len(cursor.execute(sql).fetchall()) for sql in own)) for own in pages]
+
+    def change(number):
+        code = f"other-{number}"
+        load(
+            products=[{"sku": "VEST", "name": f"Vest {number}"}, {"sku": code}],
+            accounts=[{"code": code}, {"code": "account-b", "name": f"Account {number}"}],
+            customers=[{"username": code, "account": code}],
+            price_lists=[{"code": code, "offers": offers("1:5", sku=code)}],
+        )
+
+    change(0)
+    *one_date, two_dates = before = work()
+    assert max(count for count, _ in one_date) <= 45
+    assert two_dates[0] <= 60  # It reads two versions of the shop.
+    for number in range(1, 10):
+        change(number)
+    assert work() == before

@@ -109,12 +109,13 @@ class DraftedObjects:
         if section == Section.PRODUCTS and keys != set() and change_set.new_products:
             new = change_set.changes.filter(product=None, new_product__isnull=False)
             new = new if keys is None else new.filter(sku__in=among(keys))
-            return [_new_product(*row) for row in new.values_list("sku", "new_product")]
+            return [_new_product(change) for change in new.only("change_set", "sku", "new_product")]
         return []
 
 
-def _new_product(sku: str, described: dict[str, Any]) -> ProductEntry:
-    """The entry of a `Change.new_product`."""
+def _new_product(change: models.Change) -> ProductEntry:
+    """The entry of the product that a change creates for its offers."""
+    sku, described = change.sku, change.new_product or {}
     (_, step, first), *_ = sales_units = described["ladders"]
     units = [unit for unit, _, _ in sales_units]
     return ProductEntry.unchecked(

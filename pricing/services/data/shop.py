@@ -99,14 +99,10 @@ def load_constants(
 def load_rates(currencies: Collection[str] | None = None, version: ShopVersion = CURRENT) -> list[Rate]:
     """The rates into or out of these currencies, or all rates."""
     if currencies is None:
-        found = version.select(objects.RATES)
-    elif currencies:
-        either = Q(currency__in=among(currencies)) | Q(base__in=among(currencies))
-        found = version.select(objects.RATES, either)
+        found = [entry for _, entry in version.select(objects.RATES).values()]
     else:
-        found = {}
-    rates = (Rate(entry.base, entry.currency, entry.rate, entry.period) for _, entry in found.values())
-    return [each for each in rates if currencies is None or {each.base, each.currency} & set(currencies)]
+        found = version.rates(currencies) if currencies else []
+    return [Rate(entry.base, entry.currency, entry.rate, entry.period) for entry in found]
 
 
 def _these_or_all(

@@ -4,6 +4,7 @@ Each reads today's rows, and lays over them the change records of just the objec
 So the past costs by how often those have changed since, however long the whole history is.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
@@ -22,8 +23,8 @@ from pricing.engine.shop import PriceList
 from pricing.services.data import objects
 from pricing.services.data.database import among
 from pricing.services.data.drafted import DraftedObjects
-from pricing.services.data.entries import Entry
-from pricing.services.data.objects import CONTRACTS, PRICE_LISTS, PRODUCTS, E, ObjectTable, StoredEntry
+from pricing.services.data.entries import Entry, RateEntry
+from pricing.services.data.objects import CONTRACTS, PRICE_LISTS, PRODUCTS, RATES, E, ObjectTable, StoredEntry
 from pricing.services.data.offers import family_skus, skus_by_id
 from pricing.services.errors import NotFound, Refusal
 
@@ -31,6 +32,7 @@ Differences = dict[str, StoredEntry[E] | None]
 """By key, the objects that a version has otherwise than today. None is one that it lacks."""
 
 _SMALL_TABLES = (objects.SETTINGS, objects.UNITS, objects.MARKETS, objects.CATEGORIES, objects.STORES)
+_ANY_KEY = ("isnull", False)
 
 
 class ListEdits(NamedTuple):
@@ -87,6 +89,11 @@ class ShopVersion:
     def other_contracts(self, audiences: Collection[str]) -> Iterable[str]:
         """The codes of contracts that may entitle these accounts and groups here, though not today."""
         return ()
+
+    def rates(self, currencies: Collection[str]) -> list[RateEntry]:
+        """The rates into or out of these currencies."""
+        found = self.select(RATES, _into_or_out_of(currencies)).values()
+        return [entry for _, entry in found if entry.base in currencies or entry.currency in currencies]
 
     def list_edits(self, lists: Collection[PriceList], items: Collection[Item]) -> dict[str, ListEdits]:
         """By code, the lists in which these products' prices may differ from today's optimized ones."""
@@ -199,6 +206,12 @@ class PastShop(ShopVersion):
         )
         return filter(None, ended.values_list("object_change__key_before", flat=True))
 
+    def rates(self, currencies: Collection[str]) -> list[RateEntry]:
+        """A rate's key holds both its currencies, so the changes to other rates are left unread."""
+        today = _today(RATES, _into_or_out_of(currencies))
+        changed = self._as_they_were([RATES], "regex", "|".join(map(re.escape, currencies)))
+        return [entry for _, entry in _laid_over(today, changed[RATES]).values()]
+
     def list_edits(self, lists: Collection[PriceList], items: Collection[Item]) -> dict[str, ListEdits]:
         """Takes back all that had not been published by then, which under deferred calculation is more."""
         skus, ids = family_skus(items), skus_by_id(items)
@@ -233,16 +246,19 @@ class PastShop(ShopVersion):
     def _small_tables(self) -> dict[ObjectTable[Any], dict[str, StoredEntry[Any]]]:
         """The tables that every quote reads whole. They share one look at the history."""
         today = {table: _today(table) for table in _SMALL_TABLES}
-        changed = self._as_they_were(_SMALL_TABLES, None)
+        changed = self._as_they_were(_SMALL_TABLES, *_ANY_KEY)
         return {table: _laid_over(found, changed[table]) for table, found in today.items()}
 
     def _differences(self, table: ObjectTable[E], keys: set[str] | None) -> Differences[E]:
-        return self._as_they_were([table], keys)[table]
+        return self._as_they_were([table], *(_ANY_KEY if keys is None else ("in", among(keys))))[table]
 
     def _as_they_were(
-        self, tables: Collection[ObjectTable[Any]], keys: set[str] | None
+        self, tables: Collection[ObjectTable[Any]], lookup: str, keys: object
     ) -> dict[ObjectTable[Any], Differences[Any]]:
-        """The first change set to touch a key since then knows what the key stood for, if anything."""
+        """The objects changed since, among those whose key meets a `lookup` such as `in`.
+
+        The first change set to touch a key since then knows what the key stood for, if anything.
+        """
         sides = []
         for side in ("key_before", "key_after"):
             earlier = self.later_changes.filter(
@@ -250,7 +266,7 @@ class PastShop(ShopVersion):
             )
             rows = self.later_changes.filter(
                 ~Exists(earlier),
-                Q(**{f"{side}__isnull": False} if keys is None else {f"{side}__in": among(keys)}),
+                Q((f"{side}__{lookup}", keys)),
                 section__in=[table.section for table in tables],
             )
             unborn = self.uploaded_later("object_id") if PRODUCTS in tables else Value(False)
@@ -268,6 +284,10 @@ class PastShop(ShopVersion):
 
 def _today(table: ObjectTable[E], where: Q | None = None, **parts: Q) -> dict[str, StoredEntry[E]]:
     return {entry.key: StoredEntry(pk, entry) for pk, entry in table.read(where, **parts).items()}
+
+
+def _into_or_out_of(currencies: Collection[str]) -> Q:
+    return Q(currency__in=among(currencies)) | Q(base__in=among(currencies))
 
 
 def _laid_over(found: Mapping[str, StoredEntry[E]], changed: Differences[E]) -> dict[str, StoredEntry[E]]:

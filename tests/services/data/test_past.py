@@ -103,6 +103,7 @@ def test_the_past_reads_only_the_changes_of_what_is_involved(then):
         """The number of queries, and of the rows that they give."""
         with CaptureQueriesContext(connection) as queries:
             assert price(customer="buyer", as_of=then) == "90.00"
+            assert price(customer="buyer", currency="EUR", as_of=then) == "no_price"
         reads = [
             query["sql"] for query in queries.captured_queries if query["sql"].startswith(("SELECT", "("))
         ]
@@ -115,6 +116,7 @@ def test_the_past_reads_only_the_changes_of_what_is_involved(then):
         code = f"other-{number}"
         load(
             products=[{"sku": code}],
+            rates=[{"base": "GBP", "currency": "CHF", "rate": f"1.{number}"}],
             accounts=[{"code": code}],
             customers=[{"username": code, "account": code}],
             price_lists=[{"code": code, "offers": offers("1:5", sku=code)}],
