@@ -22,3 +22,8 @@ def nest(rule):
 def branch(*paths):
     """Each path is its condition, or None for “otherwise”, followed by its steps."""
     return {"do": "branch", "paths": [{"when": when, "steps": list(steps)} for when, *steps in paths]}
+
+
+def round_to(**target):
+    """`round_to(ending="0.99")`, or a `step` and perhaps a `mode`."""
+    return {"do": "round", **target}
