@@ -23,6 +23,7 @@ from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.optimizer import DefaultOptimizer
 from pricing.engine.products import Item
 from pricing.engine.quantities import make_sales_unit
+from pricing.engine.quote.cart import CartLine, price_cart
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.explanation import explain
 from pricing.engine.quote.pricer import Pricer
@@ -33,7 +34,7 @@ from tests.tiers import read_tier, write_range, write_tier
 
 ZONE = ZoneInfo("America/New_York")
 TODAY = "2030-01-01"
-DECIMALS = {"kg": 3}
+DECIMALS = {"kg": 3, "lb": 3}
 """Any other unit is counted in whole numbers."""
 
 
@@ -71,12 +72,13 @@ class ShopBuilder:
     def store(self, code, asset_store=None, **fields):
         self._stores[code] = Store(code, asset_store=asset_store and self._stores[asset_store], **fields)
 
-    def product(self, sku, units=("each",), min_order=None, increment=None, **fields):
-        """A variant inherits only offers here: give it its own `units` and `categories`."""
+    def product(self, sku, units=("each",), min_order=None, increment=None, sizes=None, **fields):
+        """A variant inherits only offers here: give it its own `units`, `sizes`, `categories` and `pool`."""
         first, *others = units
+        sizes = {unit: Decimal(size) for unit, size in (sizes or {}).items()}
         sales_units = (
             make_sales_unit(first, DECIMALS.get(first, 0), _number(min_order), _number(increment)),
-            *(make_sales_unit(unit, DECIMALS.get(unit, 0)) for unit in others),
+            *(make_sales_unit(unit, DECIMALS.get(unit, 0), size=sizes.get(unit)) for unit in others),
         )
         self._items[sku] = Item(sku, sales_units, **fields)
 
@@ -113,6 +115,12 @@ class ShopBuilder:
         """Everyone gets just the list `l`, which offers `P` at these tiers."""
         self.price_list("l", *tiers, **fields)
         self.assign("l")
+
+    def sell_by(self, *steps):
+        """The store `us` prices everything by a rule of these steps."""
+        self.rule("main", *steps)
+        self.contract("default", "main")
+        self._stores["us"] = replace(self._stores["us"], default_contract="default")
 
     def rule(self, code, *steps):
         """The steps are as in a setup file. tests/steps.py has short ways to write them."""
@@ -153,8 +161,19 @@ class ShopBuilder:
         """The price with its contract, or the reason that there is none."""
         return self.pricer(sku, **asked).charge(Decimal(quantity))
 
-    def explain(self, quantity=1, sku="P", **asked):
-        return explain(self.pricer(sku, **asked), Decimal(quantity), self._entered())
+    def cart(self, *lines, **shopper):
+        """For lines such as "12 P" or "4 box P": each price or error, as "11.00 at 20" if it is pooled."""
+        cart = []
+        for quantity, *unit, sku in map(str.split, lines):
+            cart.append(CartLine(self.pricer(sku, *unit, **shopper), Decimal(quantity)))
+        answers = []
+        for line, (price, pooled) in zip(cart, price_cart(cart), strict=True):
+            text = price.error.value if price.error else write_amount(price.amount, line.pricer.currency)
+            answers.append(f"{text} at {plain(pooled)}" if pooled else text)
+        return answers
+
+    def explain(self, quantity=1, sku="P", pooled=None, **asked):
+        return explain(self.pricer(sku, **asked), Decimal(quantity), self._entered(), _number(pooled))
 
     def table(self, sku="P", **asked):
         """The tier table that is shown, as ["1-99:599.00", "200:499.00"]."""

@@ -104,3 +104,19 @@ def test_the_explanation_names_the_winner_and_even_the_losers_that_were_optimize
         ("$8.00 for 12 or more", False, "The winner is cheaper."),
         ("$5.00 for 21 or more", False, "It does not cover 15."),
     ]
+
+
+def test_the_answer_names_the_pooled_quantity_in_each_lines_unit():
+    load(units=[{"code": "box"}])
+    one_list("1:0.68", "500:0.60", product={"units": ["each", "box"], "unit_sizes": {"box": "100"}})
+    load(stores=[{"code": "us", "pooling": "product"}])
+    cart = [("4", "box"), ("120", None), ("1.5", None), ("many", None)]
+    lines = [{"sku": "P", "quantity": quantity, "unit": unit} for quantity, unit in cart]
+    answer = quote({"explain": True, "lines": lines})["lines"]
+    assert [(each["total"], each["pooled_quantity"]) for each in answer] == [
+        ("240.00", "5"),
+        ("72.00", "520"),
+        (None, None),
+        (None, None),
+    ]
+    assert answer[1]["explanation"]["pooling"].startswith("Priced at the pooled quantity of 520:")

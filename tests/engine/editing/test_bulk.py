@@ -44,6 +44,8 @@ def result(offers, edits):
     [
         ("16.50", {"percent": 25}, "USD", "20.63"),
         ("0.5292", {"percent": -5}, "USD", "0.5027"),
+        ("0.02", {"percent": 4}, "USD", "0.0208"),
+        ("0.01", {"percent": -55}, "USD", "0.0045"),
         ("7", {"amount": "-7"}, "USD", "0"),
         ("7", {"amount": "0.25"}, "USD", "7.25"),
         ("7", {"percent": 3, "rounding": Round(do="round", ending="0.99")}, "USD", "7.99"),
