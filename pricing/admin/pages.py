@@ -1,13 +1,15 @@
 """What the admin's own pages share: who may open them, the frame around them, and their addresses."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth.decorators import permission_required
 from django.contrib.auth.models import User
 from django.core.paginator import Page, Paginator
 from django.db.models import Model
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.template.response import TemplateResponse
 from django.urls import reverse
@@ -15,6 +17,7 @@ from django.utils.http import content_disposition_header, url_has_allowed_host_a
 from django.utils.text import slugify
 
 from pricing.exports.writing import CONTENT_TYPES
+from pricing.services.errors import Refusal
 
 View = Callable[..., HttpResponseBase]
 
@@ -54,6 +57,18 @@ def render_page(
     """A page in the admin's frame. `template` extends pricing/page.html."""
     framed = {**admin.site.each_context(request), "title": title, **(context or {})}
     return TemplateResponse(request, template, framed, status=status)
+
+
+@contextmanager
+def showing_refusal(where: HttpRequest | BaseForm) -> Iterator[None]:
+    """Catch a refusal, and show it as a form's error or as a message on the request's next page."""
+    try:
+        yield
+    except Refusal as refusal:
+        if isinstance(where, BaseForm):
+            where.add_error(None, str(refusal))
+        else:
+            messages.error(where, str(refusal))
 
 
 def counted_page(

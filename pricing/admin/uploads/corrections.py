@@ -1,7 +1,7 @@
 """The form that shows how a file was read, and takes corrections."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 
@@ -36,16 +36,7 @@ ENCODINGS = {
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 WITH_DETAIL = ("price", "min_quantity", "max_quantity")
 """These may be followed by a quantity, a currency or the number of a pair."""
-
-
-class ColumnFields(NamedTuple):
-    """One column of the file, with the fields that say what it holds."""
-
-    header: str
-    samples: list[str]
-    ignored: bool
-    meaning: forms.BoundField
-    detail: forms.BoundField
+_BAD_DETAIL = "Give a quantity such as 10+ or 10-49, a currency such as EUR, or a pair's number."
 
 
 class CorrectionsForm(OptionsForm):
@@ -64,35 +55,15 @@ class CorrectionsForm(OptionsForm):
         self.before, self.reading = ImportOptions(**upload.options), upload.reading
         super().__init__(*args, initial=self.before.model_dump(), **kwargs)
         sheets = self.reading.get("sheets", [])
-        self._offer("decimal", DECIMALS)
-        self._offer("dates", DATES)
-        self._offer("encoding", ENCODINGS)
-        self._offer("sheet", {name: name for name in sheets})
+        self._set_choices("decimal", DECIMALS)
+        self._set_choices("dates", DATES)
+        self._set_choices("encoding", ENCODINGS)
+        self._set_choices("sheet", {name: name for name in sheets})
         del self.fields["encoding" if sheets else "sheet"]
         self.fields["header_row"].widget.attrs["placeholder"] = self.reading.get("header_row") or ""
         if self.reading.get("currency"):
             self.fields["currency"].widget.attrs["placeholder"] = self.reading["currency"]
-        self._columns = self.reading.get("columns", [])
-        for index, column in enumerate(self._columns):
-            self._add_column(index, column)
-
-    @property
-    def how(self) -> list[forms.BoundField]:
-        names = ("sheet", "encoding", "header_row", "decimal", "dates")
-        return [self[name] for name in names if name in self.fields]
-
-    @property
-    def columns(self) -> list[ColumnFields]:
-        return [
-            ColumnFields(
-                column["header"] or f"Column {column['key'].lstrip('#')}",
-                column["samples"],
-                column["meaning"] == "ignore",
-                self[f"column-{index}"],
-                self[f"detail-{index}"],
-            )
-            for index, column in enumerate(self._columns)
-        ]
+        self.columns = [self._add_column(*pair) for pair in enumerate(self.reading.get("columns", []))]
 
     @property
     def facts(self) -> dict[str, str]:
@@ -107,28 +78,26 @@ class CorrectionsForm(OptionsForm):
 
     def clean(self) -> None:
         mapping = self.cleaned_data["mapping"] = {}
-        for index, column in enumerate(self._columns):
-            meaning = self.cleaned_data.get(f"column-{index}", "")
-            detail = self.cleaned_data.get(f"detail-{index}", "") if meaning in WITH_DETAIL else ""
+        for column in self.columns:
+            meaning = self.cleaned_data.get(column["choice"].name, "")
+            detail = self.cleaned_data.get(column["detail"].name, "") if meaning in WITH_DETAIL else ""
             if meaning:
                 mapping[column["key"]] = target = f"{meaning} {detail}".strip()
                 if mapped_role(target) is None:
-                    self.add_error(
-                        f"detail-{index}",
-                        "Give a quantity such as 10+ or 10-49, a currency such as EUR, or a pair's number.",
-                    )
-        if not self._columns:
+                    self.add_error(column["detail"].name, _BAD_DETAIL)
+        if not self.columns:
             mapping.update(self.before.mapping)
 
-    def _offer(self, name: str, choices: Mapping[str, str]) -> None:
-        """The first choice leaves it to the reader, and says what the reader found."""
+    def _set_choices(self, name: str, choices: Mapping[str, str]) -> None:
+        """Give a field its choices. The first leaves it to be worked out, and says what was found."""
         chosen, found = getattr(self.before, name), self.reading.get(name, "")
         automatic = f"{choices.get(found, found)} (found)" if found and not chosen else "Automatic"
         field = self.fields[name]
         assert isinstance(field, forms.ChoiceField)
         field.choices = list(({chosen: chosen} | {"": automatic} | dict(choices)).items())
 
-    def _add_column(self, index: int, column: dict[str, Any]) -> None:
+    def _add_column(self, index: int, column: dict[str, Any]) -> dict[str, Any]:
+        """Add the fields that say what a stored `ColumnReading` holds, and give it back with them."""
         name = column["header"] or column["key"]
         chosen = self.before.mapping.get(column["key"], "")
         meaning, _, detail = chosen.partition(" ")
@@ -146,6 +115,7 @@ class CorrectionsForm(OptionsForm):
             max_length=60,
             widget=forms.TextInput({"aria-label": label, "placeholder": "Optional: 10+, EUR"}),
         )
+        return column | {"choice": self[f"column-{index}"], "detail": self[f"detail-{index}"]}
 
 
 def _in_words(target: str) -> str:

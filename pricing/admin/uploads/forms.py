@@ -16,7 +16,6 @@ from pricing import models
 from pricing.admin.pickers import Picker
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables import limits
-from pricing.imports.tables.limits import size_fault
 
 REPLACE = {
     "": "Keep them",
@@ -113,7 +112,7 @@ class PriceFileForm(OptionsForm):
 
     def clean_file(self) -> File | None:
         file = self.cleaned_data["file"]
-        if file and (fault := size_fault(file.size)):
+        if file and (fault := limits.size_fault(file.size)):
             raise ValidationError(fault)
         return file
 

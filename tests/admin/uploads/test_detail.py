@@ -68,7 +68,7 @@ def test_a_mapping_is_remembered_for_the_same_headers_until_it_is_cleared(admin_
     assert status(send(admin_client, ODD.replace("Betrag", "Summe"))) == "errors"
     page = send(admin_client, ODD.upper())
     assert "mapped as they were" in page.text
-    assert [field.meaning.value() for field in page.context["form"].columns] == list(MAPPING.values())
+    assert [each["choice"].value() for each in page.context["form"].columns] == list(MAPPING.values())
     press(admin_client, page, "confirm")
     assert entered() == ["1:9", "10:7.5"]
 
