@@ -9,13 +9,13 @@ from django.shortcuts import redirect
 from django.utils import timezone
 
 from pricing.admin.bulk.forms import BulkForm
-from pricing.admin.offers.listing import listed
+from pricing.admin.offers.shown import listed
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.models import Job, Offer
 from pricing.services.changes import jobs
 from pricing.services.data.codes import find_list
 from pricing.services.data.filters import OfferFilter, not_over_at
-from pricing.services.editing.bulk import count_up_to_large, selected_offers, start_bulk
+from pricing.services.editing.bulk import selected_offers, start_bulk
 from pricing.services.errors import Refusal
 
 EXAMPLES = 5
@@ -33,7 +33,7 @@ def bulk_change(request: HttpRequest) -> HttpResponse:
         return redirect("admin:pricing_pricelist_changelist")
     form = BulkForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
-        job = start_bulk(form.order(selection), user=signed_in(request))
+        job = start_bulk(form.change(selection), user=signed_in(request))
         if job.status != Job.Status.FAILED:
             return redirect("pricing:job", job.pk)
         form.add_error(None, job.message)
@@ -43,7 +43,7 @@ def bulk_change(request: HttpRequest) -> HttpResponse:
 
 def _describe(selection: dict[str, str], offers: QuerySet[Offer]) -> dict[str, Any]:
     coming = offers.filter(not_over_at(timezone.now()))
-    count = count_up_to_large(coming)
+    count = coming[: jobs.LARGE].count()
     currencies = sorted(set(coming.values_list("currency", flat=True)[: jobs.LARGE]))
     filters = OfferFilter(selection).form
     return {

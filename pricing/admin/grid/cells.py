@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 
 from catalog.numbers import MAX_DECIMALS, plain
-from pricing.admin.offers.saving import OpenedOffer
+from pricing.admin.offers.shown import OpenedOffer
 from pricing.engine.editing.edits import Edit
 from pricing.imports.problems import CellError, quoted
 from pricing.imports.values.numbers import CellAmount, currency_signs, proven_mark, read_amount
@@ -36,7 +36,7 @@ class EditedCell(BaseModel):
     """A cell whose price or maximum was changed. `at` is the break of its column."""
 
     token: str
-    """The `Shown` offer, or for an empty cell its line's terms."""
+    """The signed `OpenedOffer`: the cell's offer or, for an empty cell, what a new one in its line has."""
     at: Annotated[str, Field(pattern=r"^[0-9]{1,15}(\.[0-9]{1,9})?$")]
     price: TypedNumber | None = None
     max: TypedNumber | None = None
@@ -85,14 +85,14 @@ class CellReader:
                     f"{quoted(cell.price.text)} is not in {after.currency}, as this grid is.", "price"
                 )
             try:
-                return Edit(
-                    before, after._replace(price=opened.basis.unit_price(price.value)), opened.offer_id
-                )
+                after = after._replace(price=opened.basis.unit_price(price.value))
             except ValueError as error:
                 raise UnreadableCell(str(error), "price") from None
-        if before is None and after.max_quantity is not None:
+        elif before is None and after.max_quantity is not None:
             raise UnreadableCell("A maximum needs a price.", "price")
-        return Edit(before, None if cell.price or before is None else after, opened.offer_id)
+        elif cell.price or before is None:
+            return Edit(before, None, opened.offer_id)
+        return Edit(before, after, opened.offer_id)
 
     def _amount(self, entry: TypedNumber, field: str) -> CellAmount | None:
         try:

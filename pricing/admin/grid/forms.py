@@ -1,7 +1,5 @@
 """The filters above the grid."""
 
-from typing import Any
-
 from django import forms
 
 from catalog.models import Category, Unit
@@ -52,12 +50,11 @@ class GridFilterForm(forms.Form):
     def clean_when(self) -> When:
         return When(self.cleaned_data["when"] or When.CURRENT)
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> None:
         validator = OfferValidator()
         for name, check in (("market", validator.market_fault), ("audience", validator.audience_fault)):
             if (code := self.cleaned_data.get(name)) and (fault := check(code)):
                 self.add_error(name, fault)
-        return self.cleaned_data
 
     @property
     def scope(self) -> Scope:

@@ -10,7 +10,7 @@ from contracts.audiences import show_audience
 from contracts.dates import show_period
 from contracts.periods import Period
 from pricing import models
-from pricing.admin.offers.saving import OpenedOffer
+from pricing.admin.offers.shown import OpenedOffer
 from pricing.admin.pages import link
 from pricing.engine.health.findings import Finding, FindingKind
 from pricing.engine.money import write_amount
@@ -55,7 +55,7 @@ def saved_offer(opened: OpenedOffer, line_period: Period) -> Json:
 
 
 def findings_data(findings: Iterable[Finding], scope: Scope, when: When, now: datetime) -> list[Json]:
-    """A product's findings in words, gaps first. `gap` has the quantities of one in the cells on view."""
+    """A product's findings in words, gaps first. A gap in the cells on view has its ends in `gap`."""
     result = []
     for finding in sorted(findings, key=lambda finding: finding.kind != FindingKind.GAP):
         start, end = finding.period
@@ -68,15 +68,9 @@ def findings_data(findings: Iterable[Finding], scope: Scope, when: When, now: da
         note = ", ".join(filter(None, details))
         is_gap = finding.kind == FindingKind.GAP
         on_view = is_gap and is_own and when == When.CURRENT and not period.start
-        result.append(
-            {
-                "text": f"{finding.message.removesuffix('.')} ({note})." if note else finding.message,
-                "isGap": is_gap,
-                "gap": [None if q is None else plain(q) for q in (finding.min, finding.max)]
-                if on_view
-                else None,
-            }
-        )
+        text = f"{finding.message.removesuffix('.')} ({note})." if note else finding.message
+        ends = [None if end is None else plain(end) for end in (finding.min, finding.max)]
+        result.append({"text": text, "isGap": is_gap, "gap": ends if on_view else None})
     return result
 
 

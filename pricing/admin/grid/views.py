@@ -12,14 +12,14 @@ from pricing.admin.grid.cells import CellReader, PostedGrid, UnreadableCell
 from pricing.admin.grid.forms import GridFilterForm
 from pricing.admin.grid.script_data import Json, amounts, findings_data, grid_data, saved_offer
 from pricing.admin.lists.links import list_links
-from pricing.admin.offers.saving import OpenedOffer
+from pricing.admin.offers.shown import OpenedOffer
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view
 from pricing.admin.saving import announce
 from pricing.engine.scopes import Scope
 from pricing.services.config.lists import is_reachable, why_dormant
 from pricing.services.data.paging import Window, matching_products
 from pricing.services.editing.grid import When, read_grid, usual_scope
-from pricing.services.editing.grid_edits import CellEdit, GridEdits, check_grid, save_grid
+from pricing.services.editing.hand_edits import CellEdit, GridEdits, check_grid, save_grid
 from pricing.services.errors import Refusal, problems, show_path
 
 PAGE_SIZE = 50

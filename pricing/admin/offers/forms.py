@@ -100,10 +100,9 @@ class OfferForm(ReasonForm):
         size = next((size for size in PRICE_PER if str(size) == str(self["per"].value())), 1)
         if size > 1:
             basis = PriceBasis(size, item.sales_units[0].code) if item else PriceBasis(size)
-            self["price"].label = f"Price {basis.label}"
-            self[
-                "price"
-            ].help_text = f"This product is priced {basis.label}. Exports and quotes give the price of one."
+            box = self["price"]
+            box.label = f"Price {basis.label}"
+            box.help_text = f"This product is priced {basis.label}. Exports and quotes give the price of one."
 
     def clean_list(self) -> str:
         try:

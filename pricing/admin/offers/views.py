@@ -12,12 +12,12 @@ from catalog.models import Product
 from contracts.audiences import Audience
 from pricing import models
 from pricing.admin.offers.forms import OfferForm, ReasonForm, differences, form_values, merged
-from pricing.admin.offers.listing import listed
-from pricing.admin.offers.saving import OpenedOffer
-from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, way_back
+from pricing.admin.offers.shown import OpenedOffer, listed
+from pricing.admin.pages import link, parameter, render_page, showing_refusal, signed_in, staff_view, way_back
 from pricing.admin.pickers import offer_picker
 from pricing.admin.saving import announce
 from pricing.engine.editing.edits import Edit
+from pricing.engine.scopes import Scope
 from pricing.services.data.codes import list_or_none, noun, with_codes
 from pricing.services.data.filters import OfferFilter
 from pricing.services.data.paging import Window, offer_page
@@ -27,6 +27,8 @@ from pricing.services.editing.hand_edits import last_editors, save_edits
 from pricing.services.errors import Conflict, Refusal
 
 PAGE_SIZE = 100
+MOST_FINDINGS = 3
+PREFILLED = ("list", "sku", "min_quantity", "max_quantity", "currency", "unit", "market")
 _ANY = {"list": "All lists", "category": "All", "unit": "Any", "market": "Any", "audience": "Any"}
 
 
@@ -40,17 +42,15 @@ def list_offers(request: HttpRequest) -> HttpResponse:
     form.fields["q"].widget.attrs["placeholder"] = "SKU or name"
     form.fields["currency"].widget.attrs["placeholder"] = "Any"
     form.fields["when"].label = "When"
-    form.fields["when"].widget.choices = [
-        ("", "Any time"),
-        *OfferFilter.base_filters["when"].extra["choices"][:-1],
-    ]
+    times = OfferFilter.base_filters["when"].extra["choices"][:-1]  # The last is "all", as a blank is.
+    form.fields["when"].widget.choices = [("", "Any time"), *times]
     context = {"form": form, "all_offers": link("admin:pricing_offer_changelist")}
     title = "Offers"
     if form.is_valid():
         filters = {name: value for name, value in form.cleaned_data.items() if value}
         price_list = list_or_none(filters.get("list", ""))
         title = f"Offers in {price_list}" if price_list else title
-        scope = {name: filters.get(name) for name in ("currency", "unit", "market", "audience")}
+        scope = {name: filters.get(name) for name in Scope._fields}
         page = offer_page(filters, Window.parse(request.GET.get("page"), PAGE_SIZE))
         offers = listed(page.rows)
         context |= {
@@ -101,26 +101,18 @@ def act_on_selection(request: HttpRequest) -> HttpResponse:
     return HttpResponseRedirect(back)
 
 
-PREFILLED = ("list", "sku", "min_quantity", "max_quantity", "currency", "unit", "market")
-MOST_FINDINGS = 3
-
-
 @staff_view("pricing.change_offer")
 def add_offer(request: HttpRequest) -> HttpResponse:
     initial: dict[str, Any] = {name: parameter(request, name) for name in PREFILLED}
     initial["audience_kind"], initial["audience"] = Audience.parse(parameter(request, "audience"))
-    if not initial["currency"]:
-        initial["currency"] = usual_scope(
-            models.Offer.objects.filter(price_list__code=initial["list"])
-        ).currency
+    in_list = models.Offer.objects.filter(price_list__code=initial["list"])
+    initial["currency"] = initial["currency"] or usual_scope(in_list).currency
     item = load_items([initial["sku"]]).get(initial["sku"])
     initial["per"] = item.price_basis(initial["unit"]).size if item else 1
     form = OfferForm(request.POST if request.method == "POST" else None, initial=initial)
     if form.is_valid():
-        try:
+        with showing_refusal(form):
             return _save(request, form, None)
-        except Refusal as refusal:
-            form.add_error(None, str(refusal))
     return _page(request, "Add an offer", form)
 
 
@@ -194,7 +186,7 @@ def _save(request: HttpRequest, form: OfferForm, opened: OpenedOffer | None) -> 
             messages.warning(request, f"{item.sku}: {finding.message}")
     place = {"list": price_list.code, "sku": item.sku}
     if "another" in request.POST:
-        scope = {name: getattr(offer, name) for name in ("currency", "unit", "market", "audience")}
+        scope = Scope.of(offer)._asdict()
         return HttpResponseRedirect(link("admin:pricing_offer_add", **place, **scope, next=way_back(request)))
     return HttpResponseRedirect(way_back(request) or link("admin:pricing_offer_changelist", **place))
 
@@ -236,9 +228,8 @@ def remove_offers(request: HttpRequest, object_id: int | None = None) -> HttpRes
 
 def _remove(request: HttpRequest, reason: str) -> list[models.ChangeSet]:
     edits: dict[int, dict[int, list[Edit]]] = defaultdict(lambda: defaultdict(list))
-    for opened in {
-        each.offer_id: each for each in map(OpenedOffer.from_token, request.POST.getlist("shown"))
-    }.values():
+    by_id = {each.offer_id: each for each in map(OpenedOffer.from_token, request.POST.getlist("shown"))}
+    for opened in by_id.values():
         edits[opened.list_id][opened.product_id].append(Edit(opened.offer, None, opened.offer_id))
     return save_edits(edits, source=models.ChangeSet.Source.FORM, user=signed_in(request), reason=reason)
 

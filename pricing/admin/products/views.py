@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from catalog.models import Product
-from pricing.admin.offers.listing import listed
+from pricing.admin.offers.shown import listed
 from pricing.admin.pages import link, render_page, staff_view
 from pricing.services.data.filters import not_over_at
 from pricing.services.data.paging import TIER_ORDER, Window

@@ -46,11 +46,6 @@ def selected_offers(selection: Mapping[str, str]) -> QuerySet[models.Offer]:
     return offers.qs
 
 
-def count_up_to_large(offers: QuerySet[models.Offer]) -> int:
-    """How many `offers` there are, counting no further than the number that calls for a job."""
-    return offers[: jobs.LARGE].count()
-
-
 def draft_bulk(
     change: BulkChange, *, user: User | None, now: datetime, progress: Progress | None = None
 ) -> models.ChangeSet:
@@ -67,7 +62,7 @@ def draft_bulk(
 
 def start_bulk(change: BulkChange, *, user: User) -> models.Job:
     """The job that drafts a bulk change for someone to check: at once if small, else in the background."""
-    large = count_up_to_large(selected_offers(change.selection)) >= jobs.LARGE
+    large = selected_offers(change.selection)[: jobs.LARGE].count() >= jobs.LARGE
     title = f"Bulk change to {change.selection['list']}"
     return start_job(
         _draft_job, title=title, user=user, background=large, order=change.model_dump(mode="json")
@@ -78,8 +73,7 @@ def start_bulk(change: BulkChange, *, user: User) -> models.Job:
 def submit_bulk(change: BulkChange, *, now: datetime) -> models.ChangeSet | None:
     """Draft and submit a bulk change with nobody checking it, as often as cron likes.
 
-    Gives None if there is nothing to change. If just these edits await approval already, gives that change
-    set.
+    Gives None if there is nothing to change, and the waiting change set if one has just these edits.
     """
     lock_lists(models.PriceList.objects.filter(pk=_target(change).pk))
     change_set = draft_bulk(change, user=None, now=now)
@@ -172,16 +166,9 @@ class _BulkPlan:
                 case EndOffers():
                     return bulk.end_offers(selected, action.moment)
                 case AddTiers(pattern=tiers, replace=replace):
-                    rounding = arithmetic.rounding
+                    rounding, as_shown = arithmetic.rounding, arithmetic.as_shown
                     return bulk.generate_tiers(
-                        item,
-                        selected,
-                        stored,
-                        tiers,
-                        rounding,
-                        timing,
-                        replace=replace,
-                        as_shown=arithmetic.as_shown,
+                        item, selected, stored, tiers, rounding, timing, replace=replace, as_shown=as_shown
                     )
                 case Copy(currency=currency, replace=replace):
                     return bulk.copy_offers(

@@ -78,8 +78,6 @@ class Grid:
     page: Page[GridRow]
     breaks: list[Decimal]
     quantity_decimals: int
-    every_product: bool
-    """Whether the products that have no offers here are shown too."""
     other_scopes: list[Scope]
     """Some in which the list has offers, the commonest first."""
 
@@ -130,7 +128,7 @@ def read_grid(
     scopes = _sampled_scopes(price_list.offers.all())
     scopes.update(Scope.of(offer) for own in stored.values() for offer in own.values())
     others = [other for other, _ in scopes.most_common() if other != scope]
-    return Grid(Page(rows, items.number, items.has_next), sorted(breaks), decimals, every_product, others)
+    return Grid(Page(rows, items.number, items.has_next), sorted(breaks), decimals, others)
 
 
 def column(minimum: Decimal, decimals: int) -> Decimal:

@@ -1,14 +1,16 @@
-"""Checking the edited cells of a price grid against the offers as they are now, and saving them."""
+"""Saving what someone typed in a form or a grid, checked against what others have changed meanwhile."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import OuterRef, Subquery
 
+from catalog.models import Product
 from pricing import models
 from pricing.engine.editing.edits import Edit, StoredOffers, edited, tier_key
 from pricing.engine.health.findings import Finding
@@ -19,11 +21,14 @@ from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
 from pricing.services.changes.publishing import lock_lists
 from pricing.services.changes.validation import OfferValidator
+from pricing.services.data.database import among
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog
 from pricing.services.editing.grid import When, findings_in
-from pricing.services.editing.hand_edits import last_editors
-from pricing.services.errors import Conflict
+from pricing.services.errors import Conflict, some
+
+Edits = Mapping[int, Sequence[Edit]]
+"""By product id. Each edit's `before` is the offer as it was shown, and `offer_id` its id."""
 
 
 class CellEdit(NamedTuple):
@@ -66,6 +71,40 @@ class GridCheck:
     """None unless it was saved."""
 
 
+@transaction.atomic
+def save_edits(edits: Mapping[int, Edits], *, source: str, user: User, reason: str) -> list[models.ChangeSet]:
+    """Submit a change set for each list, by id, in which something changes: all of them, or none.
+
+    Raises `Conflict` if an edited offer is no longer as it was shown.
+    """
+    lists = lock_lists(models.PriceList.objects.filter(pk__in=among(edits)))
+    if len(lists) < len(edits):
+        raise Conflict("The price list has been deleted, so nothing was saved.")
+    catalog = Catalog()
+    changes = ((each, _changes(each, edits[each.pk], catalog)) for each in lists)
+    return [_submit(price_list, own, source, user, reason) for price_list, own in changes if own]
+
+
+def _changes(price_list: models.PriceList, edits: Edits, catalog: Catalog) -> list[ProductChange]:
+    """One list's edits by product, checked against the offers as they are now."""
+    items, stored = catalog.by_id(edits), stored_offers(price_list.pk, edits)
+    if len(items) < len(edits):
+        raise Conflict("A product has been deleted, so nothing was saved.")
+    overtaken = [
+        items[pk].sku
+        for pk, own in edits.items()
+        if any(edit.before and stored[pk].get(edit.offer_id or 0) != edit.before for edit in own)
+    ]
+    if overtaken:
+        message = f"The prices of {some(overtaken)} have changed in the meantime, so nothing was saved."
+        raise Conflict(message, overtaken)
+    return [
+        ProductChange(items[pk], stored[pk], own)
+        for pk, own in edits.items()
+        if any(edit.before != edit.after for edit in own)
+    ]
+
+
 def check_grid(price_list: models.PriceList, grid: GridEdits, *, now: datetime) -> GridCheck:
     """Check each edited cell, on its own and against what others have changed. Writes nothing."""
     ids = {cell.product_id for cell in grid.cells.values()}
@@ -104,17 +143,18 @@ def save_grid(
     if not lock_lists(models.PriceList.objects.filter(pk=price_list.pk)):
         raise Conflict(f"“{price_list}” has been deleted, so nothing was saved.")
     check = check_grid(price_list, grid, now=now)
-    if check.faults or check.conflicts:
-        return check
-    check.change_sets = []
-    if check.changes:
-        source = models.ChangeSet.Source.GRID
-        change_set = draft(
-            price_list=price_list, changes=check.changes, source=source, user=user, reason=reason
-        )
-        submit(change_set, user=user)
-        check.change_sets.append(change_set)
+    if not check.faults and not check.conflicts:
+        changes, source = check.changes, models.ChangeSet.Source.GRID
+        check.change_sets = [_submit(price_list, changes, source, user, reason)] if changes else []
     return check
+
+
+def _submit(
+    price_list: models.PriceList, changes: list[ProductChange], source: str, user: User, reason: str
+) -> models.ChangeSet:
+    change_set = draft(price_list=price_list, changes=changes, source=source, user=user, reason=reason)
+    submit(change_set, user=user)
+    return change_set
 
 
 def _conflict(
@@ -141,3 +181,15 @@ def _same_price(theirs: Offer | None, mine: Offer | None) -> bool:
     if theirs is None or mine is None:
         return theirs is mine
     return (theirs.price, theirs.max_quantity) == (mine.price, mine.max_quantity)
+
+
+def last_editors(list_id: int, product_ids: Iterable[int]) -> dict[int, str]:
+    """Who last changed each product's prices in a list, where that was a user."""
+    latest = models.Change.objects.filter(
+        product=OuterRef("pk"),
+        list_change__price_list=list_id,
+        change_set__status=models.ChangeSet.Status.APPLIED,
+    ).order_by("-change_set__applied_at")
+    editor = Subquery(latest.values("change_set__author__username")[:1])
+    products = Product.objects.filter(pk__in=among(product_ids))
+    return {pk: name for pk, name in products.values_list("pk", editor) if name}
