@@ -1,11 +1,9 @@
-"""Issuing, recognising and revoking API tokens."""
+"""Issuing and recognising API tokens."""
 
 import hashlib
 import secrets
-from datetime import datetime
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
 
 from pricing import models
 from pricing.services.errors import NotAllowed
@@ -40,10 +38,6 @@ def find_token(secret: str) -> models.ApiToken | None:
     except models.ApiToken.DoesNotExist:
         return None
     return token if token.user is None or token.user.is_active else None
-
-
-def revoke_tokens(tokens: QuerySet[models.ApiToken], *, now: datetime) -> int:
-    return tokens.filter(revoked_at=None).update(revoked_at=now)
 
 
 def _digest(secret: str) -> str:

@@ -37,14 +37,7 @@ FIELDS = {
     "end": ("last_day",),
     "copy": ("to_list", "to_currency", "markup", "replace_copies", *_COMPUTED),
 }
-"""The fields that each action reads. The others are hidden, and whatever they hold is ignored."""
-NEEDED = {
-    "percent": "percent",
-    "amount": "amount",
-    "round": "rounding",
-    "tiers": "pattern",
-    "end": "last_day",
-}
+"""The fields that each action reads; the others are hidden and ignored. All but `copy` need their first."""
 
 
 def _number(label: str, help_text: str, **options: Any) -> ExactFormField:
@@ -75,7 +68,6 @@ class BulkForm(forms.Form):
         end=True, required=False, help_text="That day is included. Offers that would start later are removed."
     )
     to_list = forms.CharField(label="To list", required=False, widget=Picker("list", "This list"))
-
     markup = _number("Markup in percent", "Optional. With a minus, a discount.")
     replace_copies = forms.BooleanField(
         label="Remove these products' other tiers in that list and currency", required=False
@@ -125,17 +117,16 @@ class BulkForm(forms.Form):
         for name in self.fields.keys() - read:
             self.errors.pop(name, None)
             data.pop(name, None)
-        if (needed := NEEDED.get(action)) in data and not data[needed]:
-            self.add_error(
-                needed, "This is needed, and cannot be zero." if needed == action else "This is needed."
-            )
+        if action not in ("", "copy") and (needed := FIELDS[action][0]) in data and not data[needed]:
+            message = "This is needed, and cannot be zero." if needed == action else "This is needed."
+            self.add_error(needed, message)
         if "round_to" in data:
             if data["round_to"] is None:
                 self.add_error("round_to", "Say what to round to.")
             elif not data["round_to"] and data["rounding"] != "ending":
                 self.add_error("round_to", "A multiple must be above zero.")
 
-    def order(self, selection: dict[str, str]) -> BulkChange:
+    def change(self, selection: dict[str, str]) -> BulkChange:
         """The valid form as a change to the offers that `selection` filters."""
         data = self.cleaned_data
         return BulkChange(
@@ -165,8 +156,6 @@ class BulkForm(forms.Form):
 
     def _rounding(self) -> Round | None:
         way, target = self.cleaned_data.get("rounding"), self.cleaned_data.get("round_to")
-        if not way:
-            return None
-        return (
-            Round(do="round", ending=target) if way == "ending" else Round(do="round", step=target, mode=way)
-        )
+        if way == "ending":
+            return Round(do="round", ending=target)
+        return Round(do="round", step=target, mode=way) if way else None

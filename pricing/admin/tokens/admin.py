@@ -14,7 +14,7 @@ from catalog.admin.base import RecordAdmin
 from catalog.numbers import counted
 from pricing.admin.pages import render_page, signed_in
 from pricing.models import ApiToken
-from pricing.services.tokens import issue_token, issuing_fault, revoke_tokens
+from pricing.services.tokens import issue_token, issuing_fault
 
 
 class TokenForm(forms.ModelForm[ApiToken]):
@@ -75,9 +75,10 @@ class ApiTokenAdmin(RecordAdmin):
 
     @admin.action(description="Revoke the selected tokens", permissions=["change"])
     def revoke_selected(self, request: HttpRequest, tokens: QuerySet[ApiToken]) -> None:
-        for token in tokens.filter(revoked_at=None):
+        working = tokens.filter(revoked_at=None)
+        for token in working:
             self.log_change(request, token, "Revoked.")
-        count = revoke_tokens(tokens, now=timezone.now())
+        count = working.update(revoked_at=timezone.now())
         self.message_user(request, f"{counted(count, 'token is', 'tokens are')} revoked.")
 
     @action(description="Revoke", permissions=["change"])
