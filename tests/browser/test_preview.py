@@ -1,6 +1,11 @@
+from datetime import timedelta
+
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
+from pricing.models import ChangeSet, ObjectChange
+from pricing.services.setup import load_setup
 from tests.browser.chromium import serious_faults
 from tests.drafts import draft_of
 from tests.preview.pages import product_url
@@ -84,6 +89,35 @@ def test_every_page_follows_the_admins_theme_fits_and_is_accessible(
         assert page.evaluate("document.documentElement.classList.contains('dark')") == (theme == "dark")
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), address
         assert serious_faults(page) == []
+
+
+def test_a_drafted_rule_is_followed_into_the_shop_and_a_past_date_has_the_old_one(sample_shop, page):
+    def less(percent):
+        steps = [{"do": "nest", "rule": "list-price"}, {"do": "adjust", "percent": f"-{percent}"}]
+        return {"rules": [{"code": "less-5", "steps": steps}]}
+
+    yesterday = timezone.now() - timedelta(days=1)
+    for records in (ChangeSet.objects, ObjectChange.objects):
+        records.update(applied_at=yesterday)
+    ChangeSet.objects.update(published_at=yesterday)
+    load_setup(less(20))
+    [draft] = load_setup(less(50), draft=True)
+    page.goto(f"/preview/?draft={draft.pk}")
+    page.get_by_role("link", name="the contract “Builders' merchant”").click()
+    page.get_by_role("link", name="T-Handle Bolt").click()
+    expect(page.locator("#unit-price")).to_have_text("$5.00")
+    page.get_by_label("Date").fill(timezone.localdate(yesterday).isoformat())
+    page.get_by_role("button", name="Apply").click()
+    expect(page.locator("#past-notice")).to_contain_text("as it stood at the end of")
+    expect(page.locator("#unit-price")).to_have_text("$9.50")
+    page.locator("#quantity").fill("6")
+    expect(page.locator("#total")).to_have_text("$51.30")
+    page.set_viewport_size(PHONE)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert serious_faults(page) == []
+    page.get_by_role("link", name="Back to today").click()
+    page.get_by_role("link", name="Leave this draft").click()
+    expect(page.locator("#total")).to_have_text("$43.20")
 
 
 def test_the_sizes_in_a_cart_add_up_to_reach_a_tier(sample_shop, page):

@@ -16,7 +16,7 @@ from pricing.services.data import drafted
 from pricing.services.setup import load_setup
 from tests.preview.pages import tiers
 from tests.shop import load, offers, one_list, table
-from tests.steps import COMBINED
+from tests.steps import COMBINED, calculate
 
 pytestmark = pytest.mark.django_db
 
@@ -119,6 +119,36 @@ def test_the_banner_leads_to_what_the_draft_creates(visit):
     assert page.one(".card-price").text == "from $80.00 each"
     for place in ("the contract “new”", "the customer “new”", "the account “new”"):
         assert visit(page.href(place)).one(".card-price").text == "from $64.00 each"
+
+
+@pytest.mark.parametrize(
+    ("sections", "lowest"),
+    [
+        ({"rules": [less(50)]}, "$38.00"),
+        ({"constants": [{"code": "rebate", "value": "6"}]}, "$70.00"),
+        ({"contracts": [{"code": "base", "rules": [{"rule": "deal"}]}]}, "$76.00"),
+    ],
+    ids=["nested rule", "constant", "base contract"],
+)
+def test_the_banner_leads_to_the_shoppers_whom_a_rule_reaches(visit, sections, lowest):
+    steps = [{"do": "nest", "rule": "deal"}, calculate("price - const('rebate')")]
+    load(
+        groups=[{"code": "trade"}],
+        constants=[{"code": "rebate", "value": "2"}],
+        rules=[{"code": "outer", "steps": steps}, less(1, "apart")],
+        contracts=[
+            {"code": "base", "rules": [{"rule": "outer"}]},
+            {"code": "heir", "base": "base", "groups": ["trade"]},
+            {"code": "apart", "base": "base", "accounts": ["acme"], "rules": [{"rule": "apart"}]},
+            {"code": "default", "base": "base"},
+            {"code": "deal", "active": False},
+        ],
+        stores=[{"code": "web", "default_contract": "default"}],
+    )
+    page = visit(draft=drafted_setup(**sections).pk)
+    assert page.texts("#draft-places a") == ["the contract “default”", "the contract “heir”"]
+    for place in page.texts("#draft-places a"):
+        assert visit(page.href(place)).one(".card-price").text == f"from {lowest} each"
 
 
 def test_what_an_upload_creates_can_be_found_and_bought(visit, admin_client):

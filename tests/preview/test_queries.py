@@ -71,6 +71,7 @@ def test_no_page_takes_more_than_40_queries_however_large_the_shop(staff):
         {
             "products": [{"sku": "VEST-NEW", "parent": "VEST"}],
             "rates": [{"base": "USD", "currency": "EUR", "rate": "0.5"}],
+            "rules": [{"code": "less-5", "steps": [{"do": "nest", "rule": "list-price"}]}],
             "price_lists": [{"code": "standard", "offers": offers("1:4", sku="VEST")}],
         },
         draft=True,

@@ -58,6 +58,10 @@ class DraftedObjects:
         changes = () if table.section in self._large else self.changes(table)
         return (each.after for each in changes if each.after)
 
+    def changed_ids(self, table: ObjectTable[Any]) -> set[int]:
+        """The ids of the stored objects of one kind that it changes, or of some if they are too many."""
+        return {change.object_id for change in self._at_hand[table.section] if change.object_id}
+
     def with_created(
         self, table: ObjectTable[E], found: dict[str, StoredEntry[E]], keys: set[str] | None
     ) -> dict[str, StoredEntry[E]]:
