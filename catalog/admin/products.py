@@ -1,16 +1,12 @@
 """The admin pages of products, and of the units that they are sold in."""
 
-from copy import copy
 from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.views.main import ORDER_VAR
-from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
-from unfold.forms import PaginationInlineFormSet
 
 from catalog.admin.base import RecordAdmin, count_link, count_of
 from catalog.admin.inlines import PartOfOwner, RowForm, RowInline
@@ -18,7 +14,6 @@ from catalog.admin.transfer import TransferAdmin
 from catalog.models import DEFAULT_UNIT, Category, Product, ProductUnit, Unit, show_size
 from catalog.resources import ProductResource
 from catalog.search import with_words
-from catalog.signals import objections_to_units
 
 BUILT_IN_UNITS = (DEFAULT_UNIT, "kg")
 
@@ -50,27 +45,9 @@ class OtherUnitForm(RowForm):
             self.add_error("unit", f"“{unit}” is the default unit. List only the other units here.")
 
 
-class OtherUnitsFormSet(PaginationInlineFormSet):
-    """A product's other units. Refuses a change of units that would strand its prices."""
-
-    def clean(self) -> None:
-        super().clean()
-        if self.instance.pk and not any(self.errors):
-            kept = [form.cleaned_data for form in self.forms if form not in self.deleted_forms]
-            with transaction.atomic():
-                trial = copy(self.instance)
-                trial.save()
-                trial.other_units.set([row["unit"] for row in kept if row])
-                objections = objections_to_units([trial.pk])
-                transaction.set_rollback(True)
-            if objections:
-                raise ValidationError(objections)
-
-
 class OtherUnitsInline(PartOfOwner, RowInline):
     model = ProductUnit
     form = OtherUnitForm
-    formset = OtherUnitsFormSet
     fields = ("unit", "size", "meaning")
     readonly_fields = ("meaning",)
     autocomplete_fields = ("unit",)

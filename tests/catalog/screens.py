@@ -34,10 +34,14 @@ class _Form(HTMLParser):
         self.templates -= tag == "template"
 
 
-def filled_in(client, url):
+def values_in(page):
     form = _Form()
-    form.feed(client.get(url).text)
+    form.feed(page.text)
     return form.values
+
+
+def filled_in(client, url):
+    return values_in(client.get(url))
 
 
 def submit(client, url, changes):

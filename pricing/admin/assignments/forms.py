@@ -112,26 +112,10 @@ class AssignmentFormSet(PaginationInlineFormSet):
     def clean(self) -> None:
         if any(self.errors):
             return
-        kept = [
-            form.instance
-            for form in self.forms
-            if (form.instance.pk or form.has_changed()) and form not in self.deleted_forms
-        ]
-        stores = [each.store for each in kept]
+        kept = [form.instance for form in self.forms if form.instance.pk or form.has_changed()]
+        stored = self.get_queryset().all().exclude(pk__in=[each.pk for each in kept if each.pk])
+        stores = [each.store for each in (*kept, *stored)]
         for store in stores:
             if stores.count(store) > 1:
                 where = f"the store “{store}”" if store else "all stores"
                 raise ValidationError(f"There are two sets of lists for {where}. Keep one.")
-        shown = {form.instance.pk for form in self.initial_forms}
-        if any(each.pk not in shown and each.store in stores for each in self.get_queryset()):
-            raise ValidationError(
-                "Someone else has just assigned lists here. Open the page again to see them."
-            )
-
-    def save(self, commit: bool = True) -> list[Assignment]:
-        """Store the sets. Those that go, or change store, first make way: two may be trading places."""
-        leaving = [form for form in self.initial_forms if {"store", "DELETE"} & set(form.changed_data)]
-        Assignment.objects.filter(
-            pk__in=[form.instance.pk for form in leaving if form.has_changed()]
-        ).delete()
-        return super().save(commit)

@@ -28,15 +28,13 @@ admin.site.unregister(Contract)
 
 
 class DatedRulesFormSet(PaginationInlineFormSet):
-    """A contract's rules with their periods, checked together with any added meanwhile."""
+    """A contract's rules with their periods, which must not overlap."""
 
     def clean(self) -> None:
         if any(self.errors):
             return
         kept = [form.instance for form in self.forms if form.cleaned_data and form not in self.deleted_forms]
-        shown = {form.instance.pk for form in self.initial_forms}
-        added_meanwhile = [row for row in self.get_queryset() if row.pk not in shown]
-        dated = [DatedRule(row.rule.code, row.period) for row in kept + added_meanwhile]
+        dated = [DatedRule(row.rule.code, row.period) for row in kept]
         rules = load_rules([each.rule for each in dated])
         if faults := contract_rule_faults(dated, rules):
             raise ValidationError(faults)

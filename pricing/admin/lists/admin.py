@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import admin
-from django.db.models import Exists, Field, Model, OuterRef, QuerySet
+from django.db.models import Exists, Field, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.html import format_html
@@ -18,9 +18,10 @@ from pricing import models
 from pricing.admin.lists.links import list_links, usage_links
 from pricing.admin.pages import link, parameter, signed_in
 from pricing.admin.saving import ChangeSetSaving
+from pricing.services.changes import jobs
 from pricing.services.changes.approval import GUARDS, SWITCH_GUARDS
 from pricing.services.config.lists import usage, why_dormant
-from pricing.services.config.saving import delete_list
+from pricing.services.config.saving import delete_list, start_list_deletion
 from pricing.services.data.paging import Window, matching_products
 from pricing.services.reports.optimization import optimization_report
 
@@ -44,6 +45,7 @@ class PriceListAdmin(ChangeSetSaving):
     list_filter = ("active", "requires_approval", "tier_mode")
     fields = ("code", "name", "active", "tier_mode", "convert", *GUARDS)
     inlines = (ScheduleInline,)
+    newer_fields = ("convert",)
     actions = None
     empty_hint = "Add a price list, or upload a file of prices to create one."
     change_form_outer_before_template = "pricing/lists/overview.html"
@@ -53,14 +55,15 @@ class PriceListAdmin(ChangeSetSaving):
         assigned = models.AssignedList.objects.filter(price_list=OuterRef("pk"))
         in_rule = models.RuleReference.objects.filter(price_list=OuterRef("pk"))
         lists = super().get_queryset(request).prefetch_related("schedule")
-        return lists.annotate(reachable=Exists(assigned) | Exists(in_rule))
+        strict = models.PricingSettings.objects.filter(approval=models.PricingSettings.Approval.EVERYTHING)
+        return lists.annotate(reachable=Exists(assigned) | Exists(in_rule), everything_waits=Exists(strict))
 
     def get_list_display(self, request: HttpRequest) -> tuple[str, ...]:
         return self.list_display if request.user.has_perm("pricing.view_offer") else self.list_display[:-1]
 
     @admin.display(description="Approval", ordering="requires_approval")
-    def approval(self, price_list: models.PriceList) -> str:
-        return "Required" if price_list.requires_approval else "Not required"
+    def approval(self, price_list: Any) -> str:
+        return "Required" if price_list.requires_approval or price_list.everything_waits else "Not required"
 
     @admin.display(description="Name", ordering="name")
     def title(self, price_list: models.PriceList) -> str:
@@ -112,6 +115,7 @@ class PriceListAdmin(ChangeSetSaving):
                 "price_list": price_list,
                 "list_links": list_links(price_list, signed_in(request)),
                 "dormant": why_dormant(price_list, now=timezone.now()),
+                "is_partly_guarded": price_list.requires_approval and not edited.everything_waits,
                 "usage": uses,
                 "usage_links": usage_links(uses),
             }
@@ -141,5 +145,8 @@ class PriceListAdmin(ChangeSetSaving):
         gone = [f"{price_list}, with all its offers. Its history stays, and this can be undone."]
         return gone, {"offers": offers}, lacking, []
 
-    def delete_model(self, request: Any, obj: Model) -> None:
-        request.change_set = delete_list(obj.pk, user=signed_in(request))
+    def delete_model(self, request: Any, obj: Any) -> None:
+        if obj.offers.count() < jobs.LARGE:
+            request.saving.change_set = delete_list(obj.pk, **request.saving.options)
+        else:
+            request.saving.job = start_list_deletion(obj, **request.saving.options)

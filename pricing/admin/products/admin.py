@@ -26,6 +26,7 @@ class PricedProductAdmin(ChangeSetTransfer, ProductAdmin):
     change_form_outer_before_template = "pricing/products/tabs.html"
     list_display = (*ProductAdmin.list_display[:3], "sold_in", *ProductAdmin.list_display[3:])
     readonly_fields = ("as_sold",)
+    newer_fields = ("price_per", "pool", "size")
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         *others, (title, options) = super().get_fieldsets(request, obj)

@@ -66,11 +66,9 @@ class RuleAdmin(ChangeSetSaving):
         counts = {"contract": rule.contract_count, "rule": rule.rule_count}
         return ", ".join(counted(n, noun) for noun, n in counts.items() if n) or "Nothing yet"
 
-    def render_change_form(
-        self, request: HttpRequest, context: dict[str, Any], **kwargs: Any
-    ) -> HttpResponse:
+    def render_change_form(self, request: Any, context: dict[str, Any], **kwargs: Any) -> HttpResponse:
         form: RuleForm = context["adminform"].form
-        saved = [form.instance.pk] if form.instance.pk else []
+        saved = [kwargs["obj"].pk] if kwargs["obj"] else []
         may_edit = self.has_change_permission(request) if saved else self.has_add_permission(request)
         context |= {
             "uses": rule_uses(models.Rule.objects.filter(pk__in=saved)),
@@ -79,7 +77,7 @@ class RuleAdmin(ChangeSetSaving):
                 "steps": form.shown_steps,
                 "review": describe(review_steps(form.shown_steps, code=form.saved_code)),
                 "readOnly": not may_edit,
-                "unsaved": form.is_bound,
+                "unsaved": form.is_bound or bool(request.saving.stale),
                 "reviewUrl": link("pricing:rule-review", *saved),
                 "searchUrl": link("pricing:search-codes"),
             },
@@ -87,7 +85,7 @@ class RuleAdmin(ChangeSetSaving):
         response: HttpResponse = super().render_change_form(request, context, **kwargs)
         return response
 
-    def write_object(self, obj: models.Rule, form: RuleForm) -> None:
+    def save_model(self, request: HttpRequest, obj: models.Rule, form: RuleForm, change: bool) -> None:
         obj.save()
         save_rules({obj: form.cleaned_data["steps"]})
 

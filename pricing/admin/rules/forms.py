@@ -1,6 +1,5 @@
 """The rule editor's forms: the rule itself, and the trial beside it."""
 
-import hashlib
 import json
 from typing import Any
 
@@ -27,17 +26,15 @@ class StepsField(forms.CharField):
 
 
 class RuleForm(forms.ModelForm[models.Rule]):
-    """A rule with its steps. `version` shows whether someone else has saved them meanwhile."""
+    """A rule with its steps."""
 
     steps = StepsField(error_messages={"required": "The steps are missing."})
-    version = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.saved_code = self.instance.code if self.instance.pk else UNSAVED
         self.saved_steps = saved_steps(self.instance) if self.instance.pk else []
         self.initial["steps"] = json.dumps(self.saved_steps, ensure_ascii=False, separators=(",", ":"))
-        self.initial["version"] = _version(self.instance.steps)
         self._review: RuleReview | None = None
 
     @property
@@ -50,21 +47,10 @@ class RuleForm(forms.ModelForm[models.Rule]):
         super().clean()
         if "steps" not in self.cleaned_data:
             raise forms.ValidationError(self.errors["steps"].as_data())
-        # Held until the admin's transaction ends, so that what is checked here still holds on saving.
-        stored = dict(
-            models.Rule.objects.select_for_update(no_key=True).order_by("pk").values_list("pk", "steps")
-        )
         self._review = review = review_steps(self.cleaned_data["steps"], code=self.saved_code)
         if not review.can_be_saved:
             raise forms.ValidationError(
                 review.faults or "The rule was not saved. See the steps marked below."
-            )
-        current = _version(stored.get(self.instance.pk))
-        if self.instance.pk and self.cleaned_data.get("version") not in ("", current):
-            self.data = {**{name: self.data[name] for name in self.data}, "version": current}
-            raise forms.ValidationError(
-                "Someone else has changed this rule's steps since you opened it. Open it in another tab to "
-                "see theirs, or save again to replace them with yours."
             )
 
 
@@ -101,7 +87,3 @@ class TrialForm(forms.Form):
     def audience(self) -> str:
         chosen = (Audience(kind, self.cleaned_data[kind]) for kind in BUILT_IN_PRICE_TYPES)
         return next((str(audience) for audience in chosen if audience.code), "")
-
-
-def _version(steps: Any) -> str:
-    return hashlib.sha256(json.dumps(steps, sort_keys=True).encode()).hexdigest()

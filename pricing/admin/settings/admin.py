@@ -1,4 +1,4 @@
-"""The form of the site's pricing settings."""
+"""The page of the site's pricing settings."""
 
 from typing import Any
 
@@ -6,7 +6,9 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from pricing.admin.pages import signed_in
 from pricing.admin.saving import ChangeSetSaving
+from pricing.admin.settings.forms import SettingsForm
 from pricing.models import PricingSettings
 
 
@@ -14,9 +16,16 @@ from pricing.models import PricingSettings
 class PricingSettingsAdmin(ChangeSetSaving):
     """The one row of settings, which need not be stored yet. Its list leads straight to it."""
 
+    form = SettingsForm
     fields = ("combining", "calculation", "interval_minutes", "cost_list", "approval")
     autocomplete_fields = ("cost_list",)
     radio_fields = {"combining": admin.VERTICAL, "calculation": admin.VERTICAL, "approval": admin.VERTICAL}
+    newer_fields = ("approval",)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, change, **kwargs)
+        form.user = signed_in(request)
+        return form
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if not self.has_view_or_change_permission(request):

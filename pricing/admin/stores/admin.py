@@ -24,6 +24,7 @@ class PricedMarketAdmin(ChangeSetSaving, plain.MarketAdmin):
 @admin.register(Store)
 class PricedStoreAdmin(AssignedListsAdmin, plain.StoreAdmin):
     inlines = (StoreAssignmentInline,)
+    newer_fields = ("pooling",)
     change_form_outer_after_template = "pricing/stores/store.html"
 
     class Media:

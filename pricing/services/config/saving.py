@@ -1,6 +1,6 @@
 """Saving and deleting objects as change sets, for forms and uploads."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,7 @@ from django.db.models import ProtectedError, QuerySet
 
 from pricing import models
 from pricing.engine.editing.edits import Edit
-from pricing.services.changes.applying import Progress, submit
+from pricing.services.changes.applying import Progress, submit, verify
 from pricing.services.changes.drafts import Draft, ProductChange
 from pricing.services.changes.jobs import outcome
 from pricing.services.changes.publishing import listed_products, lock_lists
@@ -27,21 +27,40 @@ FORM = models.ChangeSet.Source.FORM
 
 
 @transaction.atomic
-def save_objects(
-    write: Callable[[], object], *, user: User | None, source: str = FORM, reason: str = ""
+def submit_objects(
+    changes: Sequence[models.ObjectChange],
+    *,
+    user: User | None,
+    source: str = FORM,
+    reason: str = "",
+    as_draft: bool = False,
 ) -> models.ChangeSet | None:
-    """Submit what `write` does to objects as one change set; None if it changes nothing.
+    """Submit unsaved changes as one change set, or leave it a draft that could be; None for no changes."""
+    if not changes:
+        return None
+    draft = Draft(source=source, user=user, reason=reason)
+    draft.add_objects(changes)
+    if as_draft:
+        verify(draft.save())
+    else:
+        submit(draft.save(), user=user)
+    return draft.change_set
+
+
+@transaction.atomic
+def save_objects(write: Callable[[], object], **options: Any) -> models.ChangeSet | None:
+    """Submit what `write` does to objects, with the `options` of `submit_objects`.
 
     `write` saves models in any way that it likes, but is only rehearsed. A new object's real id is in its
     `ObjectChange`, once the change set is applied.
     """
     with rehearsal() as recorder:
         write()
-    return _submit(recorder.changes, user=user, source=source, reason=reason)
+    return submit_objects(recorder.changes, **options)
 
 
 @transaction.atomic
-def delete_objects(rows: QuerySet[Any], *, user: User | None) -> models.ChangeSet | None:
+def delete_objects(rows: QuerySet[Any], **options: Any) -> models.ChangeSet | None:
     """Submit the deletion of some objects, with the assignments and entitlements that go with them."""
     with rehearsal() as recorder:
         for table, pk, _ in users_of(TABLE_OF_MODEL[rows.model], list(rows.values_list("pk", flat=True))):
@@ -50,11 +69,18 @@ def delete_objects(rows: QuerySet[Any], *, user: User | None) -> models.ChangeSe
             rows.delete()
         except ProtectedError:
             raise Refusal("What is still in use cannot be deleted, so nothing was.") from None
-    return _submit(recorder.changes, user=user, source=FORM, reason="")
+    return submit_objects(recorder.changes, **options)
 
 
 @transaction.atomic
-def delete_list(list_id: int, *, user: User | None, progress: Progress | None = None) -> models.ChangeSet:
+def delete_list(
+    list_id: int,
+    *,
+    user: User | None,
+    reason: str = "",
+    as_draft: bool = False,
+    progress: Progress | None = None,
+) -> models.ChangeSet:
     """Submit the deletion of an unused list. Its offers are removed by edits, so undoing brings them back."""
     lock_objects()
     found = lock_lists(models.PriceList.objects.filter(pk=list_id))
@@ -63,24 +89,28 @@ def delete_list(list_id: int, *, user: User | None, progress: Progress | None = 
     [price_list] = found
     if usage(price_list).in_use:
         raise Refusal(f"“{price_list}” is in use, so it cannot be deleted.")
-    draft = Draft(source=FORM, user=user)
+    draft = Draft(source=FORM, user=user, reason=reason)
     draft.add_objects([object_change(PRICE_LISTS, list_id, PRICE_LISTS.by_id([list_id])[list_id], None)])
     draft.add_offers(price_list, _removals(price_list), validate=False)
-    submit(draft.save(), user=user, progress=progress)
-    return draft.change_set
+    change_set = draft.save()
+    if not as_draft:
+        submit(change_set, user=user, progress=progress)
+    return change_set
 
 
-def start_list_deletion(price_list: models.PriceList, *, user: User) -> models.Job:
+def start_list_deletion(price_list: models.PriceList, *, user: User, **options: Any) -> models.Job:
     """`delete_list` in the background, for a list with many offers."""
     title = f"Delete {price_list}"
-    return start_job(_delete_list_job, title=title, user=user, background=True, list_id=price_list.pk)
+    return start_job(
+        _delete_list_job, title=title, user=user, background=True, list_id=price_list.pk, **options
+    )
 
 
 @job_kind("delete_list")
 @transaction.atomic
-def _delete_list_job(run: Run, list_id: int) -> None:
+def _delete_list_job(run: Run, list_id: int, **options: Any) -> None:
     run.progress("planning")
-    change_set = delete_list(list_id, user=run.user, progress=partial(run.progress, "applying"))
+    change_set = delete_list(list_id, user=run.user, progress=partial(run.progress, "applying"), **options)
     run.finish(outcome(change_set), change_set=change_set)
 
 
@@ -90,14 +120,3 @@ def _removals(price_list: models.PriceList) -> Iterator[ProductChange]:
         for item in items:
             own = stored[item.id or 0]
             yield ProductChange(item, own, [Edit(offer, None, pk) for pk, offer in own.items()])
-
-
-def _submit(
-    changes: list[models.ObjectChange], *, user: User | None, source: str, reason: str
-) -> models.ChangeSet | None:
-    if not changes:
-        return None
-    draft = Draft(source=source, user=user, reason=reason)
-    draft.add_objects(changes)
-    submit(draft.save(), user=user)
-    return draft.change_set

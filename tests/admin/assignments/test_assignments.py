@@ -71,7 +71,7 @@ def test_two_sets_may_trade_stores_or_be_removed(admin_client, ids):
     )
     assert paid() == ["2.00", "1.00"]
     edit(
-        admin_client, Account.objects.get(), {"assignments-0-store": ids["us"], "assignments-1-DELETE": "on"}
+        admin_client, Account.objects.get(), {"assignments-1-store": ids["us"], "assignments-0-DELETE": "on"}
     )
     assert paid() == ["1.00", "3.00"]
 
@@ -87,14 +87,12 @@ def test_mistakes_are_named_and_the_typing_is_kept(admin_client, ids):
     assert paid() == ["1.00", "1.00"]
 
 
-def test_lists_that_someone_assigned_or_removed_meanwhile_are_reported(admin_client, ids):
+def test_lists_that_someone_assigned_or_removed_meanwhile_are_a_conflict(admin_client, ids):
     url = address(Account, "change", Account.objects.get().pk)
-    typed = filled_in(admin_client, url) | {"assignments-0-lists": [ids["b"]]}
-    assign()
-    assert "Someone else has just assigned" in admin_client.post(url, typed).text
-    typed = filled_in(admin_client, url) | {"assignments-0-lists": [ids["b"]]}
-    Assignment.objects.exclude(account=None).delete()
-    assert "Someone else has just removed" in admin_client.post(url, typed).text
+    for meanwhile in (assign, Assignment.objects.exclude(account=None).delete):
+        typed = filled_in(admin_client, url) | {"assignments-0-lists": [ids["b"]]}
+        meanwhile()
+        assert "someone else has changed this" in admin_client.post(url, typed).text
 
 
 def test_changing_an_account_is_not_enough_to_change_its_lists(client, make_staff, ids):

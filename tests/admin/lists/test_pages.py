@@ -112,3 +112,17 @@ def test_prices_are_hidden_from_those_who_may_see_only_lists(client, make_staff)
     one_list("1:7")
     client.force_login(make_staff("clerk", "pricing.view_pricelist"))
     assert "$7.00" not in words(client.get(address()))
+
+
+def test_a_guarded_list_says_what_else_can_move_its_prices_until_everything_waits(admin_client):
+    one_list("1:5")
+    warning = "These can still move its prices with no second person"
+    assert warning not in words(admin_client.get(address()))
+    rule = {"code": "r", "name": "Cost plus", "steps": [{"do": "get_price", "list": "l"}]}
+    load(price_lists=[{"code": "l", "requires_approval": True}], rules=[rule])
+    assert (
+        "the contracts that use them, such as Cost plus."
+        in words(admin_client.get(address())).split(warning)[1]
+    )
+    load(settings={"approval": "everything"})
+    assert warning not in words(admin_client.get(address()))

@@ -62,18 +62,6 @@ def test_unreadable_steps_change_nothing(admin_client, text):
     assert response.context["editor"]["steps"] == COST_PLUS == saved_steps(Rule.objects.get(code="base"))
 
 
-def test_the_second_of_two_editors_is_warned_and_may_then_save(admin_client):
-    url = page_of(Rule, "base")
-    opened = admin_client.get(url).context["adminform"].form.initial
-    save(admin_client, url, [{"do": "get_price", "list": "surcharge"}])
-    mine = {**opened, "steps": json.dumps(COST_PLUS[:1])}
-    warned = admin_client.post(url, mine)
-    assert "Someone else has changed this rule" in warned.text
-    assert price() == "4.00"
-    admin_client.post(url, mine | {"version": warned.context["adminform"].form["version"].value()})
-    assert price() == "8.00"
-
-
 def test_save_as_new_leaves_the_original(admin_client):
     save(admin_client, page_of(Rule, "base"), COST_PLUS[:1], code="copy", _saveasnew="1")
     assert saved_steps(Rule.objects.get(code="copy")) == COST_PLUS[:1]

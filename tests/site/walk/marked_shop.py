@@ -13,6 +13,7 @@ from pricing import models
 from pricing.imports.options import ImportOptions
 from pricing.imports.uploads.actions import start_upload
 from pricing.services.changes.applying import submit
+from pricing.services.config.saving import save_objects
 from pricing.services.health.checking import refresh_findings
 from pricing.services.jobs.running import name_of
 from pricing_site.sample import sample_setup
@@ -41,6 +42,7 @@ def mark_shop(owner):
         "changeset": applied,
         "pending": pending,
         "draft": draft_of(offers("1:3", sku=SKU), code="standard", by=author),
+        "drafted_rule": _drafted_rule(),
         "upload": _upload(owner, SKU, "5"),
         "bad_upload": _upload(owner, MARKUP, MARKUP),
         "job": models.Job.objects.create(work=name_of(crash), title=MARKUP, user=owner),
@@ -73,6 +75,12 @@ def _smaller_sample():
     for price_list in setup["price_lists"]:
         price_list["offers"] = [offer for offer in price_list["offers"] if offer["sku"] in kept]
     return setup
+
+
+def _drafted_rule():
+    rule = models.Rule.objects.get(code="cost-plus")
+    rule.name = f"{CONFIDENTIAL}{MARKUP}"
+    return save_objects(rule.save, user=None, as_draft=True).object_changes.get()
 
 
 def _upload(owner, sku, price):
