@@ -11,7 +11,7 @@ from catalog.admin.inlines import RowInline
 from pricing.admin.assignments.forms import AssignmentForm, AssignmentFormSet, with_lists
 from pricing.admin.saving import ChangeSetSaving
 from pricing.models import Assignment
-from pricing.services.reports.list_chains import chains_of
+from pricing.services.reports.assigned_lists import lists_of
 
 
 class AssignmentInline(RowInline):
@@ -92,6 +92,6 @@ class AssignedListsAdmin(ChangeSetSaving):
         record = kwargs["obj"]
         if record and context["inline_admin_formsets"] and not context["errors"]:
             shopper = self.shopper_of(record)
-            context["chains"] = chains_of(at=timezone.now(), **shopper)
+            context["shopper_lists"] = lists_of(at=timezone.now(), **shopper)
             context["audience"] = shopper.get("audience")
         return super().render_change_form(request, context, **kwargs)

@@ -58,7 +58,7 @@ def draw(timeline: Timeline, rule_names: dict[str, str], *, now: datetime) -> Ti
         columns,
         widths=" ".join(f"minmax(7rem, {_weight(column):.2f}fr)" for column in columns),
         today=next((at for at, column in enumerate(columns) if column.covers(now)), None),
-        in_force=[bar(period, rule, None if by is own else by) for period, rule, by in timeline.stretches],
+        in_force=[bar(period, rule, None if by is own else by) for period, rule, by in timeline.periods],
         lanes=[(contract, lane(contract)) for contract in timeline.lineage],
     )
 

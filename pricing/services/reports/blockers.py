@@ -20,7 +20,7 @@ class Blocker(NamedTuple):
     """One cause of errors, with the contracts and stores that it reaches."""
 
     finding: models.Finding
-    """The one that comes soonest and lasts longest, which stands for all."""
+    """The error that is shown for them all: the one that comes soonest and lasts longest."""
     places: list[models.Finding]
     """One for each of the first few contracts or stores."""
     more_places: int
@@ -36,10 +36,7 @@ class Blockers(NamedTuple):
 
 
 def find_blockers(*, now: datetime, most: int) -> Blockers:
-    """The `most` urgent blockers.
-
-    Those that hold now come first, and of them, those that block a whole contract.
-    """
+    """The `most` urgent blockers: first those that hold now, and of them, those of a whole contract."""
     errors = models.Finding.objects.filter(not_over_at(now), severity=Severity.ERROR)
     opens = Case(When(valid_from__gt=now, then="valid_from"), output_field=DateTimeField())
     urgency = (

@@ -17,9 +17,9 @@ class Timeline(NamedTuple):
     """The periods of a contract, each with the rule that is then in force."""
 
     stores: list[shop.Store]
-    """The stores whose default contract this is, and whose asset stores make it inherit just so."""
+    """The stores whose default contract this is, and in which it inherits from this `lineage`."""
     lineage: list[Contract]
-    stretches: list[RulePeriod]
+    periods: list[RulePeriod]
 
 
 class ContractOverview(NamedTuple):
@@ -32,10 +32,7 @@ class ContractOverview(NamedTuple):
 
 
 def contract_overview(code: str, *, at: datetime) -> ContractOverview:
-    """The timelines of the contract with this code.
-
-    An inactive contract is shown as it would be if it were active.
-    """
+    """The timelines of the contract with this code. An inactive one is shown as if it were active."""
     stores = list(Shoppers().stores.values())
     default_in = [store for store in stores if code in store.default_contracts[:1]]
     places = default_in or [shop.Store()]
@@ -49,14 +46,11 @@ def contract_overview(code: str, *, at: datetime) -> ContractOverview:
         lineage = [replace(contract, active=True), *inherited]
         timelines.append(Timeline(own, lineage, rule_periods(lineage, contract.period)))
     names = {each: rule.name or each for each, rule in found.rules.items()}
-    return ContractOverview(timelines, names, _someone(contract, default_in, stores))
+    preview = {"store": default_in[0].code} if default_in else _entitled_shopper(contract, stores)
+    return ContractOverview(timelines, names, preview)
 
 
-def _someone(
-    contract: Contract, default_in: list[shop.Store], stores: list[shop.Store]
-) -> dict[str, str | None] | None:
-    if default_in:
-        return {"store": default_in[0].code}
+def _entitled_shopper(contract: Contract, stores: list[shop.Store]) -> dict[str, str | None] | None:
     for kind, model in (("account", Account), ("group", CustomerGroup)):
         if first := model.objects.filter(contracts__code=contract.code).first():
             store = contract.store or next((each.code for each in stores), None)

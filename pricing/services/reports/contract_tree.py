@@ -1,7 +1,6 @@
 """A store's contracts, each under the one that it inherits from."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.db.models import Count, Exists, OuterRef, Prefetch, Q
@@ -42,19 +41,19 @@ def contract_tree(store: Store) -> ContractTree:
     first = usable.order_by(is_base.desc(), "code").values_list("pk", flat=True)[:MOST_CONTRACTS]
     parents = _with_ancestors([*defaults, *first])
     for own, inherited in zip(defaults, list(defaults)[1:], strict=False):
-        if parents[own] is None and own not in _line(inherited, parents):
+        if parents[own] is None and own not in _ancestry(inherited, parents):
             parents[own] = inherited
     shown = Contract.objects.prefetch_related(
         Prefetch("accounts", Account.objects.all()[:_NAMED], "first_accounts"),
         Prefetch("groups", CustomerGroup.objects.all()[:_NAMED], "first_groups"),
     ).in_bulk(list(parents))
-    leading = {pk for default in defaults for pk in _line(default, parents)}
+    leading = {pk for default in defaults for pk in _ancestry(default, parents)}
     children = defaultdict(list)
     for contract in sorted(shown.values(), key=lambda each: (each.pk not in leading, each.code)):
         children[parents[contract.pk]].append(contract)
     unseen = usable.exclude(pk__in=shown).order_by()
-    more_heirs = dict(unseen.values_list("base").annotate(Count("pk")))
-    totals = _entitled_counts(shown)
+    cut = Counter(dict(unseen.values_list("base").annotate(Count("pk"))))
+    totals = _entitled_counts(list(shown))
 
     branches = []
     waiting = [(contract, 0) for contract in reversed(children[None])]
@@ -64,32 +63,30 @@ def contract_tree(store: Store) -> ContractTree:
         pk = contract.pk
         parent = shown.get(parents[pk] or 0)
         more = totals[pk] - len(named)
-        branches.append(
-            ContractNode(contract, depth, parent, defaults.get(pk, []), named, more, more_heirs.get(pk, 0))
-        )
+        branches.append(ContractNode(contract, depth, parent, defaults.get(pk, []), named, more, cut[pk]))
         waiting += [(heir, depth + 1) for heir in reversed(children[pk])]
-    return ContractTree(branches, sum(more_heirs.values()))
+    return ContractTree(branches, cut.total())
 
 
 def _defaults(store: Store) -> dict[int, list[Store]]:
     """The ids of the default contracts of `store` and of its asset stores, nearest first."""
     stores = Store.objects.in_bulk() if store.asset_store_id else {store.pk: store}
     defaults: dict[int, list[Store]] = {}
-    for pk in _line(store.pk, {pk: each.asset_store_id for pk, each in stores.items()}):
+    for pk in _ancestry(store.pk, {pk: each.asset_store_id for pk, each in stores.items()}):
         if default := stores[pk].default_contract_id:
             defaults.setdefault(default, []).append(stores[pk])
     return defaults
 
 
-def _with_ancestors(ids: Iterable[int]) -> dict[int, int | None]:
+def _with_ancestors(ids: list[int]) -> dict[int, int | None]:
     """The base of each of these contracts and of all that they inherit from."""
-    ids = list(ids)
     candidates = Contract.objects.filter(Q(pk__in=ids) | Q(pk__in=Contract.objects.values("base")))
     bases = dict(candidates.order_by().values_list("pk", "base"))
-    return {link: bases[link] for pk in ids for link in _line(pk, bases)}
+    return {link: bases[link] for pk in ids for link in _ancestry(pk, bases)}
 
 
-def _line(start: int | None, parents: dict[int, int | None]) -> list[int]:
+def _ancestry(start: int | None, parents: dict[int, int | None]) -> list[int]:
+    """`start`, its parent, and so on up."""
     line: list[int] = []
     while start is not None and start not in line:
         line.append(start)
@@ -97,10 +94,8 @@ def _line(start: int | None, parents: dict[int, int | None]) -> list[int]:
     return line
 
 
-def _entitled_counts(ids: Iterable[int]) -> Counter[int]:
+def _entitled_counts(ids: list[int]) -> Counter[int]:
     counts: Counter[int] = Counter()
     for links in (Contract.accounts.through.objects.all(), Contract.groups.through.objects.all()):
-        counts.update(
-            dict(links.filter(contract__in=list(ids)).values_list("contract").annotate(Count("pk")))
-        )
+        counts.update(dict(links.filter(contract__in=ids).values_list("contract").annotate(Count("pk"))))
     return counts

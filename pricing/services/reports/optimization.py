@@ -12,6 +12,7 @@ from pricing import models
 from pricing.engine.offers import Offer, TierMode
 from pricing.engine.optimizer import outcomes
 from pricing.engine.products import Item
+from pricing.engine.scopes import Scope
 from pricing.models.packing import unpack_offers
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.offer_table import stored_offers
@@ -64,19 +65,14 @@ def optimization_report(
     published = models.OptimizedPrices.objects.filter(price_list=price_list, product__in=among(ids))
     optimized = {pk: unpack_offers(packed) for pk, packed in published.values_list("product", "offers")}
     mode = TierMode(price_list.tier_mode)
-    return window.holding(
-        [
-            ProductReport(
-                item,
-                pair_up(list(entered[pk].values()), optimized.get(pk, []), mode, is_stale=pk in stale),
-                pk in stale,
-            )
-            for item, pk in zip(found, ids, strict=True)
-        ]
-    )
+    reports = []
+    for item, pk in zip(found, ids, strict=True):
+        pairs = _match(list(entered[pk].values()), optimized.get(pk, []), mode, is_stale=pk in stale)
+        reports.append(ProductReport(item, sorted(pairs, key=_sort_key), pk in stale))
+    return window.holding(reports)
 
 
-def pair_up(
+def _match(
     entered: list[Offer], optimized: list[Offer], mode: TierMode, *, is_stale: bool
 ) -> list[OptimizedOffer]:
     """Match entered offers with optimized prices.
@@ -89,10 +85,7 @@ def pair_up(
     ]
     unclaimed = Counter(optimized)
     if unclaimed == Counter(part for _, parts, _ in expected for part in parts):
-        pairs = [
-            OptimizedOffer(offer, parts, _outcome(offer, parts), rivals) for offer, parts, rivals in expected
-        ]
-        return sorted(pairs, key=_place)
+        return [OptimizedOffer(own, parts, _outcome(own, parts), rivals) for own, parts, rivals in expected]
     pairs = []
     for offer in entered:
         if unclaimed[offer]:
@@ -101,9 +94,7 @@ def pair_up(
         else:
             pairs.append(OptimizedOffer(offer, [], Outcome.WAITING if is_stale else Outcome.REWRITTEN))
     leftover = Outcome.OUTDATED if is_stale else Outcome.REWRITTEN
-    return sorted(
-        [*pairs, *(OptimizedOffer(None, [offer], leftover) for offer in unclaimed.elements())], key=_place
-    )
+    return pairs + [OptimizedOffer(None, [offer], leftover) for offer in unclaimed.elements()]
 
 
 def _outcome(offer: Offer, parts: list[Offer]) -> Outcome:
@@ -112,13 +103,6 @@ def _outcome(offer: Offer, parts: list[Offer]) -> Outcome:
     return Outcome.CUT if parts else Outcome.DROPPED
 
 
-def _place(pair: OptimizedOffer) -> tuple[object, ...]:
+def _sort_key(pair: OptimizedOffer) -> tuple[object, ...]:
     offer = pair.entered or pair.optimized[0]
-    return (
-        offer.currency,
-        offer.unit,
-        offer.market,
-        offer.audience,
-        offer.min_quantity,
-        offer.period.some_moment,
-    )
+    return Scope.of(offer), offer.min_quantity, offer.period.some_moment

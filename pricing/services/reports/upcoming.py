@@ -40,7 +40,7 @@ class Event(NamedTuple):
 
 def offer_events(*, now: datetime, most: int) -> Iterator[Event]:
     """For active lists, how many offers start and how many end on each day: the first `most` of either."""
-    edges = _edges(now)
+    edges = _day_bounds(now)
     found = [(ends, *row) for ends in (False, True) for row in _offer_counts(edges, ends, most)]
     lists = models.PriceList.objects.in_bulk(pk for _, _, pk, _ in found)
     for ends, day, pk, count in found:
@@ -49,14 +49,14 @@ def offer_events(*, now: datetime, most: int) -> Iterator[Event]:
 
 def dated_events(rows: QuerySet[Any], *, now: datetime, most: int) -> Iterator[Event]:
     """The first `most` starts and the first `most` ends of things that have a period."""
-    last = _edges(now)[-1]
+    last = _day_bounds(now)[-1]
     for row in rows.filter(valid_from__gt=now, valid_from__lt=last).order_by("valid_from")[:most]:
         yield Event(localdate(row.valid_from), False, row)
     for row in rows.filter(valid_until__gt=now, valid_until__lte=last).order_by("valid_until")[:most]:
         yield Event(localdate(row.valid_until - timedelta.resolution), True, row)
 
 
-def _edges(now: datetime) -> list[datetime]:
+def _day_bounds(now: datetime) -> list[datetime]:
     """Now, then each midnight up to the end of the last day."""
     days = (localdate(now) + timedelta(days=ahead) for ahead in range(1, DAYS + 2))
     return [now, *(datetime.combine(day, time.min, get_default_timezone()) for day in days)]

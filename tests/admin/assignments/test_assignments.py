@@ -110,12 +110,12 @@ def test_an_account_shows_its_chain_in_each_store_and_where_it_stops(admin_clien
     page = admin_client.get(address(Account, "change", Account.objects.get().pk))
     assert "<strong>Account</strong> Acme Tools" in page.text
     shown = {
-        chain.stores[0].code: [
+        lists.stores[0].code: [
             (own.level, "".join(each.price_list.code for each in own.entries), own.stops, own.reached)
-            for own in chain.levels
+            for own in lists.levels
             if own.entries or not own.reached
         ]
-        for chain in page.context["chains"]
+        for lists in page.context["shopper_lists"]
     }
     assert shown == {
         "us": [("system", "c", False, True)],
