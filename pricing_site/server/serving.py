@@ -33,9 +33,8 @@ def serve(listener: socket.socket, *, processes: int, workers: int) -> None:
     """Serve until a signal says to stop."""
     connections.close_all()
     options = ["--config=python:pricing_site.server.gunicorn", f"--workers={processes}"]
-    web = Program(
-        "web server", ["-m", "gunicorn", *options, f"--bind=fd://{listener.fileno()}"], [listener.fileno()]
-    )
-    worker = Program("job worker", ["-m", "pricing_site", "worker"])
-    if status := supervise(web, [worker] * workers):
+    shared = listener.fileno()
+    web = Program("web server", ["-m", "gunicorn", *options, f"--bind=fd://{shared}"], [shared])
+    helpers = [Program("job worker", ["-m", "pricing_site", "worker"]) for _ in range(workers)]
+    if status := supervise(web, helpers):
         raise Refusal(f"The web server ended with status {status}.")

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 logger = logging.getLogger(__name__)
 
@@ -19,35 +18,26 @@ RESTART_SECONDS = 2
 _PR_SET_PDEATHSIG = 1
 
 
-@dataclass(frozen=True)
 class Program:
-    name: str
-    arguments: Sequence[str]
-    """For the Python interpreter."""
-    files: Sequence[int] = ()
+    """A Python program that runs as a child process, with the interpreter's `arguments` and open `files`."""
 
-
-class _Child:
-    """A program's process, which can be started again."""
-
-    def __init__(self, program: Program) -> None:
-        self.program = program
-        self.start()
+    def __init__(self, name: str, arguments: Sequence[str], files: Sequence[int] = ()) -> None:
+        self.name, self.arguments, self.files = name, arguments, files
 
     def start(self) -> None:
         self.started = time.monotonic()
         self.process = subprocess.Popen(
-            [sys.executable, "-P", *self.program.arguments],
+            [sys.executable, "-P", *self.arguments],
             env=_environment(),
             stdin=subprocess.DEVNULL,
-            pass_fds=self.program.files,
+            pass_fds=self.files,
             preexec_fn=_end_with_parent,
         )
 
     def revive(self) -> None:
         status = self.process.poll()
         if status is not None and time.monotonic() > self.started + RESTART_SECONDS:
-            logger.error("The %s ended with status %s, and is started again.", self.program.name, status)
+            logger.error("The %s ended with status %s, and is started again.", self.name, status)
             self.start()
 
 
@@ -57,16 +47,18 @@ def supervise(main: Program, helpers: Sequence[Program]) -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
             signal.signal(number, lambda received, frame: signals.append(received))
-    children = [_Child(main)]
+    started = []
     try:
-        children.extend(_Child(helper) for helper in helpers)
-        while not signals and children[0].process.poll() is None:
-            for child in children[1:]:
-                child.revive()
+        for program in (main, *helpers):
+            program.start()
+            started.append(program)
+        while not signals and main.process.poll() is None:
+            for helper in helpers:
+                helper.revive()
             time.sleep(0.1)
-        return 0 if signals else children[0].process.returncode
+        return 0 if signals else main.process.returncode
     finally:
-        _stop([child.process for child in children], signals)
+        _stop([program.process for program in started], signals)
 
 
 def _stop(processes: list[subprocess.Popen[bytes]], signals: list[int]) -> None:
