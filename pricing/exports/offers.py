@@ -47,8 +47,6 @@ def export_offers(offers: QuerySet[models.Offer], *, wide: bool = False) -> Expo
 
     Too many ranges are refused. Offers of several lists get a last column, `price_list`.
     """
-    if offers.query.is_sliced:
-        offers = models.Offer.objects.filter(pk__in=offers.values("pk"))
     first = offers.order_by().values_list("price_list", flat=True)[:1]
     several = any(offers.exclude(price_list=pk).exists() for pk in first)
     lists = ["price_list__code"] if several else []
@@ -124,12 +122,10 @@ def _sparse_rows(products: Iterable[_ExportedProduct]) -> Iterator[_SparseRow]:
                 if _break(offer) in rows[-1]:
                     rows.append({})
                 next(row for row in rows if _break(offer) not in row)[_break(offer)] = _price(offer)
+            before: list[ExportCell] = [sku, name, first.currency, first.unit]
+            after = [*last[_last_fields(first)], *list_code]
             for prices in rows:
-                yield (
-                    [sku, name, first.currency, first.unit],
-                    prices,
-                    [*last[_last_fields(first)], *list_code],
-                )
+                yield before, prices, after
 
 
 def _spooled(rows: Iterable[_SparseRow]) -> Iterator[Any]:

@@ -40,7 +40,7 @@ def assign_roles(
     roles = _first_roles(headers, mapping, log)
     unwanted = {index for index, role in roles.items() if role.field == "ignore"}
     roles = {
-        index: _by_content(role, samples(head, index))
+        index: _date_or_quantity(role, samples(head, index))
         for index, role in roles.items()
         if index not in unwanted
     }
@@ -71,7 +71,7 @@ def _first_roles(headers: Sequence[str], mapping: Mapping[str, str], log: Proble
     """The role that each header has on its own, or that the user's mapping gives it."""
     roles = {index: role for index, header in enumerate(headers) if (role := recognise(header))}
     for name, target in mapping.items():
-        found, role = _find(headers, name), mapped_role(target)
+        found, role = _columns_named(headers, name), mapped_role(target)
         if not found:
             listed = ", ".join(map(quoted, filter(None, headers[:40])))
             log.errors.append(_ask(f"There is no column {quoted(name)} to map. The columns are {listed}."))
@@ -90,7 +90,7 @@ def _keeping_currency(role: ColumnRole, recognised: ColumnRole | None) -> Column
     return role
 
 
-def _find(headers: Sequence[str], name: str) -> list[int]:
+def _columns_named(headers: Sequence[str], name: str) -> list[int]:
     name, key = name.strip(), header_key(name)
     if exact := [index for index, header in enumerate(headers) if header == name]:
         return exact
@@ -99,7 +99,7 @@ def _find(headers: Sequence[str], name: str) -> list[int]:
     return [index for index, header in enumerate(headers) if key and header_key(header) == key]
 
 
-def _by_content(role: ColumnRole, cells: list[Cell]) -> ColumnRole:
+def _date_or_quantity(role: ColumnRole, cells: list[Cell]) -> ColumnRole:
     """The role of a column headed “From” or “To”: a date or a quantity, as its cells are."""
     if role.field not in ("from", "to"):
         return role

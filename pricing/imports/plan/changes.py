@@ -50,7 +50,7 @@ class ChangeFinder:
         self.skipped = 0
         """How many products have a bad row."""
         self._priced = self._deleting = self._lacks_skus = False
-        self._elsewhere: set[str] = set()
+        self._elsewhere: set[str] = set()  # The SKUs whose rows are all for other lists.
         self._last_product_row = last_product_row
         self._questions = notation.ties()
         """About the whole file, so that skipping errors does not get round them."""
@@ -64,7 +64,7 @@ class ChangeFinder:
         done = 0
         for batch in spool.batches():
             done += sum(map(len, batch.values()))
-            for change in self._plan(batch if wanted is None else self._only(batch, wanted)):
+            for change in self._plan(batch if wanted is None else self._rows_of_lists(batch, wanted)):
                 if self._options.skip_errors or not self._log.errors:
                     yield change
             progress(done)
@@ -93,7 +93,7 @@ class ChangeFinder:
         self._log.warn("other lists", FileProblem(message))
         return wanted
 
-    def _only(self, batch: Batch, wanted: set[Cell]) -> Batch:
+    def _rows_of_lists(self, batch: Batch, wanted: set[Cell]) -> Batch:
         column = self._layout.columns["list"]
         own = {sku: [row for row in rows if row[1][column] in wanted] for sku, rows in batch.items()}
         self._elsewhere.update(sku for sku, rows in own.items() if not rows)

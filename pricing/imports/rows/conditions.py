@@ -136,7 +136,7 @@ class ConditionsReader:
             column: BoundedCache(readers[field]).__getitem__ for field, column in self._columns.items()
         }
         """How each of these columns is read on its own."""
-        self._key = picker(self.readers)
+        self._key = cell_getter(self.readers)
         self._known: BoundedCache[Any, RowConditions] = BoundedCache(self._read)
 
     def of(self, cells: list[Cell]) -> RowConditions:
@@ -196,7 +196,7 @@ class ConditionsReader:
         return "" if keyword(name) in ("", "all websites") else self._codes.market(name), _currency(code)
 
 
-def picker(columns: Iterable[int | None]) -> Callable[[list[Cell]], Any]:
+def cell_getter(columns: Iterable[int | None]) -> Callable[[list[Cell]], Any]:
     """A function that takes these columns out of a row: one as it is, any other number as a tuple."""
     indexes = [column for column in columns if column is not None]
     return itemgetter(*indexes) if indexes else lambda cells: ()

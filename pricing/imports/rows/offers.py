@@ -10,7 +10,7 @@ from catalog.numbers import MAX_DECIMALS, plain
 from pricing.engine.offers import Offer, new_offer
 from pricing.imports.columns.layouts import PriceFile, PriceSlot, header_ranges
 from pricing.imports.problems import CellError, FileProblem, FileRefused, quoted
-from pricing.imports.rows.conditions import ConditionsReader, RowConditions, SiteCodes, picker
+from pricing.imports.rows.conditions import ConditionsReader, RowConditions, SiteCodes, cell_getter
 from pricing.imports.rows.currency import label_signs
 from pricing.imports.rows.splits import SplitCheck
 from pricing.imports.tables.cells import Cell, FileRow, LabelledNumber, as_written, is_blank
@@ -54,7 +54,7 @@ class RowReader:
         self._currency = currency
         self._conditions = ConditionsReader(layout.columns, notation, codes)
         self._slots: list[tuple[PriceSlot, Callable[[list[Cell]], Any], dict[Any, tuple[Any, ...]]]] = [
-            (slot, picker([*self._conditions.readers, slot.low, slot.high]), {}) for slot in layout.slots
+            (slot, cell_getter([*self._conditions.readers, slot.low, slot.high]), {}) for slot in layout.slots
         ]
         self._one_currency = len({slot.currency for slot in layout.slots}) == 1
         self._delete_column = layout.columns.get("delete")

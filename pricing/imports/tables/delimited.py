@@ -49,13 +49,13 @@ def _quoted_row(first: str, following: Iterator[str], separator: str, number: in
     try:
         cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:
-        return _loosely(taken, separator, number)
+        return _row_with_stray_quotes(taken, separator, number)
     if len(taken) > 1 and _swallowed_rows(taken, cells, separator):
         raise FileRefused(_UNCLOSED, row=number)
     return cells
 
 
-def _loosely(lines: list[str], separator: str, number: int) -> list[str]:
+def _row_with_stray_quotes(lines: list[str], separator: str, number: int) -> list[str]:
     """Reads a cell such as `"5" bolt`, as long as its quotes do not reach into other rows."""
     if len(lines) > 1 or lines[0].count('"') % 2:
         raise FileRefused(_UNCLOSED, row=number)

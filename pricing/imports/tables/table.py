@@ -150,7 +150,7 @@ def _open_text(file: IO[bytes], given: str, find: Callable[[Worksheet], FileTabl
     if not tables:
         list(islice(delimited_rows(file, encoding, ","), _HEAD_ROWS))  # Names the fault, if there is one.
         raise FileRefused("The file has no header row with anything in it.")
-    table = max(tables, key=_fit)
+    table = max(tables, key=_separator_fit)
     _check_length(file, table)
     if sample:
         message = (
@@ -160,7 +160,7 @@ def _open_text(file: IO[bytes], given: str, find: Callable[[Worksheet], FileTabl
     return table
 
 
-def _fit(table: FileTable) -> tuple[bool, bool, float]:
+def _separator_fit(table: FileTable) -> tuple[bool, bool, float]:
     """How well a separator explains the first rows."""
     even = sum(len(cells) == len(table.headers) for _, cells in table.head)
     return table.recognised, len(table.headers) > 1, round((even + 1) / (len(table.head) + 1), 1)

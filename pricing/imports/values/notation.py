@@ -18,7 +18,7 @@ from pricing.imports.problems import CellError, FileProblem, quoted
 from pricing.imports.tables.cells import Cell
 from pricing.imports.values.dates import proven_order, read_date
 from pricing.imports.values.numbers import CellAmount, proven_mark, read_amount, read_quantity
-from pricing.imports.values.tiers import split_range, split_tiers, telling_prices
+from pricing.imports.values.tiers import prices_with_mark, split_range, split_tiers
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -75,7 +75,7 @@ class NotationTally:
             self.has_tier_cells = True
             texts = joined.split("\0")
             joined = "\0".join(
-                part for text in texts for part in (telling_prices(text) if ":" in text else [text])
+                part for text in texts for part in (prices_with_mark(text) if ":" in text else [text])
             )
         self._commas |= "," in joined
         for shape, count in Counter(joined.translate(_SHAPE).split("\0")).items():

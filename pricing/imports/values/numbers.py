@@ -119,7 +119,7 @@ def read_amount(cell: Cell, mark: str, *, unsure: bool = False) -> CellAmount | 
         raise CellError("This is not a number.")
     sign = _currency_sign(match[1], match[3])
     value = Decimal(match[2]) if isinstance(cell, float) else _value(match[2], mark, unsure)
-    return storable(value)._replace(sign=sign)
+    return _rounded(value)._replace(sign=sign)
 
 
 def read_quantity(cell: Cell, mark: str, *, unsure: bool = False) -> Decimal | None:
@@ -131,7 +131,7 @@ def read_quantity(cell: Cell, mark: str, *, unsure: bool = False) -> Decimal | N
     return amount.value if amount else None
 
 
-def storable(value: Decimal) -> CellAmount:
+def _rounded(value: Decimal) -> CellAmount:
     """`value` rounded to the decimals that can be stored. Raises CellError if it is too large or small."""
     kept = value if value and value.adjusted() >= MAX_DIGITS else EXACT.quantize(value, _FINEST)
     if fault := digits_fault(kept):

@@ -47,7 +47,7 @@ def split_tiers(text: str) -> list[tuple[str, str]]:
     return tiers
 
 
-def telling_prices(text: str) -> list[str]:
+def prices_with_mark(text: str) -> list[str]:
     """The prices in a cell of tiers that can prove a decimal mark. A comma before a tier proves nothing."""
     try:
         prices = [price for _, price in split_tiers(text)]
