@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -14,6 +14,7 @@ from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.findings.views import freshness
 from pricing.admin.pages import link, record_link, signed_in
+from pricing.services.changes.wording import with_subjects
 from pricing.services.reports.blockers import find_blockers
 from pricing.services.reports.upcoming import (
     DAYS,
@@ -43,7 +44,7 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "first_steps": _first_steps(user),
         "blockers": _blockers(user, now) if user.has_perm("pricing.view_finding") else None,
         "upcoming": _upcoming(user, now),
-        "changes": _changes() if user.has_perm("pricing.view_changeset") else None,
+        "changes": _changes(user) if user.has_perm("pricing.view_changeset") else None,
     }
     return context | parts | {"title": "Dashboard"}
 
@@ -113,12 +114,16 @@ def _line(event: Event) -> EventSentence:
     return EventSentence(day, before, str(record), verb, record_link(record))
 
 
-def _changes() -> dict[str, Any]:
-    change_sets = (
-        models.ChangeSet.objects.select_related("author").prefetch_related("list_changes").defer("creates")
+def _changes(user: User) -> dict[str, Any]:
+    change_sets = with_subjects(
+        models.ChangeSet.objects.select_related("author", "discarder").defer("creates")
     )
+    rejected = Q(status=models.ChangeSet.Status.DISCARDED, rejected=True)
+    reopened = Q(status=models.ChangeSet.Status.DRAFT, sent_at__isnull=False)
+    own = Q(author=user) | Q(pk__in=models.ChangeSet.objects.filter(contributors=user).values("pk"))
     pending = change_sets.filter(status=models.ChangeSet.Status.PENDING)
     return {
+        "rejected": change_sets.filter(rejected | reopened, own)[:CHANGE_SETS],
         "pending": pending.order_by("pk")[:CHANGE_SETS],
         "pending_count": pending.count(),
         "recent": change_sets.filter(applied_at__isnull=False).order_by("-applied_at")[:CHANGE_SETS],

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
+import pydantic
 from django.core.exceptions import SuspiciousOperation
 from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse
@@ -12,7 +13,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from pydantic import BaseModel, Field
 
 from pricing.api.schemas import reply
-from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal, some
+from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal, problems, show_path, some
 
 logger = logging.getLogger(__name__)
 
@@ -55,6 +56,11 @@ def failure(status: int, detail: str, mistakes: Sequence[ApiMistake] = ()) -> Ht
     # The message may quote half a surrogate pair from the request.
     detail = detail.encode(errors="replace").decode()
     return reply(Failure(error=CODES[status], detail=detail, mistakes=[*mistakes]), status)
+
+
+def invalid(error: pydantic.ValidationError) -> ValidationError:
+    """pydantic's complaints about a body that a view has read itself."""
+    return ValidationError([{"field": show_path(place), "message": text} for place, text in problems(error)])
 
 
 def _refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:

@@ -69,17 +69,26 @@ class ApiPrice(ApiTerms):
 
 
 class ApiChangeSet(BaseModel):
-    """Edits to one list, made all at once or not at all."""
+    """Changes to offers and to other objects, made all at once or not at all."""
 
     id: int
-    price_list: str = Field(serialization_alias="list")
+    price_list: str = Field(serialization_alias="list", description="Blank unless it edits just one list.")
+    lists: list[str] = Field(description="The codes of the lists whose offers it edits.")
     status: models.ChangeSet.Status = Field(description="Shoppers see it only once it is `applied`.")
+    rejected: bool = Field(description="An approver turned it down. Its status is then `discarded`.")
+    rejected_by: str | None
+    rejection_reason: str
     source: models.ChangeSet.Source
     reason: str
     author: str | None
     approver: str | None
     created_at: datetime
+    sent_at: datetime | None = Field(description="When it was last sent for approval.")
     applied_at: datetime | None
+    undoes: int | None = Field(description="The id of the change set that it takes back.")
+    object_counts: dict[str, dict[str, int]] = Field(
+        description="By section of a setup file, how many objects are added, changed, renamed and removed."
+    )
     products: int
     new_products: int
     added: int
@@ -89,9 +98,14 @@ class ApiChangeSet(BaseModel):
 
     @classmethod
     def of(cls, row: models.ChangeSet) -> Self:
-        names = {
+        derived = {
+            "lists": [each.current_code for each in row.lists],
+            "rejected_by": row.discarder.username if row.rejected and row.discarder else None,
+            "rejection_reason": row.discard_reason if row.rejected else "",
+            "undoes": row.undoes_id,
             "price_list": row.list_code,
             "author": row.author and row.author.username,
             "approver": row.approver and row.approver.username,
         }
-        return cls.model_validate({name: getattr(row, name) for name in cls.model_fields} | names)
+        stored = {name: getattr(row, name) for name in cls.model_fields if name not in derived}
+        return cls.model_validate(stored | derived)

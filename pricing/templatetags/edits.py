@@ -13,9 +13,11 @@ from pricing.engine.editing.warnings import ReviewedEdit
 from pricing.engine.offers import Offer
 from pricing.engine.quantities import show_quantities
 from pricing.models import ObjectChange
-from pricing.services.changes.wording import word_changes
+from pricing.services.changes.wording import show_list, subject, word_changes
 
 register = template.Library()
+register.filter(subject)
+register.filter(show_list)
 
 
 def _quantities(offer: Offer) -> str:
@@ -55,7 +57,15 @@ def old_and_new(edit: ReviewedEdit, aspect: str) -> str:
 
 @register.inclusion_tag("pricing/changes/objects.html")
 def object_changes(
-    changes: Iterable[ObjectChange], old: str = "Before", new: str = "After"
+    changes: Iterable[ObjectChange],
+    old: str = "Before",
+    new: str = "After",
+    kinds: bool = True,
+    mending: str = "",
 ) -> dict[str, Any]:
-    """A table of changes to objects, saved or not, with old beside new under these headings."""
-    return {"worded": word_changes(changes), "old": old, "new": new}
+    """A table of changes to objects, saved or not, with old beside new under these headings.
+
+    `kinds` says of each whether it is added, changed or removed. `mending` is the id of the form that the
+    buttons for mending a draft post with.
+    """
+    return {"worded": word_changes(changes), "old": old, "new": new, "kinds": kinds, "mending": mending}

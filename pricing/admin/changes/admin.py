@@ -1,54 +1,95 @@
 """The list of change sets, and each one's page."""
 
+from operator import itemgetter
 from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.utils import unquote
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
-from django.utils.text import Truncator
+from django.utils.text import Truncator, capfirst
 from unfold.contrib.filters.admin import TextFilter
 
 from catalog.admin.base import RecordAdmin
 from contracts.dates import show_moment
 from pricing.admin.changes.preview import preview_context
 from pricing.admin.pages import render_page
-from pricing.models import ChangeSet
+from pricing.models import ChangeSet, ListChange, ObjectChange, Section
+from pricing.services.changes.history import about_list
 from pricing.services.changes.review import EDIT_KINDS
+from pricing.services.changes.wording import subject, with_subjects
 from pricing.services.data.database import among
-from pricing.services.errors import some
+
+OFFERS, REJECTED = "offers", "rejected"
+
+
+class StatusFilter(admin.SimpleListFilter):
+    """The statuses as pages name them, which tells Rejected from Discarded."""
+
+    title = "status"
+    parameter_name = "status__exact"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [*ChangeSet.Status.choices, (REJECTED, "Rejected")]
+
+    def queryset(self, request: HttpRequest, change_sets: QuerySet[ChangeSet]) -> QuerySet[ChangeSet]:
+        if self.value() == REJECTED:
+            return change_sets.filter(rejected=True)
+        return (
+            change_sets.filter(status__in=among([self.value()]), rejected=False)
+            if self.value()
+            else change_sets
+        )
+
+
+class KindFilter(admin.SimpleListFilter):
+    title = "what it changes"
+    parameter_name = "kind"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [
+            (OFFERS, "Offer"),
+            *sorted(((each, capfirst(each.label)) for each in Section), key=itemgetter(1)),
+        ]
+
+    def queryset(self, request: HttpRequest, change_sets: QuerySet[ChangeSet]) -> QuerySet[ChangeSet]:
+        if self.value() in Section.values:
+            return change_sets.filter(object_counts__has_key=self.value())
+        return change_sets.filter(products__gt=0) if self.value() == OFFERS else change_sets
 
 
 class ListFilter(TextFilter):
-    """Keeps the change sets whose `lookup` equals what is typed."""
+    """Keeps the change sets that edit a list's offers or its settings, even if it has been deleted."""
 
     title = "list code"
     parameter_name = "list"
-    lookup = "price_lists__code__in"
 
     def queryset(self, request: HttpRequest, change_sets: QuerySet[ChangeSet]) -> QuerySet[ChangeSet]:
         text = (self.value() or "").strip()
-        return change_sets.filter(**{self.lookup: among([text])}) if text else change_sets
+        return change_sets.filter(about_list(text, settings=True)) if text else change_sets
 
 
-class AuthorFilter(ListFilter):
+class AuthorFilter(TextFilter):
     title = "username"
     parameter_name = "who"
-    lookup = "author__username__in"
+
+    def queryset(self, request: HttpRequest, change_sets: QuerySet[ChangeSet]) -> QuerySet[ChangeSet]:
+        text = (self.value() or "").strip()
+        return change_sets.filter(author__username__in=among([text])) if text else change_sets
 
 
 @admin.register(ChangeSet)
 class ChangeSetAdmin(RecordAdmin):
     """Change sets, to read only: nobody adds, edits or deletes one by hand."""
 
-    list_display = ["number", "state", "of_list", "changes", "why", "source", "who", "when"]
-    list_filter = ["status", ListFilter, "source", AuthorFilter]
+    list_display = ["number", "state", "what", "changes", "why", "source", "who", "when"]
+    list_filter = [StatusFilter, KindFilter, ListFilter, "source", AuthorFilter]
     list_select_related = ["author"]
-    search_fields = ("reason", "price_lists__code", "price_lists__name", "author__username")
-    search_help_text = "Reason, list or username"
+    search_fields = ("reason", "author__username")
+    search_help_text = "Reason, username, or what changed"
     empty_hint = "Every change to a price is recorded here. Upload a price file, or edit a list's grid."
     actions = None
 
@@ -74,8 +115,22 @@ class ChangeSetAdmin(RecordAdmin):
         return redirect("admin:pricing_changeset_change", object_id)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ChangeSet]:
-        change_sets = super().get_queryset(request).prefetch_related("list_changes")
-        return change_sets.select_related("author", "approver", "discarder")
+        return with_subjects(super().get_queryset(request)).select_related("author", "approver", "discarder")
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        """Each word may also be in the name or code of a list or object. A join would multiply their rows."""
+        for word in search_term.replace("\0", "").split()[:10]:
+            named = Q(price_list__name__icontains=word) | Q(price_list__code__icontains=word)
+            lists = ListChange.objects.filter(named | Q(code__icontains=word))
+            objects = ObjectChange.objects.filter(Q(label__icontains=word) | Q(key_after__icontains=word))
+            queryset = queryset.filter(
+                Q(*((f"{field}__icontains", word) for field in self.search_fields), _connector=Q.OR)
+                | Q(pk__in=lists.values("change_set"))
+                | Q(pk__in=objects.values("change_set"))
+            )
+        return queryset, False
 
     @admin.display(description="Change set", ordering="pk")
     def number(self, change_set: ChangeSet) -> str:
@@ -85,12 +140,14 @@ class ChangeSetAdmin(RecordAdmin):
     def state(self, change_set: ChangeSet) -> str:
         return render_to_string("pricing/changes/status.html", {"change_set": change_set})
 
-    @admin.display(description="List")
-    def of_list(self, change_set: ChangeSet) -> str:
-        return some([str(each) if each.price_list_id else f"{each} (new)" for each in change_set.lists], 3)
+    @admin.display(description="What")
+    def what(self, change_set: ChangeSet) -> str:
+        return Truncator(subject(change_set)).chars(80)
 
-    @admin.display(description="Offers")
+    @admin.display(description="Changes")
     def changes(self, change_set: ChangeSet) -> str:
+        if change_set.object_counts:
+            return Truncator(change_set.summary).chars(80)
         counts = ((getattr(change_set, kind), kind) for kind in EDIT_KINDS)
         return ", ".join(f"{count:,} {kind}" for count, kind in counts if count) or "No change"
 

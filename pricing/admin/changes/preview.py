@@ -16,15 +16,19 @@ from pricing.engine.editing.price_moves import takes_effect
 from pricing.engine.editing.warnings import ProductReview
 from pricing.engine.health.findings import FindingKind
 from pricing.engine.shop import PriceList
-from pricing.models import ChangeSet
-from pricing.services.changes.approval import needs_approval, open_decisions, undo_of
+from pricing.models import ChangeSet, ObjectChange, Section
+from pricing.services.changes.approval import Decision, needs_approval, open_decisions, undo_of
+from pricing.services.changes.history import overtaken_objects
 from pricing.services.changes.impact import Effect, impact
-from pricing.services.changes.jobs import active_job
+from pricing.services.changes.jobs import active_job, failed_undo
+from pricing.services.changes.mending import mending_fault
 from pricing.services.changes.review import EDIT_KINDS, JUMP, ChangedProducts
 from pricing.services.config.lists import is_reachable
 from pricing.services.errors import some
 
-PRODUCTS_PER_PAGE = 25
+PRODUCTS_PER_PAGE = OBJECTS_PER_PAGE = 25
+CHECKED_ON_SIGHT = 1_000
+"""Up to this many objects are checked for conflicts whenever a draft is shown; of more, those on the page."""
 WARNINGS = {
     JUMP: "a suspicious jump in price",
     FindingKind.GAP.value: "a newly missing range",
@@ -41,22 +45,56 @@ class WarningCount(NamedTuple):
 
 
 def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, Any]:
-    """All that pricing/changes/preview.html needs. It reads the query parameters `q`, `show` and `page`."""
-    rows = ChangedProducts(change_set)
-    text, show = request.GET.get("q", "").strip(), request.GET.get("show", "")
-    kind = show if show in (*EDIT_KINDS, *WARNINGS) else ""
-    count = None if text or kind else change_set.products
-    page = counted_page(request, rows.find(text=text, kind=kind), PRODUCTS_PER_PAGE, count=count)
-    reviews = rows.reviews(list(page))
-    warned, price_list = rows.warned or {}, change_set.price_list
-    job, unseen = active_job(change_set), not (price_list and is_reachable(price_list))
+    """All that pricing/changes/preview.html needs.
+
+    The query parameters `q`, `show`, `in` and `page` choose among the products, and `kind` and `objects`
+    among the objects.
+    """
+    rows, job = ChangedProducts(change_set), active_job(change_set)
     preview: dict[str, Any] = {
         "job": job,
+        "failed_undo": failed_undo(change_set),
         "decisions": [] if job else open_decisions(change_set, signed_in(request)),
         "needs_approval": needs_approval(change_set),
         "undo": undo_of(change_set),
         "creates": _creates(change_set),
-        "unseen": unseen and change_set.status != ChangeSet.Status.DISCARDED,
+        "unseen": _is_unseen(change_set),
+        **_products(request, rows),
+        **_objects(request, change_set),
+    }
+    can_submit = {Decision.CONFIRM, Decision.SEND}.intersection(preview["decisions"])
+    preview["mendable"] = bool(can_submit) and not mending_fault(change_set)
+    at_outset = not (preview["narrowed"] or job or preview["page"].number > 1)
+    could_move = at_outset and change_set.is_open and change_set.can_move_prices and not preview["unseen"]
+    is_comparable = change_set.price_list and not change_set.object_counts
+    effects: Sequence[Effect] = ()
+    if could_move and is_comparable and request.user.has_perm("pricing.view_offer"):
+        found = impact(change_set, now=timezone.now(), catalog=rows.catalog)
+        effects = found.effects
+        described = [(each, some(each.names, 3), _in_shop(each, change_set)) for each in effects]
+        preview |= {"impact": found, "effects": described, "unmoved": some(found.unmoved)}
+    preview["impact_unknown"] = could_move and "impact" not in preview
+    preview["shop_query"] = _shop_query(change_set, preview["reviews"], preview["unseen"], effects)
+    return {"change_set": change_set, "preview": preview}
+
+
+def overtaken_context(planned: Sequence[ObjectChange]) -> dict[str, Any]:
+    """What pricing/changes/overtaken.html needs."""
+    overtaken = overtaken_objects(planned)
+    return {"overtaken": overtaken, "versions": [each.versions for each in overtaken]}
+
+
+def _products(request: HttpRequest, rows: ChangedProducts) -> dict[str, Any]:
+    change_set, warned = rows.change_set, rows.warned or {}
+    text, show = request.GET.get("q", "").strip(), request.GET.get("show", "")
+    kind = show if show in (*EDIT_KINDS, *WARNINGS) else ""
+    in_list = next((each for each in change_set.lists if each.current_code == request.GET.get("in")), None)
+    narrowed = bool(text or kind or in_list)
+    found = rows.find(text=text, kind=kind, in_list=in_list)
+    page = counted_page(request, found, PRODUCTS_PER_PAGE, count=None if narrowed else change_set.products)
+    changes = list(page)
+    reviews = rows.reviews(changes)
+    return {
         "screened": rows.warned is not None,
         "warned": [
             WarningCount(own, words, warned[own]) for own, words in WARNINGS.items() if warned.get(own)
@@ -64,28 +102,49 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
         "kinds": [own for own in EDIT_KINDS if getattr(change_set, own)],
         "text": text,
         "kind": kind,
+        "in_list": in_list,
+        "narrowed": narrowed,
         "page": page,
         "reviews": reviews,
+        "rows": list(zip(changes, map(change_set.list_of, changes), reviews, strict=True)),
     }
-    at_outset = not (text or kind or job or page.number > 1)
-    could_move = change_set.is_open and change_set.products and not (unseen or change_set.object_counts)
-    effects: Sequence[Effect] = ()
-    if at_outset and could_move and request.user.has_perm("pricing.view_offer"):
-        found = impact(change_set, now=timezone.now(), catalog=rows.catalog)
-        effects = found.effects
-        described = [(each, some(each.names, 3), _in_shop(each, change_set)) for each in effects]
-        preview |= {"impact": found, "effects": described, "unmoved": some(found.unmoved)}
-    preview["shop_query"] = _shop_query(change_set, reviews, unseen, effects)
-    return {"change_set": change_set, "preview": preview}
+
+
+def _objects(request: HttpRequest, change_set: ChangeSet) -> dict[str, Any]:
+    """A page of the changes to objects and, while they wait, those that have been overtaken."""
+    if not (change_set.object_counts or change_set.creates):
+        return {}
+    changes = change_set.object_changes.all()
+    sections = [each for each in Section if each in change_set.object_counts]
+    section = next((each for each in sections if each == request.GET.get("kind")), None)
+    shown = changes.filter(section=section) if section else changes
+    page = counted_page(request, shown, OBJECTS_PER_PAGE, name="objects")
+    context: dict[str, Any] = {
+        "objects": page,
+        "section": section,
+        "sections": [(each, each.counted(sum(change_set.object_counts[each].values()))) for each in sections],
+    }
+    if change_set.is_open:
+        context |= overtaken_context(list(changes if change_set.object_count <= CHECKED_ON_SIGHT else page))
+    return context
+
+
+def _is_unseen(change_set: ChangeSet) -> bool:
+    """Whether it edits the offers of one list, which no shopper gets. A draft's objects may change that."""
+    may_assign = change_set.is_open and change_set.object_counts
+    if may_assign or len(change_set.lists) != 1 or change_set.status == ChangeSet.Status.DISCARDED:
+        return False
+    [edited] = change_set.lists
+    return not is_reachable(edited.price_list) if edited.price_list else edited.price_list_id is None
 
 
 def _shop_query(
     change_set: ChangeSet, reviews: list[ProductReview], unseen: bool, effects: Sequence[Effect]
 ) -> str:
     """What makes the shop preview show an open change set, on its day and to someone whom it affects."""
-    if not (change_set.is_open and change_set.price_list and change_set.products):
+    if not change_set.is_open or change_set.is_empty:
         return ""
-    now, code = timezone.now(), change_set.price_list.code
+    now, code = timezone.now(), change_set.list_code
     edits = ([Edit(edit.before, edit.after) for edit in each.edits] for each in reviews)
     at = min(filter(None, (takes_effect(own, PriceList(code), Period(now)) for own in edits)), default=now)
     query = {"draft": change_set.pk, "list": unseen and code, "at": at > now and write_moment(at)}

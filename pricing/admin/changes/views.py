@@ -1,8 +1,5 @@
 """The buttons on a change set's page."""
 
-from collections.abc import Callable
-
-from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -10,31 +7,22 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from pricing.admin.pages import signed_in, staff_view
+from catalog.models import Product
+from pricing.admin.changes.forms import DecisionForm
+from pricing.admin.changes.preview import overtaken_context
+from pricing.admin.pages import Link, link, render_page, signed_in, staff_view
 from pricing.models import ChangeSet, Job, PricingSettings
 from pricing.services.changes import jobs
 from pricing.services.changes.applying import apply, submit
-from pricing.services.changes.approval import Decision, may_decide, open_decisions
+from pricing.services.changes.approval import Decision, check_version, may_decide, open_decisions
 from pricing.services.changes.drafts import discard, reject, reopen
 from pricing.services.changes.review import start_screening
-from pricing.services.changes.undo import undo
-from pricing.services.errors import Conflict, Refusal
+from pricing.services.changes.undo import try_the_rest, undo
+from pricing.services.data.database import among
+from pricing.services.errors import Conflict, Refusal, some
 
 PAGE = "admin:pricing_changeset_change"
-JOBS: dict[Decision, Callable[..., Job]] = {
-    Decision.CONFIRM: jobs.start_submit,
-    Decision.APPROVE: jobs.start_approval,
-    Decision.UNDO: jobs.start_undo,
-}
-
-
-class DecisionForm(forms.Form):
-    """The button that was pressed, and the reason for a rejection."""
-
-    decision = forms.TypedChoiceField(
-        choices=[(each.value, each.value) for each in Decision], coerce=Decision
-    )
-    reason = forms.CharField(required=False, max_length=2000)
+MOST_NAMED = 50
 
 
 @staff_view("pricing.view_changeset")
@@ -44,7 +32,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     form = DecisionForm(request.POST)
     if not form.is_valid():
         return HttpResponseBadRequest(form.errors.as_text(), content_type="text/plain")
-    decision = form.cleaned_data["decision"]
+    decision, the_rest = form.cleaned_data["decision"], form.cleaned_data["the_rest"]
     if not may_decide(change_set, decision, user):
         raise PermissionDenied
     if job := jobs.active_job(change_set):
@@ -52,11 +40,15 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         if decision not in open_decisions(change_set, user):
             raise Refusal(_why_not(change_set, decision))
-        if decision in JOBS and jobs.is_large(change_set):
-            return redirect("pricing:job", JOBS[decision](change_set, user=user).pk)
-        result = _carry_out(change_set, decision, user, form.cleaned_data["reason"])
+        if decision in (Decision.APPROVE, Decision.REJECT):
+            check_version(change_set, form.cleaned_data["sent_at"])
+        if jobs.is_large(change_set) and (job := _start_job(change_set, decision, user, the_rest)):
+            return redirect("pricing:job", job.pk)
+        result = _carry_out(change_set, decision, user, form.cleaned_data["reason"], the_rest)
     except Conflict as conflict:
-        messages.error(request, f"{conflict} {_way_out(decision)}")
+        if decision == Decision.UNDO and not the_rest:
+            return _offer_the_rest(request, change_set, conflict)
+        messages.error(request, f"{conflict} {_way_out(decision, conflict)}".strip())
     except Refusal as refusal:
         messages.error(request, str(refusal))
     else:
@@ -74,9 +66,41 @@ def look_for_warnings(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(PAGE, pk)
 
 
-def _carry_out(change_set: ChangeSet, decision: Decision, user: User, reason: str) -> ChangeSet:
+def _start_job(change_set: ChangeSet, decision: Decision, user: User, the_rest: bool) -> Job | None:
+    """None for a decision that is quick whatever the size. Sending objects or an undo tries them first."""
     if decision == Decision.UNDO:
-        return undo(change_set, user=user)
+        return jobs.start_undo(change_set, user=user, the_rest=the_rest)
+    if decision == Decision.APPROVE:
+        return jobs.start_approval(change_set, user=user)
+    is_tried = decision == Decision.SEND and (change_set.object_counts or change_set.undoes_id)
+    return jobs.start_submit(change_set, user=user) if decision == Decision.CONFIRM or is_tried else None
+
+
+def _offer_the_rest(request: HttpRequest, change_set: ChangeSet, conflict: Conflict) -> HttpResponse:
+    """The page that shows what stands in the way of an undo, and offers to undo the rest."""
+    partial = try_the_rest(change_set)
+    skus = partial.skus[:MOST_NAMED]
+    ids = dict(Product.objects.filter(sku__in=among(skus)).values_list("sku", "pk"))
+    context = {
+        "change_set": change_set,
+        "conflict": conflict,
+        "skus": partial.skus,
+        "products": [
+            Link(sku, link("pricing:product-history", ids[sku]) if sku in ids else "") for sku in skus
+        ],
+        "staying": some([str(each) for each in partial.objects], MOST_NAMED),
+        "rest": partial.summary,
+        "waits": partial.needs_approval,
+        **overtaken_context([each.reversed() for each in partial.objects]),
+    }
+    return render_page(request, "pricing/changes/undo_rest.html", f"Undo change set {change_set.pk}", context)
+
+
+def _carry_out(
+    change_set: ChangeSet, decision: Decision, user: User, reason: str, the_rest: bool
+) -> ChangeSet:
+    if decision == Decision.UNDO:
+        return undo(change_set, user=user, the_rest=the_rest)
     if decision == Decision.REOPEN:
         reopen(change_set)
     elif decision in (Decision.REJECT, Decision.DISCARD):
@@ -87,7 +111,7 @@ def _carry_out(change_set: ChangeSet, decision: Decision, user: User, reason: st
 
 
 def _why_not(change_set: ChangeSet, decision: Decision) -> str:
-    status = change_set.get_status_display().lower()
+    status = change_set.status_label.lower()
     if change_set.status == ChangeSet.Status.APPLIED and decision == Decision.UNDO:
         return f"{change_set} has nothing left to undo."
     if change_set.status == ChangeSet.Status.PENDING and decision == Decision.APPROVE:
@@ -97,17 +121,17 @@ def _why_not(change_set: ChangeSet, decision: Decision) -> str:
     )
 
 
-def _way_out(decision: Decision) -> str:
-    if decision == Decision.UNDO:
-        return "Undo the later change first: each product's history shows which one it is."
+def _way_out(decision: Decision, conflict: Conflict) -> str:
+    if decision == Decision.UNDO or not (conflict.skus or conflict.objects):
+        return ""
     if decision == Decision.APPROVE:
-        return "Reject it, so that its author can make the change again from the prices as they are now."
-    return "Discard this change set and make the change again, from the prices as they are now."
+        return "Reject it, so that its author can mend it or make the change again."
+    return "Leave that out, or discard this change set and make the change again from things as they are now."
 
 
 def _outcome(change_set: ChangeSet) -> str:
     if change_set.status == ChangeSet.Status.DISCARDED:
-        return f"{change_set} is closed. No price has changed."
-    if not change_set.is_open and PricingSettings.load().is_deferred:
+        return f"{change_set} is {change_set.status_label.lower()}. No price has changed."
+    if not change_set.is_open and change_set.products and PricingSettings.load().is_deferred:
         return f"{jobs.outcome(change_set)} Shoppers see it after the next recalculation."
     return jobs.outcome(change_set)

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.http import Http404, HttpRequest, HttpResponse
 from django.utils import timezone
 
-from catalog.models import Product
+from catalog.models import DEFAULT_UNIT, Product
 from contracts.audiences import show_audience
 from pricing.admin.charts import history_chart
 from pricing.admin.pages import counted_page, render_page, staff_view
 from pricing.engine.products import Item
 from pricing.engine.scopes import Scope
-from pricing.models import PriceList
+from pricing.models import ObjectChange, PriceList, Section
 from pricing.services.changes import history
 from pricing.services.changes.publishing import listed_products
 from pricing.services.data.database import is_storable
@@ -26,20 +25,28 @@ MOST_MATCHES = 10
 @staff_view("pricing.view_offer")
 def product_history(request: HttpRequest, pk: int) -> HttpResponse:
     """A product's changes and chart. `?list=CODE` picks a list; else the last changed is charted."""
-    item = Catalog().by_id([get_object_or_404(Product, pk=pk).pk])[pk]
+    catalog, deletion = Catalog(), None
+    if Product.objects.filter(pk=pk).exists():
+        item = catalog.by_id([pk])[pk]
+    else:
+        deletion = _deletion(Section.PRODUCTS, pk)
+        item = Item(deletion.label, catalog.sales_units([DEFAULT_UNIT]), deletion.before["name"], id=pk)
     lists = list(history.lists_with_history(item))
     chosen = next((each for each in lists if each.code == request.GET.get("list")), None)
-    context = {"lists": lists, "chosen": chosen, **_of_product(request, item, chosen)}
+    context = {"lists": lists, "chosen": chosen, "deletion": deletion, **_of_product(request, item, chosen)}
     return render_page(request, "pricing/history/product.html", f"Price history: {item.sku}", context)
 
 
 @staff_view("pricing.view_offer")
 def list_history(request: HttpRequest, pk: int) -> HttpResponse:
     """A list's changes. `?q=` picks a product, by its SKU or by words that only it matches."""
-    price_list = get_object_or_404(PriceList, pk=pk)
+    price_list, deletion = PriceList.objects.filter(pk=pk).first(), None
+    if price_list is None:
+        deletion = _deletion(Section.PRICE_LISTS, pk)
+        price_list = PriceList(pk=pk, code=deletion.before["code"], name=deletion.label)
     text = request.GET.get("q", "").strip()
     matches = _matches(price_list, text)
-    context: dict[str, Any] = {"price_list": price_list, "text": text}
+    context: dict[str, Any] = {"price_list": price_list, "text": text, "deletion": deletion}
     if len(matches) == 1:
         context |= _of_product(request, matches[0], price_list)
     elif text:
@@ -48,9 +55,17 @@ def list_history(request: HttpRequest, pk: int) -> HttpResponse:
         page = counted_page(request, history.list_history(price_list), PER_PAGE)
         context |= {
             "page": page,
-            "entries": [(entry, price_list) for entry in history.list_entries(list(page))],
+            "entries": [(entry, price_list) for entry in history.list_entries(price_list, list(page))],
         }
     return render_page(request, "pricing/history/list.html", f"Price history: {price_list}", context)
+
+
+def _deletion(section: str, pk: int) -> ObjectChange:
+    """The change that deleted a product or a list, whose history stays."""
+    latest = history.latest_change(section, pk)
+    if latest is None or latest.kind != latest.REMOVED:
+        raise Http404(f"There is no such {Section(section).label}.")
+    return latest
 
 
 def _matches(price_list: PriceList, text: str) -> list[Item]:

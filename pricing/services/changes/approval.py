@@ -50,6 +50,12 @@ def needs_approval(change_set: models.ChangeSet) -> bool:
     return bool(guarded)
 
 
+def list_needs_approval(price_list: models.PriceList | None) -> bool:
+    """Whether a change to a list's offers would wait for a second person. None is any unguarded list."""
+    guarded = price_list is not None and price_list.requires_approval
+    return guarded or models.PricingSettings.load().approves_everything
+
+
 def approval_fault(change_set: models.ChangeSet, user: User | None) -> str | None:
     """Why `user` cannot approve `change_set`; None if they can."""
     if user is None or not user.has_perm(APPROVE):

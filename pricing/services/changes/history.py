@@ -1,12 +1,14 @@
-"""Who changed a price, when and why, and what it has been over time. Only applied change sets count."""
+"""Who changed what, when and why, and what a price has been over time. Only applied change sets count."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from copy import copy
 from datetime import datetime
 from decimal import Decimal
+from itertools import islice
 from typing import NamedTuple
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from pricing import models
 from pricing.engine.editing import history
@@ -14,15 +16,19 @@ from pricing.engine.editing.warnings import ReviewedEdit
 from pricing.engine.offers import TierMode
 from pricing.engine.products import Item
 from pricing.engine.scopes import Scope
+from pricing.services.changes.conflicts import rebase
 from pricing.services.changes.review import items_of, review_change
-from pricing.services.data.database import snapshot
+from pricing.services.data.database import among, snapshot
+from pricing.services.data.objects import TABLES
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog
+from pricing.services.errors import Conflict
 
 APPLIED = models.ChangeSet.Status.APPLIED
 MOST_CHANGES = 200
 MOST_TIERS = 6
 EXAMPLES = 3
+MOST_OVERTAKEN = 10
 
 
 class HistoryEntry(NamedTuple):
@@ -30,10 +36,8 @@ class HistoryEntry(NamedTuple):
 
     change_set: models.ChangeSet
     products: list[tuple[Item, list[ReviewedEdit]]]
-
-    @property
-    def more(self) -> int:
-        return self.change_set.products - len(self.products)
+    more: int = 0
+    """How many more products it changes in the list."""
 
 
 class PriceHistory(NamedTuple):
@@ -47,9 +51,65 @@ class PriceHistory(NamedTuple):
     all_tiers: bool
 
 
+class Overtaken(NamedTuple):
+    """An object that has changed since a change to it was planned."""
+
+    versions: models.ObjectChange
+    """Unsaved: from the object as it is now to the object as planned."""
+    latest: models.ObjectChange | None
+    """The last change that was applied to it."""
+
+
+def about_list(code: str, *, settings: bool) -> Q:
+    """Finds the change sets that edit a list's offers, or its `settings` too. It may have been deleted."""
+    codes = among([code])
+    ids = models.PriceList.objects.filter(code__in=codes).values("pk")
+    offers = models.ListChange.objects.filter(Q(code__in=codes) | Q(price_list__in=ids))
+    own = models.ObjectChange.objects.filter(
+        Q(key_before__in=codes) | Q(key_after__in=codes) | Q(object_id__in=ids),
+        section=models.Section.PRICE_LISTS,
+    )
+    found = Q(pk__in=offers.values("change_set"))
+    return found | Q(pk__in=own.values("change_set")) if settings else found
+
+
+def latest_change(section: str, object_id: int | None) -> models.ObjectChange | None:
+    """The last change that was applied to an object, which may be its deletion."""
+    applied = models.ObjectChange.objects.filter(
+        section=section, object_id=object_id, applied_at__isnull=False
+    )
+    return applied.select_related("change_set__author").order_by("applied_at", "pk").last()
+
+
+def overtaken_objects(planned: Sequence[models.ObjectChange]) -> list[Overtaken]:
+    """Both versions of the first few objects that stand in the way of these changes."""
+    try:
+        rebase(planned)
+    except Conflict as conflict:
+        named = set(conflict.objects)
+        found = (_overtaken(each) for each in planned if (each.section, each.object_id) in named)
+        return list(islice(filter(None, found), MOST_OVERTAKEN))
+    return []
+
+
+def _overtaken(change: models.ObjectChange) -> Overtaken | None:
+    """None for a new object whose code is still free."""
+    table, key, pk = TABLES[change.section], change.key_after, change.object_id
+    now = table.by_id([pk]).get(pk) if pk else None
+    if key is not None and key != change.key_before and (rival := table.by_key([key]).get(key)):
+        pk, now = rival
+    if now is None and change.before is None:
+        return None
+    versions = copy(change)
+    versions.before = now and now.as_record()
+    return Overtaken(versions, latest_change(change.section, pk))
+
+
 def list_history(price_list: models.PriceList) -> QuerySet[models.ChangeSet]:
     """The applied change sets that edited a list's offers, the latest first."""
-    change_sets = price_list.change_sets.filter(status=APPLIED, products__gt=0)
+    change_sets = models.ChangeSet.objects.filter(
+        status=APPLIED, list_changes__price_list=price_list, list_changes__products__gt=0
+    )
     return (
         change_sets.select_related("author", "approver")
         .prefetch_related("list_changes")
@@ -57,9 +117,16 @@ def list_history(price_list: models.PriceList) -> QuerySet[models.ChangeSet]:
     )
 
 
-def list_entries(change_sets: Sequence[models.ChangeSet]) -> list[HistoryEntry]:
-    """The history entry of each change set, showing its first few products."""
-    own = models.Change.objects.filter(change_set=OuterRef("pk")).values("pk")
+def list_entries(price_list: models.PriceList, change_sets: Sequence[models.ChangeSet]) -> list[HistoryEntry]:
+    """The history entry of each change set, showing its first few products in this list."""
+    edited = {
+        each.change_set_id: each
+        for change_set in change_sets
+        for each in change_set.lists
+        if each.price_list_id == price_list.pk
+    }
+    in_list = [each.pk for each in edited.values()]
+    own = models.Change.objects.filter(change_set=OuterRef("pk"), list_change__in=in_list).values("pk")
     firsts = models.ChangeSet.objects.filter(pk__in=[each.pk for each in change_sets]).values_list(
         *(Subquery(own[index : index + 1]) for index in range(EXAMPLES))
     )
@@ -67,7 +134,10 @@ def list_entries(change_sets: Sequence[models.ChangeSet]) -> list[HistoryEntry]:
     shown = defaultdict(list)
     for change, item in zip(changes, items_of(changes, Catalog()), strict=True):
         shown[change.change_set_id].append((change, item))
-    return [_entry(change_set, shown[change_set.pk]) for change_set in change_sets]
+    return [
+        _entry(each, shown[each.pk])._replace(more=edited[each.pk].products - len(shown[each.pk]))
+        for each in change_sets
+    ]
 
 
 def product_history(item: Item, price_list: models.PriceList | None = None) -> QuerySet[models.Change]:

@@ -15,7 +15,7 @@ from pricing import models
 from pricing.services.changes.applying import apply, submit
 from pricing.services.changes.undo import undo
 from pricing.services.errors import NotFound
-from pricing.services.jobs.running import Run, job_kind, start_job
+from pricing.services.jobs.running import Run, job_kind, name_of, start_job
 from pricing.services.jobs.watching import job_state
 
 LARGE = 50_000
@@ -31,6 +31,13 @@ def active_job(change_set: models.ChangeSet) -> models.Job | None:
     """The job that is waiting to work on a change set, or working on it."""
     unfinished = change_set.jobs.filter(status__in=models.Job.UNFINISHED)
     return next((job for job in unfinished if not job_state(job, now=timezone.now()).is_finished), None)
+
+
+def failed_undo(change_set: models.ChangeSet) -> models.Job | None:
+    """The last job on a change set, if that was an undo of all of it which failed."""
+    job = change_set.jobs.first()
+    failed = job and job.work == name_of(_undo) and job.status == job.Status.FAILED
+    return job if job and failed and not job.arguments.get("the_rest") else None
 
 
 def start_submit(change_set: models.ChangeSet, *, user: User) -> models.Job:

@@ -8,11 +8,10 @@ from django.db import transaction
 
 from pricing import models
 from pricing.engine.editing.edits import Edit
-from pricing.engine.products import Item
+from pricing.engine.offers import offer_faults
 from pricing.models.packing import pack_edits, pack_offers
 from pricing.services.changes.drafts import count_objects
 from pricing.services.changes.jobs import active_job
-from pricing.services.changes.validation import OfferValidator
 from pricing.services.data.database import BATCH
 from pricing.services.errors import Conflict, Refusal
 
@@ -47,22 +46,20 @@ def replace_object(
     return change_set
 
 
-def replace_edits(
-    change: models.Change, item: Item, edits: Sequence[Edit], *, user: User | None
-) -> models.ChangeSet:
+def replace_edits(change: models.Change, edits: Sequence[Edit], *, user: User | None) -> models.ChangeSet:
     """Put `edits` in the place of a product's in a draft. With none the product is left out.
 
-    An edit can change or remove only an offer that one of the old edits did.
+    An edit can change or remove only an offer that one of the old edits did. The units, markets and
+    audiences that it names are checked when the draft is applied.
     """
     edits = [edit for edit in edits if edit.before != edit.after]
     new_edits = set(edits).difference(change.edits)
     with _mending(change, user, rewrites=bool(new_edits)) as change_set:
         if not change_set.changes.filter(pk=change.pk, packed_edits=change.packed_edits).exists():
             raise Conflict(f"Someone else has just mended {change.sku}, so nothing was changed.")
-        validator = draft_validator(change_set)
         for edit in new_edits:
-            if edit.after and (faults := validator.faults(item, edit.after)):
-                raise Refusal(f"{item.sku}: {' '.join(faults.values())}")
+            if edit.after and (faults := offer_faults(edit.after)):
+                raise Refusal(f"{change.sku}: {' '.join(faults.values())}")
         still_edited = {(edit.before, edit.offer_id) for edit in edits}
         spared = [old for old, _, pk in change.edits if old and (old, pk) not in still_edited]
         change_set.unchanged += len(spared)
@@ -77,18 +74,6 @@ def replace_edits(
         change_set.warned = None
         change_set.changes.filter(warnings__gt="").update(warnings="")
     return change_set
-
-
-def draft_validator(change_set: models.ChangeSet) -> OfferValidator:
-    """A check of offers that knows the markets and groups that a draft creates."""
-
-    def created(section: str) -> list[str]:
-        codes = change_set.object_changes.filter(section=section).values_list("key_after", flat=True)
-        return [*change_set.creates.get(section, ()), *filter(None, codes)]
-
-    return OfferValidator(
-        new_markets=created(models.Section.MARKETS), new_groups=created(models.Section.GROUPS)
-    )
 
 
 @contextmanager

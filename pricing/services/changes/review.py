@@ -106,7 +106,7 @@ def _screen_job(run: Run) -> None:
 
 
 class ChangedProducts:
-    """The products of a change set, for its page: found by SKU, name, kind of edit or kind of warning."""
+    """The products of a change set, for its page: found by SKU, name, list, or kind of edit or warning."""
 
     def __init__(self, change_set: models.ChangeSet) -> None:
         self.change_set = change_set
@@ -120,8 +120,10 @@ class ChangedProducts:
             self._on_sight = dict(zip((change.pk for change in changes), self.reviews(changes), strict=True))
             self.warned = Counter(kind for each in self._on_sight.values() for kind in warning_kinds(each))
 
-    def find(self, *, text: str = "", kind: str = "") -> QuerySet[models.Change]:
-        changes = self._all
+    def find(
+        self, *, text: str = "", kind: str = "", in_list: models.ListChange | None = None
+    ) -> QuerySet[models.Change]:
+        changes = self._all.filter(list_change=in_list) if in_list else self._all
         if kind in EDIT_KINDS:
             changes = changes.filter(kinds__contains=kind)
         elif kind and self._on_sight:

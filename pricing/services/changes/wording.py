@@ -10,6 +10,7 @@ from difflib import SequenceMatcher
 from functools import partial
 from typing import Any, NamedTuple
 
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.text import capfirst
 from django.utils.timezone import get_default_timezone
 
@@ -18,10 +19,11 @@ from catalog.numbers import grouped
 from contracts.dates import show_moment, show_period
 from pricing.engine.rules.steps import Branch, ReferenceKind, Rule, Step
 from pricing.engine.rules.wording import show_condition, show_step
-from pricing.models import ObjectChange, Section
+from pricing.models import ChangeSet, ListChange, ObjectChange, Section
 from pricing.services.data import entries
 from pricing.services.data.codes import MODELS, find_names
 from pricing.services.data.objects import TABLES
+from pricing.services.errors import some
 
 Namer = Callable[[str, str], str]
 """Gives the name of an object from its kind and its code."""
@@ -86,6 +88,36 @@ def word_changes(changes: Iterable[ObjectChange]) -> list[WordedChange]:
         by_name = {field.heading: field for field in _fields(change, name)}
         worded.append(WordedChange(change, [by_name.get(field.heading, field) for field in coded]))
     return worded
+
+
+def with_subjects(change_sets: QuerySet[ChangeSet]) -> QuerySet[ChangeSet]:
+    """The change sets with all that `subject` reads, so that it takes no query."""
+    first = ObjectChange.objects.filter(change_set=OuterRef("pk"))[:1]
+    return change_sets.prefetch_related("list_changes").annotate(
+        first_section=Subquery(first.values("section")), first_label=Subquery(first.values("label"))
+    )
+
+
+def subject(change_set: ChangeSet) -> str:
+    """What a change set is about: “Standard”, or “Price rule “Trade” and 2 more; offers of Standard”."""
+    lists = some([show_list(each) for each in change_set.lists], 3)
+    if not change_set.object_counts:
+        return lists or "Nothing"
+    read = vars(change_set)
+    if "first_label" in read:
+        first = ObjectChange(section=read["first_section"], label=read["first_label"])
+    else:
+        first = change_set.object_changes.only("change_set", "section", "label")[0]
+    others = change_set.object_count - 1
+    objects = capfirst(str(first)) + (f" and {others:,} more" if others else "")
+    return f"{objects}; offers of {lists}" if change_set.products else objects
+
+
+def show_list(edited: ListChange) -> str:
+    """A list that a change set edits, which may be new or deleted."""
+    if edited.price_list_id is None:
+        return f"{edited} (new)"
+    return str(edited) if edited.price_list else f"{edited} (deleted)"
 
 
 def wordings(section: str) -> dict[str, Wording]:

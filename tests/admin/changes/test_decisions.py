@@ -66,7 +66,7 @@ def test_a_rejection_keeps_who_and_why(as_role):
     require_approval()
     submit(change_set := draft_of(offers("1:8")), user=None)
     page = press(as_role("approver"), change_set, "reject", reason="Too <b>dear</b>").text
-    assert "Discarded by approver" in page
+    assert "Rejected by approver" in page
     assert "Too &lt;b&gt;dear&lt;/b&gt;" in page
     assert entered() == ["1:7"]
 
@@ -79,7 +79,7 @@ def test_what_waited_can_be_confirmed_once_approval_is_switched_off(as_role):
     assert entered() == ["1:8"]
 
 
-@pytest.mark.parametrize("decision", ["confirm", "send", "approve", "reject", "discard", "undo"])
+@pytest.mark.parametrize("decision", ["confirm", "send", "approve", "reject", "discard", "reopen", "undo"])
 def test_a_viewer_decides_nothing(as_role, decision):
     change_set = draft_of(offers("1:8"))
     assert press(as_role("viewer"), change_set, decision).status_code == 403

@@ -128,7 +128,10 @@ def test_the_list_is_filtered(as_role):
         )
 
     assert found() == [other, mine, *setups]
-    assert found(status__exact="draft") == found(list="m") == found(q="spring") == [other]
+    assert found(status__exact="draft") == found(q="spring") == [other]
+    assert found(list="m") == [other, setups[0]]
+    assert found(kind="stores") == found(q="us", source__exact="setup") == [setups[1]]
+    assert found(kind="offers") == [other, mine, setups[1]]
     assert found(who="viewer") == [mine]
     assert found(source__exact="setup") == setups
 

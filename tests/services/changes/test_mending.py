@@ -10,7 +10,6 @@ from pricing.services.changes.mending import replace_edits, replace_object
 from pricing.services.changes.recording import rehearsal
 from pricing.services.changes.undo import undo
 from pricing.services.config.saving import save_objects
-from pricing.services.data.products import require_items
 from pricing.services.errors import Conflict, NotAllowed, Refusal
 from tests.drafts import draft_of
 from tests.shop import entered, load, offers, one_list
@@ -46,7 +45,7 @@ def reopened(author, approver):
 
 def mend(change_set, sku, edits_of):
     change = change_set.changes.get(sku=sku)
-    return replace_edits(change, require_items([sku])[sku], edits_of(change.edits), user=None)
+    return replace_edits(change, edits_of(change.edits), user=None)
 
 
 def priced(edit, price):
