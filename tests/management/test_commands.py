@@ -67,6 +67,17 @@ def test_recalculate_and_undo(run):
     assert entered() == ["1-99:599", "200:499"]
 
 
+def test_undo_names_what_has_changed_since_and_can_leave_it(run):
+    [both] = load(
+        constants=[{"code": "fee", "value": "1"}], price_lists=[{"code": "l", "offers": offers("1:8")}]
+    )
+    load(constants=[{"code": "fee", "value": "2"}])
+    with pytest.raises(CommandError, match=r"Constant “fee” has changed.*--rest"):
+        run("undo_changes", str(both.pk))
+    assert run("undo_changes", str(both.pk), "--rest").endswith("Left as it is: constant “fee”.\n")
+    assert entered() == ["1-99:599", "200:499"]
+
+
 @pytest.mark.parametrize(
     ("args", "words"),
     [

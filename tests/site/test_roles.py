@@ -3,6 +3,8 @@ from django.contrib.auth.models import Group, User
 from django.core.management import call_command
 from django.urls import reverse
 
+from pricing.models import ChangeSet, Section
+from pricing.services.changes.approval import permissions_to_make
 from tests.api.calls import user_in
 
 TELLING = [
@@ -27,6 +29,14 @@ TELLING = [
 )
 def test_each_role_has_its_permissions(db, role, held):
     assert list(filter(user_in(role).has_perm, TELLING)) == held
+
+
+def test_a_merchandiser_may_make_every_change_but_to_the_settings(db):
+    counts = {section: {"added": 1, "changed": 1, "removed": 1} for section in Section.values}
+    counts["settings"] = {"changed": 1}
+    needed = permissions_to_make(ChangeSet.objects.create(object_counts=counts))
+    assert needed - user_in("Merchandiser").get_all_permissions() == {"pricing.change_pricingsettings"}
+    assert needed <= user_in("Administrator").get_all_permissions()
 
 
 def test_migrate_restores_a_role(transactional_db):

@@ -69,7 +69,7 @@ def _apply(request: HttpRequest, gap: GapReport, back: str) -> HttpResponse:
     page = link("admin:pricing_changeset_change", change_set.pk)
     record = format_html('<a class="underline" href="{}">{}</a>', page, change_set)
     if change_set.status == models.ChangeSet.Status.PENDING:
-        text = "“{}” requires approval, so the gap stays until a second person approves the fix: {}."
+        text = "Changes to “{}” need approval, so the gap stays until a second person approves the fix: {}."
         messages.warning(request, format_html(text, change_set.price_list, record))
     else:
         catch_up(now=timezone.now(), most_tables=QUICK_CHECK)

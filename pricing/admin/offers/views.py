@@ -18,6 +18,7 @@ from pricing.admin.pickers import offer_picker
 from pricing.admin.saving import announce
 from pricing.engine.editing.edits import Edit
 from pricing.engine.scopes import Scope
+from pricing.services.changes.approval import list_needs_approval
 from pricing.services.data.codes import list_or_none, noun, with_codes
 from pricing.services.data.filters import OfferFilter
 from pricing.services.data.paging import Window, offer_page
@@ -196,7 +197,7 @@ def _page(request: HttpRequest, title: str, form: OfferForm, **context: Any) -> 
     back = way_back(request) or link("admin:pricing_offer_changelist", list=code, sku=sku)
     price_list = list_or_none(code)
     form.label_price(load_items([sku]).get(sku))
-    context |= {"form": form, "back": back, "needs_approval": price_list and price_list.requires_approval}
+    context |= {"form": form, "back": back, "needs_approval": list_needs_approval(price_list)}
     return render_page(request, "pricing/offers/form.html", title, context)
 
 
@@ -220,7 +221,7 @@ def remove_offers(request: HttpRequest, object_id: int | None = None) -> HttpRes
         "form": form,
         "offers": listed(offers),
         "tokens": [OpenedOffer.of(offer).token for offer in offers],
-        "needs_approval": any(offer.price_list.requires_approval for offer in offers),
+        "needs_approval": any(map(list_needs_approval, {offer.price_list for offer in offers})),
         "back": back,
     }
     return render_page(request, "pricing/offers/remove.html", "Remove offers", context)

@@ -96,7 +96,7 @@ def run_import(
 ) -> ImportPlan:
     """Plan and submit in one go. The list is held throughout, so imports queue instead of conflicting.
 
-    The change set is left pending if the list requires approval.
+    The change set is left pending if it needs approval.
     """
     lists = models.PriceList.objects.filter(code=options.list_code)
     if not _code_fault(options.list_code):
