@@ -19,7 +19,7 @@ from catalog.resources.reader import (
     UploadedSheet,
     formats,
 )
-from catalog.resources.report import ImportReport, RecordEdit, new_code_warnings
+from catalog.resources.report import ImportReport, RecordEdit, first_few, new_code_warnings
 from catalog.signals import written_in_bulk
 
 PREVIEW_ROWS = 200
@@ -65,6 +65,10 @@ class RecordResource(Resource):
     def row_faults(self, edit: RecordEdit) -> list[FileFault]:
         """What is wrong with a row whose cells are each sound."""
         return []
+
+    def warnings(self) -> Iterator[str]:
+        """What may be a slip in `edits`, which are yet to be written."""
+        return new_code_warnings(self.edits, CodeIndex(self.model, self._meta.import_id_fields[0]))
 
     def objections(self) -> list[str]:
         """What is wrong with `edits` as a whole, now that they are written."""
@@ -125,9 +129,7 @@ class RecordResource(Resource):
 
     def after_import(self, dataset: Dataset, result: ImportReport, **kwargs: Any) -> None:
         result.faults, result.labels = self.faults, self._labels
-        result.notes = self.sheet.notes + new_code_warnings(
-            self.edits, CodeIndex(self.model, self._meta.import_id_fields[0])
-        )
+        result.notes = self.sheet.notes + first_few(self.warnings())
         self._write()
         self.faults += self._model_faults()
         self.faults += map(FileFault, self.objections())

@@ -41,8 +41,8 @@ class CodeIndex:
         return self._codes[target]
 
     def near(self, code: str) -> str | None:
-        """A code that differs only in case or in the leading zeros that spreadsheets drop."""
-        return self._loose.get(_loosely(code))
+        """A code that differs only in case or in leading zeros."""
+        return self._loose.get(loosely(code))
 
     @cached_property
     def _targets(self) -> dict[str, Any]:
@@ -54,10 +54,11 @@ class CodeIndex:
 
     @cached_property
     def _loose(self) -> dict[str, str]:
-        return {_loosely(code): code for code in self._targets}
+        return {loosely(code): code for code in self._targets}
 
 
-def _loosely(code: str) -> str:
+def loosely(code: str) -> str:
+    """A code without its case, and without the leading zeros that spreadsheets drop."""
     return code.casefold().lstrip("0")
 
 

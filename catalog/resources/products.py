@@ -1,9 +1,13 @@
 """The columns of a file of categories, and of a file of products."""
 
+from collections.abc import Iterator
+from itertools import chain
+
 from django.db.models import CharField, F, Value
 from django.db.models.functions import Coalesce
 
 from catalog.models import DEFAULT_UNIT, Category, Product, ProductUnit, Unit
+from catalog.numbers import plain
 from catalog.resources.base import RecordResource
 from catalog.resources.columns import (
     CodeColumn,
@@ -11,10 +15,11 @@ from catalog.resources.columns import (
     LinkColumn,
     QuantityColumn,
     TextColumn,
+    loosely,
 )
 from catalog.resources.reader import FileFault
 from catalog.resources.report import RecordEdit
-from catalog.resources.units import OtherUnitsColumn, PricePerColumn, UnitSizesColumn
+from catalog.resources.units import OtherUnitsColumn, PricePerColumn, UnitSizesColumn, as_thousands
 from catalog.signals import UNIT_FIELDS, objections_to_units
 
 
@@ -63,7 +68,9 @@ class ProductResource(RecordResource):
     increment = QuantityColumn("increment", "order multiple", hint="Orders are multiples of this.")
     unit_sizes = UnitSizesColumn()
     price_per = PricePerColumn()
-    pool = CodeColumn("pool", "quantity pool", hint="Products with the same pool add up in a cart.")
+    pool = CodeColumn(
+        "pool", "quantity pool", "pool code", hint="Products with the same pool add up in a cart."
+    )
 
     class Meta:
         model = Product
@@ -82,6 +89,27 @@ class ProductResource(RecordResource):
             for unit, size in sizes
             if (unit,) not in units
         ]
+
+    def warnings(self) -> Iterator[str]:
+        return chain(super().warnings(), self._doubtful_sizes(), self._doubtful_pools())
+
+    def _doubtful_sizes(self) -> Iterator[str]:
+        for edit in self.edits:
+            old, new = edit.changes.get("unit_sizes", ((), ()))
+            for unit, size in new:
+                if (unit, size) not in old and (other := as_thousands(plain(size))):
+                    yield f"In row {edit.row}, the size {plain(size)} has a decimal point. It is not {other}."
+
+    def _doubtful_pools(self) -> Iterator[str]:
+        """No list of pools exists to check against, and a misspelt one would simply not add up."""
+        if edits := [edit for edit in self.edits if "pool" in edit.changes and edit.record.pool]:
+            known = set(Product.objects.exclude(pool="").order_by().values_list("pool", flat=True).distinct())
+            spellings = {loosely(pool): pool for pool in sorted(known)}
+            for edit in edits:
+                pool = edit.record.pool
+                if pool not in known and (near := spellings.setdefault(loosely(pool), pool)) != pool:
+                    yield f"Row {edit.row} starts the pool “{pool}”, which does not add up with “{near}”."
+                known.add(pool)
 
     def objections(self) -> list[str]:
         resold = (edit for edit in self.edits if not edit.is_new and UNIT_FIELDS.intersection(edit.changes))

@@ -1,6 +1,6 @@
 """What an import of records did, or would do, with its errors and warnings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,13 +52,16 @@ class ImportReport(Result):
         ]
 
 
-def new_code_warnings(edits: Iterable[RecordEdit], stored: CodeIndex) -> list[str]:
+def new_code_warnings(edits: Iterable[RecordEdit], stored: CodeIndex) -> Iterator[str]:
     """Warnings about new records whose codes look like a table's footer, or like a stored code."""
-    notes = [
-        f"Row {edit.row} adds “{edit.label}”, {warning}"
-        for edit in edits
-        if edit.is_new and (warning := _warning(edit.label, stored))
-    ]
+    for edit in edits:
+        if edit.is_new and (warning := _warning(edit.label, stored)):
+            yield f"Row {edit.row} adds “{edit.label}”, {warning}"
+
+
+def first_few(warnings: Iterable[str]) -> list[str]:
+    """As many warnings as anyone would read, and then how many more there are."""
+    notes = list(warnings)
     more = len(notes) - _SHOWN
     return notes if more <= 0 else [*notes[:_SHOWN], f"{more:,} more rows are doubtful in the same ways."]
 

@@ -11,7 +11,12 @@ from catalog.numbers import digits_fault, plain
 from catalog.resources.columns import CHUNK, CodeIndex, LinksColumn, QuantityColumn, SetColumn, SetItems
 
 _UNIT_AND_SIZE = re.compile(r"(.+?)\s*[:=]\s*([0-9]*\.?[0-9]+)")
-_MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{2}0")
+_MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+
+
+def as_thousands(size: str) -> str | None:
+    """The number that a size such as “1.250” is where a point marks thousands. None if it cannot be one."""
+    return size.replace(".", "") if _MAY_BE_THOUSANDS.fullmatch(size) else None
 
 
 def _links_of(product_ids: Iterable[int]) -> Iterator[ProductUnit]:
@@ -74,10 +79,8 @@ class UnitSizesColumn(SetColumn):
                 "Write each unit with its size, and no thousands marks or decimal commas: box:1000; bag:2.5."
             )
         code, size = match[1], Decimal(match[2])
-        if _MAY_BE_THOUSANDS.fullmatch(match[2]):
-            raise ValueError(
-                f"{match[2]} could be {plain(size)} or {plain(size * 1000)}. Write one of those."
-            )
+        if match[2].endswith("0") and (other := as_thousands(match[2])):
+            raise ValueError(f"{match[2]} could be {plain(size)} or {other}. Write one of those.")
         if fault := digits_fault(size) if size else "must be more than zero":
             raise ValueError(f"The size of “{code}” {fault}.")
         return self.codes.find(code), size
@@ -98,7 +101,7 @@ class PricePerColumn(QuantityColumn):
     """How many of its default unit a product is priced per."""
 
     def __init__(self) -> None:
-        super().__init__("price_per", "priced per", hint="1, 10, 100 or 1000.")
+        super().__init__("price_per", "priced per", "price unit", hint="1, 10, 100 or 1000.")
 
     def read(self, cell: Decimal | None, current: int | None) -> int | None:
         if cell is not None and cell not in PRICE_PER:

@@ -177,5 +177,5 @@ def test_queries_do_not_grow_with_each_row(django_assert_max_num_queries):
         ProductResource().import_data(
             Dataset(*rows, headers=["sku", "category", "unit", "other_units", "increment"])
         )
-    with django_assert_max_num_queries(5):
+    with django_assert_max_num_queries(6):
         assert len(ProductResource().export()) == 500

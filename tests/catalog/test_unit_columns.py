@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from catalog.models import Product, ProductUnit
-from tests.catalog.screens import export, upload
+from tests.catalog.screens import export, preview, upload
 from tests.shop import load
 
 pytestmark = pytest.mark.django_db
@@ -41,6 +41,25 @@ def test_an_export_uploads_as_no_change(admin_client, kind):
 def test_units_keep_their_sizes_when_a_file_has_none(admin_client):
     upload(admin_client, Product, "sku,other_units\nW,box|pallet\n")
     assert units() == [("box", 100), ("pallet", 4800)]
+
+
+def warnings(client, file):
+    return preview(client, Product, file).context["result"].notes
+
+
+def test_a_size_that_may_have_been_meant_in_thousands_is_pointed_out_once(admin_client):
+    file = "sku;unit_sizes\nW;box:0.125|kg:12.5|pallet:1.728\n"
+    assert warnings(admin_client, file) == ["In row 2, the size 1.728 has a decimal point. It is not 1728."]
+    upload(admin_client, Product, file)
+    assert warnings(admin_client, file.replace("12.5", "25")) == []
+
+
+def test_a_pool_that_is_spelt_nearly_as_another_is_pointed_out(admin_client):
+    file = "sku,Pool code\nA,washers\nB,Washers\nC,Washers\nD,007\nE,7\nX,\n"
+    assert warnings(admin_client, file) == [
+        "Row 3 starts the pool “Washers”, which does not add up with “washers”.",
+        "Row 6 starts the pool “7”, which does not add up with “007”.",
+    ]
 
 
 def test_sizes_alone_leave_the_units_in_order(admin_client):

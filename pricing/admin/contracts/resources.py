@@ -14,7 +14,7 @@ from pricing.models import ContractRule, Rule
 from pricing.services.data.shop import load_rules
 from pricing.services.rules.storage import contract_rule_faults
 
-_DATED_RULE = re.compile(r"(.+?)(?: from (\d\S*))?(?: until (\d\S*))?$", re.IGNORECASE | re.DOTALL)
+_DATED_RULE = re.compile(r"(.+?)(?:\s+from\s+(\d.*?))?(?:\s+until\s+(\d.*?))?$", re.IGNORECASE | re.DOTALL)
 
 
 class DatedRules(SetColumn):

@@ -50,6 +50,7 @@ def test_a_rule_may_start_the_day_after_another_ends(admin_client, rules):
         ("less", "2030-06-30", "overlap"),
         ("part", "2031-01-01", "needs an incoming price"),
         ("less", "2030-13-01", "not a date"),
+        ("less", "1 Smarch 2030", "not a date"),
     ],
 )
 def test_a_rule_that_cannot_hold_is_refused_by_form_and_by_file(admin_client, rules, rule, start, cause):
@@ -61,7 +62,7 @@ def test_a_rule_that_cannot_hold_is_refused_by_form_and_by_file(admin_client, ru
 
 def test_a_file_gives_a_contract_its_rules(admin_client):
     cell = "less from 2030-02-01 until 2030-02-28; list from 2030-03-01"
-    upload(admin_client, Contract, f"code,rules\nc,{cell}\n")
+    upload(admin_client, Contract, "code,rules\nc," + cell.replace(" until ", "\xa0Until  "))
     assert [price(at=f"2030-0{month}-28") for month in (1, 2, 3)] == ["no_active_rule", "9.00", "10.00"]
     assert cell in export(admin_client, Contract).decode()
 
