@@ -32,10 +32,7 @@ class OrderedListsWidget(forms.Widget):
     @property
     def media(self) -> forms.Media:
         module: Any = forms.Script("pricing/assignments/assignments.js", type="module")
-        return self.picker.media + forms.Media(
-            js=["admin/js/autocomplete.js", module],
-            css={"all": ["pricing/assignments/assignments.css"]},
-        )
+        return self.picker.media + forms.Media(js=["admin/js/autocomplete.js", module])
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[tuple[str, bool]]:
         merging = data.getlist(f"{name}-merge")

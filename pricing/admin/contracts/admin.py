@@ -62,9 +62,6 @@ class PricedContractAdmin(ChangeSetTransfer, plain.ContractAdmin):
     inlines = (DatedRulesInline,)
     change_form_template = "pricing/contracts/contract.html"
 
-    class Media:
-        css = {"all": ["pricing/contracts/timeline.css"]}
-
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], **kwargs: Any
     ) -> HttpResponse:

@@ -27,9 +27,6 @@ class PricedStoreAdmin(AssignedListsAdmin, plain.StoreAdmin):
     newer_fields = ("pooling",)
     change_form_outer_after_template = "pricing/stores/store.html"
 
-    class Media:
-        css = {"all": ["pricing/stores/tree.css"]}
-
     def shopper_of(self, record: Store) -> dict[str, str]:
         return {"store": record.code}
 
