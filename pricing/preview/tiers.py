@@ -91,7 +91,8 @@ def gap_fix(storefront: Storefront, pricer: Pricer, gap: Tier) -> Link | None:
         whose = {} if code else storefront.choice.query
     place = {
         "list": code,
-        "sku": pricer.lookup.competing_offers(code).sku if code else pricer.item.sku,
+        "store": pricer.context.shopper.store.code,
+        "sku": pricer.item.sku,
         "min": plain(gap.min),
         "max": gap.max and plain(gap.max),
         "currency": pricer.lookup.currency,

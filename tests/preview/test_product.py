@@ -12,6 +12,7 @@ def test_a_missing_range_is_a_marked_row_that_links_to_its_fix(gapped, product, 
     assert tiers(page) == ["1–99 $599.00", "100–199: no price", "200 or more $499.00"]
     assert query_of(page.href("Fix the gap")) == {
         "list": "l",
+        "store": "us",
         "sku": "P",
         "min": "100",
         "max": "199",
@@ -43,7 +44,8 @@ def test_the_fix_names_the_offers_that_leave_the_gap(product):
     del fix["next"]
     assert fix == {
         "list": "extra",
-        "sku": "P",
+        "store": "us",
+        "sku": "P-S",
         "min": "10",
         "currency": "USD",
         "unit": "each",

@@ -18,6 +18,7 @@ from pricing.engine.editing.edits import Edit
 from pricing.engine.editing.gap_fixes import Side
 from pricing.engine.offers import Offer, show_offer
 from pricing.engine.price_basis import PriceBasis
+from pricing.engine.quantities import show_quantities
 from pricing.services.editing.gap_fixes import GapReport, ListGap, diagnose, fix_gap, pending_fixes
 from pricing.services.errors import Refusal
 from pricing.services.health.rechecks import catch_up
@@ -52,6 +53,7 @@ def fix(request: HttpRequest) -> HttpResponse:
         "typed": request.POST.get("price", ""),
         "typed_per": request.POST.get("per", "1"),
         "found": found,
+        "quantities": show_quantities(gap.min or Decimal(0), gap.max, found.sales_unit.code),
         "options": [_options(list_gap) for list_gap in found.list_gaps],
         "waits": models.StalePrices.objects.filter(
             product__in=[found.item.id, found.item.parent_id]

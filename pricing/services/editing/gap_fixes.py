@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.timezone import get_default_timezone
 
-from catalog.numbers import grouped
+from catalog.models import DEFAULT_UNIT
 from pricing import models
 from pricing.engine.editing.edits import Edit, StoredOffers
 from pricing.engine.editing.gap_fixes import Gap, ListedProduct, Side
@@ -60,8 +60,8 @@ class ListGap:
     """Whose offers have the gap: the parent's, for a variant that takes its prices."""
     stored: StoredOffers
     gap: Gap
-    is_converted: bool
-    """Whether those offers are in another unit or currency than the one that the gap was met in."""
+    converted_into: str
+    """The currency or unit that the gap was met in, if not those offers': “in USD”, “by the box”."""
 
     @property
     def quantities(self) -> str:
@@ -84,8 +84,8 @@ class Diagnosis:
     list_gaps: list[ListGap] = field(default_factory=list)
     closed_lists: list[models.PriceList] = field(default_factory=list)
     """Lists that lack the range because they are not running, or that only a provider can change."""
-    out_of_reach: list[str] = field(default_factory=list)
-    """A sentence for each list whose tiers are in a unit too large to price the smallest quantities."""
+    out_of_reach: list[tuple[models.PriceList, SalesUnit]] = field(default_factory=list)
+    """Lists whose tiers are in a unit too large to price the smallest quantities, each with that unit."""
     reason: str = ""
     """Why the shopper has no price. Blank if they have one, or if no shopper was named."""
     awaits_recalculation: bool = False
@@ -153,6 +153,7 @@ def _list_gap(report: GapReport, key: str, now: datetime) -> ListGap:
 
 
 def _shopper(report: GapReport, at: datetime) -> Shopper:
+    """Who met the gap. For one in a single list, the store gives only its currency and not its market."""
     shoppers = Shoppers()
     shopper = shoppers.find(
         at=at,
@@ -162,7 +163,7 @@ def _shopper(report: GapReport, at: datetime) -> Shopper:
         audience=report.audience,
         contract=report.contract,
     )
-    return shopper if report.store else replace(shopper, market=report.market)
+    return shopper if report.store and not report.list else replace(shopper, market=report.market)
 
 
 def _follow_shopper(found: Diagnosis, shopper: Shopper, report: GapReport, now: datetime) -> bool:
@@ -249,18 +250,17 @@ def _inspect(
         sku, gaps, too_small_for = listed.gaps(report.min or Decimal(0), report.max, now=now, since=since)
         owner = next(each for each in family if each.sku == sku)
         for gap in gaps:
-            is_converted = (gap.offers.shopper, gap.offers.sales_unit) != (shopper, found.sales_unit)
-            found.list_gaps.append(
-                ListGap(price_list, owner, stored[price_list.pk, owner.id], gap, is_converted)
-            )
+            into = _converted_into(gap, shopper.currency, found.sales_unit)
+            found.list_gaps.append(ListGap(price_list, owner, stored[price_list.pk, owner.id], gap, into))
         if too_small_for:
-            found.out_of_reach.append(_out_of_reach(price_list, too_small_for, found.sales_unit))
+            found.out_of_reach.append((price_list, too_small_for))
     del found.list_gaps[MOST_GAPS:]
 
 
-def _out_of_reach(price_list: models.PriceList, offered: SalesUnit, asked: SalesUnit) -> str:
-    return (
-        f"“{price_list}” has its prices in the unit “{offered.code}”, so it has none for less than "
-        f"{grouped(offered.first)} {offered.code}. Change the product's minimum order, or enter a whole "
-        f"tier table in “{asked.code}”: prices in that unit take the place of all the converted ones."
-    )
+def _converted_into(gap: Gap, currency: str, sales_unit: SalesUnit) -> str:
+    words = []
+    if gap.offers.shopper.currency != currency:
+        words.append(f"in {currency}")
+    if gap.offers.sales_unit != sales_unit:
+        words.append(f"by the {'piece' if sales_unit.code == DEFAULT_UNIT else sales_unit.code}")
+    return " ".join(words)

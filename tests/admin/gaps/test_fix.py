@@ -1,3 +1,6 @@
+import re
+from html import unescape
+
 import pytest
 from django.utils import timezone
 
@@ -242,8 +245,8 @@ def sell_boxes(*rows):
 def test_a_boxs_gap_is_closed_in_the_piece_prices_that_it_comes_from(admin_client, where, way, pieces, boxes):
     sell_boxes(offers("1-199:0.68", "500:0.60"))
     url = address(unit="box", min=2, max=4, **where)
-    assert "the fix is made in USD and in the unit “each”" in admin_client.get(url).text
-    click(admin_client, url, way, price="0.65")
+    assert "Prices by the box are converted from these" in admin_client.get(url).text
+    assert "there is a price for 2–4 box" in click(admin_client, url, way, price="0.65").text
     assert (entered(), table(unit="box")) == (pieces, boxes)
 
 
@@ -268,9 +271,37 @@ def test_a_converting_lists_gap_is_closed_in_the_currency_that_it_converts_from(
         price_lists=[{"code": "l", "convert": True, "offers": offers("1-99:9", "200:4.5", currency="EUR")}],
         rates=[{"base": "USD", "currency": "EUR", "rate": "0.9"}],
     )
-    assert "the fix is made in EUR" in admin_client.get(address(**where)).text
+    assert "Prices in USD are converted from these" in admin_client.get(address(**where)).text
     click(admin_client, address(**where), "add", price="7.20")
     assert table() == ["1-99:10.00", "100-199:8.00", "200:5.00"]
+
+
+def link_in_preview(client, **asked):
+    page = client.get(link("preview:product-by-sku", **asked), follow=True).text
+    return unescape(re.search(r'href="([^"]*/fix-gap/[^"]*)"', page)[1])
+
+
+def test_the_preview_leads_to_the_gap_of_a_variant_that_has_its_own_box_size(admin_client):
+    sell_boxes(offers("1-199:0.68", "500:0.60"))
+    load(products=[{"sku": "V", "parent": "P", "units": ["each", "box"], "unit_sizes": {"box": "25"}}])
+    click(admin_client, link_in_preview(admin_client, sku="V", unit="box"), "below")
+    assert table("V", unit="box") == ["1-19:17.00", "20:15.00"]
+
+
+def test_the_preview_leads_to_the_currency_that_this_stores_price_comes_from(admin_client):
+    one_list()
+    rows = offers("1:7") + offers(*GAPPED, currency="GBP")
+    load(
+        stores=[{"code": "zz", "currency": "GBP"}],
+        price_lists=[
+            {"code": "l", "convert": True, "offers": rows},
+            {"code": "euros", "offers": offers("1-5:2000", currency="EUR")},
+        ],
+        assignments=[{"lists": [{"list": "l"}, {"list": "euros"}]}],
+        rates=[{"base": base, "currency": "EUR", "rate": "2"} for base in ("USD", "GBP")],
+    )
+    click(admin_client, link_in_preview(admin_client, sku="P", store="zz", currency="EUR"), "below")
+    assert price(150, store="zz", currency="EUR") == "1198.00"
 
 
 def test_a_fix_in_boxes_ends_with_them_so_that_it_hides_no_piece_price(admin_client):
