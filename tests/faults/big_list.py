@@ -20,8 +20,8 @@ def price_file(price, quantity=1, skus=SKUS):
     return "".join(["sku,min_quantity,price\n", *(f"{sku},{quantity},{price}\n" for sku in skus)]).encode()
 
 
-def import_file(content):
-    options = ImportOptions(list_code="l", create_products=True)
+def import_file(content, list_code="l"):
+    options = ImportOptions(list_code=list_code, create_products=True)
     plan = run_import(file=io.BytesIO(content), name="prices.csv", options=options, user=None)
     assert plan.errors == []
 

@@ -80,6 +80,17 @@ def test_writers_queue_behind_an_import_and_none_overwrites_it(gate, import_comm
     assert entered() == optimized() == all_at(12, 9)
 
 
+def test_imports_into_a_list_that_is_yet_to_be_created_queue_too(gate, import_command, threads):
+    with running(*import_command(price_file(12)), "--list", "new", **gate.environment) as importer:
+        importer.wait_until(gate.is_reached)
+        second, waits = threads(lambda: import_file(price_file(9, skus=SKUS[:1]), list_code="new"))
+        wait_for(waits)
+        gate.open()
+        importer.succeeds()
+    assert second.exception() is None
+    assert entered() == {10: PRODUCTS, 12: PRODUCTS - 1, 9: 1}
+
+
 def test_an_import_during_a_recalculation_is_left_for_the_next_one(gate, threads):
     load(settings={"calculation": "deferred"})
     import_file(price_file(11))

@@ -27,7 +27,7 @@ from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import draft
 from pricing.services.changes.publishing import lock_lists
 from pricing.services.data.codes import list_or_none
-from pricing.services.data.database import batches
+from pricing.services.data.database import batches, lock_list_code
 from pricing.services.errors import Refusal
 
 ImportProgress = Callable[[str, int, int], None]
@@ -98,10 +98,9 @@ def run_import(
 
     The change set is left pending if it needs approval.
     """
-    lists = models.PriceList.objects.filter(code=options.list_code)
     if not _code_fault(options.list_code):
-        lists.get_or_create(code=options.list_code, defaults={"name": options.list_code})
-        lock_lists(lists)
+        lock_list_code(options.list_code)
+        lock_lists(models.PriceList.objects.filter(code=options.list_code))
     plan = plan_import(file=file, name=name, options=options, user=user, progress=progress)
     if plan.change_set:
         submit(plan.change_set, user=user, progress=lambda done, total: progress("applying", done, total))

@@ -106,6 +106,15 @@ def lock_objects() -> None:
 
     It comes before any list's lock. On SQLite, a transaction that may write is alone already.
     """
+    _lock_name("objects")
+
+
+def lock_list_code(code: str) -> None:
+    """Wait for other imports into a list, until the commit. The list may have no row to lock yet."""
+    _lock_name(f"list {code}")
+
+
+def _lock_name(name: str) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtext('tierbook'), hashtext('objects'))")
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtext('tierbook'), hashtext(%s))", [name])
