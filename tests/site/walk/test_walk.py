@@ -3,10 +3,10 @@
 from urllib.parse import quote, urljoin, urlsplit
 
 import pytest
-from django.contrib.auth.models import Group
 from django.http import HttpResponse
 from django.urls import get_resolver, path, resolve, reverse
 
+from contracts.models import Market
 from tests.api.calls import user_in
 from tests.site.walk.expectations import EXPECTED, READERS, STAFF, STATED, Case
 from tests.site.walk.marked_shop import CONFIDENTIAL, MARKUP, SKU, mark_shop
@@ -84,6 +84,7 @@ class Walk:
         faults = {
             f"fails with {visit.status}": visit.status >= 500,
             f"lets {who} write: {visit.writes[:1]}": visit.writes and who not in writers,
+            f"changes {visit.unrecorded} with no change set": visit.unrecorded,
             f"shows {who} what is confidential": CONFIDENTIAL in visit.text and who not in READERS,
             f"takes {visit.queries} queries": method == "GET" and visit.queries > MOST_QUERIES,
             f"has live markup: {injected[:1]}": injected,
@@ -126,7 +127,7 @@ def test_each_route_admits_just_whom_it_should_keeps_text_as_text_and_takes_few_
 
 def careless(request):
     for number in range(MOST_QUERIES + 1):
-        Group.objects.create(name=number)
+        Market.objects.create(code=number)
     return HttpResponse(f"<p>{CONFIDENTIAL}{MARKUP}</p>")
 
 
@@ -139,3 +140,4 @@ def test_the_walk_notices_each_kind_of_fault(db):
     walk.try_case("careless", Case(READERS))
     for fault in ("is let in", "lets stranger write", "confidential", "takes 41 queries", "live markup"):
         assert fault in str(walk.faults)
+    assert "/careless/: GET changes ['Market'] with no change set" in walk.faults

@@ -7,6 +7,7 @@ from django.db import connection, transaction
 from django.test import Client
 
 from tests.api.calls import secret_for
+from tests.site.walk.ledger import Ledger
 
 
 class Visit(NamedTuple):
@@ -16,6 +17,8 @@ class Visit(NamedTuple):
     is_html: bool
     queries: int
     writes: list[str]
+    unrecorded: list[str]
+    """The price-bearing models that it changed with no change set."""
 
 
 class Visitor:
@@ -39,6 +42,12 @@ class Visitor:
             with connection.execute_wrapper(note):
                 response = getattr(self.client, method.lower())(url, data, **options)
                 text = response.getvalue().decode(errors="replace")
+            writes = [
+                sql[:60]
+                for sql in statements
+                if sql.startswith(("INSERT", "UPDATE", "DELETE")) and "django_session" not in sql[:60]
+            ]
+            ledger = Ledger.read() if writes else None
             transaction.set_rollback(True)
         self.client.cookies = cookies
         return Visit(
@@ -48,9 +57,6 @@ class Visitor:
             text=text,
             is_html="html" in response.get("Content-Type", ""),
             queries=len(statements),
-            writes=[
-                sql[:60]
-                for sql in statements
-                if sql.startswith(("INSERT", "UPDATE", "DELETE")) and "django_session" not in sql[:60]
-            ],
+            writes=writes,
+            unrecorded=ledger.unrecorded_since(Ledger.read()) if ledger else [],
         )
