@@ -1,10 +1,14 @@
 from playwright.sync_api import expect
 
 from catalog.models import Product
+from pricing.models import Constant, Rule
 from pricing.services.changes.applying import submit
+from pricing.services.setup import load_setup
+from tests.api.calls import user_in
 from tests.browser.chromium import serious_faults
 from tests.drafts import draft_of
 from tests.shop import entered, load, offers, one_list
+from tests.steps import COMBINED, adjust
 
 EDITOR = ("pricing.view_changeset", "pricing.view_offer", "pricing.change_offer", "pricing.view_pricelist")
 
@@ -43,6 +47,48 @@ def test_a_second_user_approves_a_bulk_change(open_page, make_staff):
     expect(page.get_by_role("img", name="A line for each tier")).to_be_visible()
     expect(page.get_by_role("region", name="Price over time", exact=True)).to_contain_text("$7.30")
     assert serious_faults(page) == []
+
+
+def test_a_rejected_change_is_mended_and_approved(open_page):
+    def rule(percent):
+        return {"code": "trade", "name": "Trade", "steps": [COMBINED, adjust(percent)]}
+
+    one_list("1:7")
+    load(rules=[rule("-5")], settings={"approval": "everything"})
+    setup = {"rules": [rule("-50")], "constants": [{"code": "fee", "value": "20"}]}
+    [draft] = load_setup(setup | {"price_lists": [{"code": "l", "offers": offers("1:80")}]}, draft=True)
+    submit(draft, user=user_in("Merchandiser"))
+    approver, author = open_page(user_in("Approver").username), open_page("merchandiser")
+
+    approver.goto(f"/admin/pricing/changeset/{draft.pk}/change/")
+    expect(approver.locator("#objects del")).to_have_text("Mark down 5%")
+    expect(approver.locator("#objects ins")).to_have_text("Mark down 50%")
+    approver.get_by_role("button", name="Reject").click()
+    approver.get_by_label("Tell the author why").fill("All ten times too much")
+    approver.get_by_role("button", name="Reject the changes").click()
+    expect(approver.get_by_text("Rejected by approver")).to_be_visible()
+
+    author.goto("/admin/")
+    author.get_by_role("region", name="Your changes that were rejected").get_by_role("link").first.click()
+    author.get_by_role("button", name="Reopen").click()
+    author.get_by_role("button", name="Leave out price rule “Trade”").click()
+    author.get_by_role("link", name="Mend constant “fee”").click()
+    author.locator("#id_value").fill("2")
+    author.locator("#id_value").press("Enter")
+    author.get_by_role("link", name="Mend P", exact=True).click()
+    author.get_by_label("Price in USD").fill("8")
+    assert serious_faults(author) == []
+    author.get_by_role("button", name="Save to the draft").click()
+    expect(author.get_by_text("P is mended")).to_be_visible()
+    assert serious_faults(author) == []
+    author.get_by_role("button", name="Send for approval").click()
+    expect(author.get_by_text("No price changes until a second person approves")).to_be_visible()
+
+    approver.reload()
+    approver.get_by_role("button", name="Approve").click()
+    expect(approver.get_by_text("Approved by approver")).to_be_visible()
+    assert (entered(), Constant.objects.get().value) == (["1:8"], 2)
+    assert Rule.objects.get().steps[1]["percent"] == "-5"
 
 
 def test_undo_puts_the_prices_back(page):
