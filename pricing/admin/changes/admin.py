@@ -36,13 +36,10 @@ class StatusFilter(admin.SimpleListFilter):
         return [*ChangeSet.Status.choices, (REJECTED, "Rejected")]
 
     def queryset(self, request: HttpRequest, change_sets: QuerySet[ChangeSet]) -> QuerySet[ChangeSet]:
-        if self.value() == REJECTED:
+        status = self.value()
+        if status == REJECTED:
             return change_sets.filter(rejected=True)
-        return (
-            change_sets.filter(status__in=among([self.value()]), rejected=False)
-            if self.value()
-            else change_sets
-        )
+        return change_sets.filter(status__in=among([status]), rejected=False) if status else change_sets
 
 
 class KindFilter(admin.SimpleListFilter):
@@ -147,13 +144,14 @@ class ChangeSetAdmin(RecordAdmin):
     @admin.display(description="Changes")
     def changes(self, change_set: ChangeSet) -> str:
         if change_set.object_counts:
-            return Truncator(change_set.summary).chars(80)
+            return Truncator(capfirst(change_set.summary)).chars(80)
         counts = ((getattr(change_set, kind), kind) for kind in EDIT_KINDS)
         return ", ".join(f"{count:,} {kind}" for count, kind in counts if count) or "No change"
 
     @admin.display(description="Reason")
     def why(self, change_set: ChangeSet) -> str:
-        return Truncator(change_set.reason.partition("\n")[0]).chars(60)
+        reason = change_set.reason.partition("\n")[0]
+        return "" if reason == change_set.get_source_display() else Truncator(reason).chars(60)
 
     @admin.display(description="Who", ordering="author__username")
     def who(self, change_set: ChangeSet) -> str:

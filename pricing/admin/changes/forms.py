@@ -45,7 +45,7 @@ class EditForm(forms.Form):
         self.edit, self.basis = edit, item.price_basis(edit.offers[-1].unit)
         if edit.after and rewrites:
             price = write_amount(self.basis.scaled(edit.after.price), edit.after.currency)
-            self.initial = edit.after._asdict() | {"price": Decimal(price)}
+            self.initial = edit.after._asdict() | {"price": price}
             self.fields["price"].label = f"Price in {edit.after.currency} {self.basis.label}".rstrip()
         else:
             self.fields = {"leave_out": self.fields["leave_out"]}

@@ -57,6 +57,7 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
         "decisions": [] if job else open_decisions(change_set, signed_in(request)),
         "needs_approval": needs_approval(change_set),
         "undo": undo_of(change_set),
+        "contributors": change_set.contributors.order_by("username"),
         "creates": _creates(change_set),
         "unseen": _is_unseen(change_set),
         **_products(request, rows),
@@ -174,9 +175,12 @@ def _in_shop(effect: Effect, change_set: ChangeSet) -> str:
 
 
 def _creates(change_set: ChangeSet) -> list[str]:
-    creates, products = change_set.creates, change_set.new_products
+    """What comes along with its offers, apart from the objects that it shows as added."""
+    creates, counts = change_set.creates, change_set.object_counts
+    products = 0 if Section.PRODUCTS in counts else change_set.new_products
+    new_lists = [each.code for each in change_set.lists if each.price_list_id is None]
     named = {
-        "Price list": [each.code for each in change_set.lists if each.price_list_id is None],
+        "Price list": [] if Section.PRICE_LISTS in counts else new_lists,
         "Products": [f"{products:,}"] if products else [],
         "Units": list(creates.get("units", ())),
         "Markets": creates.get("markets", []),

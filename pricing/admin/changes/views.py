@@ -81,6 +81,9 @@ def _offer_the_rest(request: HttpRequest, change_set: ChangeSet, conflict: Confl
     partial = try_the_rest(change_set)
     skus = partial.skus[:MOST_NAMED]
     ids = dict(Product.objects.filter(sku__in=among(skus)).values_list("sku", "pk"))
+    overtaken = overtaken_context([each.reversed() for each in partial.objects])
+    compared = {(each.section, each.object_id) for each in overtaken["versions"]}
+    others = [str(each) for each in partial.objects if (each.section, each.object_id) not in compared]
     context = {
         "change_set": change_set,
         "conflict": conflict,
@@ -88,10 +91,10 @@ def _offer_the_rest(request: HttpRequest, change_set: ChangeSet, conflict: Confl
         "products": [
             Link(sku, link("pricing:product-history", ids[sku]) if sku in ids else "") for sku in skus
         ],
-        "staying": some([str(each) for each in partial.objects], MOST_NAMED),
+        "staying": some(others, MOST_NAMED),
         "rest": partial.summary,
         "waits": partial.needs_approval,
-        **overtaken_context([each.reversed() for each in partial.objects]),
+        **overtaken,
     }
     return render_page(request, "pricing/changes/undo_rest.html", f"Undo change set {change_set.pk}", context)
 

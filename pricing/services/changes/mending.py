@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Q
 
 from pricing import models
 from pricing.engine.editing.edits import Edit
@@ -31,11 +32,17 @@ def replace_object(
     One for an object that the draft changes already takes the place of that change too.
     """
     with _mending(change, user, rewrites=bool(replacements)) as change_set:
+        keys = {(each.section, each.key_after) for each in replacements}
+        if (change.section, change.key_after) not in keys and _has_offers(change_set, change):
+            raise Refusal(
+                f"The draft has offers that need the new {change}, so it must stay, with this code. "
+                "Leave those offers out first."
+            )
         own = change_set.object_changes
         own.filter(pk=change.pk).delete()
         for each in replacements:
-            same = {"object_id": each.object_id} if each.object_id else {"key_after": each.key_after}
-            own.filter(section=each.section, **same).delete()
+            same = Q(object_id=each.object_id) if each.object_id else Q(key_after=each.key_after)
+            own.filter(same, section=each.section).delete()
             each.pk, each.change_set = None, change_set
         for each in replacements:
             if (each.section, each.object_id) == (change.section, change.object_id):
@@ -97,6 +104,16 @@ def _mending(
             change_set.contributors.add(user)
 
 
+def _has_offers(change_set: models.ChangeSet, change: models.ObjectChange) -> bool:
+    """Whether `change` adds a product or a list that the draft's offers would otherwise create again."""
+    if change.before or change.key_after is None:
+        return False
+    if change.section == models.Section.PRODUCTS:
+        return change_set.changes.filter(sku=change.key_after).exists()
+    is_list = change.section == models.Section.PRICE_LISTS
+    return is_list and any(each.products and each.code == change.key_after for each in change_set.lists)
+
+
 def _kind(edit: Edit) -> str:
     return "removed" if edit.after is None else "added" if edit.before is None else "changed"
 
@@ -107,13 +124,13 @@ def _count(change_set: models.ChangeSet, edits: Sequence[Edit], step: int) -> No
 
 
 def _drop(change_set: models.ChangeSet, change: models.Change) -> None:
-    """Take a product out of a draft, and its list too if no other is left there."""
+    """Take a product out of a draft, and its list too once that has none, unless nothing else is left."""
     list_change = change_set.list_of(change)
     change_set.changes.filter(pk=change.pk).delete()
     change_set.products -= 1
     change_set.new_products -= change.product_id is None
     list_change.products -= 1
-    if list_change.products or len(change_set.lists) == 1:
+    if list_change.products or (len(change_set.lists) == 1 and not change_set.object_counts):
         list_change.save(update_fields=["products"])
     else:
         list_change.delete()

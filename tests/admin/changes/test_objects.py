@@ -123,6 +123,7 @@ def test_a_rejected_change_is_reopened_mended_and_approved_by_a_third_person():
     assert "has changed since you opened the page" in words(author.post(address, typed | {"0-price": "9"}))
     press(author, change_set, "send")
 
+    assert "Mended or sent by administrator" in words(open_set(approver, change_set))
     assert "only a draft can be mended" in words(author.get(address, follow=True))
     assert "A second person must approve" in words(press(mender, change_set, "approve"))
     assert "has been reopened since you saw it" in words(

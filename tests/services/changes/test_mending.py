@@ -3,7 +3,8 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
-from pricing.models import ChangeSet, Constant, PricingSettings
+from catalog.models import Product
+from pricing.models import ChangeSet, Constant, PriceList, PricingSettings
 from pricing.services.changes.applying import apply, submit
 from pricing.services.changes.drafts import reject, reopen
 from pricing.services.changes.mending import replace_edits, replace_object
@@ -11,6 +12,7 @@ from pricing.services.changes.recording import rehearsal
 from pricing.services.changes.undo import undo
 from pricing.services.config.saving import save_objects
 from pricing.services.errors import Conflict, NotAllowed, Refusal
+from pricing.services.setup import load_setup
 from tests.drafts import draft_of
 from tests.shop import entered, load, offers, one_list
 
@@ -102,6 +104,20 @@ def test_offers_are_mended_and_counted_again():
     assert (entered(), entered(sku="Q")) == (["1:8", "10:6", "20:5"], [])
     undo(change_set, user=None)
     assert entered() == ["1:7", "10:6"]
+
+
+def test_a_new_list_or_product_is_left_out_only_after_its_offers():
+    lists = [{"code": "l", "offers": offers("1:8")}, {"code": "new", "offers": offers("1:2", sku="NEW")}]
+    [change_set] = load_setup({"products": [{"sku": "NEW"}], "price_lists": lists}, draft=True)
+    for change in change_set.object_changes.all():
+        with pytest.raises(Refusal, match="Leave those offers out first"):
+            replace_object(change, [], user=None)
+    mend(change_set, "NEW", lambda edits: [])
+    for change in change_set.object_changes.all():
+        change_set = replace_object(change, [], user=None)
+    submit(change_set, user=None)
+    assert (change_set.list_code, change_set.new_products, entered()) == ("l", 0, ["1:8"])
+    assert (PriceList.objects.count(), Product.objects.count()) == (1, 2)
 
 
 def test_a_mended_offer_must_be_valid():
