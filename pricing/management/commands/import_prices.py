@@ -1,29 +1,44 @@
 import io
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
 from django.core.management.base import CommandParser
 from django.db import transaction
 from django.utils import timezone
+from django.utils.timezone import get_default_timezone
 from pydantic import ValidationError
 
 from catalog.numbers import counted
+from pricing import models
+from pricing.engine.editing.warnings import ReviewedEdit
+from pricing.engine.money import show_money
+from pricing.engine.offers import show_offer
 from pricing.exports.bad_rows import bad_rows
+from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import ImportPlan, plan_import, run_import
+from pricing.imports.plan.reading import Reading
+from pricing.imports.problems import FileProblem
 from pricing.management.base import PricingCommand, file_kind, input_file, write_file
-from pricing.management.import_report import show_creations, show_edit, show_problem, show_reading
 from pricing.models import ChangeSet, PriceList, StalePrices
 from pricing.services.changes.review import review
 from pricing.services.config.lists import is_reachable
 from pricing.services.data.codes import find_list, list_or_none
-from pricing.services.errors import Refusal, problems
+from pricing.services.errors import Refusal, problems, some
 
 _SHOWN = 200
 """How many edits, and how many warnings about them, are printed unless the verbosity is 2 or more."""
 _REVIEWED_PRODUCTS = 500
 """A dry run reviews every product. An import, which has no use for a preview, reviews this many."""
+_REMEDIES = {
+    "decimal": "--decimal point or --decimal comma",
+    "dates": "--dates dmy or --dates mdy",
+    "mapping": "--map 'Header=column'",
+    "list_code": "--list",
+}
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 
 
 class Command(PricingCommand):
@@ -91,15 +106,15 @@ class Command(PricingCommand):
     def _report(self, plan: ImportPlan, new_list: bool, *, dry_run: bool) -> None:
         self._progress("", 0, 0)
         if plan.rows:
-            self.stdout.write("\n".join(show_reading(plan.reading, plan.rows)))
+            self.stdout.write("\n".join(_show_reading(plan.reading, plan.rows)))
         for problem in plan.warnings:
-            self.warn(f"Warning: {show_problem(problem)}")
+            self.warn(f"Warning: {_show_problem(problem)}")
         for problem in plan.errors:
-            self.stderr.write(f"Error: {show_problem(problem)}")
+            self.stderr.write(f"Error: {_show_problem(problem)}")
         if not (change_set := plan.change_set):
             return
         self._review(change_set, dry_run=dry_run)
-        for line in show_creations(change_set, new_list=new_list):
+        for line in _show_creations(change_set, new_list=new_list):
             self.stdout.write(line)
         if plan.skipped_products:
             self.stdout.write(f"Products left as they were because of errors: {plan.skipped_products:,}.")
@@ -118,7 +133,7 @@ class Command(PricingCommand):
         for found in review(change_set, at=timezone.now(), changes=changes):
             for edit in found.edits if dry_run else ():
                 if (edits := edits + 1) <= self.shown:
-                    self.stdout.write(show_edit(found.item.sku, edit))
+                    self.stdout.write(_show_edit(found.item.sku, edit))
             for message in found.warnings:
                 if (warnings := warnings + 1) <= self.shown:
                     self.warn(f"Warning: SKU {found.item.sku}: {message}")
@@ -157,3 +172,52 @@ def _options(given: dict[str, Any]) -> ImportOptions:
             f"--{str(place[0]).replace('_', '-')}: {fault.rstrip('.')}." for place, fault in problems(error)
         )
         raise Refusal(" ".join(faults)) from None
+
+
+def _show_problem(problem: FileProblem) -> str:
+    """An error or warning, with the command's option that would settle it."""
+    if not problem.option:
+        return str(problem)
+    return f"{problem} (See {_REMEDIES.get(problem.option, '--' + problem.option.replace('_', '-'))}.)"
+
+
+def _show_reading(reading: Reading, rows: int) -> Iterator[str]:
+    details = [
+        LAYOUTS[reading.layout].lower() if reading.layout != "adobe" else LAYOUTS["adobe"],
+        reading.sheet and f"sheet “{reading.sheet}”",
+        reading.encoding,
+        reading.separator and f"separated by {_SEPARATORS.get(reading.separator, reading.separator)}",
+        reading.decimal and f"decimal {reading.decimal}",
+        reading.dates and f"dates {reading.dates}",
+        reading.currency and f"prices in {reading.currency}",
+    ]
+    yield f"Read {counted(rows, 'row')}: {', '.join(filter(None, details))}."
+    if reading.ignored:
+        yield f"Ignored columns: {', '.join(reading.ignored)}."
+
+
+def _show_edit(sku: str, edit: ReviewedEdit) -> str:
+    offer = edit.after or edit.before
+    text = f"{edit.kind:<8}{sku}: {show_offer(offer, get_default_timezone()) if offer else ''}"
+    if edit.before and edit.after and edit.before._replace(price=edit.after.price) != edit.after:
+        text += f"; was {show_offer(edit.before, get_default_timezone())}"
+    elif edit.after and edit.old_price is not None:
+        text += f"; was {show_money(edit.old_price, edit.after.currency)}"
+    return f"{text} ({edit.percent:+,}%)" if edit.percent else text
+
+
+def _show_creations(change_set: models.ChangeSet, *, new_list: bool) -> Iterator[str]:
+    """A line for each kind of thing that an import creates: the list, products, units and so on."""
+    verb = "Would create" if change_set.is_open else "Created"
+    if new_list:
+        yield f"{verb} the list “{change_set.list_code}”."
+    if count := change_set.new_products:
+        skus = list(change_set.changes.exclude(new_product__isnull=True).values_list("sku", flat=True)[:20])
+        more = f" and {count - len(skus):,} more" if count > len(skus) else ""
+        yield f"{verb} {counted(count, 'product')}: {', '.join(skus)}{more}."
+    for kind in ("units", "markets", "groups"):
+        if codes := list(change_set.creates.get(kind, ())):
+            yield f"{verb} {kind}: {some(codes, 50)}."
+    if added := change_set.creates.get("product_units"):
+        units = [f"{sku} ({', '.join(codes)})" for sku, codes in added.items()]
+        yield f"{verb} further units for: {some(units, 20)}."
