@@ -72,6 +72,10 @@ class ProblemLog:
         if self._kinds[kind] <= MAX_WARNINGS_OF_A_KIND:
             self._warnings.append(problem)
 
+    def ask(self, message: str, column: str = "", row: int | None = None) -> None:
+        """Log an error that the user settles by mapping the columns."""
+        self.errors.append(FileProblem(message, row, column=column, option="mapping"))
+
     @property
     def warnings(self) -> list[FileProblem]:
         return in_order(self._warnings) + [

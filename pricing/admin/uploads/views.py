@@ -12,8 +12,7 @@ from pricing import models
 from pricing.admin.changes.preview import preview_context
 from pricing.admin.jobs.views import job_panel
 from pricing.admin.pages import counted_page, render_page, showing_refusal, signed_in, staff_view
-from pricing.admin.uploads.corrections import CorrectionsForm
-from pricing.admin.uploads.forms import PriceFileForm
+from pricing.admin.uploads.forms import CorrectionsForm, PriceFileForm
 from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.tables import limits
 from pricing.imports.uploads import actions

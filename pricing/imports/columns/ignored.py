@@ -32,7 +32,7 @@ def note_ignored(header: str, index: int, cells: list[Cell], log: ProblemLog, *,
             "This may be a quantity break, but its header cannot be read as one (a spreadsheet may have "
             "made a date of it). Map it to a break such as “price 10-49”, or to “ignore”."
         )
-        log.errors.append(FileProblem(message, column=header, option="mapping"))
+        log.ask(message, header)
         return
     if any(isinstance(cell, date) or is_date(as_written(cell)) for cell in cells[:100]):
         message = "This column holds dates and was ignored. Map it if they say when the prices start or end."

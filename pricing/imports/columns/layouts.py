@@ -96,15 +96,11 @@ def find_layout(table: FileTable, mapping: Mapping[str, str], log: ProblemLog) -
     columns = {
         role.field: index for index, role in roles.items() if role.field != "price" and not role.number
     }
-    missing = [
-        name for name, found in (("SKU", "sku" in columns), ("price", slots or log.errors)) if not found
-    ]
-    for name in missing:
-        listed = ", ".join(map(quoted, filter(None, table.headers[:40])))
-        message = (
-            f"No column was recognised as the {name}. Map one to “{name.lower()}”. The columns are {listed}."
-        )
-        log.errors.append(FileProblem(message, row=table.header_row, option="mapping"))
+    for name, found in (("SKU", "sku" in columns), ("price", bool(slots or log.errors))):
+        if not found:
+            listed = ", ".join(map(quoted, filter(None, table.headers[:40])))
+            advice = f"Map one to “{name.lower()}”. The columns are {listed}."
+            log.ask(f"No column was recognised as the {name}. {advice}", row=table.header_row)
     unread = [index for index in range(len(table.headers)) if index not in roles and index not in unwanted]
     return Layout(roles, columns, slots, unread)
 
@@ -114,11 +110,8 @@ def _check_pairs(roles: Roles, slots: list[PriceSlot], table: FileTable, log: Pr
     for slot in slots:
         number = roles[slot.price].number
         if slot.paired and slot.low is None and (number != "1" or has_base):
-            message = (
-                f"No quantity goes with this price. Map one to “min_quantity {number}”, or this to “ignore”."
-            )
-            column = column_name(table.headers, slot.price)
-            log.errors.append(FileProblem(message, column=column, option="mapping"))
+            advice = f"Map one to “min_quantity {number}”, or this to “ignore”."
+            log.ask(f"No quantity goes with this price. {advice}", column_name(table.headers, slot.price))
 
 
 def header_ranges(layout: Layout, notation: Notation) -> dict[int, Bounds]:

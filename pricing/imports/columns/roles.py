@@ -8,7 +8,7 @@ from datetime import date
 from pricing.imports.columns.headers import BY_HAND, YEAR, ColumnRole, mapped_role, recognise
 from pricing.imports.columns.ignored import note_ignored
 from pricing.imports.columns.synonyms import BREAK_NAMES, LABELS, VOLUME_NAMES
-from pricing.imports.problems import FileProblem, ProblemLog, quoted
+from pricing.imports.problems import ProblemLog, quoted
 from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.table import header_key
 
@@ -74,10 +74,10 @@ def _first_roles(headers: Sequence[str], mapping: Mapping[str, str], log: Proble
         found, role = _columns_named(headers, name), mapped_role(target)
         if not found:
             listed = ", ".join(map(quoted, filter(None, headers[:40])))
-            log.errors.append(_ask(f"There is no column {quoted(name)} to map. The columns are {listed}."))
+            log.ask(f"There is no column {quoted(name)} to map. The columns are {listed}.")
         elif not role:
             choices = f"{', '.join(LABELS)}, or one such as “price EUR” or “price 10+”"
-            log.errors.append(_ask(f"A column cannot be mapped to {quoted(target)}. Choose from {choices}."))
+            log.ask(f"A column cannot be mapped to {quoted(target)}. Choose from {choices}.")
         else:
             chosen = {index: _keeping_currency(role, roles.get(index)) for index in found}
             roles = {i: r for i, r in roles.items() if r.rank == BY_HAND or r.target != role.target} | chosen
@@ -131,7 +131,7 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
                 f"It is not clear whether {role.number} is a quantity. Map this column to “price”, "
                 "to a break such as “price 10+”, or to “ignore”."
             )
-            log.errors.append(_ask(message, column_name(headers, index)))
+            log.ask(message, column_name(headers, index))
 
 
 def _settle_bare_currencies(
@@ -147,7 +147,7 @@ def _settle_bare_currencies(
     if priced and plain[best] == _COST:
         return
     if priced and plain[best] > 0:
-        log.errors.append(_ask_which([best, *bare], "price", headers))
+        log.ask(_which_of([best, *bare], "price", headers))
     for index in bare:
         del roles[index]
 
@@ -165,7 +165,7 @@ def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
         first, *rest = sorted(indexes, key=lambda index: roles[index].rank)
         tied = [index for index in indexes if roles[index].rank == roles[first].rank]
         if len(tied) > 1 and target != "name":
-            log.errors.append(_ask_which(tied, target, headers))
+            log.ask(_which_of(tied, target, headers))
         for index in rest:
             del roles[index]
     for index in [index for index, role in roles.items() if role.field == "price" and not role.currency]:
@@ -184,7 +184,7 @@ def _settle_unnamed_currency(index: int, roles: Roles, headers: Sequence[str], l
         return
     best = min(named.values())
     if best == role.rank != BY_HAND:
-        log.errors.append(_ask_which(sorted([index, *named]), role.target, headers))
+        log.ask(_which_of(sorted([index, *named]), role.target, headers))
     for loser in [index] if best < role.rank else [at for at, rank in named.items() if rank > role.rank]:
         del roles[loser]
 
@@ -219,10 +219,6 @@ def _fill_in(roles: Roles, headers: Sequence[str], unwanted: set[int]) -> None:
         roles[fields["min_order"]] = ColumnRole("min_quantity")
 
 
-def _ask_which(indexes: list[int], target: str, headers: Sequence[str]) -> FileProblem:
+def _which_of(indexes: list[int], target: str, headers: Sequence[str]) -> str:
     listed = " and ".join(f"{quoted(headers[index])} (#{index + 1})" for index in indexes)
-    return _ask(f"The columns {listed} could each be the {target}. Map the right one to “{target}”.")
-
-
-def _ask(message: str, column: str = "") -> FileProblem:
-    return FileProblem(message, column=column, option="mapping")
+    return f"The columns {listed} could each be the {target}. Map the right one to “{target}”."

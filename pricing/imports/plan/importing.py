@@ -98,7 +98,7 @@ def run_import(
 
     The change set is left pending if it needs approval.
     """
-    if not _code_fault(options.list_code):
+    if not list_code_fault(options.list_code):
         lock_list_code(options.list_code)
         lock_lists(models.PriceList.objects.filter(code=options.list_code))
     plan = plan_import(file=file, name=name, options=options, user=user, progress=progress)
@@ -166,12 +166,13 @@ def _tally(tally: NotationTally, layout: Layout, rows: list[FileRow]) -> None:
 
 
 def _target(code: str) -> models.PriceList:
-    if fault := _code_fault(code):
+    if fault := list_code_fault(code):
         raise FileRefused(f"“{code}” cannot be the code of a list. {fault}", option="list_code")
     return list_or_none(code) or models.PriceList(code=code, name=code)
 
 
-def _code_fault(code: str) -> str:
+def list_code_fault(code: str) -> str:
+    """Why `code` cannot be that of a new list, or blank."""
     try:
         models.PriceList(code=code).full_clean(validate_unique=False)
     except ValidationError as error:

@@ -100,11 +100,9 @@ def _checked_name(name: str) -> str:
 
 
 def _decodes(file: IO[bytes], encoding: str) -> bool:
-    decoder = codecs.getincrementaldecoder(encoding)()
     try:
-        for chunk in _chunks(file):
-            decoder.decode(chunk)
-        decoder.decode(b"", final=True)
+        for _ in codecs.iterdecode(_chunks(file), encoding):
+            pass
     except UnicodeError:
         return False
     return True
