@@ -66,9 +66,8 @@ class FindingLinks:
         if not self.user.has_perm("pricing.view_offer"):
             return None
         sku = finding.product.sku
-        if finding.kind in (FindingKind.GAP, FindingKind.UNPRICED) and self.user.has_perm(
-            "pricing.change_offer"
-        ):
+        lacks_price = finding.kind in (FindingKind.GAP, FindingKind.UNPRICED)
+        if lacks_price and self.user.has_perm("pricing.change_offer"):
             low, high = _number(finding.min_quantity), _number(finding.max_quantity)
             url = link("pricing:fix-gap", sku=sku, min=low, max=high, **self._shopper())
             return Link("Fix the gap" if finding.kind == FindingKind.GAP else "Add a price", url)

@@ -9,6 +9,8 @@ from pricing.engine.scopes import Scope
 from pricing.services.changes.validation import OfferValidator
 from pricing.services.editing.grid import When
 
+_TIMES = [(when, when) for when in When]
+
 
 def _code(kind: str, placeholder: str = "") -> forms.CharField:
     return forms.CharField(required=False, widget=offer_picker(kind, placeholder))
@@ -25,32 +27,20 @@ class GridFilterForm(forms.Form):
     unit = _code("unit")
     market = _code("market", "All markets")
     audience = _code("audience", "Everyone")
-    when = forms.ChoiceField(
-        choices=[(when, when) for when in When], required=False, widget=forms.HiddenInput
+    when = forms.TypedChoiceField(
+        choices=_TIMES, coerce=When, empty_value=When.CURRENT, required=False, widget=forms.HiddenInput
     )
     all = forms.BooleanField(label="Unpriced products too", required=False)
-
-    def clean_category(self) -> str:
-        code = self.cleaned_data["category"]
-        if code and not Category.objects.filter(code=code).exists():
-            raise forms.ValidationError(f"There is no category “{code}”.")
-        return code
 
     def clean_currency(self) -> str:
         code = self.cleaned_data["currency"].upper()
         validate_currency(code)
         return code
 
-    def clean_unit(self) -> str:
-        code = self.cleaned_data["unit"]
-        if not Unit.objects.filter(code=code).exists():
-            raise forms.ValidationError(f"There is no unit “{code}”.")
-        return code
-
-    def clean_when(self) -> When:
-        return When(self.cleaned_data["when"] or When.CURRENT)
-
     def clean(self) -> None:
+        for name, model in (("category", Category), ("unit", Unit)):
+            if (code := self.cleaned_data.get(name)) and not model.objects.filter(code=code).exists():
+                self.add_error(name, f"There is no {name} “{code}”.")
         validator = OfferValidator()
         for name, check in (("market", validator.market_fault), ("audience", validator.audience_fault)):
             if (code := self.cleaned_data.get(name)) and (fault := check(code)):

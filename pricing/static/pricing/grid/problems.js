@@ -1,7 +1,7 @@
 // The list of what must be settled before saving: conflicts, and cells that cannot be read.
 
 import { cellName } from "./editor.js";
-import { el } from "../dom.js";
+import { button as smallButton, el } from "../dom.js";
 
 const MOST = 50;
 const worded = (offer) => offer.priceShown + (offer.max ? ` up to ${offer.maxShown}` : "");
@@ -9,14 +9,12 @@ const worded = (offer) => offer.priceShown + (offer.max ? ` up to ${offer.maxSho
 export function connectProblems(panel, cursor) {
   const { sheet } = cursor;
   const verdict = (cell) => sheet.verdicts.get(cell.key) ?? {};
+  const refocus = () => (panel.querySelector("button") ?? cursor.node).focus();
 
-  const button = (label, act) => {
-    const onclick = () => {
-      act();
-      (panel.querySelector("button") ?? cursor.node).focus();
-    };
-    return el("button", { type: "button", class: "tb-button tb-button--small", onclick }, label);
-  };
+  const button = (label, act) => smallButton(label, () => {
+    act();
+    refocus();
+  });
 
   const row = (cell, text, ...buttons) => {
     const onclick = (event) => {
@@ -69,7 +67,7 @@ export function connectProblems(panel, cursor) {
     const hadFocus = panel.contains(document.activeElement);
     panel.replaceChildren(...rows);
     panel.hidden = !rows.length;
-    if (hadFocus) (panel.querySelector("button") ?? cursor.node).focus();
+    if (hadFocus) refocus();
   };
   sheet.addEventListener("edit", draw);
   sheet.addEventListener("verdict", draw);
