@@ -53,6 +53,14 @@ def test_the_sample_shop_has_its_stories(sample_shop):
     assert table("COMPRESSOR", store="us") == ["1-99:599.00", "200:499.00"]
 
 
+def test_the_sample_shop_has_boxes_prices_per_100_and_pooled_variants(sample_shop):
+    cart = [("HN-M8-ZP", "5", "box"), ("FW-M4-ZP", "20", None), ("VEST-S", "6", None), ("VEST-XL", "4", None)]
+    lines = [{"sku": sku, "quantity": quantity, "unit": unit} for sku, quantity, unit in cart]
+    answer = quote({"store": "b2b", "explain": True, "lines": lines})["lines"]
+    assert [each["unit_price"] for each in answer] == ["7.56", "0.0154", "8.19", "9.10"]
+    assert answer[1]["explanation"]["summary"].startswith("$1.54 per 100")
+
+
 def test_what_a_file_leaves_out_stays_and_a_name_defaults_to_the_code():
     one_list("1:9", tier_mode="nearest")
     load(price_lists=[{"code": "l", "name": "Main"}, {"code": "m"}])
