@@ -50,9 +50,7 @@ class FixForm(forms.Form):
         required=False, min_value=0, error_messages={"invalid": "Enter a price, such as 5.49."}
     )
 
-    per = forms.TypedChoiceField(
-        choices=[(size, size) for size in PRICE_PER], coerce=int, empty_value=1, required=False
-    )
+    per = forms.TypedChoiceField(choices=[(size, size) for size in PRICE_PER], coerce=int, required=False)
     """How many the page said that the price is for."""
 
     def fix(self) -> Side | Decimal:
@@ -64,6 +62,6 @@ class FixForm(forms.Form):
         if self.cleaned_data["price"] is None:
             raise Refusal("Enter the new tier's price.")
         try:
-            return PriceBasis(self.cleaned_data["per"]).unit_price(self.cleaned_data["price"])
+            return PriceBasis(self.cleaned_data["per"] or 1).unit_price(self.cleaned_data["price"])
         except ValueError as error:
             raise Refusal(str(error)) from None

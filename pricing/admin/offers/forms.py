@@ -58,7 +58,6 @@ class OfferForm(ReasonForm):
     per = forms.TypedChoiceField(
         choices=[(size, size) for size in PRICE_PER],
         coerce=int,
-        empty_value=1,
         required=False,
         widget=forms.HiddenInput,
     )
@@ -148,7 +147,7 @@ class OfferForm(ReasonForm):
 
     def _unit_price(self, basis: PriceBasis) -> Decimal:
         """The typed price for one. If its box was labelled otherwise than `basis`, it is asked for again."""
-        typed, shown = self.cleaned_data["price"], self.cleaned_data["per"]
+        typed, shown = self.cleaned_data["price"], self.cleaned_data["per"] or 1
         if shown == basis.size or not self.item.sales_unit(basis.unit):
             return basis.unit_price(typed)
         self.data = {**{name: self.data[name] for name in self.data}, "price": "", "per": basis.size}
