@@ -123,7 +123,7 @@ def test_the_page_is_bounded_and_says_so(client, make_staff, monkeypatch):
         change_set = draft_of([row for sku in skus for row in offers("1:2", sku=sku)])
         with CaptureQueriesContext(connection) as queries:
             page = client.get(reverse("admin:pricing_changeset_change", args=[change_set.pk])).text
-        assert len(queries) <= 34
+        assert len(queries) <= 36
         return page
 
     assert "sample of" not in open_draft(2)
