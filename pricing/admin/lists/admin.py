@@ -46,6 +46,8 @@ class PriceListAdmin(ChangeSetSaving):
     fields = ("code", "name", "active", "tier_mode", "convert", *GUARDS)
     inlines = (ScheduleInline,)
     newer_fields = ("convert",)
+    offers_lookup = "list_changes__price_list"
+    price_history_route = "pricing:list-history"
     actions = None
     empty_hint = "Add a price list, or upload a file of prices to create one."
     change_form_outer_before_template = "pricing/lists/overview.html"

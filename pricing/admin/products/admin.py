@@ -27,6 +27,8 @@ class PricedProductAdmin(ChangeSetTransfer, ProductAdmin):
     list_display = (*ProductAdmin.list_display[:3], "sold_in", *ProductAdmin.list_display[3:])
     readonly_fields = ("as_sold",)
     newer_fields = ("price_per", "pool", "size")
+    offers_lookup = "changes__product"
+    price_history_route = "pricing:product-history"
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         *others, (title, options) = super().get_fieldsets(request, obj)

@@ -19,7 +19,7 @@ from catalog.admin.transfer import TransferAdmin
 from catalog.resources.reader import FileFault
 from catalog.resources.report import ImportReport
 from pricing.admin.pages import counted_page, link
-from pricing.admin.saving.editing import OPENED, Editing, Written, read_id
+from pricing.admin.saving.editing import OPENED, SHOWN, Editing, Written, read_id
 from pricing.admin.saving.outcome import AS_DRAFT, Saving, named
 from pricing.admin.saving.rows import ReplacingRows
 from pricing.admin.saving.views import HISTORY_PAGE, history_page
@@ -43,6 +43,10 @@ class ChangeSetSaving(RecordAdmin):
 
     newer_fields: tuple[str, ...] = ()
     """Fields of the form or its inlines that a program may not know of. If it omits them, they stay."""
+    offers_lookup = ""
+    """If the object has offers, the way to it from a change set that edits them."""
+    price_history_route = ""
+    """If it has offers, the page with their history."""
 
     def changeform_view(
         self, request: Any, object_id: str | None = None, form_url: str = "", extra_context: Any = None
@@ -102,6 +106,11 @@ class ChangeSetSaving(RecordAdmin):
         obj = kwargs["obj"]
         context["may_save"] = self.has_change_permission(request, obj) if obj else True
         context["awaiting"] = editing.awaiting()
+        if obj and self.offers_lookup and request.user.has_perm("pricing.view_changeset"):
+            pending = ChangeSet.objects.filter(
+                status=ChangeSet.Status.PENDING, **{self.offers_lookup: obj.pk}
+            )
+            context["awaiting_offers"] = pending.distinct()[:SHOWN]
         if context["may_save"] and editing.may_draft and not editing.drafted:
             context["actions_submit_line"] = [{"action_name": AS_DRAFT, "description": "Save as draft"}]
         response: Any = super().render_change_form(request, context, **kwargs)
@@ -191,6 +200,8 @@ class ChangeSetSaving(RecordAdmin):
             "back": obj and link(f"admin:{self.opts.app_label}_{self.opts.model_name}_change", obj.pk),
             "logged": counted_page(request, logged.order_by("-action_time"), HISTORY_PAGE, name="earlier"),
         }
+        if self.price_history_route and request.user.has_perm("pricing.view_offer"):
+            context["price_history"] = link(self.price_history_route, edited.pk)
         return history_page(request, edited, last.label if last else str(obj), context)
 
 

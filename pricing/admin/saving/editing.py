@@ -34,6 +34,7 @@ from pricing.services.errors import Refusal
 OPENED, MEND = "_opened", "_mend"
 """The hidden fields that say which version the form showed, and which change of a draft it mends."""
 SHOWN = 5
+"""The most change sets that a note above a form names."""
 
 Shares = list[tuple[ChangeSet, list[ObjectChange]]]
 

@@ -120,9 +120,6 @@ def test_a_guarded_list_says_what_else_can_move_its_prices_until_everything_wait
     assert warning not in words(admin_client.get(address()))
     rule = {"code": "r", "name": "Cost plus", "steps": [{"do": "get_price", "list": "l"}]}
     load(price_lists=[{"code": "l", "requires_approval": True}], rules=[rule])
-    assert (
-        "the contracts that use them, such as Cost plus."
-        in words(admin_client.get(address())).split(warning)[1]
-    )
+    assert "price rules, such as Cost plus." in words(admin_client.get(address())).split(warning)[1]
     load(settings={"approval": "everything"})
     assert warning not in words(admin_client.get(address()))

@@ -5,9 +5,10 @@ import re
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.urls import reverse
 
+from catalog.models import Product
 from contracts.models import Account, Contract
 from pricing.admin.saving import views
-from pricing.models import Rate, Rule
+from pricing.models import PriceList, Rate, Rule
 from pricing.services.changes.drafts import discard, reject
 from tests.admin.reading import words
 from tests.admin.saving.forms import list_ids, marked_down, newest, page_of
@@ -33,6 +34,7 @@ def test_it_has_rejected_changes_but_not_withdrawn_ones(editor, approver, everyt
     submit(editor, page_of(Rule, "off"), marked_down(60))
     discard(newest(), user=editor.user)
     page = words(editor.get(page_of(Rule, "off", "history")))
+    assert "Rejected" in page
     assert f"rejected by {approver.user}" in page
     assert "Mark down 50%" in page
     assert "60%" not in page
@@ -63,6 +65,15 @@ def test_assigned_lists_are_in_their_owners_for_those_who_may_see_them(editor, c
     assert "Winter sale" not in words(client.get(url))
     submit(editor, reverse("pricing:system-lists"), {"lists": list_ids("sale")})
     assert "Winter sale" in words(editor.get(system))
+
+
+def test_that_of_a_list_or_a_product_leads_on_to_its_prices_even_once_it_is_deleted(editor):
+    load(products=[{"sku": "Q"}])
+    for record in (PriceList.objects.get(code="sale"), Product.objects.get(sku="Q")):
+        editor.post(address(type(record), "delete", record.pk), {"post": "yes"})
+        page = editor.get(address(type(record), "history", record.pk))
+        assert "has been deleted" in words(page)
+        assert editor.get(page.context["price_history"]).status_code == 200
 
 
 def test_it_is_read_a_page_at_a_time(editor, monkeypatch):

@@ -8,13 +8,14 @@ from catalog.models import Product, Unit
 from contracts.models import Account, Contract, CustomerGroup, Store
 from pricing.models import ChangeSet, Job, PriceList, PricingSettings, Rate, Rule
 from pricing.services.changes import jobs
-from pricing.services.changes.applying import apply
+from pricing.services.changes.applying import apply, send_for_approval
 from pricing.services.data.objects import PRODUCTS
 from pricing.services.jobs.running import perform
 from tests.admin.reading import words
 from tests.admin.saving.forms import list_ids, marked_down, newest, page_of, told
 from tests.catalog.screens import address, filled_in, preview, submit
-from tests.shop import load, price
+from tests.drafts import draft_of
+from tests.shop import load, offers, price
 
 
 def test_a_save_is_one_click_and_one_change_set_with_its_reason(editor):
@@ -62,6 +63,13 @@ def test_a_change_that_waits_is_not_called_made_and_shows_on_its_page(editor, ap
     assert "Mark down 50%" in page
     apply(newest(), user=approver.user)
     assert "awaits approval" not in words(approver.get(url))
+
+
+def test_a_list_and_a_product_say_when_changes_to_their_offers_wait(editor, everything_waits):
+    send_for_approval(draft_of(offers("1:90")), user=editor.user)
+    note = f"Changes to its offers await approval: {newest()}."
+    pages = (page_of(PriceList, "l"), page_of(Product), page_of(PriceList, "sale"))
+    assert [note in words(editor.get(url)) for url in pages] == [True, True, False]
 
 
 def test_an_object_that_waits_to_be_added_has_no_page_to_continue_on(editor, everything_waits):
