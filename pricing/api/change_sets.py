@@ -47,7 +47,7 @@ class Approval(BaseModel):
 
 
 class Rejection(Approval):
-    reason: Reason = ""
+    reason: Reason | None = None
 
 
 class Undoing(Strict):
@@ -183,7 +183,7 @@ def approve(request: TokenRequest, pk: int) -> HttpResponse:
 def reject(request: TokenRequest, pk: int) -> HttpResponse:
     change_set, body = _pending(pk), _body(request, Rejection)
     check_version(change_set, body.sent_at)
-    drafts.reject(change_set, user=caller(request), reason=body.reason)
+    drafts.reject(change_set, user=caller(request), reason=body.reason or "")
     return reply(ApiChangeSet.of(change_set))
 
 

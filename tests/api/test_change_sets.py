@@ -62,6 +62,12 @@ def send_an_offer(merchandiser):
     return ok(merchandiser.post("offers", {"offers": [offer]}))["change_sets"]
 
 
+def test_a_rejection_takes_a_null_reason_and_fields_that_it_does_not_know(merchandiser, approver):
+    path = f"change-sets/{send_an_offer(merchandiser)[0]['id']}"
+    rejected = ok(approver.post(f"{path}/reject", {"reason": None, "comment": "No"}))
+    assert (rejected["rejected"], rejected["rejection_reason"]) == (True, "")
+
+
 def test_a_queued_approval_does_not_apply_a_later_version(merchandiser, approver, monkeypatch):
     path = f"change-sets/{send_an_offer(merchandiser)[0]['id']}"
     with monkeypatch.context() as patch:
