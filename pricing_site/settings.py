@@ -163,7 +163,7 @@ UNFOLD = {
     "SITE_SYMBOL": "stairs",
     "SITE_URL": "/preview/",
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": f"{STATIC_URL}tierbook/icon.svg"}],
-    "STYLES": [f"{STATIC_URL}tierbook/base.css", f"{STATIC_URL}pricing/pages.css"],
+    "STYLES": [STATIC_URL + name for name in ("tierbook/base.css", "pricing/pages.css", "pricing/chart.css")],
     "SIDEBAR": {"navigation": "pricing_site.navigation.sidebar"},
     "DASHBOARD_CALLBACK": "pricing_site.dashboard.dashboard",
 }
