@@ -12,6 +12,7 @@ from catalog.admin.transfer import TransferAdmin
 from catalog.models import Category, Product, ProductUnit, Unit
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, PriceCode, PriceType, Store
 from pricing import models
+from pricing.admin.pages import link
 from pricing.services.changes import applying
 from tests import uploads
 from tests.admin.grid.opened import Opened
@@ -133,30 +134,21 @@ def _import(client, model, file):
     screens.confirm(client, model, screens.preview(client, model, file))
 
 
+def _first_offer():
+    return models.Offer.objects.earliest("pk").pk
+
+
 def _offer_page(page):
-    return address(models.Offer, page, models.Offer.objects.earliest("pk").pk)
+    return address(models.Offer, page, _first_offer())
 
 
 def _remove_offers(client, url):
     client.post(url, {"shown": client.get(url).context["tokens"]})
 
 
-def _decide(client, change_set, *decisions):
-    url = reverse("pricing:decide-change-set", args=[change_set.pk])
-    for decision in decisions:
-        client.post(
-            url,
-            filled_in(client, address(models.ChangeSet, "change", change_set.pk)) | {"decision": decision},
-        )
-
-
-def _confirm(client):
-    """Whichever of the two buttons the newest draft has."""
-    _decide(client, models.ChangeSet.objects.first(), "send" if _everything_waits() else "confirm")
-
-
-def _everything_waits():
-    return models.PricingSettings.load().approves_everything
+def _decide(client, change_set, decision):
+    shown = filled_in(client, address(models.ChangeSet, "change", change_set.pk))
+    client.post(reverse("pricing:decide-change-set", args=[change_set.pk]), shown | {"decision": decision})
 
 
 def _pending():
@@ -167,7 +159,8 @@ def _pending():
 
 def _bulk(client):
     client.post(reverse("pricing:bulk", query={"list": "l"}), {"action": "percent", "percent": "5"})
-    _confirm(client)
+    decision = "send" if models.PricingSettings.load().approves_everything else "confirm"
+    _decide(client, models.ChangeSet.objects.first(), decision)
 
 
 def _fix_gap(client):
@@ -188,51 +181,30 @@ def _start_import(client, **fields):
     return client.post(reverse("api:start_import"), {"file": file, "list": "new", **fields}).json()["id"]
 
 
-def _first_offer():
-    return models.Offer.objects.earliest("pk").pk
-
-
-OTHER_DOINGS = [
-    ("admin:pricing_offer_add", "", lambda client: client.post(address(models.Offer, "add"), OFFER)),
-    ("admin:pricing_offer_change", "", lambda client: submit(client, _offer_page("change"), {"price": "8"})),
-    ("admin:pricing_offer_delete", "", lambda client: _remove_offers(client, _offer_page("delete"))),
-    (
-        "pricing:remove-offers",
-        "",
-        lambda client: _remove_offers(
-            client, reverse("pricing:remove-offers", query={"ids": _first_offer()})
-        ),
-    ),
-    (
-        "pricing:system-lists",
-        "",
-        lambda client: submit(client, reverse("pricing:system-lists"), {"lists": []}),
-    ),
-    ("pricing:grid-save", "", lambda client: Opened(client).save({"0:1": "8.5"})),
-    ("pricing:bulk", "", _bulk),
-    ("pricing:fix-gap", "", _fix_gap),
-    ("pricing:upload-confirm", "", _upload),
-    ("pricing:decide-change-set", "approve", lambda client: _decide(client, _pending(), "approve")),
-    ("api:save_offers", "", lambda client: _call(client, "POST", "save_offers", offers=[OFFER])),
-    ("api:delete_offers", "", lambda client: _call(client, "POST", "delete_offers", ids=[_first_offer()])),
-    ("api:delete_offer", "", lambda client: _call(client, "DELETE", "delete_offer", _first_offer())),
-    ("api:replace_prices", "", lambda c: _call(c, "PUT", "replace_prices", list="l", sku="P", offers=[])),
-    ("api:approve", "", lambda client: _call(client, "POST", "approve", _pending().pk)),
-    ("api:start_import", "", lambda client: _start_import(client, apply="true")),
-    ("api:confirm_import", "", lambda client: _call(client, "POST", "confirm_import", _start_import(client))),
-]
+OTHER_DOINGS = {
+    "admin:pricing_offer_add": lambda c: c.post(address(models.Offer, "add"), OFFER),
+    "admin:pricing_offer_change": lambda c: submit(c, _offer_page("change"), {"price": "8"}),
+    "admin:pricing_offer_delete": lambda c: _remove_offers(c, _offer_page("delete")),
+    "pricing:remove-offers": lambda c: _remove_offers(c, link("pricing:remove-offers", ids=_first_offer())),
+    "pricing:system-lists": lambda c: submit(c, reverse("pricing:system-lists"), {"lists": []}),
+    "pricing:grid-save": lambda c: Opened(c).save({"0:1": "8.5"}),
+    "pricing:bulk": _bulk,
+    "pricing:fix-gap": _fix_gap,
+    "pricing:upload-confirm": _upload,
+    "pricing:decide-change-set": lambda c: _decide(c, _pending(), "approve"),
+    "api:save_offers": lambda c: _call(c, "POST", "save_offers", offers=[OFFER]),
+    "api:delete_offers": lambda c: _call(c, "POST", "delete_offers", ids=[_first_offer()]),
+    "api:delete_offer": lambda c: _call(c, "DELETE", "delete_offer", _first_offer()),
+    "api:replace_prices": lambda c: _call(c, "PUT", "replace_prices", list="l", sku="P", offers=[]),
+    "api:approve": lambda c: _call(c, "POST", "approve", _pending().pk),
+    "api:start_import": lambda c: _start_import(c, apply="true"),
+    "api:confirm_import": lambda c: _call(c, "POST", "confirm_import", _start_import(c)),
+}
+"""By route, a function of a client."""
 
 MOVE_NO_PRICE = (
-    *(
-        "admin:auth_*",
-        "admin:password_change",
-        "admin:pricing_apitoken_*",
-    ),
-    *(
-        "admin:pricing_pricelist_changelist",
-        "admin:pricing_pricingsettings_changelist",
-        "admin:pricing_offer_changelist",
-    ),
+    *("admin:auth_*", "admin:password_change", "admin:pricing_apitoken_*", "admin:pricing_offer_changelist"),
+    *("admin:pricing_pricelist_changelist", "admin:pricing_pricingsettings_changelist"),
     *("pricing:screen-change-set", "pricing:check-findings", "pricing:recalculate", "pricing:job-cancel"),
     *("pricing:mend-offers", "pricing:leave-out-object"),
     *("pricing:upload", "pricing:upload-detail", "pricing:upload-cancel", "api:reject", "api:cancel_import"),

@@ -24,7 +24,7 @@ class Audit:
         self.client.force_login(user)
         request = RequestFactory().get("/")
         request.user = user
-        self.doings = [*model_doings(request), *OTHER_DOINGS]
+        self.doings = [*model_doings(request), *((route, "", do) for route, do in OTHER_DOINGS.items())]
         self.everything_waits = approval == "everything"
         self.start, self.last = Ledger.read(), ChangeSet.objects.first().pk
 
