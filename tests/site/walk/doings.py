@@ -14,6 +14,7 @@ from contracts.models import Account, Contract, Customer, CustomerGroup, Market,
 from pricing import models
 from pricing.admin.pages import link
 from pricing.services.changes import applying
+from pricing.services.changes.undo import last_undoable
 from tests import uploads
 from tests.admin.grid.opened import Opened
 from tests.catalog import screens
@@ -47,8 +48,8 @@ def load_shop(approval):
         constants=[{"code": "spare", "value": "1"}],
         rules=[{"code": code, "steps": [COMBINED]} for code in ("kept", "spare")],
         contracts=[{"code": "spare", "accounts": ["spare"], "groups": ["spare"]}],
-        settings={"approval": approval, "interval_minutes": 10},
     )
+    load(settings={"approval": approval, "interval_minutes": 10})
 
 
 def pk(model, code):
@@ -197,6 +198,8 @@ OTHER_DOINGS = {
     "api:delete_offer": lambda c: _call(c, "DELETE", "delete_offer", _first_offer()),
     "api:replace_prices": lambda c: _call(c, "PUT", "replace_prices", list="l", sku="P", offers=[]),
     "api:approve": lambda c: _call(c, "POST", "approve", _pending().pk),
+    "api:submit_draft": lambda c: _call(c, "POST", "submit_draft", draft_of(offers("1:4")).pk),
+    "api:undo_change_set": lambda c: _call(c, "POST", "undo_change_set", last_undoable().pk),
     "api:start_import": lambda c: _start_import(c, apply="true"),
     "api:confirm_import": lambda c: _call(c, "POST", "confirm_import", _start_import(c)),
 }
@@ -206,7 +209,7 @@ MOVE_NO_PRICE = (
     *("admin:auth_*", "admin:password_change", "admin:pricing_apitoken_*", "admin:pricing_offer_changelist"),
     *("admin:pricing_pricelist_changelist", "admin:pricing_pricingsettings_changelist"),
     *("pricing:screen-change-set", "pricing:check-findings", "pricing:recalculate", "pricing:job-cancel"),
-    *("pricing:mend-offers", "pricing:leave-out-object"),
+    *("pricing:mend-offers", "pricing:leave-out-object", "api:reopen"),
     *("pricing:upload", "pricing:upload-detail", "pricing:upload-cancel", "api:reject", "api:cancel_import"),
 )
 """Patterns of the routes that write only drafts, or what bears on no price."""

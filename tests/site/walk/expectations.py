@@ -92,7 +92,9 @@ STATED = {
     "admin:catalog_product_prices": Case(READERS, of="product"),
     "admin:pricing_pricingsettings_add": Case(NOBODY),
     "admin:pricing_pricingsettings_delete": Case(NOBODY, of="pricingsettings"),
-    "admin:pricing_changeset_change": [Case(READERS, of=name) for name in ("changeset", "draft", "pending")],
+    "admin:pricing_changeset_change": [
+        Case(READERS, of=name) for name in ("changeset", "draft", "pending", "rejected")
+    ],
     "admin:pricing_changeset_history": Case(STAFF, of="changeset"),  # It only redirects to that page.
     "pricing:decide-change-set": [
         edit("draft", data={"decision": "confirm"}),
@@ -103,6 +105,8 @@ STATED = {
     ],
     # It only indexes the warnings of a change set that they can all see.
     "pricing:screen-change-set": edit("draft", by=READERS),
+    "pricing:mend-offers": edit("drafted_offers"),
+    "pricing:leave-out-object": edit("drafted_rule", data={"confirmed": "yes"}),
     "pricing:product-history": Case(READERS, of="product"),
     "pricing:list-history": Case(READERS, of="pricelist"),
     "pricing:bulk": edit(query="list=standard"),
@@ -171,6 +175,10 @@ STATED = {
     "api:list_changes": call("GET", READERS, "changeset"),
     "api:approve": call("POST", APPROVERS, "pending", writes=True),
     "api:reject": call("POST", APPROVERS, "pending", writes=True),
+    "api:list_object_changes": call("GET", READERS, "changeset"),
+    "api:reopen": call("POST", EDITORS, "rejected", writes=True),
+    "api:submit_draft": call("POST", EDITORS, "draft", writes=True),
+    "api:undo_change_set": call("POST", EDITORS, "changeset", writes=True),
     "api:get_job": call("GET", OWNER, "job"),
     "api:start_import": call("POST", EDITORS, writes=True),
     "api:get_import": call("GET", OWNER, "upload"),

@@ -12,7 +12,8 @@ from contracts.models import Account, Contract, Customer, Store
 from pricing import models
 from pricing.imports.options import ImportOptions
 from pricing.imports.uploads.actions import start_upload
-from pricing.services.changes.applying import submit
+from pricing.services.changes.applying import send_for_approval, submit
+from pricing.services.changes.drafts import reject
 from pricing.services.config.saving import save_objects
 from pricing.services.health.checking import refresh_findings
 from pricing.services.jobs.running import name_of
@@ -38,10 +39,15 @@ def mark_shop(owner):
     models.PriceList.objects.filter(code="trade").update(requires_approval=True)
     pending = draft_of(offers("1:400", sku=SKU), code="trade", by=author)
     submit(pending, user=None)
+    draft, rejected = (draft_of(offers("1:3", sku=SKU), code="standard", by=author) for _ in range(2))
+    send_for_approval(rejected, user=None)
+    reject(rejected, user=None, reason=f"{CONFIDENTIAL}{MARKUP}")
     things = {
         "changeset": applied,
         "pending": pending,
-        "draft": draft_of(offers("1:3", sku=SKU), code="standard", by=author),
+        "draft": draft,
+        "rejected": rejected,
+        "drafted_offers": draft.changes.get(),
         "drafted_rule": _drafted_rule(),
         "upload": _upload(owner, SKU, "5"),
         "bad_upload": _upload(owner, MARKUP, MARKUP),
