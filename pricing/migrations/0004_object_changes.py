@@ -283,7 +283,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="objectchange",
-            index=models.Index(fields=["section", "object_id"], name="object_change_id"),
+            index=models.Index(fields=["section", "object_id", "applied_at"], name="object_change_id"),
         ),
         migrations.AddIndex(
             model_name="objectchange",

@@ -280,7 +280,7 @@ class ObjectChange(models.Model):
         ordering = ["pk"]
         default_permissions = ()
         indexes = [
-            models.Index(fields=["section", "object_id"], name="object_change_id"),
+            models.Index(fields=["section", "object_id", "applied_at"], name="object_change_id"),
             models.Index(fields=["section", "applied_at"], name="object_change_applied"),
             models.Index(fields=["section", "key_before", "applied_at"], name="object_change_before"),
             models.Index(fields=["section", "key_after", "applied_at"], name="object_change_after"),

@@ -6,6 +6,7 @@ from django.utils import timezone
 from pricing.services.setup import load_setup
 from tests.drafts import draft_of
 from tests.preview.pages import read
+from tests.queries import rows_given
 from tests.shop import load, offers
 
 
@@ -95,8 +96,7 @@ def test_a_page_of_the_past_reads_no_more_as_the_history_grows(staff):
         """For each page, the number of its queries and of the rows that they give."""
         pages = queries_of(staff, BUSIEST | {"at": then})
         pages += queries_of(staff, BUSIEST | {"b-at": then}, ["/preview/compare/"])
-        with connection.cursor() as cursor:
-            return [(len(own), sum(len(cursor.execute(sql).fetchall()) for sql in own)) for own in pages]
+        return [(len(own), rows_given(own)) for own in pages]
 
     def change(number):
         code = f"other-{number}"
@@ -114,3 +114,21 @@ def test_a_page_of_the_past_reads_no_more_as_the_history_grows(staff):
     for number in range(1, 10):
         change(number)
     assert work() == before
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="Only SQLite counts its steps")
+def test_a_list_of_the_past_does_not_search_the_history_again_for_each_product(db, visit):
+    def steps_after_changing(numbers):
+        load(products=[{"sku": f"P{number}", "name": "Changed"} for number in numbers])
+        steps = []
+        connection.connection.set_progress_handler(lambda: steps.append(1), 100)
+        try:
+            assert visit(at=then).texts(".card h2")[0] == "P0"
+        finally:
+            connection.connection.set_progress_handler(None, 0)
+        return len(steps)
+
+    load(products=[{"sku": f"P{number}"} for number in range(200)])
+    then = timezone.now().isoformat()
+    with_a_tenth = steps_after_changing(range(20))
+    assert steps_after_changing(range(20, 200)) < 2.5 * with_a_tenth

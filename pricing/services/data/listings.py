@@ -61,7 +61,7 @@ class Listing:
             changes = version.later_changes.filter(_PRODUCT_CHANGES)
             earlier = changes.filter(object_id=OuterRef("object_id"), applied_at__lt=OuterRef("applied_at"))
             first = changes.filter(
-                ~Exists(earlier), ~version.uploaded_later("object_id"), key_before__isnull=False
+                ~Exists(earlier), ~version.uploaded_later("object_id"), before__isnull=False
             )
             stored = stored.filter(~_changed_by(changes), ~version.uploaded_later("pk"))
             return cls(stored, (_entries(first, "before", {}),))
@@ -95,7 +95,9 @@ class Listing:
 
     def variants_of(self, skus: Collection[str]) -> dict[str, list[str]]:
         """By parent, the SKUs of the variants among these products, in the order in which they were added."""
-        found = self.where(Q(parent_sku__in=among(skus))).rows("parent_sku", "sku", "product_pk")
+        parents = Product.objects.filter(sku__in=among(skus))
+        own = self.where(Q(parent__in=parents), Q(parent_sku__in=among(skus)))
+        found = own.rows("parent_sku", "sku", "product_pk")
         variants: dict[str, list[str]] = {sku: [] for sku in skus}
         for parent, sku, _ in sorted(found, key=lambda row: (row[2] is None, row[2], row[1])):
             variants[parent].append(sku)

@@ -12,6 +12,7 @@ from pricing.services.changes.publishing import recalculate
 from pricing.services.config.saving import delete_list, save_objects
 from pricing.services.errors import Refusal
 from pricing.services.setup import load_setup
+from tests.queries import rows_given
 from tests.shop import line, load, offers, one_list, price
 from tests.steps import COMBINED
 
@@ -104,11 +105,7 @@ def test_the_past_reads_only_the_changes_of_what_is_involved(then):
         with CaptureQueriesContext(connection) as queries:
             assert price(customer="buyer", as_of=then) == "90.00"
             assert price(customer="buyer", currency="EUR", as_of=then) == "no_price"
-        reads = [
-            query["sql"] for query in queries.captured_queries if query["sql"].startswith(("SELECT", "("))
-        ]
-        with connection.cursor() as cursor:
-            return len(reads), sum(len(cursor.execute(sql).fetchall()) for sql in reads)
+        return len(queries), rows_given(each["sql"] for each in queries)
 
     deal("-20", accounts=[])
     before = work()
