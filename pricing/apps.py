@@ -5,6 +5,6 @@ class PricingConfig(AppConfig):
     name = "pricing"
 
     def ready(self) -> None:
-        from pricing.services.changes.recording import listen_for_writes
+        from pricing.services.changes.objects.recording import listen_for_writes
 
         listen_for_writes()

@@ -14,7 +14,7 @@ from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.findings.views import freshness
 from pricing.admin.pages import link, record_link, signed_in
-from pricing.services.changes.wording import with_subjects
+from pricing.services.changes.objects.wording import with_subjects
 from pricing.services.reports.blockers import find_blockers
 from pricing.services.reports.upcoming import (
     DAYS,

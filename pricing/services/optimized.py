@@ -15,7 +15,7 @@ from pricing.engine.scopes import Purchase
 from pricing.engine.shop import PriceList
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
-from pricing.services.changes.publishing import lock_lists
+from pricing.services.changes.offers.publishing import lock_lists
 from pricing.services.data.codes import find_list
 from pricing.services.data.database import snapshot
 from pricing.services.data.offer_table import stored_offers

@@ -7,7 +7,7 @@ from django import template
 from django.utils import timezone
 
 from pricing.models import PricingSettings
-from pricing.services.changes.publishing import waiting_products
+from pricing.services.changes.offers.publishing import waiting_products
 
 register = template.Library()
 

@@ -14,7 +14,7 @@ from pricing.engine.offers import Offer
 from pricing.engine.quantities import show_quantities
 from pricing.models import ObjectChange
 from pricing.services.changes.approval import list_needs_approval
-from pricing.services.changes.wording import show_list, subject, word_changes
+from pricing.services.changes.objects.wording import show_list, subject, word_changes
 
 register = template.Library()
 register.filter("needs_approval", list_needs_approval)

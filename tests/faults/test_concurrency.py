@@ -12,7 +12,7 @@ from pricing import models
 from pricing.engine.editing.edits import merge_offers
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import load_items
 from pricing.services.errors import Conflict

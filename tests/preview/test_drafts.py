@@ -11,7 +11,7 @@ from pricing.imports.plan.importing import plan_import
 from pricing.models import Assignment
 from pricing.services.changes.applying import apply
 from pricing.services.changes.drafts import Draft
-from pricing.services.changes.recording import rehearsal
+from pricing.services.changes.objects.recording import rehearsal
 from pricing.services.data import drafted
 from pricing.services.setup import load_setup
 from tests.preview.pages import tiers

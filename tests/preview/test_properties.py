@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from pricing.models import ChangeSet
 from pricing.services.changes import applying
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 from tests.services.changes.random_changes import FIRST_SHOP, RandomChanges, codes
 from tests.services.changes.test_properties import make
 from tests.shop import load

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from pricing.services.changes.applying import apply
 from pricing.services.changes.drafts import discard
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 from tests.drafts import draft_of
 from tests.preview.pages import query_of, tiers
 from tests.shop import load, offers

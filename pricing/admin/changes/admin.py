@@ -19,8 +19,8 @@ from pricing.admin.changes.preview import preview_context
 from pricing.admin.pages import render_page
 from pricing.models import ChangeSet, ListChange, ObjectChange, Section
 from pricing.services.changes.history import about_list
+from pricing.services.changes.objects.wording import subject, with_subjects
 from pricing.services.changes.review import EDIT_KINDS
-from pricing.services.changes.wording import subject, with_subjects
 from pricing.services.data.database import among
 
 OFFERS, REJECTED = "offers", "rejected"

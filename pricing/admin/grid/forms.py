@@ -6,7 +6,7 @@ from catalog.models import Category, Unit
 from contracts.fields import validate_currency
 from pricing.admin.pickers import offer_picker
 from pricing.engine.scopes import Scope
-from pricing.services.changes.validation import OfferValidator
+from pricing.services.changes.offers.validation import OfferValidator
 from pricing.services.editing.grid import When
 
 _TIMES = [(when, when) for when in When]

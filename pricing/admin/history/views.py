@@ -13,7 +13,7 @@ from pricing.engine.products import Item
 from pricing.engine.scopes import Scope
 from pricing.models import ObjectChange, PriceList, Section
 from pricing.services.changes import history
-from pricing.services.changes.publishing import listed_products
+from pricing.services.changes.offers.publishing import listed_products
 from pricing.services.data.database import is_storable
 from pricing.services.data.filters import search_products
 from pricing.services.data.products import Catalog

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 
 from catalog.numbers import counted
 from pricing.admin.pages import link, staff_view, way_back
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 
 
 @staff_view("pricing.change_offer")

@@ -18,7 +18,7 @@ from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
 from pricing.engine.price_basis import PriceBasis
 from pricing.engine.products import Item
-from pricing.services.changes.validation import OfferValidator
+from pricing.services.changes.offers.validation import OfferValidator
 from pricing.services.data.codes import find_list
 from pricing.services.data.products import require_items
 from pricing.services.errors import NotFound

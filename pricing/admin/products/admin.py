@@ -14,7 +14,7 @@ from catalog.signals import units_changed
 from pricing.admin.products.views import product_prices
 from pricing.admin.products.wording import show_selling_terms
 from pricing.admin.saving import ChangeSetSaving, ChangeSetTransfer
-from pricing.services.changes.validation import stranded_offers
+from pricing.services.changes.offers.validation import stranded_offers
 from pricing.services.data.database import among
 from pricing.services.data.products import Catalog
 

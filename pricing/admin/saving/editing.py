@@ -21,10 +21,10 @@ from pricing.admin.pages import record_link, signed_in
 from pricing.admin.saving.outcome import Saving
 from pricing.models import Assignment, ChangeSet, ObjectChange, Section
 from pricing.services.changes.approval import Decision, may_decide
-from pricing.services.changes.conflicts import rebase
 from pricing.services.changes.mending import mending_fault
-from pricing.services.changes.object_writer import ObjectWriter
-from pricing.services.changes.recording import rehearsal
+from pricing.services.changes.objects.conflicts import rebase
+from pricing.services.changes.objects.recording import rehearsal
+from pricing.services.changes.objects.writer import ObjectWriter
 from pricing.services.config.edited import OWN, DraftedObject, EditedObject, Version, by_change_set
 from pricing.services.config.saving import submit_objects
 from pricing.services.config.stale import Opened, changes_between

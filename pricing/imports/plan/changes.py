@@ -24,7 +24,7 @@ from pricing.imports.rows.spool import Batch, Spool
 from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text
 from pricing.imports.tables.table import FileTable, header_key
 from pricing.services.changes.drafts import ProductChange
-from pricing.services.changes.publishing import listed_products
+from pricing.services.changes.offers.publishing import listed_products
 from pricing.services.data.database import batches
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog

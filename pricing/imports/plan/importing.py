@@ -25,7 +25,7 @@ from pricing.imports.tables.limits import MB
 from pricing.imports.values.notation import NotationTally
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import draft
-from pricing.services.changes.publishing import lock_lists
+from pricing.services.changes.offers.publishing import lock_lists
 from pricing.services.data.codes import list_or_none
 from pricing.services.data.database import batches, lock_list_code
 from pricing.services.errors import Refusal

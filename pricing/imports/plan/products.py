@@ -15,7 +15,7 @@ from pricing.imports.rows.conditions import SiteCodes
 from pricing.imports.rows.offers import ProductRows, RowReader
 from pricing.imports.tables.cells import FileRow, cell_text
 from pricing.imports.tables.table import header_key
-from pricing.services.changes.creation import Creates
+from pricing.services.changes.offers.creation import Creates
 from pricing.services.data.products import Catalog
 
 _MEASURE = re.compile("g|t|lb|oz|m|km|ft|yd|m2|m3|l|gal|meter|metre|liter|litre")

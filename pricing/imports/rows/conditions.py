@@ -17,7 +17,7 @@ from pricing.imports.problems import CellError, quoted
 from pricing.imports.tables.cells import Cell, cell_text
 from pricing.imports.values.notation import BoundedCache, Notation
 from pricing.imports.values.numbers import currency_signs, keyword
-from pricing.services.changes.validation import OfferValidator
+from pricing.services.changes.offers.validation import OfferValidator
 
 _EVERYONE = {"", "all", "all groups", "all customers", "everyone", "null"}
 _PRICE_TYPES = {"": "", "0": "", "allcustomers": "", "1": CUSTOMER, "username": CUSTOMER}

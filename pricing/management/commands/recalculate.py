@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from catalog.numbers import counted
 from pricing.management.base import PricingCommand
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 
 
 class Command(PricingCommand):

@@ -15,18 +15,18 @@ from django.utils import timezone
 from pricing import models
 from pricing.models import ObjectChange, Section
 from pricing.services.changes.approval import approval_fault, check_version, needs_approval
-from pricing.services.changes.conflicts import rebase
-from pricing.services.changes.creation import Creates
-from pricing.services.changes.object_writer import ObjectWriter
-from pricing.services.changes.offer_writer import OfferWriter, changes_in_batches
-from pricing.services.changes.publishing import (
+from pricing.services.changes.objects.conflicts import rebase
+from pricing.services.changes.objects.recording import Recorder, compare
+from pricing.services.changes.objects.writer import ObjectWriter
+from pricing.services.changes.offers.creation import Creates
+from pricing.services.changes.offers.publishing import (
     listed_products,
     lock_lists,
     mark_stale,
     publish_stale,
     recalculate,
 )
-from pricing.services.changes.recording import Recorder, compare
+from pricing.services.changes.offers.writer import OfferWriter, changes_in_batches
 from pricing.services.data import objects
 from pricing.services.data.database import BATCH, among, lock_objects, with_fresh_statistics
 from pricing.services.data.objects import TABLES, users_of

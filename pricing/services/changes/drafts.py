@@ -13,8 +13,8 @@ from pricing import models
 from pricing.engine.editing.edits import Edit, StoredOffers, edited
 from pricing.engine.products import Item
 from pricing.models.packing import pack_edits, pack_offers
-from pricing.services.changes.creation import Creates, describe_new
-from pricing.services.changes.validation import OfferValidator
+from pricing.services.changes.offers.creation import Creates, describe_new
+from pricing.services.changes.offers.validation import OfferValidator
 from pricing.services.data.database import BATCH, batches, insert_rows
 from pricing.services.errors import Refusal
 

@@ -16,7 +16,7 @@ from pricing.engine.editing.warnings import ReviewedEdit
 from pricing.engine.offers import TierMode
 from pricing.engine.products import Item
 from pricing.engine.scopes import Scope
-from pricing.services.changes.conflicts import rebase
+from pricing.services.changes.objects.conflicts import rebase
 from pricing.services.changes.review import items_of, review_change
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.objects import TABLES

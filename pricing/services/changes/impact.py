@@ -19,7 +19,7 @@ from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.pricer import LineError, Pricer
 from pricing.engine.shop import PriceList, Shop, Shopper
-from pricing.services.changes.creation import new_item
+from pricing.services.changes.offers.creation import new_item
 from pricing.services.changes.reach import Reach, ShopperSet
 from pricing.services.data.database import among, snapshot
 from pricing.services.data.offers import (

@@ -16,9 +16,9 @@ from pricing.engine.editing.warnings import ProductReview, review_edits
 from pricing.engine.offers import TierMode
 from pricing.engine.products import Item
 from pricing.services.changes.applying import Progress
-from pricing.services.changes.creation import new_item
 from pricing.services.changes.jobs import active_job, is_large
-from pricing.services.changes.offer_writer import changes_in_batches
+from pricing.services.changes.offers.creation import new_item
+from pricing.services.changes.offers.writer import changes_in_batches
 from pricing.services.data.database import among, is_storable
 from pricing.services.data.products import Catalog
 from pricing.services.jobs.running import Run, job_kind, start_job

@@ -16,7 +16,7 @@ from pricing.engine.products import Item
 from pricing.models import Section
 from pricing.services.changes.applying import Progress, submit
 from pricing.services.changes.drafts import Draft, ProductChange
-from pricing.services.changes.offer_writer import changes_in_batches
+from pricing.services.changes.offers.writer import changes_in_batches
 from pricing.services.data.database import lock_objects
 from pricing.services.errors import Conflict, NotFound, Refusal, some
 

@@ -13,8 +13,8 @@ from pricing.engine.editing.edits import Edit
 from pricing.services.changes.applying import Progress, submit, verify
 from pricing.services.changes.drafts import Draft, ProductChange
 from pricing.services.changes.jobs import outcome
-from pricing.services.changes.publishing import listed_products, lock_lists
-from pricing.services.changes.recording import object_change, rehearsal
+from pricing.services.changes.objects.recording import object_change, rehearsal
+from pricing.services.changes.offers.publishing import listed_products, lock_lists
 from pricing.services.config.lists import usage
 from pricing.services.data.database import lock_objects
 from pricing.services.data.objects import PRICE_LISTS, TABLE_OF_MODEL, users_of

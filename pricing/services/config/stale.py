@@ -9,7 +9,7 @@ from django.core import signing
 from pydantic_core import to_jsonable_python
 
 from pricing.models import ObjectChange
-from pricing.services.changes.recording import object_change
+from pricing.services.changes.objects.recording import object_change
 from pricing.services.config.edited import OWN, EditedObject, Version
 from pricing.services.data.entries import Entry
 from pricing.services.data.objects import ASSIGNMENTS

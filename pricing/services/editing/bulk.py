@@ -24,7 +24,7 @@ from pricing.services.changes import jobs
 from pricing.services.changes.applying import Progress, submit
 from pricing.services.changes.approval import needs_approval
 from pricing.services.changes.drafts import ProductChange, draft
-from pricing.services.changes.publishing import lock_lists
+from pricing.services.changes.offers.publishing import lock_lists
 from pricing.services.changes.review import screen
 from pricing.services.data.codes import find_list
 from pricing.services.data.database import BATCH, batches

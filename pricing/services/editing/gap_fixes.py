@@ -21,7 +21,7 @@ from pricing.engine.quote.pricer import LineError
 from pricing.engine.shop import PriceList, Shopper
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
-from pricing.services.changes.publishing import lock_lists
+from pricing.services.changes.offers.publishing import lock_lists
 from pricing.services.data.codes import find_list
 from pricing.services.data.database import among
 from pricing.services.data.offer_table import read_offers

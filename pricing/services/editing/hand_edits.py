@@ -19,8 +19,8 @@ from pricing.engine.products import Item
 from pricing.engine.scopes import Scope
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
-from pricing.services.changes.publishing import lock_lists
-from pricing.services.changes.validation import OfferValidator
+from pricing.services.changes.offers.publishing import lock_lists
+from pricing.services.changes.offers.validation import OfferValidator
 from pricing.services.data.database import among
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog

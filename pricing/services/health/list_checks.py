@@ -10,7 +10,7 @@ from pricing import models
 from pricing.engine.health.list_checks import check_offers
 from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.products import Item
-from pricing.services.changes.publishing import lock_lists
+from pricing.services.changes.offers.publishing import lock_lists
 from pricing.services.data.database import BATCH, among
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import Catalog

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from django_tasks_db.models import DBTaskResult
 
 from pricing import models
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 from pricing.services.health.checking import refresh_findings
 from pricing.services.jobs.process_locks import is_held
 from pricing.services.jobs.running import clear_traces, enqueue, lock_name, record_end

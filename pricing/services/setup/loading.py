@@ -17,10 +17,10 @@ from pricing.engine.offers import Offer
 from pricing.engine.products import Item
 from pricing.services.changes.applying import send_for_approval, submit, verify
 from pricing.services.changes.drafts import Draft, ProductChange, provider_fault
-from pricing.services.changes.object_writer import ObjectWriter
-from pricing.services.changes.publishing import listed_products, lock_lists
-from pricing.services.changes.recording import object_change, rehearsal
-from pricing.services.changes.validation import OfferValidator
+from pricing.services.changes.objects.recording import object_change, rehearsal
+from pricing.services.changes.objects.writer import ObjectWriter
+from pricing.services.changes.offers.publishing import listed_products, lock_lists
+from pricing.services.changes.offers.validation import OfferValidator
 from pricing.services.data.database import among, batches, lock_objects
 from pricing.services.data.entries import AssignmentEntry, Entry, NamedEntry, ProductEntry
 from pricing.services.data.objects import TABLES, ObjectTable

@@ -10,8 +10,8 @@ from pricing.engine.quantities import make_sales_unit
 from pricing.models import Assignment, ChangeSet, PriceList
 from pricing.services.changes import review
 from pricing.services.changes.applying import submit
-from pricing.services.changes.creation import Creates
 from pricing.services.changes.drafts import ProductChange, draft
+from pricing.services.changes.offers.creation import Creates
 from tests.drafts import draft_of
 from tests.shop import load, offers, one_list
 

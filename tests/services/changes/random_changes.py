@@ -10,7 +10,7 @@ from pricing import models
 from pricing.engine.offers import Offer
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import run_import
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 from pricing.services.config.saving import delete_list, delete_objects, save_objects
 from pricing.services.data.objects import TABLES
 from pricing.services.detail import PriceRecord, delete_offers, list_offers, save_offers

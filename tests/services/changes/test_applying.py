@@ -10,8 +10,8 @@ from pricing.engine.offers import Offer
 from pricing.engine.products import Item
 from pricing.engine.quantities import make_sales_unit
 from pricing.services.changes.applying import apply, submit
-from pricing.services.changes.creation import Creates
 from pricing.services.changes.drafts import ProductChange, discard, draft
+from pricing.services.changes.offers.creation import Creates
 from pricing.services.changes.undo import last_undoable, undo
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.products import load_items

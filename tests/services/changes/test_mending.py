@@ -8,7 +8,7 @@ from pricing.models import ChangeSet, Constant, PriceList, PricingSettings
 from pricing.services.changes.applying import apply, submit
 from pricing.services.changes.drafts import reject, reopen
 from pricing.services.changes.mending import replace_edits, replace_object
-from pricing.services.changes.recording import rehearsal
+from pricing.services.changes.objects.recording import rehearsal
 from pricing.services.changes.undo import undo
 from pricing.services.config.saving import save_objects
 from pricing.services.errors import Conflict, NotAllowed, Refusal

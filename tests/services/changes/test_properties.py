@@ -7,7 +7,7 @@ import pytest
 from django.utils import timezone
 
 from pricing import models
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 from pricing.services.changes.undo import last_undoable, undo
 from pricing.services.errors import Refusal
 from pricing.services.setup import dump_setup

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from contracts.dates import write_moment
-from pricing.services.changes.publishing import recalculate, waiting_products
+from pricing.services.changes.offers.publishing import recalculate, waiting_products
 from pricing.services.jobs.upkeep import keep_up
 from pricing.services.optimized import all_prices
 from tests.shop import entered, line, load, offers, one_list, price

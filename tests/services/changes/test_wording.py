@@ -2,8 +2,8 @@ import pytest
 from django.template import Context, Template
 
 from pricing.models import ObjectChange
-from pricing.services.changes.recording import object_change
-from pricing.services.changes.wording import word_changes, wordings
+from pricing.services.changes.objects.recording import object_change
+from pricing.services.changes.objects.wording import word_changes, wordings
 from pricing.services.data.objects import TABLES
 from tests.shop import load
 from tests.steps import COMBINED, adjust, branch, get_price

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from pricing import models
-from pricing.services.changes.publishing import recalculate
+from pricing.services.changes.offers.publishing import recalculate
 from pricing.services.config.saving import delete_list, save_objects
 from pricing.services.errors import Refusal
 from pricing.services.setup import load_setup

@@ -8,9 +8,9 @@ from pricing import models
 from pricing.engine.editing.edits import Edit, locate
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
-from pricing.services.changes.creation import create_products
-from pricing.services.changes.publishing import mark_stale, publish
-from pricing.services.changes.validation import OfferValidator
+from pricing.services.changes.offers.creation import create_products
+from pricing.services.changes.offers.publishing import mark_stale, publish
+from pricing.services.changes.offers.validation import OfferValidator
 from pricing.services.data.database import BATCH
 from pricing.services.data.offer_table import stored_offers, write_offers
 from pricing.services.data.products import Catalog

@@ -16,7 +16,7 @@ from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from pricing import models
 from pricing.engine.contracts import DatedRule
 from pricing.models import ObjectChange, Section
-from pricing.services.changes.validation import stranded_offers
+from pricing.services.changes.offers.validation import stranded_offers
 from pricing.services.data import objects
 from pricing.services.data.codes import code_field
 from pricing.services.data.database import BATCH, among, batches

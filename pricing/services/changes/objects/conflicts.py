@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.text import capfirst
 
 from pricing.models import ObjectChange
-from pricing.services.changes.recording import object_change
+from pricing.services.changes.objects.recording import object_change
 from pricing.services.data.entries import Entry
 from pricing.services.data.objects import TABLES, ObjectTable
 from pricing.services.errors import Conflict, some
