@@ -130,9 +130,9 @@ def pages(offers):
     cents = count(time.time_ns() % 10_000)
 
     def save_one_price():
-        shown = client.get(form).context_data
-        typed = {field.name: field.value() for field in shown["form"] if field.value() is not None}
-        typed["shown"] = shown["shown"].token
+        page = client.get(form).context_data
+        typed = {field.name: field.value() for field in page["form"] if field.value() is not None}
+        typed["shown"] = page["opened"].token
         assert client.post(form, {**typed, "price": f"1000.{next(cents):05}"}).status_code == 302
 
     pieces = {name: partial(get, address) for name, address in addresses.items()}
