@@ -8,17 +8,11 @@ from django.db.models import QuerySet
 from import_export.resources import Resource
 from tablib import Dataset
 
+from catalog.file_problems import FileProblem, FileRefused
 from catalog.resources.checks import FieldChecks, messages
 from catalog.resources.columns import CHUNK, CodeIndex, RecordColumn, SetColumn
 from catalog.resources.matching import WholeKeyLoader
-from catalog.resources.reader import (
-    FileFault,
-    Heading,
-    ReadingChoices,
-    UnreadableFile,
-    UploadedSheet,
-    formats,
-)
+from catalog.resources.reader import Heading, ReadingChoices, UploadedSheet, formats
 from catalog.resources.report import ImportReport, RecordEdit, first_few, new_code_warnings
 from catalog.signals import written_in_bulk
 
@@ -44,7 +38,7 @@ class RecordResource(Resource):
         super().__init__(**kwargs)
         self.model = self._meta.model
         self.columns: dict[str, RecordColumn] = dict(self.fields)
-        self.faults: list[FileFault] = []
+        self.faults: list[FileProblem] = []
         self.edits: list[RecordEdit] = []
         self._checks = FieldChecks(self.model, self._meta.import_id_fields)
         self._seen: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
@@ -62,7 +56,7 @@ class RecordResource(Resource):
         """The parts of the key that a file must have. Any other is blank if it is left out."""
         return [name for name, column in self.columns.items() if column.required]
 
-    def row_faults(self, edit: RecordEdit) -> list[FileFault]:
+    def row_faults(self, edit: RecordEdit) -> list[FileProblem]:
         """What is wrong with a row whose cells are each sound."""
         return []
 
@@ -87,9 +81,9 @@ class RecordResource(Resource):
         headings = [Heading(name, c.kind, c.synonyms, c.required) for name, c in self.columns.items()]
         try:
             self.sheet = dataset.read(headings, choices or ReadingChoices())
-        except UnreadableFile as error:
+        except FileRefused as error:
             report = ImportReport()
-            report.faults = error.faults
+            report.faults = error.problems
             return report
         self._numbers = list(self.sheet.rows)
         rows = Dataset(*self.sheet.rows.values(), headers=self.sheet.columns)
@@ -108,7 +102,7 @@ class RecordResource(Resource):
         first, same = self._seen.setdefault(key, (self._edit.row, row)) if key else (self._edit.row, row)
         self._is_repeat = first != self._edit.row
         if same != row:
-            self._refuse([FileFault(f"Row {first} is about the same {self.model._meta.verbose_name}.")])
+            self._refuse([FileProblem(f"Row {first} is about the same {self.model._meta.verbose_name}.")])
 
     def import_instance(self, instance: Any, row: dict[str, Any], **kwargs: Any) -> None:
         if self._is_repeat:
@@ -116,7 +110,7 @@ class RecordResource(Resource):
         faults = [fault for name, cell in row.items() if (fault := self._take(name, cell))]
         if self._edit.is_new or self._edit.changes:
             for name, message in self._checks.faults(instance, unread=[fault.column for fault in faults]):
-                faults.append(FileFault(message, column=name, written=str(row.get(name) or "")))
+                faults.append(FileProblem(message, column=name, value=str(row.get(name) or "")))
         if faults := faults or self.row_faults(self._edit):
             self._refuse(faults)
 
@@ -132,7 +126,7 @@ class RecordResource(Resource):
         result.notes = self.sheet.notes + first_few(self.warnings())
         self._write()
         self.faults += self._model_faults()
-        self.faults += map(FileFault, self.objections())
+        self.faults += map(FileProblem, self.objections())
         result.preview = [(edit, self._shown(edit)) for edit in self.edits[:PREVIEW_ROWS]]
 
     def get_queryset(self) -> QuerySet[Any]:
@@ -141,25 +135,25 @@ class RecordResource(Resource):
     def export_resource(self, instance: Any, selected_fields: Any = None, **kwargs: Any) -> list[Any]:
         return [column.export(instance) for column in self.columns.values()]
 
-    def _take(self, name: str, cell: Any) -> FileFault | None:
+    def _take(self, name: str, cell: Any) -> FileProblem | None:
         """Read one cell into the current row's record, or return why it cannot be read."""
-        if isinstance(cell, FileFault):
+        if isinstance(cell, FileProblem):
             return cell
         column, record = self.columns[name], self._edit.record
         current = column.get_value(record)
         try:
             value = column.read(cell, current)
         except ValueError as error:
-            return FileFault(str(error), column=name, written=str(cell))
+            return FileProblem(str(error), column=name, value=str(cell))
         if column.refers_to(self.model) and record.pk and value == record.pk:
-            return FileFault("It cannot refer to itself.", column=name, written=cell)
+            return FileProblem("It cannot refer to itself.", column=name, value=cell)
         if value != current:
             self._edit.changes[name] = (current, value)
             if not isinstance(column, SetColumn):
                 setattr(record, column.attribute, value)
         return None
 
-    def _refuse(self, faults: list[FileFault]) -> None:
+    def _refuse(self, faults: list[FileProblem]) -> None:
         self.faults += [fault._replace(row=self._edit.row) for fault in faults]
         raise ValidationError([fault.message for fault in faults])
 
@@ -178,7 +172,7 @@ class RecordResource(Resource):
         if self.edits:
             written_in_bulk.send(self.model, ids=[edit.record.pk for edit in self.edits])
 
-    def _model_faults(self) -> Iterator[FileFault]:
+    def _model_faults(self) -> Iterator[FileProblem]:
         """What each written record's `clean` objects to. It follows links, so it runs after the write."""
         links = [field.name for field in self.model._meta.concrete_fields if field.is_relation]
         for start in range(0, len(self.edits), CHUNK):
@@ -187,7 +181,9 @@ class RecordResource(Resource):
                 try:
                     record.clean()
                 except ValidationError as error:
-                    yield from (FileFault(text, rows[record.pk], name) for name, text in messages(error))
+                    yield from (
+                        FileProblem(text, rows[record.pk], column=name) for name, text in messages(error)
+                    )
 
     def _shown(self, edit: RecordEdit) -> list[tuple[str, str, str]]:
         def text(name: str, value: Any) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 from import_export.instance_loaders import BaseInstanceLoader
 
 from catalog.fields import code_fault
+from catalog.file_problems import FileProblem
 from catalog.resources.columns import CHUNK
-from catalog.resources.reader import FileFault
 
 
 class WholeKeyLoader(BaseInstanceLoader):
@@ -32,7 +32,7 @@ class WholeKeyLoader(BaseInstanceLoader):
     def key_of(self, row: dict[str, Any]) -> tuple[Any, ...] | None:
         """None if the row's key is missing or cannot be read."""
         cells = [row.get(column.column_name) for column in self.key]
-        if any(isinstance(cell, FileFault) for cell in cells) or code_fault(cells[0] or ""):
+        if any(isinstance(cell, FileProblem) for cell in cells) or code_fault(cells[0] or ""):
             return None
         try:
             return tuple(column.read(cell, None) for column, cell in zip(self.key, cells, strict=True))

@@ -6,6 +6,7 @@ from itertools import chain
 from django.db.models import CharField, F, Value
 from django.db.models.functions import Coalesce
 
+from catalog.file_problems import FileProblem
 from catalog.models import DEFAULT_UNIT, Category, Product, ProductUnit, Unit
 from catalog.numbers import plain
 from catalog.resources.base import RecordResource
@@ -17,7 +18,6 @@ from catalog.resources.columns import (
     TextColumn,
     loosely,
 )
-from catalog.resources.reader import FileFault
 from catalog.resources.report import RecordEdit
 from catalog.resources.units import OtherUnitsColumn, PricePerColumn, UnitSizesColumn, as_thousands
 from catalog.signals import UNIT_FIELDS, objections_to_units
@@ -76,7 +76,7 @@ class ProductResource(RecordResource):
         model = Product
         import_id_fields = ("sku",)
 
-    def row_faults(self, edit: RecordEdit) -> list[FileFault]:
+    def row_faults(self, edit: RecordEdit) -> list[FileProblem]:
         if "unit_sizes" not in self.sheet.columns:
             return []
         units, sizes = (
@@ -85,7 +85,7 @@ class ProductResource(RecordResource):
         )
         message = "Only a unit in other_units has a size. Add it there, or take this size out."
         return [
-            FileFault(message, column="unit_sizes", written=self.columns["unit_sizes"].write([(unit, size)]))
+            FileProblem(message, column="unit_sizes", value=self.columns["unit_sizes"].write([(unit, size)]))
             for unit, size in sizes
             if (unit,) not in units
         ]

@@ -42,32 +42,13 @@ class ReadingChoices(NamedTuple):
     ignore_unknown: bool = False
 
 
-class FileFault(NamedTuple):
-    """What is wrong with a cell, a row or, with no `row`, the file."""
-
-    message: str
-    row: int | None = None
-    column: str = ""
-    written: str = ""
-    choice: str = ""
-    """The field of `ReadingChoices` that would settle it."""
-
-
-class UnreadableFile(Exception):
-    """The file has no rows that can be imported, for the reasons in `faults`."""
-
-    def __init__(self, *faults: FileFault) -> None:
-        super().__init__(" ".join(fault.message for fault in faults))
-        self.faults = list(faults)
-
-
 class SheetValues(NamedTuple):
     """The cells of the columns that were found, read as their headings ask."""
 
     columns: list[str]
     """The names of the headings that the file has."""
     rows: dict[int, list[Any]]
-    """By their numbers in the file. A cell is text, a Decimal, a moment, None, or a `FileFault`."""
+    """By their numbers in the file. A cell is text, a Decimal, a moment, None, or a `FileProblem`."""
     notes: list[str]
 
 
@@ -75,7 +56,7 @@ class UploadedSheet(Protocol):
     """An uploaded file that has not been read yet: what an import format makes of its bytes."""
 
     def read(self, headings: Sequence[Heading], choices: ReadingChoices) -> SheetValues:
-        """The values under these headings. Raises `UnreadableFile`."""
+        """The values under these headings. Raises `FileRefused`."""
 
 
 def formats(setting: str) -> list[Any]:

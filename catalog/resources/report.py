@@ -6,8 +6,8 @@ from typing import Any
 
 from import_export.results import Result
 
+from catalog.file_problems import FileProblem, in_order
 from catalog.resources.columns import CodeIndex
-from catalog.resources.reader import FileFault
 
 _SHOWN = 20
 _FOOTERS = ("total", "totals", "subtotal", "grand total", "sum")
@@ -30,7 +30,7 @@ class ImportReport(Result):
 
     def __init__(self) -> None:
         super().__init__()
-        self.faults: list[FileFault] = []
+        self.faults: list[FileProblem] = []
         self.notes: list[str] = []
         self.labels: dict[int, str] = {}
         """By row, the code of its record."""
@@ -41,15 +41,13 @@ class ImportReport(Result):
         return bool(self.faults) or super().has_errors()
 
     @property
-    def all_faults(self) -> list[tuple[FileFault, str]]:
+    def all_faults(self) -> list[tuple[FileProblem, str]]:
         """In the order of the file, each with the code of its row's record."""
         errors = [*self.base_errors, *(error for row in self.error_rows for error in row.errors)]
         faults = [
-            FileFault(f"The file could not be imported: {error.error}") for error in errors
+            FileProblem(f"The file could not be imported: {error.error}") for error in errors
         ] + self.faults
-        return [
-            (each, self.labels.get(each.row or 0, "")) for each in sorted(faults, key=lambda f: f.row or 0)
-        ]
+        return [(each, self.labels.get(each.row or 0, "")) for each in in_order(faults)]
 
 
 def new_code_warnings(edits: Iterable[RecordEdit], stored: CodeIndex) -> Iterator[str]:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import IO
 
+from catalog.file_problems import FileProblem, FileRefused, ProblemLog
 from pricing.exports.writing import ExportCell, ExportTable
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.reading import Reading, open_prices
-from pricing.imports.problems import FileProblem, FileRefused, ProblemLog
 from pricing.imports.rows.skus import sku_or_blank
 from pricing.imports.tables.cells import Cell, Formula, as_written, exact, unescape
 from pricing.imports.tables.table import FileTable

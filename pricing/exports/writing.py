@@ -15,7 +15,7 @@ from import_export.formats.base_formats import Format
 from tablib import Dataset
 from xlsxwriter import Workbook
 
-from pricing.imports.problems import quoted
+from catalog.file_problems import quoted
 from pricing.imports.tables.cells import escape, unescape
 from pricing.imports.tables.limits import MB
 from pricing.imports.tables.table import continuation

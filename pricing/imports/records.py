@@ -6,9 +6,9 @@ from typing import Any
 
 from import_export.formats.base_formats import Format
 
-from catalog.resources.reader import CellKind, FileFault, Heading, ReadingChoices, SheetValues, UnreadableFile
+from catalog.file_problems import CellError, FileProblem, FileRefused, quoted
+from catalog.resources.reader import CellKind, Heading, ReadingChoices, SheetValues
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import CellError, FileRefused, quoted
 from pricing.imports.rows.skus import read_sku
 from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text, is_blank
 from pricing.imports.tables.table import FileTable, header_key, open_table
@@ -27,17 +27,13 @@ class UploadedTable:
     def read(self, headings: Sequence[Heading], choices: ReadingChoices) -> SheetValues:
         known = {header_key(name): each for each in headings for name in (*each.synonyms, each.name)}
         required = {each for each in headings if each.required}
-        try:
-            table = open_table(
-                io.BytesIO(self.data),
-                is_header=lambda cells: required.issubset(known.get(header_key(cell)) for cell in cells),
-                encoding=choices.encoding,
-                sheet=choices.sheet,
-            )
-            rows = _rows(table)
-        except FileRefused as error:
-            problem = error.problem
-            raise UnreadableFile(FileFault(problem.message, problem.row, choice=problem.option)) from None
+        table = open_table(
+            io.BytesIO(self.data),
+            is_header=lambda cells: required.issubset(known.get(header_key(cell)) for cell in cells),
+            encoding=choices.encoding,
+            sheet=choices.sheet,
+        )
+        rows = _rows(table)
         found = {at: known[key] for at, key in enumerate(map(header_key, table.headers)) if key in known}
         unknown = [
             quoted(header or f"column {at + 1}")
@@ -46,7 +42,7 @@ class UploadedTable:
         ]
         _check_headers(table, found, headings, [] if choices.ignore_unknown else unknown)
         if not rows:
-            raise UnreadableFile(FileFault("There are no rows under the header."))
+            raise FileRefused("There are no rows under the header.")
         cells = _CellReader(_notation(table, rows, found, choices))
         values = {
             number: [cells.read(row[at], heading) for at, heading in found.items()] for number, row in rows
@@ -67,10 +63,10 @@ def _rows(table: FileTable) -> list[FileRow]:
             message = (
                 "This is past the last column. Put quotation marks around a cell that holds the separator."
             )
-            spilt.append(FileFault(message, number, written=extra))
+            spilt.append(FileProblem(message, number, value=extra))
         rows.append((number, cells))
     if spilt:
-        raise UnreadableFile(*spilt)
+        raise FileRefused(spilt)
     return rows
 
 
@@ -82,16 +78,16 @@ def _check_headers(
         headers = [quoted(table.headers[at]) for at, each in found.items() if each == heading]
         if len(headers) > 1:
             faults.append(
-                FileFault(f"The columns {' and '.join(headers)} are both “{heading.name}”. Keep one.")
+                FileProblem(f"The columns {' and '.join(headers)} are both “{heading.name}”. Keep one.")
             )
         elif heading.required and not headers:
-            faults.append(FileFault(f"The file needs a column “{heading.name}”."))
+            faults.append(FileProblem(f"The file needs a column “{heading.name}”."))
     if unknown:
         names = ", ".join(heading.name for heading in headings)
         message = f"These columns are not known: {', '.join(unknown)}. The known ones are {names}."
-        faults.append(FileFault(message, choice="ignore_unknown"))
+        faults.append(FileProblem(message, option="ignore_unknown"))
     if faults:
-        raise UnreadableFile(*(fault._replace(row=table.header_row) for fault in faults))
+        raise FileRefused([fault._replace(row=table.header_row) for fault in faults])
 
 
 def _notation(
@@ -108,7 +104,7 @@ def _notation(
 
 
 class _CellReader:
-    """Reads each cell as its heading's kind of value, or gives a `FileFault` in its place."""
+    """Reads each cell as its heading's kind of value, or gives a `FileProblem` in its place."""
 
     def __init__(self, notation: Notation) -> None:
         self.notation = notation
@@ -119,7 +115,7 @@ class _CellReader:
             return self._value(cell, heading.kind)
         except CellError as error:
             message = error.message if heading.name == "sku" else error.message.replace("SKU", "code")
-            return FileFault(message, column=heading.name, written=as_written(cell), choice=error.option)
+            return FileProblem(message, column=heading.name, value=as_written(cell), option=error.option)
 
     def _value(self, cell: Cell, kind: CellKind) -> Any:
         if kind in (CellKind.START, CellKind.END):

@@ -7,6 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from catalog.file_problems import FileProblem
 from pricing import models
 from pricing.admin.pages import attachment, render_page, staff_view
 from pricing.admin.uploads.views import own_upload
@@ -16,7 +17,6 @@ from pricing.exports.templates import template
 from pricing.exports.writing import CONTENT_TYPES, file_chunks
 from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import FileProblem
 from pricing.imports.uploads.jobs import stored_file
 from pricing.services.data.codes import find_list
 from pricing.services.data.filters import OfferFilter

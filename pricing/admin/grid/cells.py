@@ -11,10 +11,10 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from catalog.file_problems import CellError, quoted
 from catalog.numbers import MAX_DECIMALS, plain
 from pricing.admin.offers.shown import OpenedOffer
 from pricing.engine.editing.edits import Edit
-from pricing.imports.problems import CellError, quoted
 from pricing.imports.values.numbers import CellAmount, currency_signs, proven_mark, read_amount
 from pricing.services.editing.grid import When
 

@@ -16,7 +16,7 @@ from django.utils.html import format_html
 
 from catalog.admin.base import RecordAdmin
 from catalog.admin.transfer import TransferAdmin
-from catalog.resources.reader import FileFault
+from catalog.file_problems import FileProblem
 from catalog.resources.report import ImportReport
 from pricing.admin.pages import counted_page, link
 from pricing.admin.saving.editing import OPENED, SHOWN, Editing, Written, read_id
@@ -224,7 +224,7 @@ class ChangeSetTransfer(ChangeSetSaving, TransferAdmin):
         try:
             saving.change_set = save_objects(write, source=ChangeSet.Source.FILE, **saving.options)
         except Refusal as refusal:
-            reports[0].faults.append(FileFault(str(refusal)))
+            reports[0].faults.append(FileProblem(str(refusal)))
         return reports[0]
 
     def process_result(self, result: ImportReport, request: Any) -> HttpResponse:

@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable
 from datetime import date
 from decimal import Decimal
 
+from catalog.file_problems import FileProblem, ProblemLog, quoted
 from pricing.engine.offers import Offer
 from pricing.imports.columns.headers import recognise
-from pricing.imports.problems import FileProblem, ProblemLog, quoted
 from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.table import header_key
 from pricing.imports.values.dates import is_date

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from catalog.file_problems import CellError, FileProblem, ProblemLog, quoted
 from pricing.imports.columns.roles import Roles, assign_roles, column_name
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import CellError, FileProblem, ProblemLog, quoted
 from pricing.imports.tables.table import FileTable
 from pricing.imports.values.notation import Bounds, Notation, checked_range
 

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from catalog.file_problems import ProblemLog, quoted
 from pricing.imports.columns.headers import BY_HAND, YEAR, ColumnRole, mapped_role, recognise
 from pricing.imports.columns.ignored import note_ignored
 from pricing.imports.columns.synonyms import BREAK_NAMES, LABELS, VOLUME_NAMES
-from pricing.imports.problems import ProblemLog, quoted
 from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.table import header_key
 

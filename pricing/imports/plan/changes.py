@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial
 
+from catalog.file_problems import CellError, FileProblem, FileRefused, quoted
 from catalog.models import DEFAULT_UNIT
 from contracts.dates import read_moment
 from pricing import models
@@ -15,7 +16,6 @@ from pricing.imports.columns.layouts import Layout, PriceFile
 from pricing.imports.columns.roles import column_name
 from pricing.imports.plan.edits import product_edits, warn_of_idle_deletions
 from pricing.imports.plan.products import ProductMatcher
-from pricing.imports.problems import CellError, FileProblem, FileRefused, quoted
 from pricing.imports.rows.conditions import SiteCodes
 from pricing.imports.rows.currency import check_assumption, default_currency
 from pricing.imports.rows.offers import RowReader

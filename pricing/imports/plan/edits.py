@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from datetime import datetime
 
+from catalog.file_problems import FileProblem, ProblemLog
 from catalog.numbers import plain
 from pricing.engine.editing.edits import (
     Edit,
@@ -17,7 +18,6 @@ from pricing.engine.editing.edits import (
 from pricing.engine.editing.phasing import ended
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
-from pricing.imports.problems import FileProblem, ProblemLog
 from pricing.imports.rows.offers import NO_MINIMUM, ProductRows
 from pricing.services.errors import some
 

@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from catalog.file_problems import FileProblem, FileRefused, ProblemLog, in_order
 from pricing import models
 from pricing.imports.columns.ignored import note_ignored
 from pricing.imports.columns.layouts import Layout, PriceFile
@@ -17,7 +18,6 @@ from pricing.imports.columns.roles import samples
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.changes import ChangeFinder, NothingToLoad
 from pricing.imports.plan.reading import Reading, open_prices
-from pricing.imports.problems import FileProblem, FileRefused, ProblemLog, in_order
 from pricing.imports.rows.skus import last_product_row
 from pricing.imports.rows.spool import Spool
 from pricing.imports.tables.cells import Cell, FileRow
@@ -76,7 +76,7 @@ def plan_import(
         with SpooledTemporaryFile(4 * MB) as store:
             _plan(plan, file, store, options, user, progress, log)
     except FileRefused as refusal:
-        log.errors.append(refusal.problem)
+        log.errors += refusal.problems
     except Refusal as refusal:
         log.errors.append(FileProblem(str(refusal)))
     except NothingToLoad:

@@ -5,12 +5,12 @@ from decimal import Decimal
 from functools import cached_property
 
 from catalog.fields import NAME_LENGTH, code_fault
+from catalog.file_problems import CellError, FileProblem, quoted
 from catalog.models import MAX_UNIT_DECIMALS, Product
 from catalog.numbers import decimals
 from contracts.audiences import GROUP, Audience
 from pricing.engine.products import Item
 from pricing.imports.columns.layouts import PriceFile
-from pricing.imports.problems import CellError, FileProblem, quoted
 from pricing.imports.rows.conditions import SiteCodes
 from pricing.imports.rows.offers import ProductRows, RowReader
 from pricing.imports.tables.cells import FileRow, cell_text

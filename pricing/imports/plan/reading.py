@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import IO
 
+from catalog.file_problems import ProblemLog
 from pricing.imports.columns.layouts import Layout, find_layout
 from pricing.imports.columns.roles import column_name, is_price_header, samples
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import ProblemLog
 from pricing.imports.tables.cells import as_written
 from pricing.imports.tables.table import FileTable, WhichSheet, open_table
 

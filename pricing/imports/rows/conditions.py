@@ -9,11 +9,11 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from catalog.fields import code_fault
+from catalog.file_problems import CellError, quoted
 from catalog.models import DEFAULT_UNIT
 from contracts.audiences import ACCOUNT, BUILT_IN_PRICE_TYPES, CUSTOMER, GROUP, Audience
 from contracts.currencies import known_currencies
 from pricing.engine.offers import MAX_PRECEDENCE
-from pricing.imports.problems import CellError, quoted
 from pricing.imports.tables.cells import Cell, cell_text
 from pricing.imports.values.notation import BoundedCache, Notation
 from pricing.imports.values.numbers import currency_signs, keyword

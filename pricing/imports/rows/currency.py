@@ -2,13 +2,13 @@
 
 from functools import lru_cache
 
+from catalog.file_problems import FileProblem, ProblemLog
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.models import Store
 from pricing import models
 from pricing.imports.columns.headers import named_currencies
 from pricing.imports.columns.layouts import Layout, PriceFile
 from pricing.imports.columns.roles import samples
-from pricing.imports.problems import FileProblem, ProblemLog
 from pricing.imports.tables.cells import as_written
 from pricing.imports.tables.table import FileTable
 from pricing.imports.values.numbers import currency_signs

@@ -6,10 +6,10 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
+from catalog.file_problems import CellError, FileProblem, FileRefused, quoted
 from catalog.numbers import MAX_DECIMALS, plain
 from pricing.engine.offers import Offer, new_offer
 from pricing.imports.columns.layouts import PriceFile, PriceSlot, header_ranges
-from pricing.imports.problems import CellError, FileProblem, FileRefused, quoted
 from pricing.imports.rows.conditions import ConditionsReader, RowConditions, SiteCodes, cell_getter
 from pricing.imports.rows.currency import label_signs
 from pricing.imports.rows.splits import SplitCheck

@@ -3,8 +3,8 @@
 import re
 from itertools import pairwise
 
+from catalog.file_problems import CellError
 from pricing.imports.columns.layouts import Layout
-from pricing.imports.problems import CellError
 from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text, is_blank
 from pricing.imports.values.numbers import keyword
 

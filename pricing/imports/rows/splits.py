@@ -2,8 +2,8 @@
 
 import re
 
+from catalog.file_problems import CellError, quoted
 from pricing.imports.columns.layouts import Layout
-from pricing.imports.problems import CellError, quoted
 from pricing.imports.tables.cells import Cell, as_written, is_blank
 from pricing.imports.tables.table import FileTable, header_key
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
-from pricing.imports.problems import FileRefused
+from catalog.file_problems import FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.workbooks import refusing_damage
 

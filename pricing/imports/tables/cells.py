@@ -8,8 +8,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from catalog.file_problems import CellError
 from catalog.numbers import MAX_DIGITS, plain
-from pricing.imports.problems import CellError
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from typing import IO, NamedTuple
 
 from charset_normalizer import from_bytes
 
-from pricing.imports.problems import FileRefused
+from catalog.file_problems import FileRefused
 from pricing.imports.tables import limits
 
 _CHUNK = 256 * 1024

@@ -1,6 +1,6 @@
 """How large a file may be."""
 
-from pricing.imports.problems import FileRefused
+from catalog.file_problems import FileRefused
 
 MB = 1024 * 1024
 

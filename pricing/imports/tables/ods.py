@@ -7,7 +7,7 @@ from itertools import dropwhile, islice, takewhile
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from pricing.imports.problems import FileRefused
+from catalog.file_problems import FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.archive import elements, local
 from pricing.imports.tables.cells import Cell, FileRow, Formula, Worksheet

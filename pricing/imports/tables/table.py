@@ -10,7 +10,7 @@ from functools import partial
 from itertools import count, islice, takewhile
 from typing import IO
 
-from pricing.imports.problems import FileProblem, FileRefused, quoted
+from catalog.file_problems import FileProblem, FileRefused, quoted
 from pricing.imports.tables import limits
 from pricing.imports.tables.archive import open_archive
 from pricing.imports.tables.cells import Cell, FileRow, Worksheet, as_written, is_blank

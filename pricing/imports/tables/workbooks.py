@@ -10,8 +10,8 @@ from itertools import takewhile
 from typing import NamedTuple
 from xml.etree.ElementTree import ParseError
 
+from catalog.file_problems import FileRefused
 from catalog.numbers import plain
-from pricing.imports.problems import FileRefused
 from pricing.imports.tables.cells import Cell, LabelledNumber, exact
 
 DAMAGED = "The workbook is damaged or cut short. Open it in a spreadsheet and save it again."

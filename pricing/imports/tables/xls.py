@@ -12,7 +12,7 @@ from typing import Any
 import xlrd
 from xlrd.compdoc import CompDoc, CompDocError
 
-from pricing.imports.problems import FileRefused
+from catalog.file_problems import FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.cells import Cell, FileRow, Worksheet
 from pricing.imports.tables.workbooks import (

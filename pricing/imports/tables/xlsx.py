@@ -12,7 +12,7 @@ from functools import lru_cache, partial
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from pricing.imports.problems import FileProblem, FileRefused
+from catalog.file_problems import FileProblem, FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.archive import elements, local
 from pricing.imports.tables.cells import Cell, FileRow, Formula, Worksheet

@@ -11,11 +11,11 @@ from typing import IO, Any
 
 from django.db import transaction
 
+from catalog.file_problems import FileProblem, FileRefused, ProblemLog
 from pricing import models
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import ImportPlan, plan_import, run_import
 from pricing.imports.plan.reading import Reading, open_prices
-from pricing.imports.problems import FileProblem, FileRefused, ProblemLog
 from pricing.imports.uploads.rights import check_creations
 from pricing.services.changes.jobs import outcome
 from pricing.services.changes.review import SCREENED_ON_SIGHT, screen

@@ -7,8 +7,8 @@ from functools import cache
 
 from babel.dates import get_month_names
 
+from catalog.file_problems import CellError
 from contracts.dates import read_moment
-from pricing.imports.problems import CellError
 from pricing.imports.tables.cells import Cell, cell_text
 from pricing.imports.tables.workbooks import serial_date
 from pricing.imports.values.numbers import narrow

@@ -12,9 +12,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import TypeVar
 
+from catalog.file_problems import CellError, FileProblem, quoted
 from catalog.numbers import plain
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import CellError, FileProblem, quoted
 from pricing.imports.tables.cells import Cell
 from pricing.imports.values.dates import proven_order, read_date
 from pricing.imports.values.numbers import CellAmount, proven_mark, read_amount, read_quantity

@@ -8,9 +8,9 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
+from catalog.file_problems import CellError
 from catalog.numbers import EXACT, MAX_DECIMALS, MAX_DIGITS, digits_fault, plain
 from contracts.currencies import currency_symbol, known_currencies
-from pricing.imports.problems import CellError
 from pricing.imports.tables.cells import Cell, cell_text
 
 _FINEST = Decimal(1).scaleb(-MAX_DECIMALS)

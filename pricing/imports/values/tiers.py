@@ -2,7 +2,7 @@
 
 import re
 
-from pricing.imports.problems import CellError, quoted
+from catalog.file_problems import CellError, quoted
 from pricing.imports.values.numbers import narrow
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+|[' ][0-9]{3})*"

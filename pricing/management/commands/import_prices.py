@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.timezone import get_default_timezone
 from pydantic import ValidationError
 
+from catalog.file_problems import FileProblem
 from catalog.numbers import counted
 from pricing import models
 from pricing.engine.editing.warnings import ReviewedEdit
@@ -20,7 +21,6 @@ from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import ImportPlan, plan_import, run_import
 from pricing.imports.plan.reading import Reading
-from pricing.imports.problems import FileProblem
 from pricing.management.base import PricingCommand, file_kind, input_file, write_file
 from pricing.models import ChangeSet, PriceList, StalePrices
 from pricing.services.changes.review import review

@@ -6,12 +6,12 @@ from json import dumps
 
 import pytest
 
+from catalog.file_problems import FileProblem
 from catalog.models import Product
 from pricing.exports.bad_rows import bad_rows
 from pricing.exports.writing import csv_chunks
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.reading import ColumnReading
-from pricing.imports.problems import FileProblem
 from pricing.models import ChangeSet, PriceList
 from tests.imports.support import WORKBOOKS, as_file, listed, loaded, plan, refused, upload, workbook
 from tests.shop import load

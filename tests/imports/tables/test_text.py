@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricing.imports.problems import FileRefused
+from catalog.file_problems import FileRefused
 from pricing.imports.tables import encodings, limits
 from pricing.imports.tables.table import open_table
 from tests.imports.support import as_file
@@ -106,6 +106,6 @@ def test_any_bytes_give_rows_or_a_refusal(data, signature):
     try:
         headers, *rows = read(signature + data)
     except FileRefused as refusal:
-        headers, rows = [refusal.problem.message], []
+        headers, rows = [refusal.problems[0].message], []
     assert any(headers)
     assert all(len(cells) >= len(headers) for cells in rows)

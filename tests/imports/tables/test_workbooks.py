@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from pricing.imports.problems import FileRefused
+from catalog.file_problems import FileRefused
 from pricing.imports.tables.cells import Formula, as_written
 from pricing.imports.tables.table import WhichSheet, open_table
 from tests.imports.support import WORKBOOKS, as_file, with_part, workbook

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 import xlwt
 
-from pricing.imports.problems import FileRefused
+from catalog.file_problems import FileRefused
 from pricing.imports.tables import limits
 from pricing.imports.tables.cells import as_written
 from pricing.imports.tables.xls import xls_sheets

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from catalog.file_problems import CellError
 from catalog.numbers import digits_fault
 from contracts.dates import write_moment
 from pricing.imports.options import ImportOptions
-from pricing.imports.problems import CellError
 from pricing.imports.values.notation import Convention, Notation, NotationTally
 from pricing.imports.values.numbers import read_amount
 

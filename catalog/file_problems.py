@@ -17,7 +17,7 @@ class FileProblem(NamedTuple):
     value: str = ""
     """The cell as it was written."""
     option: str = ""
-    """The field of `ImportOptions` that would settle it."""
+    """The name of the upload's option that would settle it."""
 
     @property
     def reason(self) -> str:
@@ -37,11 +37,11 @@ class FileProblem(NamedTuple):
 
 
 class FileRefused(Exception):
-    """The file as a whole cannot be read."""
+    """The file as a whole cannot be read, for one cause or for a list of them."""
 
-    def __init__(self, message: str, *, row: int | None = None, option: str = "") -> None:
-        self.problem = FileProblem(message, row=row, option=option)
-        super().__init__(str(self.problem))
+    def __init__(self, cause: str | list[FileProblem], *, row: int | None = None, option: str = "") -> None:
+        self.problems = [FileProblem(cause, row, option=option)] if isinstance(cause, str) else cause
+        super().__init__(" ".join(map(str, self.problems)))
 
 
 class CellError(ValueError):
