@@ -17,6 +17,12 @@ def test_a_box_is_priced_as_its_pieces(shop):
     assert not shop.charge(unit="box").converted
 
 
+def test_a_box_keeps_the_decimals_of_its_piece_price(shop):
+    shop.sell("1:0.0979")
+    shop.sell_by(get_price("l"), adjust("-4"))
+    assert shop.price(unit="box") == "9.3984"
+
+
 def test_a_tier_runs_up_to_the_next_sellable_quantity_after_its_maximum(shop):
     shop.sell()
     shop.offer("l", "0-4:60", "5-7.5:50", unit="box")
