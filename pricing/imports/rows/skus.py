@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from catalog.file_problems import CellError
 from pricing.imports.columns.layouts import Layout
-from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text, is_blank
+from pricing.imports.tables.cells import Cell, FileRow, as_written, code_text, is_blank
 from pricing.imports.values.numbers import keyword
 
 _MANGLED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|[0-9][.,][0-9]+[eE][0-9]{2}")
@@ -25,7 +25,7 @@ def read_sku(cell: Cell, *, may_exist: bool = False) -> str:
 
     With `may_exist`, a SKU that `must_exist` passes, and the caller looks it up.
     """
-    text = cell_text(cell)
+    text = code_text(cell)
     if not text:
         raise CellError("This row has no SKU.")
     if not isinstance(cell, str | float):

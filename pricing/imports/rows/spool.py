@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from pricing.imports.rows.skus import sku_or_blank
-from pricing.imports.tables.cells import Cell, FileRow
+from pricing.imports.tables.cells import Cell, FileRow, FormattedNumber
 
 Batch = dict[str, list[FileRow]]
 """Rows by SKU. Those whose SKU cannot be read are under the empty text."""
@@ -35,10 +35,11 @@ class Spool:
         by_cell: dict[Cell, list[FileRow]] = defaultdict(list)
         column = self._sku_column
         for row in rows:
-            by_cell[row[1][column]].append(row)
+            cell = row[1][column]  # Equal numbers may be shown as different SKUs, such as 1.1 and 1.10.
+            by_cell[sku_or_blank(cell) if isinstance(cell, FormattedNumber) else cell].append(row)
         pieces: dict[int, Batch] = defaultdict(dict)
-        for cell, found in by_cell.items():
-            sku = sku_or_blank(cell)
+        for found in by_cell.values():
+            sku = sku_or_blank(found[0][1][column])
             pieces[self._place(sku, len(found))].setdefault(sku, []).extend(found)
         for batch, piece in pieces.items():
             place = self._store.seek(0, io.SEEK_END)

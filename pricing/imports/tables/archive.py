@@ -1,4 +1,4 @@
-"""The XML inside a zipped workbook, read in bounded memory."""
+"""A ZIP archive, such as a workbook, and the XML inside it, read in bounded memory."""
 
 import zipfile
 from collections.abc import Collection, Iterator
@@ -11,24 +11,42 @@ from pricing.imports.tables import limits
 from pricing.imports.tables.workbooks import refusing_damage
 
 Ancestors = tuple[Element, ...]
+DAMAGED_ARCHIVE = "The workbook or ZIP archive is damaged or cut short. Save or download it again."
 _CHUNK = 16 * 1024
 
 
-def open_archive(file: IO[bytes], size: int) -> zipfile.ZipFile:
-    """The ZIP archive in a file of `size` bytes, refused if it would unpack to too much.
+class Archive:
+    """A ZIP archive whose parts are found whatever the case of their names or the direction of the slash."""
 
-    `zipfile` never unpacks more than a part declares, so the declared sizes can be trusted.
-    """
-    with refusing_damage():
-        archive = zipfile.ZipFile(file)
-    unpacked = sum(part.file_size for part in archive.infolist())
-    usual = max(size * limits.MAX_PACKING_RATIO, limits.SMALL_UNPACKED_BYTES)
-    if unpacked > (limit := min(usual, limits.MAX_UNPACKED_BYTES)):
-        raise FileRefused(
-            f"The workbook unpacks to {unpacked // limits.MB:,} MB, past the limit of "
-            f"{limit // limits.MB:,} MB for a file of its size. Save it as CSV, or split it."
-        )
-    return archive
+    def __init__(self, file: IO[bytes], size: int) -> None:
+        """Refuses a file of `size` bytes that would unpack to too much.
+
+        `zipfile` never unpacks more than a part declares, so the declared sizes can be trusted.
+        """
+        with refusing_damage(DAMAGED_ARCHIVE):
+            self._zip = zipfile.ZipFile(file)
+        self.parts = self._zip.infolist()
+        self._by_key = {_key(part.filename): part for part in self.parts}
+        unpacked = sum(part.file_size for part in self.parts)
+        usual = max(size * limits.MAX_PACKING_RATIO, limits.SMALL_UNPACKED_BYTES)
+        if unpacked > (limit := min(usual, limits.MAX_UNPACKED_BYTES)):
+            raise FileRefused(
+                f"The file unpacks to {unpacked // limits.MB:,} MB, past the limit of "
+                f"{limit // limits.MB:,} MB for one of its size. Use plain CSV or XML, or split it."
+            )
+
+    def __contains__(self, name: str) -> bool:
+        return _key(name) in self._by_key
+
+    def size(self, name: str) -> int:
+        return self._by_key[_key(name)].file_size
+
+    def open(self, name: str) -> IO[bytes]:
+        return self._zip.open(self._by_key[_key(name)])
+
+
+def _key(name: str) -> str:
+    return name.replace("\\", "/").lstrip("/").casefold()
 
 
 @lru_cache(maxsize=1024)
@@ -37,20 +55,18 @@ def local(tag: str) -> str:
     return tag.rpartition("}")[2]
 
 
-def elements(
-    archive: zipfile.ZipFile, part: str, whole: Collection[str] = ()
-) -> Iterator[tuple[Ancestors, Element]]:
+def elements(archive: Archive, part: str, whole: Collection[str] = ()) -> Iterator[tuple[Ancestors, Element]]:
     """Each element of a part with its ancestors. Only those named in `whole` keep their children."""
     builder = TreeBuilder()
     top = builder.start("top", {})
     parser = XMLParser(target=builder)
-    held = 0
+    held, previous = 0, b""
     with archive.open(part) as stream:
         while chunk := stream.read(_CHUNK):
             held += len(chunk)
-            if held > limits.MAX_ROW_BYTES or b"<!DOCTYPE" in chunk:
+            if held > limits.MAX_ROW_BYTES or b"<!DOCTYPE" in (previous[-20:] + chunk).replace(b"\0", b""):
                 raise FileRefused("The workbook holds a row or a definition that is too large to read.")
-            parser.feed(chunk)
+            parser.feed(previous := chunk)
             for found in _finished(top, (), whole, still_open=True):
                 held = 0
                 yield found

@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from catalog.file_problems import CellError
 from catalog.numbers import MAX_DIGITS, plain
+from pricing.imports.tables.formats import spelt
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,29 +18,37 @@ class Formula:
     text: str
 
 
-class LabelledNumber(float):
+@dataclass(frozen=True, slots=True)
+class Unreadable:
+    """A value that the file's reader could not make sense of, and why."""
+
+    text: str
+    reason: str
+
+
+class FormattedNumber(float):
+    """A number whose format would matter if it were a code: 421 may be shown as 000421."""
+
+    __slots__ = ("picture",)
+    picture: str
+
+
+class LabelledNumber(FormattedNumber):
     """A number whose format shows some text beside it, such as a currency sign."""
 
     __slots__ = ("label",)
     label: str
 
 
-Cell = str | float | date | Formula
+Cell = str | float | date | Formula | Unreadable
 """Blank is the empty text. An error cell is its text (`#REF!`), and so is a percentage (`15%`)."""
 FileRow = tuple[int, list[Cell]]
 """The row's number as a spreadsheet shows it, and its cells."""
 
 
-class Worksheet(NamedTuple):
-    """One sheet of a workbook, or a whole text file. Each call of `rows` starts from the top."""
-
-    name: str
-    rows: Callable[[], Iterator[FileRow]]
-    hidden: bool = False
-
-
 _ERROR = re.compile(r"#(N/A|NV|NAME\?|GETTING_DATA|DIV/0!|[A-ZÄÖÜ¡]{3,12}!|#{2,})|Err:\d{3}")
-_FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
+_NEEDS_ESCAPE = re.compile(r"'*[=+\-@\t\r]|'+(?:[0-9][0-9.,/ -]*|0[^\s']*)\Z")
+"""Text that looks like a formula, or like digits that an apostrophe keeps from becoming a number."""
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x00"))
 
@@ -52,6 +59,8 @@ def as_written(cell: Cell) -> str:
         return cell
     if isinstance(cell, float):
         return plain(exact(cell))
+    if isinstance(cell, Unreadable):
+        return cell.text
     return f"={cell.text}" if isinstance(cell, Formula) else cell.isoformat()
 
 
@@ -61,9 +70,11 @@ def exact(number: float) -> Decimal:
 
 
 def cell_text(cell: Cell) -> str:
-    """The cell as trimmed text. Raises CellError if a spreadsheet failed to calculate it."""
+    """The cell as trimmed text. Raises CellError if it has no value that can be read."""
     if isinstance(cell, Formula):
         raise CellError("This formula has no stored value. Recalculate the workbook and save it again.")
+    if isinstance(cell, Unreadable):
+        raise CellError(cell.reason)
     text = as_written(cell)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
@@ -73,17 +84,23 @@ def cell_text(cell: Cell) -> str:
     return unescape(text) if text[:1] in "'=" else text
 
 
+def code_text(cell: Cell) -> str:
+    """A SKU or another code as its cell shows it, with the zeros that its format adds. Raises CellError."""
+    text = cell_text(cell)
+    return spelt(text, cell.picture) if isinstance(cell, FormattedNumber) else text
+
+
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
 
 
 def escape(text: str) -> str:
-    """`text`, behind an apostrophe if a spreadsheet would take it for a formula."""
-    return f"'{text}" if _FORMULA_LIKE.match(text) else text
+    """`text`, behind an apostrophe if a spreadsheet would take it for a formula, or drop its own."""
+    return f"'{text}" if _NEEDS_ESCAPE.match(text) else text
 
 
 def unescape(text: str) -> str:
     """The reverse of `escape`. Also reads `="00123"`, by which other systems keep leading zeros."""
-    if text.startswith("'") and _FORMULA_LIKE.match(text):
+    if text.startswith("'") and _NEEDS_ESCAPE.match(text):
         return text[1:]
     return match[1] if (match := _TEXT_FORMULA.fullmatch(text)) else text

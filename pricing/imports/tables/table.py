@@ -12,16 +12,19 @@ from typing import IO
 
 from catalog.file_problems import FileProblem, FileRefused, quoted
 from pricing.imports.tables import limits
-from pricing.imports.tables.archive import open_archive
-from pricing.imports.tables.cells import Cell, FileRow, Worksheet, as_written, is_blank
+from pricing.imports.tables.archive import Archive
+from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.delimited import SEPARATORS, declared_separator, delimited_rows
 from pricing.imports.tables.encodings import find_encoding, read_lines
-from pricing.imports.tables.ods import ods_sheets
+from pricing.imports.tables.ods import OdsBook
+from pricing.imports.tables.sheets import Merge, Worksheet, column_letters
 from pricing.imports.tables.xls import xls_sheets
 from pricing.imports.tables.xlsx import XlsxBook
+from pricing.services.errors import some
 
 HeaderTest = Callable[[Sequence[str]], bool]
 _HEAD_ROWS = 100
+_NAMED = 20
 _NOT_A_TABLE = re.compile(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table|[\[{]\s*[{\"])", re.IGNORECASE)
 
 
@@ -39,6 +42,7 @@ class FileTable:
 
     headers: list[str]
     header_row: int
+    """0 if the file has no header. The headers are then blank."""
     recognised: bool
     """Whether the header passed the caller's test, rather than being the first full row."""
     titles: list[FileRow]
@@ -52,11 +56,18 @@ class FileTable:
     separator: str = ""
     sheet_names: list[str] = field(default_factory=list)
     notes: list[FileProblem] = field(default_factory=list)
-    merges: dict[str, FileProblem] = field(default_factory=dict)
 
     @property
     def sheet(self) -> str:
         return self.parts[0].name
+
+    @property
+    def merges(self) -> list[Merge]:
+        return self.parts[0].view().merges
+
+    @property
+    def hidden_columns(self) -> frozenset[int]:
+        return frozenset(at for at in self.parts[0].view().hidden_columns if at < len(self.headers))
 
     def rows(self) -> Iterator[FileRow]:
         """The rows that hold something, each at least as long as the header. Raises FileRefused.
@@ -80,9 +91,27 @@ class FileTable:
                 yield number, cells
 
     def warnings(self) -> list[FileProblem]:
-        """What the user should check. Merged cells are known once the rows have been read."""
-        merge = self.merges.get(self.sheet)
-        return self.notes + ([merge] if merge and (merge.row or 0) > self.header_row else [])
+        """What the user should check. Hidden rows are known once the rows have been read."""
+        found = list(self.notes)
+        if columns := [at for at in sorted(self.hidden_columns) if self.headers[at]]:
+            listed = some([f"{quoted(self.headers[at])} ({column_letters(at)})" for at in columns], _NAMED)
+            found.append(FileProblem(f"The sheet has hidden columns: {listed}.", option="mapping"))
+        if wide := [
+            str(merge)
+            for merge in sorted(self.parts[0].view().wide_numbers)
+            if merge.top > self.header_row and any(self.headers[merge.left + 1 : merge.right + 1])
+        ]:
+            message = "A number that is merged across columns was read for the first of them only"
+            found.append(FileProblem(f"{message}: {some(wide, _NAMED)}."))
+        for part in self.parts:
+            under = (range(max(run.start, self.header_row + 1), run.stop) for run in part.view().hidden_rows)
+            if runs := [f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in under if run]:
+                message = (
+                    f"The sheet {quoted(part.name)} has hidden rows, which were read like the others: "
+                    f"{some(runs, _NAMED)}. Delete them if they should not count."
+                )
+                found.append(FileProblem(message))
+        return found
 
     def overflow(self, cells: Sequence[Cell]) -> str:
         """What a row of text holds past the last column: the sign of a separator inside a cell."""
@@ -115,7 +144,7 @@ def open_table(
     """The table in a seekable file, whose kind is told by its content. Raises FileRefused.
 
     `is_header` picks the header among title rows, the separator, and the sheet. Without it the
-    header is the first row that is as full as most.
+    header is the first row that is as full as most. A `header_row` of 0 says that there is none.
     """
     size = file.seek(0, io.SEEK_END)
     if not size:
@@ -130,13 +159,12 @@ def open_table(
         return replace(_pick_sheet(xls_sheets(file.read()), sheet, find), kind="xls")
     if signature != b"PK\x03\x04":
         return _open_text(file, encoding, find)
-    archive = open_archive(file, size)
-    if "content.xml" in archive.NameToInfo:
-        return replace(_pick_sheet(ods_sheets(archive), sheet, find), kind="ods")
-    if "_rels/.rels" not in archive.NameToInfo:
+    archive = Archive(file, size)
+    if "content.xml" in archive:
+        return replace(_pick_sheet(OdsBook(archive).sheets, sheet, find), kind="ods")
+    if "_rels/.rels" not in archive:
         raise FileRefused("This is a ZIP archive, not a workbook. Unpack it and use the file inside.")
-    book = XlsxBook(archive)
-    return replace(_pick_sheet(book.sheets, sheet, find), kind="xlsx", merges=book.merges)
+    return replace(_pick_sheet(XlsxBook(archive).sheets, sheet, find), kind="xlsx")
 
 
 def _open_text(file: IO[bytes], given: str, find: Callable[[Worksheet], FileTable | None]) -> FileTable:
@@ -185,6 +213,9 @@ def _pick_sheet(
     tables = {sheet.name: table for sheet in candidates if (table := find(sheet))}
     if not tables and wanted:
         raise WhichSheet(f"The sheet {quoted(wanted)} is empty.", names)
+    hidden = [sheet.name for sheet in sheets if sheet.hidden]
+    if not tables and hidden:
+        raise WhichSheet(f"Only hidden sheets may hold anything: {some(list(map(quoted, hidden)))}.", names)
     if not tables:
         raise FileRefused("The workbook is empty.")
     table = max(
@@ -203,6 +234,9 @@ def _pick_sheet(
     if unread := [other.sheet for other in others if len(other.headers) > 1 and len(other.head) > 1]:
         message = f"Only the sheet {quoted(table.sheet)} was read, not {', '.join(map(quoted, unread))}."
         table.notes.append(FileProblem(message, option="sheet"))
+    if unseen := [quoted(name) for name in hidden if name not in read]:
+        message = f"The workbook has hidden sheets, which were not read: {some(unseen, _NAMED)}."
+        table.notes.append(FileProblem(message, option="sheet"))
     return replace(table, sheet_names=names)
 
 
@@ -219,6 +253,8 @@ def _sheet_index(names: list[str], wanted: str) -> int:
 
 def _find_table(sheet: Worksheet, *, is_header: HeaderTest, header_row: int | None) -> FileTable | None:
     rows = _first_rows(sheet)
+    if header_row == 0 and rows:
+        return FileTable([""] * max(len(cells) for _, cells in rows), 0, False, [], rows, [sheet])
     texts = {number: [as_written(cell).strip() for cell in cells] for number, cells in rows}
     if header_row:
         texts = {number: cells for number, cells in texts.items() if number == header_row}

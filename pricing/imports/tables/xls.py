@@ -1,12 +1,10 @@
 """The rows of an Excel 97–2003 workbook, which xlrd reads whole."""
 
 import io
-import re
 import struct
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
-from datetime import timedelta
+from functools import cache
 from typing import Any
 
 import xlrd
@@ -14,14 +12,15 @@ from xlrd.compdoc import CompDoc, CompDocError
 
 from catalog.file_problems import FileRefused
 from pricing.imports.tables import limits
-from pricing.imports.tables.cells import Cell, FileRow, Worksheet
+from pricing.imports.tables.cells import Cell, FileRow
+from pricing.imports.tables.formats import NumberFormat, number_format
+from pricing.imports.tables.sheets import Merge, SheetView, Worksheet
 from pricing.imports.tables.workbooks import (
     DAMAGED,
+    EXCEL_EPOCH,
+    MAC_EPOCH,
     PROTECTED,
-    NumberFormat,
-    date_cell,
     number_cell,
-    number_format,
     refusing_damage,
 )
 
@@ -69,18 +68,12 @@ def _read_sheets(book: Any) -> Iterator[Worksheet]:
     limits.check_sheet_count(book.nsheets)
     # Only the formats that the file spells out: xlrd gives the built-in ones a dollar sign in any locale.
     codes = {each.format_key: each.format_str for each in book.format_list}
-    styles = [_style(each.format_key, codes.get(each.format_key)) for each in book.xf_list]
+    styles = [number_format(codes.get(each.format_key), each.format_key) for each in book.xf_list]
     room = limits.MAX_XLS_CELLS
     for index in range(book.nsheets):
         sheet = _BoundedSheet(book, index, styles, room)
         room -= sheet.height * sheet.width
-        yield Worksheet(sheet.name, sheet.rows, hidden=bool(sheet.visibility))
-
-
-def _style(key: int, code: str | None) -> NumberFormat:
-    """A number format, with lengths of time told from dates. 46 is the built-in `[h]:mm:ss`."""
-    is_duration = re.search(r"(?i)\[(h+|m+|s+)\]", code) if code else key == 46
-    return NumberFormat("duration") if is_duration else number_format(key, code)
+        yield Worksheet(sheet.name, sheet.rows, bool(sheet.visibility), cache(sheet.view))
 
 
 class _BoundedSheet(xlrd.sheet.Sheet):
@@ -95,6 +88,7 @@ class _BoundedSheet(xlrd.sheet.Sheet):
         super().__init__(book, book._position, book.sheet_names()[index], index)
         self.height = self.width = 0
         self._styles, self._room = styles, room
+        self._epoch = MAC_EPOCH if book.datemode else EXCEL_EPOCH
         self._rows: dict[int, list[Cell]] = defaultdict(list)
         self.read(book)
 
@@ -102,6 +96,16 @@ class _BoundedSheet(xlrd.sheet.Sheet):
         for at in range(self.height):
             cells = self._rows.get(at, [])
             yield at + 1, [*cells, *[""] * (self.width - len(cells))]
+
+    def view(self) -> SheetView:
+        view = SheetView()
+        for top, below, left, beyond in self.merged_cells:
+            view.merge(Merge(top + 1, left, below, beyond - 1))
+        view.hidden_columns = {at for at, info in self.colinfo_map.items() if info.hidden or not info.width}
+        for at in sorted(self._rows.keys() & self.rowinfo_map.keys()):
+            if self.rowinfo_map[at].hidden:
+                view.hide_rows(at + 1)
+        return view
 
     def put_cell_ragged(self, row: int, column: int, kind: int | None, value: Any, style: int) -> None:
         """xlrd calls this for each cell that it reads. A number has no `kind`."""
@@ -118,16 +122,7 @@ class _BoundedSheet(xlrd.sheet.Sheet):
         elif kind == xlrd.XL_CELL_BOOLEAN:
             value = "TRUE" if value else "FALSE"
         elif kind != xlrd.XL_CELL_TEXT:
-            value = self._number(float(value), *self._styles[style])
+            value = number_cell(float(value), self._styles[style], self._epoch)
         cells = self._rows[row]
         cells += [""] * (column + 1 - len(cells))
         cells[column] = value
-
-    def _number(self, number: float, kind: str, label: str) -> Cell:
-        with suppress(ValueError, OverflowError):
-            if kind == "duration":
-                return str(timedelta(milliseconds=round(number * 86_400_000)))
-            if kind == "date":
-                moment = xlrd.xldate_as_datetime(number, self.book.datemode)
-                return date_cell(moment) if number >= 1 else str(moment.time())
-        return number_cell(number, kind, label)

@@ -8,36 +8,36 @@ import posixpath
 import re
 from collections.abc import Iterator
 from datetime import datetime
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from xml.etree.ElementTree import Element
-from zipfile import ZipFile
 
-from catalog.file_problems import FileProblem, FileRefused
+from catalog.file_problems import FileRefused
 from pricing.imports.tables import limits
-from pricing.imports.tables.archive import elements, local
-from pricing.imports.tables.cells import Cell, FileRow, Formula, Worksheet
+from pricing.imports.tables.archive import Archive, elements, local
+from pricing.imports.tables.cells import Cell, FileRow, Formula
+from pricing.imports.tables.formats import PLAIN, NumberFormat, number_format
+from pricing.imports.tables.sheets import Merge, SheetView, Worksheet
 from pricing.imports.tables.workbooks import (
     EXCEL_EPOCH,
-    NumberFormat,
+    MAC_EPOCH,
     date_cell,
     number_cell,
-    number_format,
     refusing_damage,
-    serial_date,
 )
 
-_MAC_EPOCH = datetime.fromisoformat("1904-01-01")
 _ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2}|FFF[EF])_")
-_MERGED_DOWN = re.compile(r"[A-Z]+(\d+):[A-Z]+(?!\1$)\d+")
+_MERGE = re.compile(
+    rb"<(?:[\w.-]{1,50}:)?mergeCell\s[^<>]{0,200}?ref\s*=\s*[\"']"
+    rb"\$?([A-Za-z]+)\$?([0-9]+):\$?([A-Za-z]+)\$?([0-9]+)[\"']"
+)
+_TRUE = ("1", "true")
 
 
 class XlsxBook:
     """An open XLSX file: its `sheets`, and the shared texts and number formats that their cells refer to."""
 
-    def __init__(self, archive: ZipFile) -> None:
+    def __init__(self, archive: Archive) -> None:
         self.sheets: list[Worksheet] = []
-        self.merges: dict[str, FileProblem] = {}
-        """For each sheet that has been read to its end, the last cell that is merged over several rows."""
         self._archive = archive
         self._epoch = EXCEL_EPOCH
         self._never_calculated = False
@@ -45,14 +45,14 @@ class XlsxBook:
         self._styles: dict[str | None, NumberFormat] = {}
         with refusing_damage():
             book = dict(self._links("").values())["officeDocument"]
-            if book.endswith(".bin"):
+            if book.lower().endswith(".bin"):
                 raise FileRefused("XLSB workbooks cannot be read. Save it as XLSX or CSV.")
             links = self._links(book)
             self._read_book(book, links)
             parts = dict(links.values())
-            if parts.get("styles") in archive.NameToInfo:
+            if parts.get("styles", "") in archive:
                 self._read_styles(parts["styles"])
-            if parts.get("sharedStrings") in archive.NameToInfo:
+            if parts.get("sharedStrings", "") in archive:
                 self._read_texts(parts["sharedStrings"])
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
@@ -61,7 +61,9 @@ class XlsxBook:
         return {
             link.attrib["Id"]: (
                 posixpath.basename(link.attrib["Type"]),
-                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+                posixpath.normpath(posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))).lstrip(
+                    "/"
+                ),
             )
             for _, link in elements(self._archive, posixpath.join(folder, "_rels", f"{name}.rels"))
             if local(link.tag) == "Relationship"
@@ -70,15 +72,17 @@ class XlsxBook:
     def _read_book(self, part: str, links: dict[str, tuple[str, str]]) -> None:
         for _, element in elements(self._archive, part):
             tag, values = local(element.tag), {local(key): value for key, value in element.items()}
-            if tag == "workbookPr" and values.get("date1904") in ("1", "true"):
-                self._epoch = _MAC_EPOCH
+            if tag == "workbookPr" and values.get("date1904") in _TRUE:
+                self._epoch = MAC_EPOCH
             elif tag == "calcPr":
-                self._never_calculated = values.get("fullCalcOnLoad") in ("1", "true")
+                self._never_calculated = values.get("fullCalcOnLoad") in _TRUE
             elif tag == "sheet" and links.get(values.get("id", ""), ("", ""))[0] == "worksheet":
-                rows = partial(self._rows, values["name"], links[values["id"]][1])
-                self.sheets.append(
-                    Worksheet(values["name"], rows, values.get("state", "visible") != "visible")
-                )
+                hidden = values.get("state", "visible") != "visible"
+                self.sheets.append(self._sheet(values["name"], links[values["id"]][1], hidden=hidden))
+
+    def _sheet(self, name: str, part: str, *, hidden: bool) -> Worksheet:
+        view = cache(partial(self._view, part))
+        return Worksheet(name, lambda: self._rows(part, view()), hidden, view)
 
     def _read_styles(self, part: str) -> None:
         codes, count = {}, 0
@@ -88,14 +92,14 @@ class XlsxBook:
                 codes[int(element.attrib["numFmtId"])] = element.get("formatCode", "")
             elif place == ("cellXfs", "xf"):
                 number = int(element.get("numFmtId", 0))
-                if (style := number_format(number, codes.get(number))) != NumberFormat("number"):
+                if (style := number_format(codes.get(number), number)) != PLAIN:
                     self._styles[str(count)] = style
                 count += 1
         if "0" in self._styles:
             self._styles[None] = self._styles["0"]
 
     def _read_texts(self, part: str) -> None:
-        if self._archive.getinfo(part).file_size > limits.MAX_SHARED_TEXT_BYTES:
+        if self._archive.size(part) > limits.MAX_SHARED_TEXT_BYTES:
             raise FileRefused(
                 f"The workbook's text is past the limit of {limits.MAX_SHARED_TEXT_BYTES // limits.MB} MB. "
                 "Save it as CSV, or split it."
@@ -104,18 +108,33 @@ class XlsxBook:
             _text(item) for _, item in elements(self._archive, part, {"si"}) if local(item.tag) == "si"
         ]
 
-    def _rows(self, name: str, part: str) -> Iterator[FileRow]:
+    def _view(self, part: str) -> SheetView:
+        """The merges come after the rows, so they are searched for: parsing twice would double the time."""
+        view, rest = SheetView(), b""
+        with refusing_damage(), self._archive.open(part) as stream:
+            while chunk := stream.read(limits.MB):
+                text = rest + chunk.replace(b"\0", b"")  # As UTF-16 has between its letters.
+                end = max(text.rfind(b">") + 1, len(text) - 1000)
+                for match in _MERGE.finditer(text, 0, end) if b"mergeCell" in text else ():
+                    left, top, right, bottom = (each.decode().upper() for each in match.groups())
+                    view.merge(Merge(int(top), _column(left), int(bottom), _column(right)))
+                rest = text[end:]
+        return view
+
+    def _rows(self, part: str, view: SheetView) -> Iterator[FileRow]:
         number = 0
         with refusing_damage():
             for _, element in elements(self._archive, part, {"row"}):
                 tag = local(element.tag)
                 if tag == "row":
                     number = int(element.get("r") or number + 1)
-                    yield number, self._cells(element, number)
-                elif tag == "mergeCell" and (match := _MERGED_DOWN.fullmatch(element.get("ref", ""))):
-                    message = f"The cells {match[0]} are merged. Their value counts for their first row only."
-                    if name not in self.merges or int(match[1]) > (self.merges[name].row or 0):
-                        self.merges[name] = FileProblem(message, row=int(match[1]))
+                    cells = self._cells(element, number)
+                    if cells and (element.get("hidden") in _TRUE or element.get("ht") == "0"):
+                        view.hide_rows(number)
+                    yield number, cells
+                elif tag == "col" and (element.get("hidden") in _TRUE or element.get("width") == "0"):
+                    first = int(element.attrib["min"])
+                    view.hide_columns(first - 1, int(element.get("max", first)) - first + 1)
 
     def _cells(self, row: Element, number: int) -> list[Cell]:
         cells: list[Cell] = []
@@ -153,19 +172,15 @@ class XlsxBook:
         if kind == "s":
             return self._texts[int(value)]
         if kind == "d":
-            return date_cell(datetime.fromisoformat(value))
+            return date_cell(datetime.fromisoformat(value)) if "-" in value[:5] else value
         return ("TRUE" if value == "1" else "FALSE") if kind == "b" else value
 
     def _number(self, value: str, style: NumberFormat | None) -> Cell:
         try:
             number = float(value)
-            if not style:
-                return number
-            if style.kind == "date":
-                return serial_date(number, self._epoch)
-        except (ValueError, OverflowError):
+        except ValueError:
             return value
-        return number_cell(number, *style)
+        return number_cell(number, style, self._epoch) if style else number
 
 
 @lru_cache(maxsize=20_000)

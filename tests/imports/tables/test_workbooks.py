@@ -68,12 +68,6 @@ def test_two_sheets_of_prices_are_asked_about():
         cells(data, sheet="x")
 
 
-def test_cells_merged_down_are_warned_of():
-    table = open_table(as_file(workbook(["a", "b"], ["A", 1], ["B"], merge="B2:B3")))
-    list(table.rows())
-    assert "B2:B3 are merged" in table.warnings()[0].message
-
-
 @pytest.mark.parametrize(
     ("addition", "cause"),
     [
