@@ -5,6 +5,7 @@ from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
 from pricing.models.offers import Offer, OptimizedPrices, StalePrices
 from pricing.models.rates import Rate
+from pricing.models.revision import RevisionMark
 from pricing.models.rules import Constant, ConstantValue, ContractRule, Rule, RuleReference
 from pricing.models.site import PricingSettings
 from pricing.models.tokens import ApiToken
@@ -31,6 +32,7 @@ __all__ = [
     "PricingSettings",
     "Rate",
     "Recheck",
+    "RevisionMark",
     "Rule",
     "RuleReference",
     "ScheduleWindow",

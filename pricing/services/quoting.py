@@ -17,6 +17,7 @@ from pricing.engine.quote.cart import CartLine, LinePrice, price_cart
 from pricing.engine.quote.pricer import LineError, Price, Pricer
 from pricing.engine.quote.tier_table import shown_table
 from pricing.services.data.price_books import PriceBook, load_price_books
+from pricing.services.data.quote_cache import current_price_book
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.data.versions import CURRENT, PastShop
 from pricing.services.errors import Refusal, problems, show_path
@@ -92,20 +93,21 @@ def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
     except ValidationError as error:
         mistakes = (f"{show_path(place) or 'The request'}: {text}" for place, text in problems(error))
         raise Refusal("\n".join(mistakes)) from None
-    version = PastShop(asked.as_of) if asked.as_of else CURRENT
-    shopper = Shoppers(version).find(
-        at=asked.at or asked.as_of or timezone.now(),
-        store=asked.store,
-        market=asked.market,
-        currency=asked.currency,
-        customer=asked.customer,
-        contract=asked.contract,
-    )
-    [book] = load_price_books(
-        [shopper], {line.sku for line in asked.lines}, explained=asked.explain, version=version
-    )
+    book = _price_book(asked)
     lines = quote_lines(book, asked.lines, tiers=asked.tiers, explain=asked.explain)
-    return {"currency": shopper.currency, "total": cart_total(lines, shopper.currency), "lines": lines}
+    currency = book.context.shopper.currency
+    return {"currency": currency, "total": cart_total(lines, currency), "lines": lines}
+
+
+def _price_book(asked: QuoteRequest) -> PriceBook:
+    """The past, and the entered offers that an explanation names, are read afresh each time."""
+    at, skus = asked.at or asked.as_of or timezone.now(), {line.sku for line in asked.lines}
+    codes = {name: getattr(asked, name) for name in ("store", "market", "currency", "customer", "contract")}
+    if not (asked.as_of or asked.explain):
+        return current_price_book(skus, at=at, **codes)
+    version = PastShop(asked.as_of) if asked.as_of else CURRENT
+    shopper = Shoppers(version).find(at=at, **codes)
+    return load_price_books([shopper], skus, explained=asked.explain, version=version)[0]
 
 
 def cart_total(lines: list[QuoteLine], currency: str) -> str | None:

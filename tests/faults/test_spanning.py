@@ -96,7 +96,8 @@ def test_a_quote_sees_one_state_even_if_it_commits_between_the_quotes_queries(ga
             return execute(sql, *rest)
 
         with connection.execute_wrapper(commit_first):
-            assert quoted(**request) == OLD_QUOTE
+            # Naming the store makes it a shopper who has yet to be read.
+            assert quoted(store="us", **request) == OLD_QUOTE
         assert loader.poll() == 0
     assert quoted(**request) == (OLD_QUOTE if past else NEW_QUOTE)
 

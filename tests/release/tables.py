@@ -17,7 +17,7 @@ def dump_tables():
     for name, model in sorted(_models(loader.project_state()).items()):
         columns = [field.attname for field in model._meta.local_concrete_fields]
         rows = list(model._base_manager.order_by("pk").values_list(*columns))
-        if rows and name != "django_session":
+        if rows and name not in ("django_session", "pricing_revisionmark"):
             tables[name] = {"last_id": last_ids.get(name), "columns": columns, "rows": rows}
     return {"stored_at": timezone.now(), "migrations": loader.graph.leaf_nodes(), "tables": tables}
 

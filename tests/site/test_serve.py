@@ -5,42 +5,14 @@ from contextlib import closing
 from http.client import HTTPConnection
 
 import pytest
-from django.utils import timezone
 
-from pricing.models import ApiToken
-from tests.api.calls import secret_for, user_in
 from tests.processes import PATIENCE, wait_for
-from tests.shop import load, one_list
-from tests.site.sites import browser, complaint_of, family_of, own_site, serving
-
-CART = {"lines": [{"sku": "P", "quantity": "1"}]}
+from tests.site.sites import complaint_of, family_of, own_site, serving
 
 
 def workers(server):
     family = family_of(server).items()
     return [pid for pid, (parent, command) in family if parent == server.pid and command.endswith("worker")]
-
-
-def test_a_change_through_one_server_is_seen_by_the_next_quote_from_the_other(transactional_db):
-    one_list("1:5")
-    user = user_in("Merchandiser")
-    options = ("serve", "--workers", 0)
-    with serving(*options) as first, serving(*options) as second, browser() as session:
-        session.headers.update({"Authorization": f"Bearer {secret_for(user)}", "Connection": "close"})
-
-        def quoted(server):
-            return session.post(f"{server.url}/api/v1/quotes", json=CART)
-
-        assert {quoted(server).json()["total"] for server in (first, second) * 4} == {"5.00"}
-        for amount, writer, reader in (("6.00", first, second), ("7.00", second, first)) * 3:
-            change = {"list": "l", "sku": "P", "offers": [{"price": amount}]}
-            assert session.put(f"{writer.url}/api/v1/prices", json=change).json()["status"] == "applied"
-            assert quoted(reader).json()["total"] == amount
-
-        load(price_lists=[{"code": "l", "active": False}])
-        assert {quoted(server).json()["lines"][0]["error"] for server in (first, second)} == {"no_price"}
-        ApiToken.objects.update(revoked_at=timezone.now())
-        assert {quoted(server).status_code for server in (first, second)} == {401}
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,10 @@ from pricing.engine.optimizer import Optimizer
 from pricing.engine.products import Item
 from pricing.engine.shop import PriceList
 from pricing.models.packing import unpack_offers
-from pricing.services.data.database import among
+from pricing.services.data.database import among, batches
 from pricing.services.data.offer_table import read_offers
+
+SHORT_LIST = 500
 
 
 def family_skus(items: Iterable[Item]) -> list[str]:
@@ -36,6 +38,25 @@ def load_optimized_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -
     for list_id, product_id, mode, packed in rows.values_list("price_list", "product", "tier_mode", "offers"):
         offers_by_list[codes[list_id]][skus[product_id]] = ProductOffers(modes[mode], unpack_offers(packed))
     return offers_by_list
+
+
+def products_of_short_lists(lists: Collection[PriceList]) -> dict[str, frozenset[int] | None]:
+    """By list code, the ids of the products that have optimized prices; None if over `SHORT_LIST`."""
+    products: dict[int | None, set[int]] = defaultdict(set)
+    rows = models.OptimizedPrices.objects
+    for some in batches(lists, 100):
+        first, *rest = (
+            rows.filter(pk__in=rows.filter(price_list=each.id or 0)[: SHORT_LIST + 1]).values_list(
+                "price_list", "product"
+            )
+            for each in some
+        )
+        for list_id, product_id in first.union(*rest, all=True):
+            products[list_id].add(product_id)
+    return {
+        each.code: frozenset(products[each.id]) if len(products[each.id]) <= SHORT_LIST else None
+        for each in lists
+    }
 
 
 def load_entered_offers(lists: Collection[PriceList], skus: Mapping[int, str]) -> OffersByList:

@@ -121,18 +121,21 @@ def load_price_books(
         shop = load_shop(shoppers, lists=[only_list] if only_list else [], version=version)
         if only_list:
             shop, shoppers = _alone(shop, only_list, shoppers)
-        contexts = [ShopperContext(shop, shopper) for shopper in shoppers]
-        for context in contexts:
-            if not context.may_use_named_contract:
-                raise NotAllowed(
-                    f"This shopper may not use the contract “{context.shopper.contract}” here and now."
-                )
+        contexts = [allowed_context(shop, shopper) for shopper in shoppers]
         items = load_items(skus, version).values()
         lists = [shop.lists[code] for code in {code for context in contexts for code in context.lists()}]
         edits, family = version.list_edits(lists, items), set(family_skus(items))
         stored = [each for each in lists if each.code not in edits or family - edits[each.code].edits.keys()]
         assortment = Assortment.load(items, stored, entered=explained).with_edits(lists, edits)
     return [assortment.price_book(context, version) for context in contexts]
+
+
+def allowed_context(shop: Shop, shopper: Shopper) -> ShopperContext:
+    """The shopper's context. Refuses a named contract that they may not use."""
+    context = ShopperContext(shop, shopper)
+    if not context.may_use_named_contract:
+        raise NotAllowed(f"This shopper may not use the contract “{shopper.contract}” here and now.")
+    return context
 
 
 def _alone(shop: Shop, code: str, shoppers: Sequence[Shopper]) -> tuple[Shop, list[Shopper]]:
