@@ -6,7 +6,7 @@ import tempfile
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
-from tests.benchmarks import data, report
+from tests.benchmarks import data, distributor, report
 from tests.benchmarks.load import api_load
 from tests.benchmarks.site import Site
 from tests.postgres import cluster
@@ -61,7 +61,7 @@ def medians(results):
     return {name: statistics.median(each[name] for each in results) for name in results[0]}
 
 
-def measure(folder, cluster_url, sizes, rounds):
+def measure_offers(folder, cluster_url, sizes, rounds):
     few, many = sizes
     sites = {offers: Site(folder / f"offers-{offers}", cluster_url) for offers in sizes}
     found = {size: {"offers": size, **site.do("prepare", offers=size)} for size, site in sites.items()}
@@ -76,8 +76,30 @@ def measure(folder, cluster_url, sizes, rounds):
     print(report.table(report.ratios(found[few], found[many])), end="\n\n", flush=True)
     all_changed = str(folder / "all-changed.csv")
     data.write_prices(all_changed, many, raised_every=1)
-    load = api_load(sites[many], found[many]["token"], data.cart(many), all_changed)
+    requests = [{"customer": "buyer", "tiers": True, "lines": [line]} for line in data.cart(many)]
+    load = api_load(sites[many], found[many]["token"], requests, all_changed)
     print(report.table(report.throughput(load)), end="\n\n", flush=True)
+
+
+def measure_deals(folder, cluster_url, products, accounts, *, tenfold):
+    """A distributor's shop, with its deals as rules and as terms, beside the same with no accounts."""
+
+    def loaded_and_checked(name, form, products=products, accounts=accounts):
+        site = Site(folder / name, cluster_url)
+        load = site.do("deal_work.load", products=products, accounts=accounts, form=form)
+        return site, {"load": load, "check": site.do("deal_work.full_check", products=products)}
+
+    _, no_accounts = loaded_and_checked("no-accounts", None, accounts=0)
+    for form in ("rules", "terms"):
+        site, found = loaded_and_checked(form, form)
+        found["rechecks"] = site.do("deal_work.rechecks", products=products, form=form)
+        found["effect"] = site.do("deal_work.whole_effect", products=products)
+        found["quotes"] = site.do("deal_work.quotes", products=products, accounts=accounts)
+        requests = distributor.quote_requests(products, accounts, accounts)
+        found["api"] = api_load(site, found["load"]["token"], requests)
+        if tenfold == form:
+            found["tenfold"] = loaded_and_checked("tenfold", form, products * 10, accounts * 10)[1]["check"]
+        print(f"Deals as {form}:\n\n{report.table(report.deal_ratios(found, no_accounts))}\n", flush=True)
 
 
 def main():
@@ -85,12 +107,20 @@ def main():
     parser.add_argument("--sizes", nargs=2, type=int, default=[100_000, 1_000_000], metavar="OFFERS")
     parser.add_argument("--rounds", type=int, default=3, help="of the imports and health checks")
     parser.add_argument("--only", choices=["SQLite", "PostgreSQL"])
+    parser.add_argument("--part", choices=["offers", "deals"], help="by default, both")
+    parser.add_argument(
+        "--shop", nargs=2, type=int, default=[20_000, 1_000], metavar=("PRODUCTS", "ACCOUNTS")
+    )
+    parser.add_argument("--tenfold", choices=["rules", "terms"], help="also check ten times that shop")
     options = parser.parse_args()
     for name, database in {"SQLite": nullcontext, "PostgreSQL": cluster}.items():
         if options.only in (None, name):
             print(f"### {name}\n", flush=True)
             with tempfile.TemporaryDirectory(prefix="tierbook-bench-") as folder, database() as cluster_url:
-                measure(Path(folder), cluster_url, sorted(options.sizes), options.rounds)
+                if options.part != "deals":
+                    measure_offers(Path(folder), cluster_url, sorted(options.sizes), options.rounds)
+                if options.part != "offers":
+                    measure_deals(Path(folder), cluster_url, *options.shop, tenfold=options.tenfold)
 
 
 main()

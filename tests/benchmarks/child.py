@@ -1,6 +1,7 @@
 """`python -m tests.benchmarks.child NAME JSON` does a piece of work and prints what it measured.
 
-Work that is a generator is measured once more for each line of standard input.
+NAME is a function of `work`, or names its module too. Work that is a generator is measured once more
+for each line of standard input.
 """
 
 import json
@@ -13,7 +14,8 @@ import django
 
 if __name__ == "__main__":
     django.setup()
-    result = getattr(import_module("tests.benchmarks.work"), sys.argv[1])(**json.loads(sys.argv[2]))
+    module, _, name = sys.argv[1].rpartition(".")
+    result = getattr(import_module(f"tests.benchmarks.{module or 'work'}"), name)(**json.loads(sys.argv[2]))
     if isinstance(result, Generator):
         for _ in sys.stdin:
             print(json.dumps(next(result)), flush=True)

@@ -11,21 +11,26 @@ from http.client import HTTPConnection
 CLIENTS = 4
 REQUESTS = 1200
 MOST_SECONDS = 20
+WARM_UPS = 4
+"""Either process may get any request, so it takes a few rounds until both have seen most."""
 
 
-def api_load(site, token, lines, changed_file):
-    """For /healthz and for quotes, idle and during an import: requests a second, and the 95th percentile."""
+def api_load(site, token, quote_requests, changed_file=None):
+    """For /healthz and for quotes: requests a second, and the 95th percentile.
+
+    They are measured idle, once the server has seen the requests, and while any `changed_file` is imported.
+    """
     headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
-    bodies = [json.dumps({"customer": "buyer", "tiers": True, "lines": [line]}) for line in lines]
     requests = {
         "/healthz": [("GET", "/healthz")],
-        "Quotes": [("POST", "/api/v1/quotes", body, headers) for body in bodies],
+        "Quotes": [("POST", "/api/v1/quotes", json.dumps(each), headers) for each in quote_requests],
     }
     with site.running("serve", "--port", "0", "--processes", "2", "--workers", "0") as server:
         port = int(re.search(r":(\d+)/", server.stdout.readline())[1])
-        _load(port, requests["Quotes"], 100)
+        for _ in range(WARM_UPS):
+            _load(port, requests["Quotes"], REQUESTS)
         results = {(name, "idle"): _load(port, own, REQUESTS) for name, own in requests.items()}
-        for name, own in requests.items():
+        for name, own in requests.items() if changed_file else ():
             with site.running("import_prices", changed_file, "--list", "main") as importing:
                 time.sleep(10)  # Past reading the file, and into writing.
                 results[name, "during an import"] = _load(

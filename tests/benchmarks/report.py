@@ -1,5 +1,6 @@
 """The measurements as a Markdown table: each beside its baseline, with the ratio and the verdict."""
 
+HEADER = ["Work", "Tierbook", "Baseline", "Ratio", "Target", "Goal", "Reached"]
 TUNED = {
     "tuned_import_export": "tuned django-import-export",
     "tuned_with_our_threshold": "the same with Tierbook's collector threshold",
@@ -18,7 +19,7 @@ def faster(work, ours, baseline, target, goal):
 
 def within(work, ours, baseline, target, goal):
     ratio = ours / baseline
-    figures = [duration(ours), duration(baseline), f"{ratio:.2f}× the time"]
+    figures = [duration(ours), duration(baseline), f"{ratio:.3g}× the time"]
     return [work, *figures, f"≤ {target}×", f"{goal}×", _verdict(ratio <= target, ratio <= goal)]
 
 
@@ -33,7 +34,7 @@ def _verdict(target_met, goal_met):
 def ratios(small, large):
     """Each is a dict of the measurements at one size."""
     few, many = (f"{size['offers']:,}" for size in (small, large))
-    yield ["Work", "Tierbook", "Baseline", "Ratio", "Target", "Goal", "Reached"]
+    yield HEADER
     for size, count in ((small, few), (large, many)):
         ours = size["import"]["seconds"]
         for name in filter(size.get, TUNED):
@@ -62,6 +63,26 @@ def ratios(small, large):
         yield memory(f"Peak memory, {name}, {many}", large[name]["peak"])
     for name, seconds in large["pages"].items():
         yield within(f"{name[0].upper()}{name[1:]} {growth}", seconds, small["pages"][name], 2, 1.2)
+
+
+def deal_ratios(found, no_accounts):
+    """Each is a dict of the measurements on one shop."""
+    check, quotes = found["check"]["seconds"], found["quotes"]
+    yield HEADER
+    yield within("Full check, beside no accounts", check, no_accounts["check"]["seconds"], 10, 3)
+    if tenfold := found.get("tenfold"):
+        yield within("Full check at ten times the size", tenfold["seconds"], check, 12, 10)
+        yield memory("Its peak memory", tenfold["peak"])
+    for name, seconds in found["rechecks"].items():
+        yield within(f"Recheck after {name}, beside the full check", seconds, check, 0.05, 0.005)
+    yield within("Effect of +4%, beside the full check", found["effect"]["seconds"], check, 3, 1)
+    yield within(
+        "Loading, beside no accounts", found["load"]["seconds"], no_accounts["load"]["seconds"], 3, 1.5
+    )
+    for name in ("seen before", "new product", "new shopper"):
+        yield within(f"One line, {name}, beside one offer's query", quotes[name], quotes["one offer"], 3, 1)
+    each_takes = (1 / found["api"][name, "idle"][0] for name in ("Quotes", "/healthz"))
+    yield within("An API quote, beside /healthz", *each_takes, 4, 2)
 
 
 def throughput(results):

@@ -53,7 +53,16 @@ def prepare(offers):
         insert_rows(Product, ["sku", "name"], rows)
     load_setup(data.setup(offers), now=timezone.now())
     settle()
-    return {"token": issue_token(models.ApiToken(name="Load"), issuer=User.objects.create_superuser("admin"))}
+    return {"token": new_token()}
+
+
+def new_token():
+    return issue_token(models.ApiToken(name="Load"), issuer=User.objects.create_superuser("admin"))
+
+
+def any_write():
+    """After this, quotes must read everything again."""
+    models.PricingSettings.record(recalculated_at=timezone.now())
 
 
 def settle():
@@ -98,7 +107,9 @@ def quotes(offers):
     request = {"customer": "buyer", "lines": lines}
     assert {line["contract"] for line in quote(request)["lines"]} == {"sum"}
     pieces = {
+        "a write": any_write,
         "cart": lambda: quote(request),
+        "another write": any_write,
         "one line": lambda: quote({**request, "lines": lines[-1:], "tiers": True}),
         "query per line": lambda: baselines.query_per_line(lines),
     }
