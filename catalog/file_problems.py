@@ -1,7 +1,8 @@
-"""What is wrong with a file, or worth a second look."""
+"""What is wrong with a file, is worth a second look, or must be asked about."""
 
 from collections import Counter
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 MAX_WARNINGS_OF_A_KIND = 200
 _SHOWN_LENGTH = 80
@@ -36,10 +37,59 @@ class FileProblem(NamedTuple):
         return f"{place}{', ' if self.column or self.value else ': '}{self.reason}"
 
 
-class FileRefused(Exception):
-    """The file as a whole cannot be read, for one cause or for a list of them."""
+@dataclass(frozen=True)
+class Answer:
+    """One answer to a question, with the upload's options that it sets."""
 
-    def __init__(self, cause: str | list[FileProblem], *, row: int | None = None, option: str = "") -> None:
+    label: str
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class ExcerptRow:
+    number: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """A few of a file's own rows and columns."""
+
+    headers: list[str]
+    rows: list[ExcerptRow]
+    marked: list[int]
+    """The indexes of the headers that the question is about."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that a file leaves unclear. Until it is answered nothing loads, even with errors skipped."""
+
+    text: str
+    """In plain words: “Is 42.00 the price of 100 pieces?”"""
+    reason: str = ""
+    """What in the file raises it."""
+    answers: list[Answer] = field(default_factory=list)
+    option: str = ""
+    """The name of the option that settles it, also in ways that `answers` do not list."""
+    column: str = ""
+    excerpt: Excerpt | None = None
+
+    @property
+    def problem(self) -> FileProblem:
+        """The question as it is listed among the errors."""
+        return FileProblem(f"{self.text} {self.reason}".strip(), column=self.column, option=self.option)
+
+
+class FileRefused(Exception):
+    """The file as a whole cannot be read: for one cause or several, or until a question is answered."""
+
+    def __init__(
+        self, cause: str | list[FileProblem] | Question, *, row: int | None = None, option: str = ""
+    ) -> None:
+        self.questions = [cause] if isinstance(cause, Question) else []
+        if isinstance(cause, Question):
+            cause = [cause.problem]
         self.problems = [FileProblem(cause, row, option=option)] if isinstance(cause, str) else cause
         super().__init__(" ".join(map(str, self.problems)))
 
@@ -63,6 +113,7 @@ class ProblemLog:
 
     def __init__(self) -> None:
         self.errors: list[FileProblem] = []
+        self.questions: list[Question] = []
         self._warnings: list[FileProblem] = []
         self._kinds: Counter[str] = Counter()
 
@@ -71,6 +122,11 @@ class ProblemLog:
         self._kinds[kind] += 1
         if self._kinds[kind] <= MAX_WARNINGS_OF_A_KIND:
             self._warnings.append(problem)
+
+    def question(self, question: Question) -> None:
+        """Log a question, which is also an error."""
+        self.questions.append(question)
+        self.errors.append(question.problem)
 
     def ask(self, message: str, column: str = "", row: int | None = None) -> None:
         """Log an error that the user settles by mapping the columns."""

@@ -9,6 +9,7 @@ from decimal import Decimal
 from catalog.file_problems import FileProblem, ProblemLog, quoted
 from pricing.engine.offers import Offer
 from pricing.imports.columns.headers import recognise
+from pricing.imports.columns.synonyms import FOR_NEW_PRODUCTS
 from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.table import header_key
 from pricing.imports.values.dates import is_date
@@ -26,7 +27,7 @@ _LIKE_A_QUANTITY = re.compile(r"\D{0,10}\d[\d.,' ]*(?:(?:[-–~]|to) ?\d[\d.,' ]
 def note_ignored(header: str, index: int, cells: list[Cell], log: ProblemLog, *, has_breaks: bool) -> None:
     """Log a problem if an ignored column's header, or its non-blank `cells`, look as if they matter."""
     role, column = recognise(header), header or f"#{index + 1}"
-    is_field = role and role.field != "name"
+    is_field = role and role.field not in ("name", *FOR_NEW_PRODUCTS)
     if has_breaks and _LIKE_A_BREAK.search(header):
         message = (
             "This may be a quantity break, but its header cannot be read as one (a spreadsheet may have "

@@ -1,13 +1,13 @@
 """Where a row keeps each of its prices, and the quantities and currency that go with it."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
 from catalog.file_problems import CellError, FileProblem, ProblemLog, quoted
-from pricing.imports.columns.roles import Roles, assign_roles, column_name
+from pricing.imports.columns.naming import column_name
+from pricing.imports.columns.roles import Roles, assign_roles
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables.table import FileTable
 from pricing.imports.values.notation import Bounds, Notation, checked_range
@@ -73,9 +73,9 @@ class PriceFile(NamedTuple):
     log: ProblemLog
 
 
-def find_layout(table: FileTable, mapping: Mapping[str, str], log: ProblemLog) -> Layout:
+def find_layout(table: FileTable, options: ImportOptions, log: ProblemLog) -> Layout:
     """The layout that a table's headers and the user's mapping give. What is unclear is logged as errors."""
-    roles, unwanted = assign_roles(table.headers, table.head, mapping, log)
+    roles, unwanted = assign_roles(table, options, log)
     places = {(role.field, role.number): index for index, role in roles.items() if role.field != "price"}
     slots = []
     for index, role in roles.items():

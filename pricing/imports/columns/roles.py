@@ -8,9 +8,11 @@ from datetime import date
 from catalog.file_problems import ProblemLog, quoted
 from pricing.imports.columns.headers import BY_HAND, YEAR, ColumnRole, mapped_role, recognise
 from pricing.imports.columns.ignored import note_ignored
-from pricing.imports.columns.synonyms import BREAK_NAMES, LABELS, VOLUME_NAMES
+from pricing.imports.columns.naming import column_name, columns_named
+from pricing.imports.columns.synonyms import BREAK_NAMES, FOR_NEW_PRODUCTS, LABELS, VOLUME_NAMES
+from pricing.imports.options import ImportOptions
 from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
-from pricing.imports.tables.table import header_key
+from pricing.imports.tables.table import FileTable, header_key
 
 Roles = dict[int, ColumnRole]
 """By the column's index. A column that is left out is ignored."""
@@ -33,11 +35,10 @@ def is_price_header(headers: Sequence[str], mapping: Mapping[str, str]) -> bool:
     return bool(skus and prices)
 
 
-def assign_roles(
-    headers: Sequence[str], head: list[FileRow], mapping: Mapping[str, str], log: ProblemLog
-) -> tuple[Roles, set[int]]:
+def assign_roles(table: FileTable, options: ImportOptions, log: ProblemLog) -> tuple[Roles, set[int]]:
     """Each column's role, and the columns mapped to “ignore”. An unclear price is logged as an error."""
-    roles = _first_roles(headers, mapping, log)
+    headers, head = table.headers, table.head
+    roles = _first_roles(headers, options.mapping, log)
     unwanted = {index for index, role in roles.items() if role.field == "ignore"}
     roles = {
         index: _date_or_quantity(role, samples(head, index))
@@ -46,7 +47,9 @@ def assign_roles(
     }
     _settle_numbers(roles, headers, log)
     _settle_bare_currencies(roles, headers, head, log)
+    costs = [index for index, role in roles.items() if role.field == "price" and role.rank == _COST]
     _drop_rivals(roles, headers, log)
+    _settle_product_columns(roles, [index for index in costs if index not in roles], headers, options)
     _find_loose_quantity(roles, headers, head, unwanted)
     _fill_in(roles, headers, unwanted)
     has_breaks = any(role.quantities for role in roles.values())
@@ -61,17 +64,11 @@ def samples(rows: list[FileRow], index: int) -> list[Cell]:
     return [cells[index] for _, cells in rows if index < len(cells) and not is_blank(cells[index])]
 
 
-def column_name(headers: Sequence[str], index: int) -> str:
-    """The header, or `#3` where that would not tell the column from the others."""
-    header = headers[index] if index < len(headers) else ""
-    return header if header and headers.count(header) == 1 else f"#{index + 1}"
-
-
 def _first_roles(headers: Sequence[str], mapping: Mapping[str, str], log: ProblemLog) -> Roles:
     """The role that each header has on its own, or that the user's mapping gives it."""
     roles = {index: role for index, header in enumerate(headers) if (role := recognise(header))}
     for name, target in mapping.items():
-        found, role = _columns_named(headers, name), mapped_role(target)
+        found, role = columns_named(headers, name), mapped_role(target)
         if not found:
             listed = ", ".join(map(quoted, filter(None, headers[:40])))
             log.ask(f"There is no column {quoted(name)} to map. The columns are {listed}.")
@@ -88,15 +85,6 @@ def _keeping_currency(role: ColumnRole, recognised: ColumnRole | None) -> Column
     if recognised and role.field == "price" and not role.currency:
         return role._replace(currency=recognised.currency, sign=recognised.sign)
     return role
-
-
-def _columns_named(headers: Sequence[str], name: str) -> list[int]:
-    name, key = name.strip(), header_key(name)
-    if exact := [index for index, header in enumerate(headers) if header == name]:
-        return exact
-    if re.fullmatch("#[0-9]{1,4}", name):
-        return [int(key) - 1] if 1 <= int(key) <= len(headers) else []
-    return [index for index, header in enumerate(headers) if key and header_key(header) == key]
 
 
 def _date_or_quantity(role: ColumnRole, cells: list[Cell]) -> ColumnRole:
@@ -164,7 +152,7 @@ def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
     for target, indexes in rivals.items():
         first, *rest = sorted(indexes, key=lambda index: roles[index].rank)
         tied = [index for index in indexes if roles[index].rank == roles[first].rank]
-        if len(tied) > 1 and target != "name":
+        if len(tied) > 1 and target not in ("name", *FOR_NEW_PRODUCTS):
             log.ask(_which_of(tied, target, headers))
         for index in rest:
             del roles[index]
@@ -187,6 +175,20 @@ def _settle_unnamed_currency(index: int, roles: Roles, headers: Sequence[str], l
         log.ask(_which_of(sorted([index, *named]), role.target, headers))
     for loser in [index] if best < role.rank else [at for at, rank in named.items() if rank > role.rank]:
         del roles[loser]
+
+
+def _settle_product_columns(
+    roles: Roles, costs: list[int], headers: Sequence[str], options: ImportOptions
+) -> None:
+    """Keep the columns that only describe new products if any may be created. `costs` lost to a price."""
+    if not options.create_products:
+        for index in [i for i, role in roles.items() if role.field in FOR_NEW_PRODUCTS]:
+            if roles[index].rank != BY_HAND:
+                del roles[index]
+    elif len(costs) == 1 and all(role.field != "cost" for role in roles.values()):
+        cost = recognise(headers[costs[0]])
+        if cost and not cost.quantities and not header_key(headers[costs[0]]).endswith("rate"):
+            roles[costs[0]] = cost._replace(field="cost")
 
 
 def _find_loose_quantity(

@@ -86,7 +86,13 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "moq minorderqty minorderquantity minimumorderqty minimumorderquantity",
     ),
     "increment": ("increment orderincrement quantityincrement qtyincrement ordermultiple multiple",),
+    "category": ("category productcategory itemcategory categorypath categories", "productgroup itemgroup"),
+    "pack_size": ("packsize packqty packquantity unitsperpack piecesperpack qtyperpack quantityperpack",),
+    "parent": ("parent parentsku",),
 }
+
+FOR_NEW_PRODUCTS = ("category", "pack_size", "parent", "cost")
+"""These are read only by an import that may create products."""
 
 BREAK_NAMES = ("pricebreak", "pricebreakpoint", "threshold")
 """The quantity in a file with no other, if the column holds whole numbers."""
@@ -118,6 +124,10 @@ LABELS = {
     "delete": "Delete",
     "min_order": "Minimum order",
     "increment": "Order increment",
+    "category": "Category",
+    "pack_size": "Pack size",
+    "parent": "Parent product",
+    "cost": "Cost",
     "ignore": "Ignored",
 }
 """What a column can be mapped to, besides a price with a currency or a quantity."""

@@ -13,7 +13,7 @@ from pricing.engine.products import Item
 from pricing.imports.columns.headers import recognise
 from pricing.imports.columns.ignored import hidden_quantity
 from pricing.imports.columns.layouts import Layout, PriceFile
-from pricing.imports.columns.roles import column_name
+from pricing.imports.columns.naming import column_name
 from pricing.imports.plan.edits import product_edits, warn_of_idle_deletions
 from pricing.imports.plan.products import ProductMatcher
 from pricing.imports.rows.conditions import SiteCodes

@@ -12,6 +12,7 @@ from django.db import transaction
 
 from catalog.file_problems import FileProblem, FileRefused, ProblemLog, in_order
 from pricing import models
+from pricing.imports.answers import list_subject, remember_mapping
 from pricing.imports.columns.ignored import note_ignored
 from pricing.imports.columns.layouts import Layout, PriceFile
 from pricing.imports.columns.roles import samples
@@ -77,11 +78,13 @@ def plan_import(
             _plan(plan, file, store, options, user, progress, log)
     except FileRefused as refusal:
         log.errors += refusal.problems
+        log.questions += refusal.questions
     except Refusal as refusal:
         log.errors.append(FileProblem(str(refusal)))
     except NothingToLoad:
         pass
     plan.errors, plan.warnings = in_order(log.errors), log.warnings
+    plan.reading.questions = log.questions
     return plan
 
 
@@ -104,6 +107,7 @@ def run_import(
     plan = plan_import(file=file, name=name, options=options, user=user, progress=progress)
     if plan.change_set:
         submit(plan.change_set, user=user, progress=lambda done, total: progress("applying", done, total))
+        remember_mapping(plan.reading.headers, list_subject(options.list_code), plan.reading.mapping)
     else:
         transaction.set_rollback(True)
     return plan
@@ -159,7 +163,9 @@ def _plan(
 
 
 def _tally(tally: NotationTally, layout: Layout, rows: list[FileRow]) -> None:
-    for index in layout.holding("price", "min_quantity", "max_quantity", "min_order", "increment"):
+    for index in layout.holding(
+        "price", "min_quantity", "max_quantity", "min_order", "increment", "cost", "pack_size"
+    ):
         tally.see_numbers([cells[index] for _, cells in rows])
     for index in layout.holding("valid_from", "valid_until"):
         tally.see_dates([cells[index] for _, cells in rows])

@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import IO
 
-from catalog.file_problems import ProblemLog
+from catalog.file_problems import ProblemLog, Question
+from pricing.imports.answers import list_subject, recall_mapping
 from pricing.imports.columns.layouts import Layout, find_layout
-from pricing.imports.columns.roles import column_name, is_price_header, samples
+from pricing.imports.columns.naming import column_name, columns_named
+from pricing.imports.columns.roles import is_price_header, samples
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables.cells import as_written
 from pricing.imports.tables.table import FileTable, WhichSheet, open_table
@@ -46,6 +48,12 @@ class Reading:
     """The one that was taken for prices that name none. Only a plan knows it."""
     columns: list[ColumnReading] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    headers: list[str] = field(default_factory=list)
+    mapping: dict[str, str] = field(default_factory=dict)
+    """The columns that are mapped by hand, now or for an earlier file."""
+    recalled: list[str] = field(default_factory=list)
+    """The keys of `mapping` that come from the list's last file with these headers."""
+    questions: list[Question] = field(default_factory=list)
 
 
 def open_prices(
@@ -53,17 +61,15 @@ def open_prices(
 ) -> tuple[FileTable, Layout]:
     """A price file's table and layout. Fills in `reading` as far as the headers allow. Raises FileRefused."""
     try:
-        table = open_table(
-            file,
-            is_header=partial(is_price_header, mapping=options.mapping),
-            encoding=options.encoding,
-            sheet=options.sheet,
-            header_row=options.header_row,
-        )
+        table = _open(file, options)
+        if recalled := _recalled(table.headers, options):
+            options = options.model_copy(update={"mapping": recalled | options.mapping})
+            table = table if table.recognised else _open(file, options)
     except WhichSheet as question:
         reading.sheets = question.names
         raise
-    layout = find_layout(table, options.mapping, log)
+    layout = find_layout(table, options, log)
+    reading.headers, reading.mapping, reading.recalled = table.headers, options.mapping, list(recalled)
     reading.kind, reading.encoding, reading.separator = table.kind, table.encoding, table.separator
     reading.sheet, reading.sheets, reading.header_row = table.sheet, table.sheet_names, table.header_row
     reading.layout = layout.kind if layout.slots else ""
@@ -74,3 +80,23 @@ def open_prices(
             reading.columns.append(ColumnReading(key, header, role.target if role else "ignore", shown))
             reading.ignored += [] if role else [header or key]
     return table, layout
+
+
+def _open(file: IO[bytes], options: ImportOptions) -> FileTable:
+    return open_table(
+        file,
+        is_header=partial(is_price_header, mapping=options.mapping),
+        encoding=options.encoding,
+        sheet=options.sheet,
+        header_row=options.header_row,
+    )
+
+
+def _recalled(headers: list[str], options: ImportOptions) -> dict[str, str]:
+    """What is remembered of these headers, less the columns and the roles that the options map anew."""
+    if options.forget_answers or not options.list_code:
+        return {}
+    columns = {column_name(headers, at) for name in options.mapping for at in columns_named(headers, name)}
+    roles = set(options.mapping.values()) - {"ignore"}
+    remembered = recall_mapping(headers, list_subject(options.list_code))
+    return {name: role for name, role in remembered.items() if name not in columns and role not in roles}

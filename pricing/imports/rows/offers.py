@@ -36,6 +36,8 @@ class ProductRows:
     unpriced: bool = False
     """One of its rows has no price."""
     bad: bool = False
+    per: Decimal = Decimal(1)
+    """How many units the file gives its prices for. The offers are for one."""
 
     def numbered(self) -> Iterator[tuple[int, Offer]]:
         """Each offer after the number of its row."""

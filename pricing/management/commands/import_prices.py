@@ -62,8 +62,12 @@ class Command(PricingCommand):
         add("--dates", choices=["dmy", "mdy"], help="whether the day or the month comes first")
         add("--encoding", help="such as cp1252 or gb18030")
         add("--sheet", help="its name or number")
-        add("--header-row", type=int, metavar="N", help="the number of the row with the headers")
+        add("--header-row", type=int, metavar="N", help="the number of the row with the headers; 0 for none")
+        add("--per", type=int, metavar="N", help="prices are for N units, unless their header or row says")
+        add("--fill-down", action="store_true", help="a row with no SKU belongs to the product above it")
+        add("--price-type", metavar="TYPE", help="which of a BMEcat file's to load, such as net_customer")
         add("--map", action="append", metavar="HEADER=COLUMN", help="such as Netto=price; may be repeated")
+        add("--forget-answers", action="store_true", help="drop the --map of the list's last such file")
         add("--reason", help="kept in the history")
         add("--errors", type=Path, metavar="FILE", help="write the bad rows to this .csv or .xlsx file")
 
