@@ -49,6 +49,7 @@ class Offer(Dated):
     )
 
     class Meta(Dated.Meta):
+        permissions = [("view_cost", "Can view costs and margins")]
         indexes = [
             models.Index(fields=["price_list", "product"], name="offer_list_product"),
             models.Index(
