@@ -1,5 +1,6 @@
 """Fields for periods and currencies, in models and in forms."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -18,6 +19,34 @@ from contracts.periods import Period
 def validate_currency(code: str) -> None:
     if fault := currency_fault(code):
         raise ValidationError(fault)
+
+
+def validate_currencies(codes: list[str]) -> None:
+    for code in codes:
+        validate_currency(code)
+
+
+class CurrenciesFormField(forms.CharField):
+    """A text box for any number of currency codes: “EUR, GBP”."""
+
+    widget = UnfoldAdminTextInputWidget
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> Any:
+        return sorted(set(re.findall(r"[^\s,;]+", (self.prepare_value(value) or "").upper())))
+
+
+class CurrenciesField(models.JSONField):
+    """A list of currency codes."""
+
+    default_validators = [validate_currencies]
+
+    def formfield(self, *args: Any, **kwargs: Any) -> forms.Field:
+        return CurrenciesFormField(
+            required=False, label=capfirst(self.verbose_name), help_text=self.help_text
+        )
 
 
 class MomentInput(UnfoldAdminTextInputWidget):

@@ -1,13 +1,19 @@
-"""Stores, markets, groups, accounts, customers and contracts, as they are stored."""
+"""Stores, markets, groups, accounts, customers and contracts, as they are stored.
+
+A store and a contract may each name a price list. That link is given by name, since `pricing` imports this.
+"""
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.db.models import Q
 
-from catalog.fields import CODE_LENGTH, NAME_LENGTH, Coded, refuse_loop, validate_code
+from catalog.fields import CODE_LENGTH, NAME_LENGTH, Coded, ExactField, refuse_loop, validate_code
 from catalog.models import Category, Product
+from catalog.numbers import grouped
 from contracts.audiences import BUILT_IN_PRICE_TYPES, Audience
 from contracts.currencies import DEFAULT_CURRENCY
-from contracts.fields import Dated, validate_currency
+from contracts.fields import CurrenciesField, Dated, validate_currency
 
 
 class Market(Coded):
@@ -126,6 +132,27 @@ class Store(Coded):
         default=Pooling.LINE,
         help_text="Which lines of a cart add up to reach a tier. Products that share a pool always do.",
     )
+    list_prices = models.ForeignKey(
+        "pricing.PriceList",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="list_price_stores",
+        help_text="Shoppers see this list's price beside their own, where it is higher.",
+    )
+    currencies = CurrenciesField(
+        "other currencies",
+        default=list,
+        blank=True,
+        help_text="Such as EUR, GBP. Prices are checked in these too. A quote may ask for any currency.",
+    )
+    markets = models.ManyToManyField(
+        Market,
+        blank=True,
+        related_name="selling_stores",
+        verbose_name="other markets",
+        help_text="Prices are checked in these too. A quote may ask for any market.",
+    )
 
     def clean(self) -> None:
         refuse_loop(self, "asset_store")
@@ -152,6 +179,22 @@ class Contract(Coded, Dated):
         verbose_name="base contract",
         help_text="Gives the rule and the catalog filter wherever this contract has none of its own.",
     )
+    net_prices = models.ForeignKey(
+        "pricing.PriceList",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="net_price_contracts",
+        help_text="Where this list has a price, it is final: no rule or discount changes it.",
+    )
+    renews = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="renewals",
+        help_text="The contract that this one follows. It has no effect on prices.",
+    )
     accounts = models.ManyToManyField(Account, blank=True, related_name="contracts")
     groups = models.ManyToManyField(CustomerGroup, blank=True, related_name="contracts")
     include_categories = models.ManyToManyField(Category, blank=True, related_name="including_contracts")
@@ -164,3 +207,33 @@ class Contract(Coded, Dated):
 
     def clean(self) -> None:
         refuse_loop(self, "base")
+
+
+class Discount(Dated):
+    """A percentage that a contract takes off a product, a category or, with neither, everything."""
+
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="discounts")
+    percent = ExactField(validators=[MinValueValidator(0), MaxValueValidator(100)])
+    product = models.ForeignKey(Product, models.PROTECT, null=True, blank=True, related_name="discounts")
+    category = models.ForeignKey(Category, models.PROTECT, null=True, blank=True, related_name="discounts")
+    min_quantity = ExactField(
+        "minimum quantity",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+        help_text="In the product's default unit. If blank, any quantity.",
+    )
+
+    class Meta(Dated.Meta):
+        ordering = ["pk"]
+        constraints = [
+            *Dated.Meta.constraints,
+            models.CheckConstraint(
+                condition=Q(product=None) | Q(category=None),
+                name="discount_of_one_thing",
+                violation_error_message="A discount is for a product or for a category, not both.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{grouped(self.percent)}% off in {self.contract}"

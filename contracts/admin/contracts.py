@@ -36,9 +36,23 @@ class ContractAdmin(TransferAdmin):
     list_display: tuple[str, ...] = ("code", "name", "state", "runs", "for_store", "base")
     list_filter = ("active", *((field, AutocompleteSelectFilter) for field in ("store", "base", *_ENTITLED)))
     list_select_related = ("store", "base")
-    autocomplete_fields = ("store", "base", *_ENTITLED, *_FILTER)
+    autocomplete_fields = ("store", "base", "net_prices", *_ENTITLED, *_FILTER)
     fieldsets = (
-        (None, {"fields": ("code", "name", "active", "valid_from", "valid_until", "store", "base")}),
+        (
+            None,
+            {
+                "fields": (
+                    "code",
+                    "name",
+                    "active",
+                    "valid_from",
+                    "valid_until",
+                    "store",
+                    "base",
+                    "net_prices",
+                )
+            },
+        ),
         (
             "Who is entitled",
             {

@@ -15,12 +15,15 @@ class StoreAdmin(RecordAdmin):
         "name",
         "currency",
         "market",
+        "currencies",
+        "markets",
         "default_contract",
         "asset_store",
+        "list_prices",
         "tier_display",
         "pooling",
     )
-    autocomplete_fields = ("market", "default_contract", "asset_store")
+    autocomplete_fields = ("market", "markets", "default_contract", "asset_store", "list_prices")
     empty_hint = "Until you add a store, shoppers are quoted in USD from the system's lists."
 
 

@@ -1,8 +1,11 @@
-"""Contracts: their chains, the rule in force, and catalog filters."""
+"""Contracts: their chains, the rule in force, their discounts, and catalog filters."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from contracts.audiences import ACCOUNT, GROUP, Audience
@@ -38,9 +41,32 @@ class DatedRule(NamedTuple):
     period: Period = ALWAYS
 
 
+Mention = tuple[str | None, str | None]
+"""What a discount is for: a SKU and None, None and a category, or neither for everything."""
+
+
+class Discount(NamedTuple):
+    """A percentage off a product, a category or everything, from a minimum quantity in the default unit."""
+
+    percent: Decimal
+    sku: str | None = None
+    category: str | None = None
+    min_quantity: Decimal = Decimal(0)
+    period: Period = ALWAYS
+
+    @property
+    def mention(self) -> Mention:
+        return self.sku, self.category
+
+    @property
+    def factor(self) -> Fraction:
+        """What it multiplies a price by."""
+        return 1 - Fraction(self.percent) / 100
+
+
 @dataclass(frozen=True)
 class Contract:
-    """A deal that gives some accounts or groups a price rule, for some products and for a period."""
+    """A deal that gives some accounts or groups a rule or terms, for some products and for a period."""
 
     code: str
     name: str = ""
@@ -52,6 +78,9 @@ class Contract:
     groups: frozenset[str] = frozenset()
     filter: CatalogFilter | None = None
     rules: tuple[DatedRule, ...] = ()
+    net_prices: str | None = None
+    """The code of the list whose prices are final."""
+    discounts: tuple[Discount, ...] = ()
 
     def __str__(self) -> str:
         return self.name or self.code
@@ -61,6 +90,18 @@ class Contract:
         """The accounts and then the groups that are entitled to it, such as `account:acme`."""
         entitled = ((ACCOUNT, self.accounts), (GROUP, self.groups))
         return [str(Audience(kind, code)) for kind, codes in entitled for code in sorted(codes)]
+
+    @property
+    def has_terms(self) -> bool:
+        return bool(self.net_prices or self.discounts)
+
+    @cached_property
+    def discounts_by_mention(self) -> Mapping[Mention, Sequence[Discount]]:
+        """Its discounts by what they are for, each with the highest minimum first."""
+        found: dict[Mention, list[Discount]] = {}
+        for discount in sorted(self.discounts, key=lambda each: each.min_quantity, reverse=True):
+            found.setdefault(discount.mention, []).append(discount)
+        return found
 
     def runs_at(self, moment: datetime) -> bool:
         return self.active and self.period.covers(moment)
@@ -75,6 +116,8 @@ class ContractInForce(NamedTuple):
     rule: str | None
     rule_owner: Contract | None
     filter: CatalogFilter | None
+    from_combined: bool = False
+    """Whether its discounts come off the combined price list, since it has no rule to inherit."""
 
     def includes(self, item: Item) -> bool:
         return self.filter is None or self.filter.includes(item)
@@ -86,6 +129,17 @@ class RulePeriod(NamedTuple):
     period: Period
     rule: str | None
     owner: Contract | None
+    from_combined: bool = False
+    """As for `ContractInForce`: terms need no rule."""
+
+    @property
+    def is_gap(self) -> bool:
+        return self.rule is None and not self.from_combined
+
+
+def has_only_terms(contracts: Sequence[Contract]) -> bool:
+    """Whether some of `contracts` have terms, and none has a rule at any time."""
+    return any(each.has_terms for each in contracts) and not any(each.rules for each in contracts)
 
 
 def contract_in_force(lineage: Sequence[Contract], moment: datetime) -> ContractInForce:
@@ -100,17 +154,16 @@ def contract_in_force(lineage: Sequence[Contract], moment: datetime) -> Contract
         ),
         (None, None),
     )
-    return ContractInForce(
-        lineage[0], chain, rule, owner, next((contract.filter for contract in chain if contract.filter), None)
-    )
+    catalog_filter = next((contract.filter for contract in chain if contract.filter), None)
+    return ContractInForce(lineage[0], chain, rule, owner, catalog_filter, has_only_terms(lineage))
 
 
 def turning_points(contracts: Iterable[Contract]) -> set[datetime | None]:
-    """The moments at which one of `contracts` or of their rules starts or ends."""
+    """The moments at which one of `contracts`, or of their rules or discounts, starts or ends."""
     return {
         moment
         for contract in contracts
-        for period in (contract.period, *(dated.period for dated in contract.rules))
+        for period in (contract.period, *(dated.period for dated in (*contract.rules, *contract.discounts)))
         for moment in period
     }
 
@@ -122,5 +175,5 @@ def rule_periods(lineage: Sequence[Contract], span: Period) -> list[RulePeriod]:
         in_force = contract_in_force(lineage, period.some_moment)
         if found and (found[-1].rule, found[-1].owner) == (in_force.rule, in_force.rule_owner):
             period = Period(found.pop().period.start, period.end)
-        found.append(RulePeriod(period, in_force.rule, in_force.rule_owner))
+        found.append(RulePeriod(period, in_force.rule, in_force.rule_owner, in_force.from_combined))
     return found

@@ -12,7 +12,7 @@ from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.periods import ALWAYS, Period
 from pricing.engine.assignments import Assignment, AssignmentKey, Combining, Level
-from pricing.engine.contracts import Contract
+from pricing.engine.contracts import Contract, has_only_terms
 from pricing.engine.conversions import ExchangeRate
 from pricing.engine.offers import TierMode
 from pricing.engine.rules.steps import Rule
@@ -61,6 +61,12 @@ class Store:
     asset_store: "Store | None" = None
     first_list_display: bool = False
     pooling: Pooling = Pooling.LINE
+    list_prices: str | None = None
+    """The code of the list whose price a quote gives beside a lower one."""
+    currencies: tuple[str, ...] = ()
+    """Those that it sells in besides its own. They decide what is checked, and refuse no quote."""
+    markets: tuple[str, ...] = ()
+    """Likewise, those besides its own."""
 
     @property
     def default_contracts(self) -> list[str]:
@@ -121,6 +127,8 @@ class Shop:
     combining: Combining = Combining.PRIORITY
     cost_list: str | None = None
     zone: tzinfo = UTC
+    min_margin: Decimal | None = None
+    """The percentage of a price under which its margin is flagged."""
 
     def levels(self, shopper: Shopper) -> list[Assignment]:
         """The assignments that apply to `shopper`, down to the one whose fallback is off."""
@@ -137,9 +145,13 @@ class Shop:
         return found
 
     def lineage(self, code: str, store: Store) -> list[Contract]:
-        """A contract and all that it inherits from in `store`, whether or not they are running."""
+        """A contract and all that it inherits from in `store`, whether or not they are running.
+
+        Where it and its bases have terms but no rule, that takes in the store's default contract.
+        """
         defaults = store.default_contracts
-        return self._with_bases(defaults if code in defaults[:1] else [code])
+        own = self._with_bases(defaults if code in defaults[:1] else [code])
+        return self._with_bases([code, *defaults]) if defaults and has_only_terms(own) else own
 
     @property
     def audiences(self) -> set[str]:

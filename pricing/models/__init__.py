@@ -4,6 +4,7 @@ from pricing.models.findings import Finding, Recheck
 from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
 from pricing.models.offers import Offer, OptimizedPrices, StalePrices
+from pricing.models.orders import OrderLine
 from pricing.models.rates import Rate
 from pricing.models.revision import RevisionMark
 from pricing.models.rules import Constant, ConstantValue, ContractRule, Rule, RuleReference
@@ -28,6 +29,7 @@ __all__ = [
     "ObjectChange",
     "Offer",
     "OptimizedPrices",
+    "OrderLine",
     "PriceList",
     "PricingSettings",
     "Rate",

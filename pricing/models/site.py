@@ -6,6 +6,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 
+from catalog.fields import ExactField
 from pricing.engine.assignments import Combining
 from pricing.models.lists import PriceList
 
@@ -42,6 +43,14 @@ class PricingSettings(models.Model):
         blank=True,
         related_name="+",
         help_text="A price under the one in this list is flagged as below cost.",
+    )
+    min_margin = ExactField(
+        "minimum margin (%)",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+        help_text="A price is flagged if less than this percentage of it is left after the cost. "
+        "It needs a cost list.",
     )
     approval = models.CharField(
         "a second person approves",

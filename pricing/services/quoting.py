@@ -11,11 +11,12 @@ from pydantic import ConfigDict, ValidationError
 from typing_extensions import TypedDict
 
 from catalog.numbers import EXACT, plain
+from contracts.audiences import ACCOUNT, Audience
 from pricing.engine.money import line_total, write_amount
 from pricing.engine.quantities import show_range
 from pricing.engine.quote.cart import CartLine, LinePrice, price_cart
 from pricing.engine.quote.pricer import LineError, Price, Pricer
-from pricing.engine.quote.tier_table import shown_table
+from pricing.engine.quote.tier_table import higher_list_price, shown_table
 from pricing.services.data.price_books import PriceBook, load_price_books
 from pricing.services.data.quote_cache import current_price_book
 from pricing.services.data.shoppers import Shoppers
@@ -39,6 +40,8 @@ class QuoteRequest(Strict):
 
     store: str | None = None
     customer: str | None = None
+    account: str | None = None
+    """In place of a customer: anyone who buys for this account."""
     contract: str | None = None
     market: str | None = None
     currency: str | None = None
@@ -64,6 +67,7 @@ class QuoteLine(TypedDict):
     quantity: str
     unit: str | None
     unit_price: str | None
+    list_price: str | None
     total: str | None
     error: str | None
     message: str | None
@@ -85,8 +89,8 @@ class Quote(TypedDict):
 def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
     """Price every line of `request`. A line that fails says why, and leaves the total None.
 
-    Raises `Refusal` for a malformed request, an unknown store, customer, market or currency, a contract
-    that the shopper may not use, or an `as_of` that the history cannot answer for.
+    Raises `Refusal` for a malformed request, an unknown store, customer, account, market or currency, a
+    contract that the shopper may not use, or an `as_of` that the history cannot answer for.
     """
     try:
         asked = QuoteRequest.model_validate(request)
@@ -103,6 +107,10 @@ def _price_book(asked: QuoteRequest) -> PriceBook:
     """The past, and the entered offers that an explanation names, are read afresh each time."""
     at, skus = asked.at or asked.as_of or timezone.now(), {line.sku for line in asked.lines}
     codes = {name: getattr(asked, name) for name in ("store", "market", "currency", "customer", "contract")}
+    if asked.account:
+        if asked.customer:
+            raise Refusal("Name a customer or an account, not both.")
+        codes["audience"] = str(Audience(ACCOUNT, asked.account))
     if not (asked.as_of or asked.explain):
         return current_price_book(skus, at=at, **codes)
     version = PastShop(asked.as_of) if asked.as_of else CURRENT
@@ -152,6 +160,7 @@ def _answer(book: PriceBook, read: _Line, priced: LinePrice, *, tiers: bool, exp
         "quantity": asked.quantity,
         "unit": pricer.sales_unit.code if pricer else asked.unit,
         "unit_price": None,
+        "list_price": None,
         "total": None,
         "error": price.error and price.error.value,
         "message": _message(book, price, pricer, quantity),
@@ -166,6 +175,8 @@ def _answer(book: PriceBook, read: _Line, priced: LinePrice, *, tiers: bool, exp
     if price.amount is not None and quantity is not None:
         line["unit_price"] = write_amount(price.amount, currency)
         line["total"] = f"{line_total(price.amount, quantity, currency):f}"
+        if pricer and (listed := higher_list_price(pricer, price.amount, pooled or quantity)):
+            line["list_price"] = write_amount(listed, currency)
     if pricer and tiers:
         rows, hidden = shown_table(pricer)
         line["tiers"] = [

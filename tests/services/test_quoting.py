@@ -25,6 +25,7 @@ def test_a_whole_answer():
                 "message": None,
                 "contract": None,
                 "converted": False,
+                "list_price": None,
                 "pooled_quantity": None,
                 "tiers": [
                     {"min": "1", "max": "99", "price": "599.00"},

@@ -60,6 +60,7 @@ class DatedRulesInline(PartOfOwner, RowInline):
 class PricedContractAdmin(ChangeSetTransfer, plain.ContractAdmin):
     resource_classes = (ContractWithRulesResource,)
     inlines = (DatedRulesInline,)
+    newer_fields = ("net_prices",)
     change_form_template = "pricing/contracts/contract.html"
 
     def render_change_form(

@@ -17,10 +17,10 @@ class PricingSettingsAdmin(ChangeSetSaving):
     """The one row of settings, which need not be stored yet. Its list leads straight to it."""
 
     form = SettingsForm
-    fields = ("combining", "calculation", "interval_minutes", "cost_list", "approval")
+    fields = ("combining", "calculation", "interval_minutes", "cost_list", "min_margin", "approval")
     autocomplete_fields = ("cost_list",)
     radio_fields = {"combining": admin.VERTICAL, "calculation": admin.VERTICAL, "approval": admin.VERTICAL}
-    newer_fields = ("approval",)
+    newer_fields = ("approval", "min_margin")
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, change, **kwargs)

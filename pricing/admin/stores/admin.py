@@ -24,7 +24,7 @@ class PricedMarketAdmin(ChangeSetSaving, plain.MarketAdmin):
 @admin.register(Store)
 class PricedStoreAdmin(AssignedListsAdmin, plain.StoreAdmin):
     inlines = (StoreAssignmentInline,)
-    newer_fields = ("pooling",)
+    newer_fields = ("pooling", "list_prices", "currencies", "markets")
     change_form_outer_after_template = "pricing/stores/store.html"
 
     def shopper_of(self, record: Store) -> dict[str, str]:

@@ -34,7 +34,7 @@ def rule_gaps(lineage: Sequence[Contract], span: Period) -> list[Finding]:
     return [
         Finding(FindingKind.RULE_GAP, "No price rule is in force.", Severity.ERROR, period=each.period)
         for each in rule_periods(lineage, span)
-        if each.rule is None
+        if each.is_gap
     ]
 
 

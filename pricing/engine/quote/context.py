@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from pricing.engine.contracts import Contract, ContractInForce, contract_in_force
+from pricing.engine.contracts import Contract, ContractInForce, contract_in_force, has_only_terms
 from pricing.engine.conversions import ExchangeRate
 from pricing.engine.products import Item
 from pricing.engine.rules.steps import GetCombined, ReferenceKind, Rule, all_steps
@@ -34,7 +34,10 @@ class ShopperContext:
 
     @cached_property
     def has_converting_lists(self) -> bool:
-        return any(price_list.convert for price_list in self.shop.lists.values())
+        """Whether some list converts, as a contract's net prices always do."""
+        return any(each.convert for each in self.shop.lists.values()) or any(
+            each.net_prices for each in self.contracts()
+        )
 
     def rate_between(self, base: str, currency: str) -> ExchangeRate | None:
         """The rate from `base` into another currency at the shopper's moment."""
@@ -54,13 +57,7 @@ class ShopperContext:
 
     def contracts(self) -> list[Contract]:
         """Every contract that may have a say for this shopper, at any time."""
-        shopper = self.shopper
-        codes = [*(own.code for own in self.shop.entitled(shopper)), *shopper.store.default_contracts]
-        return [
-            contract
-            for code in ([shopper.contract] if shopper.contract else codes)
-            for contract in self.shop.lineage(code, shopper.store)
-        ]
+        return [contract for lineage in self._lineages for contract in lineage]
 
     def rules(self) -> list[Rule]:
         """Every rule that may have a say for this shopper, at any time."""
@@ -71,11 +68,28 @@ class ShopperContext:
         """Every list that may have a say for this shopper, at any time."""
         rules = self.rules()
         codes = {code for rule in rules for kind, code in rule.references if kind == ReferenceKind.LIST}
-        if not (self.named or self.default) or any(
-            isinstance(step, GetCombined) for rule in rules for step in all_steps(rule.steps)
+        codes.update(each.net_prices for each in self.contracts() if each.net_prices)
+        if (
+            not (self.named or self.default)
+            or any(map(has_only_terms, self._lineages))
+            or any(isinstance(step, GetCombined) for rule in rules for step in all_steps(rule.steps))
         ):
             codes.update(assigned.price_list for assigned in self.assigned_lists)
         return codes
+
+    def quoted_lists(self) -> set[str]:
+        """The lists that a quote reads: those that may have a say, and the store's list prices."""
+        return self.lists().union(filter(None, [self.shopper.store.list_prices]))
+
+    @cached_property
+    def _lineages(self) -> list[list[Contract]]:
+        shopper = self.shopper
+        codes = [*(own.code for own in self.shop.entitled(shopper)), *shopper.store.default_contracts]
+        return [
+            self.shop.lineage(code, shopper.store)
+            for code in ([shopper.contract] if shopper.contract else codes)
+            if code in self.shop.contracts
+        ]
 
     def _in_force(self, code: str) -> ContractInForce:
         return contract_in_force(self.shop.lineage(code, self.shopper.store), self.shopper.at)

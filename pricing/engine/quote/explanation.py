@@ -1,5 +1,6 @@
 """Why a price is what it is: contracts, steps, and the offers that won and lost."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -8,13 +9,14 @@ from pricing.engine.assignments import Level
 from pricing.engine.contracts import ContractInForce
 from pricing.engine.money import round_half_up, write_amount
 from pricing.engine.offers import Offer, OffersByList, TierMode, rank, show_offer
-from pricing.engine.prices import NoPrice
+from pricing.engine.prices import ExactPrice, NoPrice
 from pricing.engine.quote.arithmetic import show_conversions, show_pooling, show_round_step, show_rounding
 from pricing.engine.quote.evaluation import Trace, TracedStep
-from pricing.engine.quote.lookup import CompetingOffers
+from pricing.engine.quote.lookup import CompetingOffers, Lookup
 from pricing.engine.quote.pricer import Attempt, LineError, Price, Pricer
 from pricing.engine.rules.steps import Branch, Choose, ReferenceKind, Round
 from pricing.engine.rules.wording import show_condition, show_step
+from pricing.engine.terms import ContractDiscount, NetPrices, Terms, show_discount, terms_for
 
 
 @dataclass(frozen=True)
@@ -135,8 +137,7 @@ class _Explainer:
             return price.reason
         text = pricer.item.price_basis(pricer.sales_unit.code).show(price.amount, pricer.currency)
         if won := next(each.in_force for each in self.attempts if each.price is price):
-            text += f" under contract “{won.contract}”, by rule “{self.shop.rules[won.rule or '']}”"
-            text += "" if won.rule_owner is won.contract else f", inherited from “{won.rule_owner}”"
+            text += f" under contract “{won.contract}”, {self._origin(won, price)}"
             text += f". It is the lowest of {len(self.attempts)} contracts" if len(self.attempts) > 1 else ""
         else:
             source = price.sources[0]
@@ -144,6 +145,59 @@ class _Explainer:
         if pricer.rate:
             text += f". Converted from {self.lookup.currency} at {pricer.rate}"
         return f"{text}."
+
+    def _origin(self, in_force: ContractInForce, price: Price) -> str:
+        """Where a contract's price came from: “by rule “Trade”, with 5% off everything”."""
+        if isinstance(price.term, NetPrices):
+            return f"a net price from {self._net_list(in_force, price.term)}"
+        if in_force.rule:
+            text = f"by rule “{self.shop.rules[in_force.rule]}”"
+            text += (
+                ""
+                if in_force.rule_owner is in_force.contract
+                else f", inherited from “{in_force.rule_owner}”"
+            )
+        else:
+            text = f"from list “{self.shop.lists[price.sources[0].price_list]}”"
+        return f"{text}, with {self._discount(in_force, price.term)}" if price.term else text
+
+    def _net_list(self, in_force: ContractInForce, net: NetPrices) -> str:
+        return f"list “{self.shop.lists[net.price_list]}”{self._whose(in_force, net.contract)}"
+
+    def _discount(self, in_force: ContractInForce, given: ContractDiscount) -> str:
+        return show_discount(given.discount, self.shop.zone) + self._whose(in_force, given.contract)
+
+    def _whose(self, in_force: ContractInForce, contract: str) -> str:
+        is_own = contract == in_force.contract.code
+        return "" if is_own else f" (inherited from “{self.shop.contracts[contract]}”)"
+
+    def _steps(self, in_force: ContractInForce, price: Price, trace: Trace) -> Iterator[StepExplanation]:
+        """The net prices that were tried, then the rule or the combined price, then the discount."""
+        terms = terms_for(in_force.chain, self.pricer.item, self.pricer.context.shopper.at)
+        for net in terms.net_prices:
+            text = f"Get the net price from {self._net_list(in_force, net)}"
+            if source := self.lookup.net.winner(net.price_list, self.quantity):
+                yield StepExplanation(
+                    0, text, self._written(source.as_exact_price()), "A net price is final."
+                )
+                return
+            yield StepExplanation(0, text, None, "It has none for this product and quantity.")
+        yield from map(self._step, sorted(trace.steps, key=lambda traced: traced.place))
+        if isinstance(price.term, ContractDiscount) and price.exact:
+            rate = self.pricer.rate
+            after = price.exact.times(1 / rate.factor) if rate else price.exact
+            text = f"Take {self._discount(in_force, price.term)}"
+            yield StepExplanation(
+                0, text, self._written(after), self._passed_over(in_force, terms, price.term)
+            )
+
+    def _passed_over(self, in_force: ContractInForce, terms: Terms, taken: ContractDiscount) -> str:
+        """A note on the better-placed discounts whose minimum the quantity does not reach."""
+        unreached = terms.discounts[: terms.discounts.index(taken)]
+        return " ".join(f"Not reached: {self._discount(in_force, each)}." for each in unreached)
+
+    def _written(self, price: ExactPrice) -> str:
+        return write_amount(round_half_up(price.value, MAX_DECIMALS), self.lookup.currency)
 
     def _contract(self, in_force: ContractInForce, price: Price, trace: Trace) -> ContractExplanation:
         owner = in_force.rule_owner
@@ -153,7 +207,7 @@ class _Explainer:
             chain=[each.code for each in in_force.chain],
             rule=in_force.rule,
             inherited_from=owner.code if owner and owner is not in_force.contract else None,
-            steps=[self._step(traced) for traced in sorted(trace.steps, key=lambda traced: traced.place)],
+            steps=list(self._steps(in_force, price, trace)),
             price=None if price.amount is None else write_amount(price.amount, self.pricer.currency),
             won=price.amount is not None and price.contract == self.price.contract,
         )
@@ -172,38 +226,44 @@ class _Explainer:
             price = None
             notes.append(f"No price: {result.reason}.")
         else:
-            price = write_amount(round_half_up(result.value, MAX_DECIMALS), self.lookup.currency)
+            price = self._written(result)
             if isinstance(step, Round):
                 notes.append(show_round_step(self.pricer, step, result))
         return StepExplanation(len(place) // 2, show_step(step, self._name), price, " ".join(notes).strip())
 
     def _lists(self) -> list[ListExplanation]:
-        """The assigned lists if they were combined, each at its highest level, then any others consulted."""
+        """Any net prices, the assigned lists if they were combined, then any others consulted."""
         notes: dict[str, tuple[Level | None, str]] = {}
         for attempt in self.attempts:
             for assigned, note in attempt.trace.lists.items():
                 notes.setdefault(assigned.price_list, (assigned.level, note))
-        codes = dict.fromkeys([*notes, *self.lookup.consulted])
+        codes = dict.fromkeys([*self.lookup.consulted_as_net, *notes, *self.lookup.consulted])
         return [self._list(code, *notes.get(code, (None, ""))) for code in codes]
 
     def _list(self, code: str, level: Level | None, note: str) -> ListExplanation:
         price_list = self.shop.lists[code]
+        lookup = self._lookup_of(code)
         offers: list[OfferExplanation] = []
         if not price_list.runs_at(self.pricer.context.shopper.at):
             note = "Outside its schedule." if price_list.active else "Not active."
-        elif code in self.lookup.consulted:
+        elif code in lookup.consulted:
             offers = self._offers(code)
             if not offers:
                 note = "No offers for this product."
-            elif not self.lookup.consulted[code].has_live_offers:
+            elif not lookup.consulted[code].has_live_offers:
                 note = ""  # Each offer says why it does not apply, which matters more than merging.
         used = any(source.price_list == code for source in self.price.sources)
         return ListExplanation(code, str(price_list), level, used, note, offers)
 
+    def _lookup_of(self, code: str) -> Lookup:
+        """The lookup that read a list. Of one that was read both ways, the one that gave the price."""
+        is_net = code not in self.lookup.consulted or isinstance(self.price.term, NetPrices)
+        return self.lookup.net if is_net and code in self.lookup.consulted_as_net else self.lookup
+
     def _offers(self, code: str) -> list[OfferExplanation]:
         """The product's offers in one list and then its parent's, each with why it lost."""
-        competing = self.lookup.competing_offers(code)
-        source = self.lookup.winner(code, self.quantity)
+        lookup = self._lookup_of(code)
+        competing, source = lookup.competing_offers(code), lookup.winner(code, self.quantity)
         best = source.offer if source else None
         explained = []
         for sku in filter(None, (self.pricer.item.sku, self.pricer.item.parent)):
@@ -238,7 +298,7 @@ class _Explainer:
 
     def _candidates(self, code: str, sku: str, best: Offer | None) -> list[tuple[Offer, bool]]:
         """The offers as entered where they are known, and whether each is the one that won."""
-        rate = self.lookup.competing_offers(code).rate
+        rate = self._lookup_of(code).competing_offers(code).rate
         held = self.entered.get(code) or self.lookup.held(code, rate.base if rate else self.lookup.currency)
         product_offers = held.get(sku)
         offers = list(product_offers.offers if product_offers else ())

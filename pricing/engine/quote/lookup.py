@@ -7,9 +7,10 @@ A list gives the offers of just one product, currency and unit: the first that h
     3. For each, the asked unit, then the product's other units in their order, where both have a size.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from pricing.engine.assignments import Level
@@ -70,20 +71,45 @@ class Lookup:
         currency: str,
         *,
         lists_convert: bool = True,
+        is_net: bool = False,
+        discount_breaks: Collection[Decimal] = (),
     ) -> None:
-        """`currency` is the shopper's or the store's. Without `lists_convert`, no list gives another."""
+        """`currency` is the shopper's or the store's. Without `lists_convert`, no list gives another.
+
+        With `is_net`, lists are read as net prices, which convert whether or not they are set to.
+        """
         self.context = context
         self.item = item
         self.sales_unit = sales_unit
         self.currency = currency
         self.offers_by_list = offers_by_list
         self.lists_convert = lists_convert
+        self.is_net = is_net
+        self.discount_breaks = discount_breaks
+        """The quantities at which the price may change though no list has a break."""
         shopper = context.shopper
         self.rate = None if currency == shopper.currency else context.rate
         """What takes the result into the shopper's currency, where it is worked out in the store's."""
         self.purchase = Purchase(currency, sales_unit.code, shopper.market, shopper.audiences, shopper.at)
         self.consulted: dict[str, CompetingOffers] = {}
         """The lists asked so far. A price can change only at their breaks."""
+        self.consulted_as_net: dict[str, CompetingOffers] = {}
+        """Likewise, those asked as a contract's net prices."""
+
+    @cached_property
+    def net(self) -> "Lookup":
+        """The lookup of a contract's net prices for the same purchase."""
+        net = Lookup(
+            self.context,
+            self.offers_by_list,
+            self.item,
+            self.sales_unit,
+            self.currency,
+            lists_convert=self.lists_convert,
+            is_net=True,
+        )
+        net.consulted = self.consulted_as_net
+        return net
 
     def competing_offers(self, code: str) -> CompetingOffers:
         """The offers that apply in one list. Raises `ProviderUnavailable` if its provider failed."""
@@ -100,13 +126,13 @@ class Lookup:
     def sweep(self, value_at: Callable[[Decimal], T]) -> list[QuantityRange[T]]:
         """All sellable quantities, in ranges over which `value_at` cannot change, each with its value.
 
-        Those start at the breaks of the lists that `value_at` consults. It may consult others at a higher
-        quantity, so this goes on until no new list turns up.
+        Those start at the `discount_breaks`, and at the breaks of the lists that `value_at` consults. It
+        may consult others at a higher quantity, so this goes on until no new list turns up.
         """
-        values = {self.sales_unit.first: value_at(self.sales_unit.first)}
-        known = 0
-        while new := list(self.consulted.values())[known:]:
-            known += len(new)
+        values = {start: value_at(start) for start in (self.sales_unit.first, *self.discount_breaks)}
+        known = known_as_net = 0
+        while new := [*self.consulted.values()][known:] + [*self.consulted_as_net.values()][known_as_net:]:
+            known, known_as_net = len(self.consulted), len(self.consulted_as_net)
             starts = {start for each in new if each.ranked for start in each.breaks(self.sales_unit)}
             values |= {start: value_at(start) for start in starts - values.keys()}
         return ranges_at(values, self.sales_unit, values.__getitem__)
@@ -129,11 +155,12 @@ class Lookup:
     def _read(self, code: str) -> CompetingOffers:
         item, price_list = self.item, self.context.shop.lists[code]
         by_sku = self.offers_by_list.get(code, {}) if price_list.runs_at(self.context.shopper.at) else {}
+        converts = self.lists_convert and (price_list.convert or self.is_net)
         others: list[Offer] = []
         for sku in (item.sku, item.parent):
             if sku is None or sku not in by_sku:
                 continue
-            for rate in self._rates(code, sku) if price_list.convert and self.lists_convert else (None,):
+            for rate in self._rates(code, sku) if converts else (None,):
                 found = self._in_any_unit(code, sku, rate)
                 if found and (sku == item.sku or not self.hides_parent(code, found.ranked[0].currency)):
                     return found

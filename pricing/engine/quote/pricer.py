@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
 from functools import cached_property, partial
 from itertools import groupby
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from pricing.engine.quantities import QuantityRange, SalesUnit
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.evaluation import Evaluation, Trace
 from pricing.engine.quote.lookup import Lookup, ProviderUnavailable
+from pricing.engine.rules.steps import GetCombined
+from pricing.engine.terms import NO_TERMS, Term, Terms, terms_for
 
 
 class LineError(StrEnum):
@@ -42,6 +45,8 @@ class Price(NamedTuple):
     """The amount before it was rounded."""
     converted: bool = False
     """Whether the price, or an offer that went into it, was converted from another currency."""
+    term: Term | None = None
+    """The net prices that gave it, or the discount that came off it."""
 
 
 class Tier(NamedTuple):
@@ -78,6 +83,11 @@ class Attempt(NamedTuple):
     trace: Trace
 
 
+_NO_CONTRACT = ((None, NO_TERMS),)
+_FROM_COMBINED = (GetCombined(do="get_combined"),)
+"""What a contract with terms runs where it has no rule."""
+
+
 class Pricer:
     """The prices of one product in one unit, for one shopper."""
 
@@ -89,7 +99,10 @@ class Pricer:
         self.sales_unit = sales_unit
         self.currency = context.shopper.currency
         self.contracts = context.contracts_for(item)
-        lookup_in = partial(Lookup, context, offers_by_list, item, sales_unit)
+        self.terms = [terms_for(each.chain, item, context.shopper.at) for each in self.contracts or ()]
+        """Those of each of the `contracts`."""
+        breaks = {start for terms in self.terms if terms.discounts for start in terms.breaks(sales_unit)}
+        lookup_in = partial(Lookup, context, offers_by_list, item, sales_unit, discount_breaks=breaks)
         falls_back = context.rate and self._falls_back(lookup_in)
         self.lookup: Lookup = lookup_in(context.shopper.store.currency if falls_back else self.currency)
 
@@ -110,10 +123,12 @@ class Pricer:
     def price(self, quantity: Decimal, attempts: list[Attempt] | None = None) -> Price:
         """The price of a sellable quantity: the lowest of its contracts, each recorded in `attempts`."""
         prices = []
-        for in_force in (None,) if self.contracts is None else self.contracts:
+        for in_force, terms in (
+            _NO_CONTRACT if self.contracts is None else zip(self.contracts, self.terms, strict=True)
+        ):
             trace = None if attempts is None else Trace()
             try:
-                prices.append(self._price_under(in_force, Evaluation(self.lookup, quantity, trace)))
+                prices.append(self._price_under(in_force, terms, Evaluation(self.lookup, quantity, trace)))
             except ProviderUnavailable as failure:
                 return Price(None, error=LineError.PROVIDER_UNAVAILABLE, reason=str(failure))
             if trace and attempts is not None:
@@ -122,16 +137,26 @@ class Pricer:
             return prices[0]
         return min(prices, key=_best_first) if prices else self._not_in_contract()
 
-    def _price_under(self, in_force: ContractInForce | None, evaluation: Evaluation) -> Price:
+    def _price_under(self, in_force: ContractInForce | None, terms: Terms, evaluation: Evaluation) -> Price:
         if in_force is None:
             return self.finished(evaluation.combined_price())
-        code = in_force.contract.code
-        if in_force.rule is None:
+        code, quantity = in_force.contract.code, evaluation.quantity
+        for net_prices in terms.net_prices:
+            if source := self.lookup.net.winner(net_prices.price_list, quantity):
+                return self.finished(source.as_exact_price(), code, net_prices)
+        if in_force.rule is not None:
+            value = evaluation.run(self.context.shop.rules[in_force.rule].steps)
+        elif in_force.from_combined:
+            value = evaluation.run(_FROM_COMBINED)
+        else:
             reason = f"Contract “{in_force.contract}” has no price rule in force."
             return Price(None, code, error=LineError.NO_ACTIVE_RULE, reason=reason)
-        return self.finished(evaluation.run(self.context.shop.rules[in_force.rule].steps), code)
+        given = terms.discount_at(quantity, self.sales_unit) if terms.discounts else None
+        if given and isinstance(value, ExactPrice):
+            return self.finished(value.times(given.discount.factor), code, given)
+        return self.finished(value, code)
 
-    def finished(self, value: PriceSoFar, contract: str | None = None) -> Price:
+    def finished(self, value: PriceSoFar, contract: str | None = None, term: Term | None = None) -> Price:
         """The price to charge for `value`: converted, if it must be, and rounded once."""
         if isinstance(value, NoPrice):
             reason = f"{value.reason[0].upper()}{value.reason[1:]}."
@@ -140,7 +165,7 @@ class Pricer:
             value = value.times(rate.factor)
         amount = value.rounded(self.currency, self.rounded_per(value))
         converted = bool(rate) or any(source.rate for source in value.sources)
-        return Price(amount, contract, value.sources, exact=value, converted=converted)
+        return Price(amount, contract, value.sources, exact=value, converted=converted, term=term)
 
     def rounded_per(self, price: ExactPrice) -> int:
         """The product's `price_per`, if `price` is for its default unit or comes from an offer in that."""
@@ -150,8 +175,35 @@ class Pricer:
         return max(self.item.price_basis(unit).size for unit in units)
 
     def ranges(self) -> list[QuantityRange[Price]]:
-        """The price from each break of the offers involved up to the next."""
+        """The price from each break of the offers and discounts involved up to the next."""
         return self.lookup.sweep(self.price)
+
+    def list_price(self, quantity: Decimal) -> Decimal | None:
+        """The price of a sellable quantity in the store's list of list prices, if it has one."""
+        code = self.context.shopper.store.list_prices
+        if code is None:
+            return None
+        try:
+            lookup = self._list_price_lookup
+            source = lookup.winner(code, quantity)
+        except ProviderUnavailable:
+            return None
+        if source is None:
+            return None
+        price = source.as_exact_price().times(lookup.rate.factor if lookup.rate else Fraction(1))
+        return price.rounded(self.currency, self.rounded_per(price))
+
+    @cached_property
+    def _list_price_lookup(self) -> Lookup:
+        """List prices are read apart, so that they add no break to the table and no list to its reasons.
+
+        They are converted from the store's currency only if the price beside them is, and they have no other.
+        """
+        store = self.context.shopper.store
+        lookup_in = partial(Lookup, self.context, self.lookup.offers_by_list, self.item, self.sales_unit)
+        own = lookup_in(self.currency)
+        is_listed = own.competing_offers(store.list_prices or "").ranked
+        return own if is_listed or not self.rate else lookup_in(store.currency)
 
     @cached_property
     def table(self) -> list[Tier]:

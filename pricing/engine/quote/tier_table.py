@@ -13,6 +13,7 @@ from pricing.engine.quantities import QuantityRange, as_one_range
 from pricing.engine.quote.cart import CartLine, LinePrice, pool_of, price_cart
 from pricing.engine.quote.combining import combined
 from pricing.engine.quote.pricer import Price, Pricer, Tier, as_tiers
+from pricing.engine.terms import NetPrices
 
 
 class ShownTable(NamedTuple):
@@ -25,16 +26,21 @@ class ShownTable(NamedTuple):
 
 
 def shown_table(pricer: Pricer) -> ShownTable:
-    """The true table or, under `first_list` display, one with only the first list's breaks."""
+    """The true table or, under `first_list` display, one with only the breaks of the first list and terms."""
     table = pricer.table
-    source = next((source for tier in table for source in tier.sources), None)
+    by_rule = (
+        part.value for tier in table for part in tier.parts if not isinstance(part.value.term, NetPrices)
+    )
+    source = next((source for price in by_rule for source in price.sources), None)
     if source is None or not pricer.context.shopper.store.first_list_display:
         return ShownTable(table, [])
 
-    def list_tier(part: QuantityRange[Price]) -> tuple[Decimal | Fraction | None, Decimal | None]:
+    def list_tier(part: QuantityRange[Price]) -> tuple[Decimal | Fraction | None, object]:
         """A key that neighbours share in one tier of the first list, or outside it at one price."""
-        listed = None if part.value.amount is None else _first_list_price(pricer, source, part.min)
-        return (None, part.value.amount) if listed is None else (listed, None)
+        price = part.value
+        is_by_rule = price.amount is not None and not isinstance(price.term, NetPrices)
+        listed = _first_list_price(pricer, source, part.min) if is_by_rule else None
+        return (None, price.amount) if listed is None else (listed, price.term)
 
     runs = [list(run) for _, run in groupby((part for tier in table for part in tier.parts), list_tier)]
     rows = as_tiers([as_one_range(run) for run in runs])
@@ -60,6 +66,12 @@ class BetterBuy(NamedTuple):
 
 def lowest_price(tiers: Iterable[Tier]) -> Decimal | None:
     return min((tier.price for tier in tiers if tier.price is not None), default=None)
+
+
+def higher_list_price(pricer: Pricer, price: Decimal | None, quantity: Decimal) -> Decimal | None:
+    """The store's list price for `quantity`, if it is above the `price` charged."""
+    listed = None if price is None else pricer.list_price(quantity)
+    return listed if listed and price is not None and listed > price else None
 
 
 def saving(tiers: Sequence[Tier], price: Decimal | None) -> Decimal | None:

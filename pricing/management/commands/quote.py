@@ -11,7 +11,7 @@ from pricing.management.base import PricingCommand, json_file
 from pricing.services.errors import Refusal
 from pricing.services.quoting import QuoteLine, quote
 
-_SHOPPER = ("store", "customer", "contract", "market", "currency", "at", "as_of")
+_SHOPPER = ("store", "customer", "account", "contract", "market", "currency", "at", "as_of")
 
 
 class Command(PricingCommand):
@@ -58,6 +58,8 @@ def _readable(line: QuoteLine, currency: str) -> Iterator[str]:
     else:
         price, total = _money(line["unit_price"], currency), _money(line["total"], currency)
         yield f"{ordered} at {price}{' (converted)' if line['converted'] else ''}: {total}"
+        if line["list_price"]:
+            yield f"The list price is {_money(line['list_price'], currency)}."
     rows: list[Any] = [*(line["tiers"] or ()), *(line["gaps"] or ())]
     if rows:
         yield "\nTiers"
@@ -74,7 +76,8 @@ def _reasons(why: dict[str, Any]) -> Iterator[str]:
     yield f"\nWhy this price\n  {why['summary']}"
     for contract in why["contracts"]:
         inherited = f", inherited from {contract['inherited_from']}" if contract["inherited_from"] else ""
-        yield f"  Contract {contract['contract']}: rule {contract['rule'] or 'none'}{inherited}"
+        rule = f"rule {contract['rule']}{inherited}" if contract["rule"] else "no rule"
+        yield f"  Contract {contract['contract']}: {rule}"
         for step in contract["steps"]:
             result = _money(step["price"], why["currency"])
             yield f"    {'  ' * step['depth']}{step['text']}: {result}. {step['note']}".rstrip()

@@ -8,14 +8,16 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Literal, Self, cast
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 from pydantic_core import to_jsonable_python
 
 from catalog.fields import code_fault
+from catalog.numbers import digits_fault, plain
 from contracts.audiences import ACCOUNT, GROUP, Audience
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.dates import show_moment
 from contracts.periods import Period
+from pricing.engine.contracts import Discount
 from pricing.services.schema import End, Exact, Start, Strict
 
 Columns = dict[str, Any]
@@ -33,7 +35,15 @@ def _checked(code: str) -> str:
     return code
 
 
+def _as_stored(number: Decimal) -> Decimal:
+    if fault := digits_fault(number):
+        raise ValueError(f"the number {fault}")
+    return Decimal(plain(number))
+
+
 Code = Annotated[str, AfterValidator(_checked)]
+Stored = Annotated[Exact, AfterValidator(_as_stored)]
+"""A number as it is read back from the database, so that a record of 5.0 equals one of 5."""
 
 
 class Entry(Strict):
@@ -102,6 +112,7 @@ class SettingsEntry(Entry):
     calculation: Literal["immediate", "deferred"] = "immediate"
     interval_minutes: int = 15
     cost_list: Code | None = None
+    min_margin: Stored | None = None
     approval: Literal["lists", "everything"] = "lists"
 
     @property
@@ -156,6 +167,17 @@ class StoreEntry(CodedEntry):
     default_contract: Code | None = None
     tier_display: Literal["all", "first_list"] = "all"
     pooling: Literal["line", "product", "variants"] = "line"
+    list_prices: Code | None = None
+    currencies: list[Code] = Field(default_factory=list)
+    markets: list[Code] = Field(default_factory=list)
+
+    @classmethod
+    def from_rows(cls, columns: Columns, parts: Parts) -> Self:
+        return cls.unchecked(**columns, markets=sorted(code for (code,) in parts["markets"]))
+
+    def rows(self) -> tuple[Columns, Parts]:
+        markets = [(code,) for code in dict.fromkeys(self.markets)]
+        return vars(self) | {"currencies": sorted(set(self.currencies))}, {"markets": markets}
 
 
 class AccountEntry(CodedEntry):
@@ -278,6 +300,34 @@ class DatedRuleEntry(PeriodEntry):
     rule: Code
 
 
+class DiscountEntry(PeriodEntry):
+    """A percentage off a SKU, a category or, with neither, everything."""
+
+    percent: Annotated[Stored, Field(ge=0, le=100)]
+    sku: Code | None = None
+    category: Code | None = None
+    min_quantity: Annotated[Stored, Field(ge=0)] | None = None
+
+    @model_validator(mode="after")
+    def _is_for_one_thing(self) -> Self:
+        if self.sku and self.category:
+            raise ValueError("a discount is for a SKU or for a category, not both")
+        return self
+
+    @classmethod
+    def from_row(cls, row: tuple[Any, ...]) -> "DiscountEntry":
+        return cls.model_construct(**dict(zip(_DISCOUNT_ROW, row, strict=True)))
+
+    def row(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, name) for name in _DISCOUNT_ROW)
+
+    def as_discount(self) -> Discount:
+        return Discount(self.percent, self.sku, self.category, self.min_quantity or Decimal(0), self.period)
+
+
+_DISCOUNT_ROW = ("percent", "sku", "category", "min_quantity", "valid_from", "valid_until")
+
+
 class ContractEntry(CodedEntry, PeriodEntry):
     store: Code | None = None
     base: Code | None = None
@@ -287,6 +337,9 @@ class ContractEntry(CodedEntry, PeriodEntry):
     include: Mentions | None = None
     exclude: Mentions | None = None
     rules: list[DatedRuleEntry] = Field(default_factory=list)
+    net_prices: Code | None = None
+    discounts: list[DiscountEntry] = Field(default_factory=list)
+    renews: Code | None = None
 
     @classmethod
     def from_rows(cls, columns: Columns, parts: Parts) -> Self:
@@ -300,8 +353,13 @@ class ContractEntry(CodedEntry, PeriodEntry):
             DatedRuleEntry.model_construct(rule=rule, valid_from=start, valid_until=end)
             for rule, start, end in parts["dated_rules"]
         )
-        rules = sorted(dated, key=_in_time_order)
-        return cls.unchecked(**columns, accounts=codes("accounts"), groups=codes("groups"), rules=rules)
+        return cls.unchecked(
+            **columns,
+            accounts=codes("accounts"),
+            groups=codes("groups"),
+            rules=sorted(dated, key=_in_time_order),
+            discounts=list(map(DiscountEntry.from_row, parts["discounts"])),
+        )
 
     def rows(self) -> tuple[Columns, Parts]:
         sets = {"accounts": self.accounts, "groups": self.groups}
@@ -311,7 +369,11 @@ class ContractEntry(CodedEntry, PeriodEntry):
         ):
             sets |= {f"{side}_categories": mentions.categories, f"{side}_products": mentions.skus}
         parts = {relation: [(code,) for code in dict.fromkeys(codes)] for relation, codes in sets.items()}
-        return vars(self), {**parts, "dated_rules": [(each.rule, *each.period) for each in self.rules]}
+        return vars(self), {
+            **parts,
+            "dated_rules": [(each.rule, *each.period) for each in self.rules],
+            "discounts": [each.row() for each in self.discounts],
+        }
 
     @property
     def audiences(self) -> set[str]:

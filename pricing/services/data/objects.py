@@ -1,7 +1,7 @@
 """The tables of all that bears on a price apart from offers, and reading their rows as entries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -40,6 +40,17 @@ class Part(NamedTuple):
     """The field that points at the object."""
     fields: tuple[Field[Any, Any], ...]
 
+    @property
+    def is_set(self) -> bool:
+        """Whether it is a many-to-many field's table."""
+        return bool(self.model._meta.auto_created)
+
+    @property
+    def joined_paths(self) -> list[str]:
+        """The lookups that read its fields, after the name of the object's relation."""
+        fields: Any = self.fields
+        return [code_field(each.related_model) if self.is_set else _code_path(each) for each in fields]
+
 
 class ObjectTable(Generic[E]):
     """Where one kind of object is stored: its own row, and the rows of its parts.
@@ -70,17 +81,14 @@ class ObjectTable(Generic[E]):
     def read(self, where: Q | None = None, **part_filters: Q) -> dict[int, E]:
         """The entries of the objects that `where` finds, by id.
 
-        This takes one query, and one more where there are many-to-many fields. Those are read whole,
-        unless `part_filters` narrows them.
+        One query reads them with their first part, and one more all their other many-to-many fields. Those
+        are read whole, unless `part_filters` narrows them. Any further part takes a query of its own.
         """
         names = [field.name for field in self.fields]
         joined = next(iter(self.parts), None)
         paths = [_code_path(field) for field in self.fields]
         if joined:
-            paths += [
-                f"{joined}__pk",
-                *(f"{joined}__{_code_path(each)}" for each in self.parts[joined].fields),
-            ]
+            paths += [f"{joined}__pk", *(f"{joined}__{path}" for path in self.parts[joined].joined_paths)]
         rows = self.model.objects.filter(where or Q()).order_by("pk", *([f"{joined}__pk"] if joined else []))
         columns: dict[int, dict[str, Any]] = {}
         parts: dict[int, dict[str, list[tuple[Any, ...]]]] = defaultdict(lambda: defaultdict(list))
@@ -88,20 +96,22 @@ class ObjectTable(Generic[E]):
             columns[pk] = dict(zip(names, values, strict=False))
             if joined and values[len(names)]:
                 parts[pk][joined].append(tuple(values[len(names) + 1 :]))
-        for pk, relation, code in self._read_sets(columns, part_filters):
-            parts[pk][relation].append((code,))
+        for pk, relation, *values in self._read_further_parts(columns, part_filters) if columns else ():
+            parts[pk][relation].append(tuple(values))
         return {pk: self.entry.from_rows(own, parts[pk]) for pk, own in columns.items()}
 
-    def _read_sets(self, ids: Collection[int], filters: Mapping[str, Q]) -> Iterable[tuple[int, str, str]]:
-        """The codes in all the parts after the first, which are many-to-many fields."""
-        queries = [
-            model.objects.filter(filters.get(relation, Q()), **{f"{owner}__in": among(ids)}).values_list(
-                owner, Value(relation), _code_path(fields[0])
-            )
-            for relation, (model, owner, fields) in list(self.parts.items())[1:]
-            if ids
-        ]
-        return queries[0].union(*queries[1:], all=True) if queries else ()
+    def _read_further_parts(self, ids: Collection[int], filters: Mapping[str, Q]) -> Iterator[Sequence[Any]]:
+        """The rows of all the parts after the first, each after its owner's id and its relation."""
+        sets = []
+        for relation, part in list(self.parts.items())[1:]:
+            rows = part.model.objects.filter(filters.get(relation, Q()), **{f"{part.owner}__in": among(ids)})
+            values = rows.values_list(part.owner, Value(relation), *map(_code_path, part.fields))
+            if part.is_set:
+                sets.append(values)
+            else:
+                yield from values.order_by("pk")
+        if sets:
+            yield from sets[0].union(*sets[1:], all=True)
 
     def by_id(self, ids: Collection[int]) -> dict[int, E]:
         return self.read(Q(pk__in=among(ids))) if ids else {}
@@ -193,7 +203,7 @@ MARKETS = ObjectTable(Section.MARKETS, Market, entries.CodedEntry)
 PRICE_TYPES = ObjectTable(Section.PRICE_TYPES, PriceType, entries.CodedEntry)
 CATEGORIES = ObjectTable(Section.CATEGORIES, Category, entries.CategoryEntry)
 PRODUCTS = ObjectTable(Section.PRODUCTS, Product, entries.ProductEntry, unit_links=("unit", "size"))
-STORES = ObjectTable(Section.STORES, Store, entries.StoreEntry)
+STORES = ObjectTable(Section.STORES, Store, entries.StoreEntry, markets=())
 GROUPS = ObjectTable(Section.GROUPS, CustomerGroup, entries.CodedEntry)
 ACCOUNTS = ObjectTable(Section.ACCOUNTS, Account, entries.AccountEntry)
 CUSTOMERS = ObjectTable(
@@ -213,6 +223,7 @@ CONTRACTS = ObjectTable(
     Contract,
     entries.ContractEntry,
     dated_rules=("rule", *_PERIOD),
+    discounts=("percent", "product", "category", "min_quantity", *_PERIOD),
     **{field.name: () for field in Contract._meta.many_to_many},
 )
 

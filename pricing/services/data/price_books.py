@@ -94,7 +94,7 @@ class Assortment:
     def price_book(self, context: ShopperContext, version: ShopVersion = CURRENT) -> PriceBook:
         """One shopper's prices. This waits for the providers of their running lists."""
         lists = context.shop.lists
-        running = sorted(code for code in context.lists() if lists[code].runs_at(context.shopper.at))
+        running = sorted(code for code in context.quoted_lists() if lists[code].runs_at(context.shopper.at))
         if version.asks_providers:
             offers = self.optimized | self.provided(context, running)
             return PriceBook(context, self.items, offers, self.entered)
@@ -123,7 +123,9 @@ def load_price_books(
             shop, shoppers = _alone(shop, only_list, shoppers)
         contexts = [allowed_context(shop, shopper) for shopper in shoppers]
         items = load_items(skus, version).values()
-        lists = [shop.lists[code] for code in {code for context in contexts for code in context.lists()}]
+        lists = [
+            shop.lists[code] for code in {code for context in contexts for code in context.quoted_lists()}
+        ]
         edits, family = version.list_edits(lists, items), set(family_skus(items))
         stored = [each for each in lists if each.code not in edits or family - edits[each.code].edits.keys()]
         assortment = Assortment.load(items, stored, entered=explained).with_edits(lists, edits)
@@ -145,6 +147,10 @@ def _alone(shop: Shop, code: str, shoppers: Sequence[Shopper]) -> tuple[Shop, li
         (Level.SYSTEM, None, None): Assignment(Level.SYSTEM, lists=(AssignedList(code),))
     }
     return Shop(lists=lists, assignments=assignments, rates=shop.rates, zone=shop.zone), [
-        replace(each, contract=None, store=replace(each.store, default_contract=None, asset_store=None))
+        replace(
+            each,
+            contract=None,
+            store=replace(each.store, default_contract=None, asset_store=None, list_prices=None),
+        )
         for each in shoppers
     ]

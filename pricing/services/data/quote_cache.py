@@ -108,7 +108,7 @@ class QuoteCache:
 
     def _read_shopper(self, shopper: Shopper) -> KeptShopper:
         shop = self._shared(load_shop([shopper]))
-        lists = [shop.lists[code] for code in ShopperContext(shop, shopper).lists()]
+        lists = [shop.lists[code] for code in ShopperContext(shop, shopper).quoted_lists()]
         stored = [each for each in lists if not each.provider]
         members = products_of_short_lists([each for each in stored if each.code not in self._members])
         self._members |= members

@@ -35,7 +35,12 @@ def load_shop(
         rules = load_rules({dated.rule for each in contracts.values() for dated in each.rules}, version)
         constants = load_constants(_named(rules, ReferenceKind.CONSTANT), version)
         codes = {each.price_list for assignment in assignments.values() for each in assignment.lists}
-        codes.update(_named(rules, ReferenceKind.LIST), filter(None, [settings.cost_list]))
+        named = [
+            settings.cost_list,
+            *(each.net_prices for each in contracts.values()),
+            *(each.store.list_prices for each in shoppers),
+        ]
+        codes.update(_named(rules, ReferenceKind.LIST), filter(None, named))
         price_lists = load_lists({*codes, *lists}, version)
     return Shop(
         lists=price_lists,
@@ -43,9 +48,10 @@ def load_shop(
         contracts=contracts,
         rules=rules,
         constants=constants,
-        rates=load_rates(_currencies(shoppers, price_lists.values()), version),
+        rates=load_rates(_currencies(shoppers, price_lists.values(), contracts.values()), version),
         combining=Combining(settings.combining),
         cost_list=settings.cost_list,
+        min_margin=settings.min_margin,
         zone=get_default_timezone(),
     )
 
@@ -115,11 +121,13 @@ def _named(rules: dict[str, Rule], kind: ReferenceKind) -> set[str]:
     return {code for rule in rules.values() for own, code in rule.references if own == kind}
 
 
-def _currencies(shoppers: Sequence[Shopper] | None, lists: Iterable[PriceList]) -> set[str] | None:
+def _currencies(
+    shoppers: Sequence[Shopper] | None, lists: Iterable[PriceList], contracts: Iterable[Contract]
+) -> set[str] | None:
     """The currencies that prices may be converted into for `shoppers`. None is all."""
     if shoppers is None:
         return None
-    if any(each.convert for each in lists):
+    if any(each.convert for each in lists) or any(each.net_prices for each in contracts):
         return {currency for each in shoppers for currency in (each.currency, each.store.currency)}
     return {each.currency for each in shoppers if each.currency != each.store.currency}
 
@@ -191,4 +199,6 @@ def _contract(entry: ContractEntry) -> Contract:
         groups=frozenset(entry.groups),
         filter=CatalogFilter(*map(frozenset, mentions)) if any(mentions) else None,
         rules=tuple(DatedRule(each.rule, each.period) for each in entry.rules),
+        net_prices=entry.net_prices,
+        discounts=tuple(each.as_discount() for each in entry.discounts),
     )

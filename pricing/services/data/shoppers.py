@@ -36,6 +36,9 @@ class Shoppers:
                 asset_store=build(asset, seen | {asset.code}) if asset else None,
                 first_list_display=entry.tier_display == Store.TierDisplay.FIRST_LIST,
                 pooling=shop.Pooling(entry.pooling),
+                list_prices=entry.list_prices,
+                currencies=tuple(code for code in entry.currencies if code != entry.currency),
+                markets=tuple(code for code in entry.markets if code != entry.market),
             )
 
         return {code: build(entries[code], frozenset([code])) for code in sorted(entries)}

@@ -19,6 +19,7 @@ from catalog.numbers import grouped
 from contracts.dates import show_moment, show_period
 from pricing.engine.rules.steps import Branch, ReferenceKind, Rule, Step
 from pricing.engine.rules.wording import show_condition, show_step
+from pricing.engine.terms import show_discount
 from pricing.models import ChangeSet, ListChange, ObjectChange, Section
 from pricing.services.data import entries
 from pricing.services.data.codes import MODELS, find_names
@@ -242,10 +243,28 @@ def _dated_rules(contract: entries.ContractEntry, name: Namer) -> list[str]:
     return [f"{name(ReferenceKind.RULE, each.rule)}, {show_period(each.period)}" for each in contract.rules]
 
 
+def _discounts(contract: entries.ContractEntry, name: Namer) -> list[str]:
+    zone = get_default_timezone()
+    return [
+        show_discount(
+            each.as_discount(), zone, name(ReferenceKind.CATEGORY, each.category) if each.category else ""
+        )
+        for each in contract.discounts
+    ]
+
+
+def _currencies(store: entries.StoreEntry, name: Namer) -> list[str]:
+    return sorted(store.currencies)
+
+
 _PARTS: dict[str, dict[str, Wording]] = {
     Section.PRODUCTS: {
         "units": Wording("Sold in", _units, "Its usual unit"),
         "unit_sizes": Wording("Unit sizes", _unit_sizes),
+    },
+    Section.STORES: {
+        "currencies": Wording("Other currencies", _currencies),
+        "markets": Wording("Other markets", partial(_named, "market", "markets")),
     },
     Section.CUSTOMERS: {"price_codes": Wording("Price codes", _price_codes)},
     Section.PRICE_LISTS: {"schedule": Wording("Schedule", _schedule, "Always")},
@@ -258,5 +277,6 @@ _PARTS: dict[str, dict[str, Wording]] = {
         "include": Wording("Includes", partial(_mentions, "include"), "Every product"),
         "exclude": Wording("Excludes", partial(_mentions, "exclude"), "Nothing"),
         "rules": Wording("Price rules", _dated_rules),
+        "discounts": Wording("Discounts", _discounts),
     },
 }

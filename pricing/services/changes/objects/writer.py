@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import CharField, Q
 from django.utils.text import capfirst
+from django.utils.timezone import get_default_timezone
 
 from catalog.models import Product
 from catalog.resources.checks import FieldChecks, messages
@@ -15,6 +16,7 @@ from catalog.signals import written_in_bulk
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from pricing import models
 from pricing.engine.contracts import DatedRule
+from pricing.engine.terms import discount_faults
 from pricing.models import ObjectChange, Section
 from pricing.services.changes.offers.validation import stranded_offers
 from pricing.services.data import objects
@@ -76,7 +78,7 @@ class ObjectWriter:
         for table in self._saved:
             self._clean(table)
         self._stop_on_faults()
-        self._check_contract_rules()
+        self._check_contracts()
 
     def finish(self) -> None:
         """Delete the objects that go, and see that every offer still has what it names."""
@@ -176,14 +178,16 @@ class ObjectWriter:
                 except ValidationError as error:
                     self._note(changes[row.pk], messages(error))
 
-    def _check_contract_rules(self) -> None:
+    def _check_contracts(self) -> None:
         contracts, changed_rules = self._saved.get(objects.CONTRACTS, ()), self._saved.get(objects.RULES, ())
         rules = load_rules(
             None if changed_rules else {each.rule for _, own in contracts for each in own.rules}
         )
         for change, entry in contracts:
             dated = [DatedRule(each.rule, each.period) for each in entry.rules]
-            self._faults += [(change, fault) for fault in contract_rule_faults(dated, rules)]
+            discounts = [each.as_discount() for each in entry.discounts]
+            faults = contract_rule_faults(dated, rules) + discount_faults(discounts, get_default_timezone())
+            self._faults += [(change, fault) for fault in faults]
         self._stop_on_faults()
         if changed_rules:
             with self._blaming([change for change, _ in changed_rules]):
