@@ -10,7 +10,7 @@ from pricing.exports.writing import ExportCell, ExportTable
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.reading import Reading, open_prices
 from pricing.imports.rows.skus import sku_or_blank
-from pricing.imports.tables.cells import Cell, Formula, as_written, exact, unescape
+from pricing.imports.tables.cells import Cell, Formula, Unreadable, as_written, exact, unescape
 from pricing.imports.tables.table import FileTable
 
 _HELD_BACK = "Nothing is wrong with this row. It was left out with the other rows of its product."
@@ -55,4 +55,6 @@ def _value(cell: Cell) -> ExportCell:
         return exact(cell) if exact(cell).is_finite() else as_written(cell)
     if isinstance(cell, Formula):
         return "#VALUE!"
+    if isinstance(cell, Unreadable):
+        return cell.text
     return unescape(cell) if isinstance(cell, str) else cell

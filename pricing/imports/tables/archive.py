@@ -51,8 +51,8 @@ def _key(name: str) -> str:
 
 @lru_cache(maxsize=1024)
 def local(tag: str) -> str:
-    """A tag without its namespace."""
-    return tag.rpartition("}")[2]
+    """A tag without its namespace or prefix."""
+    return tag.rpartition("}")[2].rpartition(":")[2]
 
 
 def elements(archive: Archive, part: str, whole: Collection[str] = ()) -> Iterator[tuple[Ancestors, Element]]:
@@ -67,14 +67,14 @@ def elements(archive: Archive, part: str, whole: Collection[str] = ()) -> Iterat
             if held > limits.MAX_ROW_BYTES or b"<!DOCTYPE" in (previous[-20:] + chunk).replace(b"\0", b""):
                 raise FileRefused("The workbook holds a row or a definition that is too large to read.")
             parser.feed(previous := chunk)
-            for found in _finished(top, (), whole, still_open=True):
+            for found in finished(top, (), whole, still_open=True):
                 held = 0
                 yield found
     parser.close()
-    yield from _finished(top, (), whole, still_open=False)
+    yield from finished(top, (), whole, still_open=False)
 
 
-def _finished(
+def finished(
     parent: Element, path: Ancestors, whole: Collection[str], *, still_open: bool
 ) -> Iterator[tuple[Ancestors, Element]]:
     """Takes out of the growing tree all but the elements that the parser may still be inside."""
@@ -82,7 +82,7 @@ def _finished(
     del parent[: len(done)]
     for child in done:
         if len(child) and local(child.tag) not in whole:
-            yield from _finished(child, (*path, child), whole, still_open=False)
+            yield from finished(child, (*path, child), whole, still_open=False)
         yield path, child
     if len(parent) and local(parent[0].tag) not in whole:
-        yield from _finished(parent[0], (*path, parent[0]), whole, still_open=True)
+        yield from finished(parent[0], (*path, parent[0]), whole, still_open=True)

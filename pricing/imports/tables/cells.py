@@ -24,6 +24,7 @@ class Unreadable:
 
     text: str
     reason: str
+    option: str = ""
 
 
 class FormattedNumber(float):
@@ -74,7 +75,7 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, Formula):
         raise CellError("This formula has no stored value. Recalculate the workbook and save it again.")
     if isinstance(cell, Unreadable):
-        raise CellError(cell.reason)
+        raise CellError(cell.reason, option=cell.option)
     text = as_written(cell)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))

@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO, NamedTuple
 
 from charset_normalizer import from_bytes
@@ -32,6 +33,7 @@ _EVERYDAY = {
 _RARER_PAGES = ["cp1255", "cp1256", "cp1257", "cp874", "mac_roman", "cp850"]
 _WESTERN = re.compile(r"[À-ÿŒœŠšŽž€£¥°®©™µ±×½¼¾²³ºª§«»–—‘’“”„…•·\xa0]{1,2}")
 _FOREIGN_BYTES = re.compile(rb"[^\x00-\x2f]{0,40}[\x80-\xff][^\r\n,;\t]*")
+_DECLARATION = re.compile(rb"""\s*<\?xml [ -=?-~]{0,50}?encoding\s*=\s*["']([A-Za-z0-9._-]{1,40})["']""")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
@@ -53,8 +55,40 @@ def find_encoding(file: IO[bytes], given: str = "") -> Encoding:
     if abs(even - odd) > len(start[:400]) / 4:
         return Encoding("utf-16-be" if even > odd else "utf-16-le")
     if len(_CONTROL.findall(start)) > len(start) / 50 or not start.strip(b"\0"):
-        raise FileRefused("This is not a CSV, TSV, XLSX, XLS or ODS file.")
-    return Encoding("utf-8") if _decodes(file, "utf-8") else _guess(file)
+        raise FileRefused("This is not a CSV, TSV, XLSX, XLS, ODS or XML file.")
+    if _decodes(file, "utf-8"):
+        return Encoding("utf-8")
+    declared = _declared(start)
+    return Encoding(declared) if declared and _decodes(file, declared) else _guess(file)
+
+
+def _declared(start: bytes) -> str:
+    """The code page that an XML declaration names. Those who write Latin-1 mean Windows' wider one."""
+    if match := _DECLARATION.match(start):
+        with suppress(FileRefused):
+            name = _checked_name(match[1].decode())
+            if match[0].decode(name, "replace") == match[0].decode():
+                return "cp1252" if name == "iso8859-1" else name
+    return ""
+
+
+def read_text(file: IO[bytes], encoding: str) -> Iterator[str]:
+    """The file as pieces of text. Raises FileRefused at one that cannot be decoded."""
+    try:
+        for text in codecs.iterdecode(_chunks(file), encoding):
+            yield text.replace("\ufeff", "")
+    except UnicodeError:
+        raise FileRefused(
+            f"The file is not {encoding} text. Name its encoding, or save it again as UTF-8.",
+            option="encoding",
+        ) from None
+
+
+def first_letters(file: IO[bytes], encoding: str) -> str:
+    """How the file starts, after any blank space."""
+    with suppress(UnicodeError):
+        return next(_chunks(file), b"").decode(encoding, "replace").lstrip("\ufeff \t\r\n")[:1000]
+    return ""
 
 
 def read_lines(file: IO[bytes], encoding: str) -> Iterator[str]:
@@ -92,6 +126,7 @@ def _chunks(file: IO[bytes]) -> Iterator[bytes]:
 def _checked_name(name: str) -> str:
     try:
         "a".encode(name)
+        b"a".decode(name, "replace")
     except (LookupError, ValueError):
         raise FileRefused(
             f"“{name}” is not an encoding such as utf-8, cp1252 or gb18030.", option="encoding"

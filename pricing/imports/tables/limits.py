@@ -18,6 +18,10 @@ SMALL_UNPACKED_BYTES = 32 * MB
 MAX_SHARED_TEXT_BYTES = 200 * MB
 """A workbook's shared texts are the one part of it that is held in memory."""
 MAX_ROW_BYTES = 4 * MB
+MAX_RECORD_BYTES = 16 * MB
+MAX_RECORD_TAGS = 500_000
+"""An XML catalog is held in memory one product at a time."""
+MAX_XML_NAMES = 50_000
 MAX_XLS_CELLS = 4_000_000
 """An XLS workbook is read whole, with every blank between its first cell and its last."""
 

@@ -15,17 +15,21 @@ from pricing.imports.tables import limits
 from pricing.imports.tables.archive import Archive
 from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.delimited import SEPARATORS, declared_separator, delimited_rows
-from pricing.imports.tables.encodings import find_encoding, read_lines
+from pricing.imports.tables.encodings import find_encoding, first_letters
 from pricing.imports.tables.ods import OdsBook
+from pricing.imports.tables.packed import packed_file
 from pricing.imports.tables.sheets import Merge, Worksheet, column_letters
 from pricing.imports.tables.xls import xls_sheets
 from pricing.imports.tables.xlsx import XlsxBook
 from pricing.services.errors import some
 
 HeaderTest = Callable[[Sequence[str]], bool]
-_HEAD_ROWS = 100
+XmlReader = Callable[[IO[bytes], str], "FileTable"]
+"""Makes a table of an XML file in an encoding."""
+HEAD_ROWS = 100
 _NAMED = 20
-_NOT_A_TABLE = re.compile(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table|[\[{]\s*[{\"])", re.IGNORECASE)
+_NOT_A_TABLE = re.compile(r"\s*(%PDF|\{\\rtf|<!doctype html|<html|<table|[\[{]\s*[{\"])", re.IGNORECASE)
+_XML = re.compile(r"<(?:\?xml|!--|!DOCTYPE|[A-Za-z_][\w.:-]*(?:>\s*<|\s+[\w:]+\s*=))")
 
 
 class WhichSheet(FileRefused):
@@ -52,6 +56,7 @@ class FileTable:
     parts: list[Worksheet]
     """The sheet that is read, and those that continue it."""
     kind: str = "text"
+    """`text`, `xlsx`, `xls`, `ods` or `xml`."""
     encoding: str = ""
     separator: str = ""
     sheet_names: list[str] = field(default_factory=list)
@@ -140,11 +145,13 @@ def open_table(
     encoding: str = "",
     sheet: str = "",
     header_row: int | None = None,
+    read_xml: XmlReader | None = None,
 ) -> FileTable:
     """The table in a seekable file, whose kind is told by its content. Raises FileRefused.
 
     `is_header` picks the header among title rows, the separator, and the sheet. Without it the
     header is the first row that is as full as most. A `header_row` of 0 says that there is none.
+    Without `read_xml`, XML is refused.
     """
     size = file.seek(0, io.SEEK_END)
     if not size:
@@ -158,33 +165,56 @@ def open_table(
         file.seek(0)
         return replace(_pick_sheet(xls_sheets(file.read()), sheet, find), kind="xls")
     if signature != b"PK\x03\x04":
-        return _open_text(file, encoding, find)
+        return _open_text(file, encoding, find, read_xml)
     archive = Archive(file, size)
     if "content.xml" in archive:
         return replace(_pick_sheet(OdsBook(archive).sheets, sheet, find), kind="ods")
-    if "_rels/.rels" not in archive:
-        raise FileRefused("This is a ZIP archive, not a workbook. Unpack it and use the file inside.")
-    return replace(_pick_sheet(XlsxBook(archive).sheets, sheet, find), kind="xlsx")
+    if "_rels/.rels" in archive:
+        return replace(_pick_sheet(XlsxBook(archive).sheets, sheet, find), kind="xlsx")
+    packed = packed_file(archive)
+    table = _open_text(packed.file, encoding, find, read_xml)
+    if packed.others:
+        message = f"Of the archive, only {quoted(packed.name)} was read"
+        table.notes.append(FileProblem(f"{message}, not {some(list(map(quoted, packed.others)))}."))
+    return table
 
 
-def _open_text(file: IO[bytes], given: str, find: Callable[[Worksheet], FileTable | None]) -> FileTable:
+def _open_text(
+    file: IO[bytes], given: str, find: Callable[[Worksheet], FileTable | None], read_xml: XmlReader | None
+) -> FileTable:
     encoding, sample = find_encoding(file, given)
-    if _NOT_A_TABLE.match("".join(islice(read_lines(file, encoding), 3))):
+    start = first_letters(file, encoding)
+    if _NOT_A_TABLE.match(start):
         raise FileRefused("This is a document or a web page, not a table. Save it as CSV or XLSX.")
-    tables = []
-    for separator in declared_separator(file, encoding) or SEPARATORS:
-        if table := find(Worksheet("", partial(delimited_rows, file, encoding, separator))):
-            tables.append(replace(table, encoding=encoding, separator=separator))
-    if not tables:
-        list(islice(delimited_rows(file, encoding, ","), _HEAD_ROWS))  # Names the fault, if there is one.
-        raise FileRefused("The file has no header row with anything in it.")
-    table = max(tables, key=_separator_fit)
-    _check_length(file, table)
+    if not _XML.match(start):
+        table = _delimited_table(file, encoding, find)
+    elif read_xml:
+        table = replace(read_xml(file, encoding), encoding=encoding)
+    else:
+        raise FileRefused(
+            "This is XML, not a table. Upload a BMEcat or Optimizely catalog as a price file, which can "
+            "create its products. Save any other as CSV or XLSX."
+        )
     if sample:
         message = (
             f"The file is not UTF-8, and was read as {encoding}. Check that {quoted(sample)} is spelt right."
         )
         table.notes.append(FileProblem(message, option="encoding"))
+    return table
+
+
+def _delimited_table(
+    file: IO[bytes], encoding: str, find: Callable[[Worksheet], FileTable | None]
+) -> FileTable:
+    tables = []
+    for separator in declared_separator(file, encoding) or SEPARATORS:
+        if table := find(Worksheet("", partial(delimited_rows, file, encoding, separator))):
+            tables.append(replace(table, encoding=encoding, separator=separator))
+    if not tables:
+        list(islice(delimited_rows(file, encoding, ","), HEAD_ROWS))  # Names the fault, if there is one.
+        raise FileRefused("The file has no header row with anything in it.")
+    table = max(tables, key=_separator_fit)
+    _check_length(file, table)
     return table
 
 
@@ -273,10 +303,10 @@ def _first_rows(sheet: Worksheet) -> list[FileRow]:
     """
     rows: list[FileRow] = []
     try:
-        for row in islice(sheet.rows(), 100 * _HEAD_ROWS):
+        for row in islice(sheet.rows(), 100 * HEAD_ROWS):
             if not all(map(is_blank, row[1])):
                 rows.append(row)
-            if len(rows) == _HEAD_ROWS or len(row[1]) > limits.MAX_COLUMNS:
+            if len(rows) == HEAD_ROWS or len(row[1]) > limits.MAX_COLUMNS:
                 break
     except FileRefused:
         if sheet.name:

@@ -1,0 +1,1 @@
+"""XML catalogs, read as tables with a row for each price."""
