@@ -23,6 +23,7 @@ from pricing.imports.rows.skus import are_totals, is_total_label, must_exist, re
 from pricing.imports.rows.spool import Batch, Spool
 from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text
 from pricing.imports.tables.table import FileTable, header_key
+from pricing.imports.xml.bmecat.known_products import complete_rows
 from pricing.services.changes.drafts import ProductChange
 from pricing.services.changes.offers.publishing import listed_products
 from pricing.services.data.database import batches
@@ -138,6 +139,7 @@ class ChangeFinder:
         self, sku: str, rows: list[FileRow], known: Item | None, stored: StoredOffers
     ) -> ProductChange | None:
         errors = len(self._log.errors)
+        complete_rows(sku, rows, known, stored.values(), self._file)
         product = self.reader.read(sku, rows, known.sales_units[0].code if known else DEFAULT_UNIT)
         unread = self._may_be_quantities
         if unread and len(rows) > 1 and (question := hidden_quantity(unread, sku, rows, product.numbered())):

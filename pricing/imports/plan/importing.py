@@ -143,6 +143,8 @@ def _plan(
         progress("reading", min(file.tell(), size), size)
     for warning in table.warnings():
         log.warn("the file", warning)
+    if table.kind == "xml":  # Its reader has applied the user's decimal mark, and writes a point.
+        options = options.model_copy(update={"decimal": "point"})
     notation = tally.notation(options, table.separator)
     plan.reading.decimal, plan.reading.dates = notation.mark.value, notation.order.value
     if tally.has_tier_cells and plan.reading.layout == "rows":

@@ -12,6 +12,7 @@ from pricing.imports.columns.roles import is_price_header, samples
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables.cells import as_written
 from pricing.imports.tables.table import FileTable, WhichSheet, open_table
+from pricing.imports.xml.catalogs import catalog_table
 
 _SAMPLES = 3
 
@@ -89,6 +90,7 @@ def _open(file: IO[bytes], options: ImportOptions) -> FileTable:
         encoding=options.encoding,
         sheet=options.sheet,
         header_row=options.header_row,
+        read_xml=partial(catalog_table, options=options),
     )
 
 
