@@ -5,7 +5,11 @@ from fractions import Fraction
 
 from catalog.numbers import MAX_DECIMALS
 from pricing.engine.money import round_half_up
-from pricing.engine.quote.lookup import ProviderUnavailable
+from pricing.engine.offers import OffersByList
+from pricing.engine.products import Item
+from pricing.engine.quantities import SalesUnit
+from pricing.engine.quote.context import ShopperContext
+from pricing.engine.quote.lookup import Lookup, ProviderUnavailable
 from pricing.engine.quote.pricer import Pricer
 
 Amount = Decimal | Fraction
@@ -31,15 +35,26 @@ def unit_cost(pricer: Pricer, quantity: Decimal) -> Fraction | None:
 
     None if the site has no cost list, if that has no cost for the quantity, or if its provider failed.
     """
-    if (cost_list := pricer.context.shop.cost_list) is None:
+    lookup = pricer.lookup
+    return cost_in(lookup.context, lookup.offers_by_list, pricer.item, pricer.sales_unit, quantity)
+
+
+def cost_in(
+    context: ShopperContext, offers: OffersByList, item: Item, sales_unit: SalesUnit, quantity: Decimal
+) -> Fraction | None:
+    """As `unit_cost`, with no pricer. Costs always convert: directly, or by way of the store's currency."""
+    if (code := context.shop.cost_list) is None:
         return None
-    try:
-        cost = pricer.lookup.winner(cost_list, quantity)
-    except ProviderUnavailable:
-        return None
-    if cost is None:
-        return None
-    return Fraction(cost.price) * (pricer.rate.factor if pricer.rate else 1)
+    shopper = context.shopper
+    for currency in (shopper.currency, shopper.store.currency) if context.rate else (shopper.currency,):
+        lookup = Lookup(context, offers, item, sales_unit, currency, is_net=True)
+        try:
+            cost = lookup.winner(code, quantity)
+        except ProviderUnavailable:
+            return None
+        if lookup.competing_offers(code).ranked:
+            return cost and Fraction(cost.price) * (lookup.rate.factor if lookup.rate else 1)
+    return None
 
 
 def round_margin(percent: Fraction, least: Decimal | None = None) -> Decimal:

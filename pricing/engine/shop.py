@@ -33,6 +33,8 @@ class PriceList:
     """As entered. Optimized prices carry the mode that they were made with."""
     convert: bool = False
     """Whether its offers in another currency stand in where it has none in the currency needed."""
+    promotion: bool = False
+    """Whether it counts in the combined price list only where it is cheaper than the other lists."""
 
     def __str__(self) -> str:
         return self.name or self.code

@@ -53,6 +53,11 @@ class PriceList(FormulaOperand):
         help_text="Where a product has no price here in the shopper's currency, convert one that it has. "
         "This suits an account's own prices, floors and costs, but not a promotion for one country.",
     )
+    promotion = models.BooleanField(
+        default=False,
+        help_text="Wherever it is assigned, it gives the price only where it is cheaper than the shopper's "
+        "other lists. It never raises a price, and never fills a gap.",
+    )
     requires_approval = models.BooleanField(
         default=False, help_text="A second person must approve every change to this list's prices."
     )

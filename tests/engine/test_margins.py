@@ -43,3 +43,14 @@ def test_a_cost_is_converted_by_unit_size_and_rate_and_not_rounded(shop):
     assert unit_cost(shop.pricer(), Decimal(1000)) is None
     assert unit_cost(shop.pricer(unit="box"), Decimal(10)) == 6
     assert unit_cost(shop.pricer(unit="box", currency="EUR"), Decimal(1)) == Fraction("6.8076")
+
+
+def test_costs_in_a_suppliers_currency_convert_though_their_list_does_not(shop):
+    shop.sell("1:10")
+    shop.price_list("costs")
+    shop.offer("costs", "1:7.20", currency="EUR")
+    shop.settings(cost_list="costs")
+    shop.rate("EUR", "0.9")
+    shop.rate("CAD", "1.5")
+    assert unit_cost(shop.pricer(), Decimal(1)) == 8
+    assert unit_cost(shop.pricer(currency="CAD"), Decimal(1)) == 12

@@ -43,9 +43,9 @@ class ScheduleInline(PartOfOwner, TabularInline):
 class PriceListAdmin(ChangeSetSaving):
     list_display = ("title", "code", "status", "tier_mode", "approval", "prices")
     list_filter = ("active", "requires_approval", "tier_mode")
-    fields = ("code", "name", "active", "tier_mode", "convert", *GUARDS)
+    fields = ("code", "name", "active", "tier_mode", "convert", "promotion", *GUARDS)
     inlines = (ScheduleInline,)
-    newer_fields = ("convert",)
+    newer_fields = ("convert", "promotion")
     offers_lookup = "list_changes__price_list"
     price_history_route = "pricing:list-history"
     actions = None

@@ -1,13 +1,15 @@
 """The combined price list: one price from all the lists that are assigned to a shopper.
 
-Take a promotion of 8.00 from 1, above a standard list of 10.00 from 1, 9.00 from 10 and 7.00 from 50.
+Take a special list of 8.00 from 1, above a standard list of 10.00 from 1, 9.00 from 10 and 7.00 from 50.
 Combined by priority, with both lists merging:
 
-    5 cost 8.00 each: the standard tier starts no higher than the promotion's.
+    5 cost 8.00 each: the standard tier starts no higher than the special list's.
     10 cost 8.00 each: the standard tier starts higher, but is no cheaper.
     50 cost 7.00 each: the standard tier starts higher and is cheaper, so it takes over.
 
-If the promotion does not merge, every quantity costs 8.00.
+If the special list does not merge, every quantity costs 8.00.
+
+A list that is marked as a promotion takes no part in that. It then takes over wherever it is cheaper.
 """
 
 from decimal import Decimal
@@ -24,6 +26,8 @@ ListNotes = dict[AssignedList, str]
 
 def combined(lookup: Lookup, quantity: Decimal, notes: ListNotes | None = None) -> SourceOffer | None:
     """The offer that prices `quantity` in the shopper's lists. What befalls each list goes into `notes`."""
+    if notes is not None:
+        notes.update(dict.fromkeys(lookup.context.assigned_lists, ""))
     lists = _merging_lists(lookup, notes)
     notes = {} if notes is None else notes
     best = best_list = None
@@ -36,14 +40,21 @@ def combined(lookup: Lookup, quantity: Decimal, notes: ListNotes | None = None) 
         if best_list:
             notes[best_list] = "Lost: a lower list's tier takes over."
         best, best_list = rival, assigned
+    for assigned in lookup.context.promotions:
+        if best is None or best_list is None:
+            notes[assigned] = "Left out: a promotion only lowers a price that another list gives."
+        elif rival := lookup.winner(assigned.price_list, quantity, assigned.level):
+            if rival.price >= best.price:
+                notes[assigned] = "Lost: a promotion counts only where it is cheaper."
+                continue
+            notes[best_list] = "Lost: a promotion is cheaper."
+            best, best_list = rival, assigned
     return best
 
 
 def _merging_lists(lookup: Lookup, notes: ListNotes | None) -> list[AssignedList]:
     """The lists that count for the product. By priority, the first with a live offer decides which."""
-    lists = lookup.context.assigned_lists
-    if notes is not None:
-        notes.update(dict.fromkeys(lists, ""))
+    lists = lookup.context.regular_lists
     if lookup.context.shop.combining == Combining.LOWEST:
         return lists
     for index, first in enumerate(lists):

@@ -17,6 +17,8 @@ class ShopperContext:
         self.shop = shop
         self.shopper = shopper
         self.assigned_lists = [each for assignment in shop.levels(shopper) for each in assignment.lists]
+        self.promotions = [each for each in self.assigned_lists if shop.lists[each.price_list].promotion]
+        self.regular_lists = [each for each in self.assigned_lists if each not in self.promotions]
         self._rates: dict[tuple[str, str], ExchangeRate | None] = {}
         self.rate = self.rate_between(shopper.store.currency, shopper.currency)
         self.entitled = [

@@ -221,6 +221,7 @@ class PriceListEntry(CodedEntry):
     tier_mode: Literal["lowest", "nearest"] = "lowest"
     provider: str | None = None
     convert: bool = False
+    promotion: bool = False
     requires_approval: bool = False
     schedule: list[PeriodEntry] = Field(default_factory=list)
 

@@ -68,6 +68,7 @@ def load_lists(codes: Collection[str] | None = None, version: ShopVersion = CURR
             id=pk,
             tier_mode=TierMode(entry.tier_mode),
             convert=entry.convert,
+            promotion=entry.promotion,
         )
         for code, (pk, entry) in _these_or_all(objects.PRICE_LISTS, codes, version).items()
     }

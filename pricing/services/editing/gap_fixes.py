@@ -214,7 +214,7 @@ def _follow_offers(found: Diagnosis, shopper: Shopper, report: GapReport, now: d
     offers = models.Offer.objects.filter(
         Q(currency=shopper.currency) | Q(price_list__convert=True), product__in=ids, unit__code__in=units
     )
-    lists = list(models.PriceList.objects.filter(pk__in=offers.values("price_list")))
+    lists = list(models.PriceList.objects.filter(pk__in=offers.values("price_list"), promotion=False))
     _inspect(found, lists, shopper, report, now=now, since=now)
     if not lists:
         found.reason = f"No list has a price for it in {shopper.currency}."
