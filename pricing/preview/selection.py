@@ -11,7 +11,7 @@ from pricing import models
 from pricing.engine.price_basis import PriceBasis
 from pricing.engine.products import Item
 from pricing.engine.quote.pricer import LineError, Tier
-from pricing.engine.quote.tier_table import lowest_price, saving, shown_table
+from pricing.engine.quote.tier_table import lowest_price, saving, shown_table, tier_list_price
 from pricing.preview.storefront import Storefront
 from pricing.services.data.listings import Listing
 from pricing.services.data.paging import FEW_ROWS, Page, Window
@@ -118,6 +118,8 @@ class PriceSummary(NamedTuple):
     lowest: Decimal | None
     saving: Decimal | None
     converted: bool
+    list_price: Decimal | None
+    """That of the tier with the lowest price."""
 
     @property
     def basis(self) -> PriceBasis:
@@ -166,7 +168,10 @@ def _price_summary(book: PriceBook, sku: str) -> PriceSummary:
     tiers = shown_table(pricer).rows
     lowest = lowest_price(tiers)
     converted = pricer.has_converted_prices
-    return PriceSummary(pricer.item, pricer.sales_unit.code, tiers, lowest, saving(tiers, lowest), converted)
+    listed = tier_list_price(pricer, next(tier for tier in tiers if tier.price == lowest))
+    return PriceSummary(
+        pricer.item, pricer.sales_unit.code, tiers, lowest, saving(tiers, lowest), converted, listed
+    )
 
 
 def price_summaries(book: PriceBook, skus: Sequence[str]) -> list[PriceSummary]:

@@ -5,13 +5,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from catalog.models import DEFAULT_UNIT
-from catalog.numbers import plain
+from catalog.numbers import grouped, plain
 from pricing.admin.pages import Link, link
 from pricing.engine.assignments import Level
 from pricing.engine.prices import SourceOffer
 from pricing.engine.quote.explanation import ContractExplanation, Explanation, ListExplanation
 from pricing.engine.quote.pricer import LineError, Pricer, Tier
-from pricing.engine.quote.tier_table import saving
+from pricing.engine.quote.tier_table import saving, tier_list_price
+from pricing.engine.terms import NetPrices, Term
 from pricing.preview.storefront import Storefront
 from pricing.services.data.price_books import PriceBook
 
@@ -31,10 +32,13 @@ class TierTableRow(NamedTuple):
     """A tier with what it saves and where it comes from. It is `current` if it has the quantity."""
 
     tier: Tier
+    list_price: Decimal | None
     saving: Decimal | None
     current: bool
     sources: list[TierSource]
     contracts: list[str]
+    terms: list[str]
+    """“Net price”, or “12% off”."""
     fix: Link | None
 
 
@@ -49,14 +53,22 @@ def tier_rows(
         rows.append(
             TierTableRow(
                 tier,
+                list_price=tier_list_price(pricer, tier),
                 saving=saving(tiers, tier.price),
                 current=quantity is not None and tier.covers(quantity),
                 sources=list(dict.fromkeys(_source(storefront, pricer, origin) for origin in origins)),
                 contracts=[str(contracts[code]) for code in codes if code],
+                terms=list(
+                    dict.fromkeys(_show_term(part.value.term) for part in tier.parts if part.value.term)
+                ),
                 fix=gap_fix(storefront, pricer, tier),
             )
         )
     return rows
+
+
+def _show_term(term: Term) -> str:
+    return "Net price" if isinstance(term, NetPrices) else f"{grouped(term.discount.percent)}% off"
 
 
 def grid_link(storefront: Storefront, pricer: Pricer, code: str) -> str:
@@ -64,7 +76,7 @@ def grid_link(storefront: Storefront, pricer: Pricer, code: str) -> str:
     price_list, lookup = pricer.context.shop.lists[code], pricer.lookup
     if price_list.provider or price_list.id is None or storefront.choice.past:
         return ""
-    competing = lookup.competing_offers(code)
+    competing = lookup.consulted_as_net.get(code) or lookup.competing_offers(code)
     currency = competing.rate.base if competing.rate else lookup.currency
     sales_unit = competing.units.offered if competing.units else lookup.sales_unit
     return link("pricing:grid", price_list.id, q=competing.sku, currency=currency, unit=sales_unit.code)
@@ -106,6 +118,7 @@ def gap_fix(storefront: Storefront, pricer: Pricer, gap: Tier) -> Link | None:
 def _neighbour(pricer: Pricer, gap: Tier) -> SourceOffer | None:
     """An offer in a tier next to the gap. Of several lists, one that has nothing in the gap comes first."""
     parts = [part for tier in pricer.table for part in tier.parts if part.value.sources]
+    parts = [part for part in parts if not isinstance(part.value.term, NetPrices)] or parts
     below = [part for part in parts if part.min < gap.min]
     above = [part for part in parts if part.min > gap.min]
     origins = [origin for part in below[-1:] + above[:1] for origin in part.value.sources]

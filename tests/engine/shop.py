@@ -15,7 +15,7 @@ from zoneinfo import ZoneInfo
 from catalog.numbers import plain
 from contracts.periods import Period, show_period, to_moment
 from pricing.engine.assignments import AssignedList, Assignment, Combining, Level
-from pricing.engine.contracts import CatalogFilter, Contract, DatedRule
+from pricing.engine.contracts import CatalogFilter, Contract, DatedRule, Discount
 from pricing.engine.health.list_checks import check_offers
 from pricing.engine.health.shopper_checks import ShopperCheck
 from pricing.engine.money import line_total, write_amount
@@ -140,6 +140,14 @@ class ShopBuilder:
             filter=filter and CatalogFilter(**{field: frozenset(codes) for field, codes in filter.items()}),
             **fields,
         )
+
+    def discount(self, contract, percent, min_quantity=0, start=None, until=None, **mention):
+        """Adds a discount to a contract, off a `sku`, a `category` or everything."""
+        own = self._shop.contracts[contract]
+        added = Discount(
+            Decimal(percent), min_quantity=Decimal(min_quantity), period=period(start, until), **mention
+        )
+        self._shop.contracts[contract] = replace(own, discounts=(*own.discounts, added))
 
     def rate(self, currency, rate, base="USD", start=None, until=None):
         added = Rate(base, currency, Decimal(rate), period(start, until))

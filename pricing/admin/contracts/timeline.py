@@ -1,11 +1,12 @@
 """Lays a contract's timeline out on a grid, with a column between each two dates that matter."""
 
+from dataclasses import replace
 from datetime import datetime
 from math import log10
 from typing import NamedTuple
 
 from contracts.periods import Period
-from pricing.engine.contracts import Contract, turning_points
+from pricing.engine.contracts import Contract, RulePeriod, turning_points
 from pricing.services.reports.contract_timeline import Timeline
 
 _OPEN_ENDED_DAYS = 365
@@ -41,12 +42,16 @@ class TimelineDrawing(NamedTuple):
 
 def draw(timeline: Timeline, rule_names: dict[str, str], *, now: datetime) -> TimelineDrawing:
     own = timeline.lineage[0]
-    columns = list(own.period.split(turning_points(timeline.lineage)))
+    columns = list(own.period.split(turning_points(replace(each, discounts=()) for each in timeline.lineage)))
     starts = {column.start: line for line, column in enumerate(columns, 1)}
     ends = {column.end: line for line, column in enumerate(columns, 2)}
 
     def bar(period: Period, rule: str | None, source: Contract | None = None) -> RuleBar:
         return RuleBar(period, starts[period.start], ends[period.end], rule and rule_names[rule], source)
+
+    def in_force(each: RulePeriod) -> RuleBar:
+        drawn = bar(each.period, each.rule, None if each.owner is own else each.owner)
+        return drawn._replace(rule="No rule: terms on the assigned lists") if each.from_combined else drawn
 
     def lane(contract: Contract) -> list[RuleBar]:
         running = contract.period.shared_with(own.period) if contract.active else None
@@ -58,7 +63,7 @@ def draw(timeline: Timeline, rule_names: dict[str, str], *, now: datetime) -> Ti
         columns,
         widths=" ".join(f"minmax(7rem, {_weight(column):.2f}fr)" for column in columns),
         today=next((at for at, column in enumerate(columns) if column.covers(now)), None),
-        in_force=[bar(period, rule, None if by is own else by) for period, rule, by in timeline.periods],
+        in_force=list(map(in_force, timeline.periods)),
         lanes=[(contract, lane(contract)) for contract in timeline.lineage],
     )
 

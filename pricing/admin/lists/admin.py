@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import admin
-from django.db.models import Exists, Field, OuterRef, QuerySet
+from django.db.models import Exists, Field, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.html import format_html
@@ -20,7 +20,7 @@ from pricing.admin.pages import link, parameter, signed_in
 from pricing.admin.saving import ChangeSetSaving
 from pricing.services.changes import jobs
 from pricing.services.changes.approval import GUARDS, SWITCH_GUARDS
-from pricing.services.config.lists import usage, why_dormant
+from pricing.services.config.lists import reachable, usage, why_dormant
 from pricing.services.config.saving import delete_list, start_list_deletion
 from pricing.services.data.paging import Window, matching_products
 from pricing.services.reports.optimization import optimization_report
@@ -54,11 +54,9 @@ class PriceListAdmin(ChangeSetSaving):
     change_form_outer_after_template = "pricing/lists/optimized.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[models.PriceList]:
-        assigned = models.AssignedList.objects.filter(price_list=OuterRef("pk"))
-        in_rule = models.RuleReference.objects.filter(price_list=OuterRef("pk"))
         lists = super().get_queryset(request).prefetch_related("schedule")
         strict = models.PricingSettings.objects.filter(approval=models.PricingSettings.Approval.EVERYTHING)
-        return lists.annotate(reachable=Exists(assigned) | Exists(in_rule), everything_waits=Exists(strict))
+        return lists.annotate(reachable=reachable(), everything_waits=Exists(strict))
 
     def get_list_display(self, request: HttpRequest) -> tuple[str, ...]:
         return self.list_display if request.user.has_perm("pricing.view_offer") else self.list_display[:-1]

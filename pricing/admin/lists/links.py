@@ -33,6 +33,8 @@ def usage_links(usage: Usage) -> list[Link]:
     """Each use of a list, with the page on which it can be ended."""
     links = [Link(str(assignment), _owner_page(assignment)) for assignment in usage.assignments]
     links += [Link(f"Price rule {rule}", link("admin:pricing_rule_change", rule.pk)) for rule in usage.rules]
+    links += [Link(f"Net prices of the contract {each}", record_link(each)) for each in usage.contracts]
+    links += [Link(f"List prices of the store {each}", record_link(each)) for each in usage.stores]
     if usage.is_costs:
         links.append(Link("The site's costs", link("admin:pricing_pricingsettings_changelist")))
     return links

@@ -13,7 +13,7 @@ from pricing.engine.conversions import ExchangeRate
 from pricing.engine.offers import OffersByList
 from pricing.engine.prices import ExactPrice, NoPrice, PriceSoFar, SourceOffer
 from pricing.engine.products import Item
-from pricing.engine.quantities import QuantityRange, SalesUnit
+from pricing.engine.quantities import QuantityRange, SalesUnit, join_ranges
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.evaluation import Evaluation, Trace
 from pricing.engine.quote.lookup import Lookup, ProviderUnavailable
@@ -180,30 +180,33 @@ class Pricer:
 
     def list_price(self, quantity: Decimal) -> Decimal | None:
         """The price of a sellable quantity in the store's list of list prices, if it has one."""
-        code = self.context.shopper.store.list_prices
-        if code is None:
-            return None
-        try:
-            lookup = self._list_price_lookup
-            source = lookup.winner(code, quantity)
-        except ProviderUnavailable:
-            return None
-        if source is None:
-            return None
-        price = source.as_exact_price().times(lookup.rate.factor if lookup.rate else Fraction(1))
-        return price.rounded(self.currency, self.rounded_per(price))
+        return next((each.value for each in reversed(self.list_prices) if each.min <= quantity), None)
 
     @cached_property
-    def _list_price_lookup(self) -> Lookup:
-        """List prices are read apart, so that they add no break to the table and no list to its reasons.
+    def list_prices(self) -> list[QuantityRange[Decimal | None]]:
+        """The tiers of the store's list prices. Empty if it has none, or their provider failed.
 
-        They are converted from the store's currency only if the price beside them is, and they have no other.
+        They are read apart, so that they add no break to the table and no list to its reasons. They come
+        from the store's currency only if the price beside them does, and they have none in the shopper's.
         """
         store = self.context.shopper.store
+        if (code := store.list_prices) is None:
+            return []
         lookup_in = partial(Lookup, self.context, self.lookup.offers_by_list, self.item, self.sales_unit)
-        own = lookup_in(self.currency)
-        is_listed = own.competing_offers(store.list_prices or "").ranked
-        return own if is_listed or not self.rate else lookup_in(store.currency)
+        lookup = lookup_in(self.currency)
+
+        def listed(quantity: Decimal) -> Decimal | None:
+            if (source := lookup.winner(code, quantity)) is None:
+                return None
+            price = source.as_exact_price().times(lookup.rate.factor if lookup.rate else Fraction(1))
+            return price.rounded(self.currency, self.rounded_per(price))
+
+        try:
+            if self.rate and not lookup.competing_offers(code).ranked:
+                lookup = lookup_in(store.currency)
+            return join_ranges(lookup.sweep(listed))
+        except ProviderUnavailable:
+            return []
 
     @cached_property
     def table(self) -> list[Tier]:

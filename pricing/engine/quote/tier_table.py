@@ -68,10 +68,19 @@ def lowest_price(tiers: Iterable[Tier]) -> Decimal | None:
     return min((tier.price for tier in tiers if tier.price is not None), default=None)
 
 
-def higher_list_price(pricer: Pricer, price: Decimal | None, quantity: Decimal) -> Decimal | None:
+def higher_list_price(pricer: Pricer, price: Decimal, quantity: Decimal) -> Decimal | None:
     """The store's list price for `quantity`, if it is above the `price` charged."""
-    listed = None if price is None else pricer.list_price(quantity)
-    return listed if listed and price is not None and listed > price else None
+    listed = pricer.list_price(quantity)
+    return listed if listed and listed > price else None
+
+
+def tier_list_price(pricer: Pricer, tier: Tier) -> Decimal | None:
+    """As `higher_list_price`, for a row of the table. None if the list price changes within the row."""
+    if tier.price is None or any(
+        each.min > tier.min and tier.covers(each.min) for each in pricer.list_prices
+    ):
+        return None
+    return higher_list_price(pricer, tier.price, tier.min)
 
 
 def saving(tiers: Sequence[Tier], price: Decimal | None) -> Decimal | None:

@@ -3,11 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TypeVar
 
 from django.db import transaction
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 
+from contracts.models import Contract, Store
 from pricing import models
 from pricing.services.errors import Refusal
+
+M = TypeVar("M", bound=Model)
 
 SHOWN = 10
 """A list may be assigned to thousands of accounts. Only this many uses of each kind are read."""
@@ -15,17 +20,21 @@ SHOWN = 10
 
 @dataclass(frozen=True)
 class Usage:
-    """Where a price list is used: the first few assignments and rules, and whether it holds the costs."""
+    """Where a price list is used: the first few uses of each kind, and whether it holds the costs."""
 
     assignments: list[models.Assignment]
     rules: list[models.Rule]
+    contracts: list[Contract]
+    """Those whose net prices it holds."""
+    stores: list[Store]
+    """Those whose list prices it holds."""
     more: int
-    """How many further assignments and rules there are."""
+    """How many further uses there are."""
     is_costs: bool
 
     @property
     def reaches_shoppers(self) -> bool:
-        return bool(self.assignments or self.rules)
+        return bool(self.assignments or self.rules or self.contracts or self.stores)
 
     @property
     def in_use(self) -> bool:
@@ -35,15 +44,23 @@ class Usage:
 def usage(price_list: models.PriceList) -> Usage:
     assignments = models.Assignment.objects.filter(lists__price_list=price_list).order_by("pk")
     rules = models.Rule.objects.filter(references__price_list=price_list).distinct()
-    first_assignments = list(assignments.select_related("account", "group", "store")[:SHOWN])
-    first_rules = list(rules[:SHOWN])
-    more = sum(
-        everything.count() - SHOWN
-        for everything, first in ((assignments, first_assignments), (rules, first_rules))
-        if len(first) == SHOWN
-    )
+    more = 0
+
+    def first(uses: QuerySet[M]) -> list[M]:
+        nonlocal more
+        shown = list(uses[:SHOWN])
+        more += uses.count() - SHOWN if len(shown) == SHOWN else 0
+        return shown
+
     is_costs = models.PricingSettings.objects.filter(cost_list=price_list).exists()
-    return Usage(first_assignments, first_rules, more, is_costs)
+    return Usage(
+        first(assignments.select_related("account", "group", "store")),
+        first(rules),
+        first(price_list.net_price_contracts.all()),
+        first(price_list.list_price_stores.all()),
+        more,
+        is_costs,
+    )
 
 
 def why_dormant(price_list: models.PriceList, *, now: datetime) -> str:
@@ -67,6 +84,17 @@ def set_lists(assignment: models.Assignment, lists: Sequence[tuple[models.PriceL
     )
 
 
+def reachable() -> Q:
+    """The condition that a list is assigned, or named by a rule, a contract or a store."""
+    uses = (
+        models.AssignedList.objects.filter(price_list=OuterRef("pk")),
+        models.RuleReference.objects.filter(price_list=OuterRef("pk")),
+        Contract.objects.filter(net_prices=OuterRef("pk")),
+        Store.objects.filter(list_prices=OuterRef("pk")),
+    )
+    return Q(*map(Exists, uses), _connector=Q.OR)
+
+
 def is_reachable(price_list: models.PriceList) -> bool:
-    """Whether a list is assigned or used by a rule. If not, no shopper can see its prices."""
-    return price_list.assignments.exists() or price_list.rule_references.exists()
+    """Whether a list is `reachable`. If not, no shopper can see its prices."""
+    return models.PriceList.objects.filter(reachable(), pk=price_list.pk).exists()

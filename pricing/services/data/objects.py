@@ -1,12 +1,13 @@
 """The tables of all that bears on a price apart from offers, and reading their rows as entries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from django.db.models import Field, Model, Q, Value
-from django.db.models.functions import Coalesce
+from django.db.models import CharField, F, Field, Model, Q, Value
+from django.db.models.functions import Cast, Coalesce
 
 from catalog.models import Category, Product, Unit
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, PriceType, Store
@@ -41,15 +42,11 @@ class Part(NamedTuple):
     fields: tuple[Field[Any, Any], ...]
 
     @property
-    def is_set(self) -> bool:
-        """Whether it is a many-to-many field's table."""
-        return bool(self.model._meta.auto_created)
-
-    @property
     def joined_paths(self) -> list[str]:
         """The lookups that read its fields, after the name of the object's relation."""
         fields: Any = self.fields
-        return [code_field(each.related_model) if self.is_set else _code_path(each) for each in fields]
+        is_many_to_many = self.model._meta.auto_created
+        return [code_field(each.related_model) if is_many_to_many else _code_path(each) for each in fields]
 
 
 class ObjectTable(Generic[E]):
@@ -81,8 +78,8 @@ class ObjectTable(Generic[E]):
     def read(self, where: Q | None = None, **part_filters: Q) -> dict[int, E]:
         """The entries of the objects that `where` finds, by id.
 
-        One query reads them with their first part, and one more all their other many-to-many fields. Those
-        are read whole, unless `part_filters` narrows them. Any further part takes a query of its own.
+        One query reads them with their first part, and one more all their other parts. Those are read
+        whole, unless `part_filters` narrows them.
         """
         names = [field.name for field in self.fields]
         joined = next(iter(self.parts), None)
@@ -96,22 +93,38 @@ class ObjectTable(Generic[E]):
             columns[pk] = dict(zip(names, values, strict=False))
             if joined and values[len(names)]:
                 parts[pk][joined].append(tuple(values[len(names) + 1 :]))
-        for pk, relation, *values in self._read_further_parts(columns, part_filters) if columns else ():
-            parts[pk][relation].append(tuple(values))
+        for pk, relation, row in self._read_further_parts(columns, part_filters) if columns else ():
+            parts[pk][relation].append(row)
         return {pk: self.entry.from_rows(own, parts[pk]) for pk, own in columns.items()}
 
-    def _read_further_parts(self, ids: Collection[int], filters: Mapping[str, Q]) -> Iterator[Sequence[Any]]:
-        """The rows of all the parts after the first, each after its owner's id and its relation."""
-        sets = []
-        for relation, part in list(self.parts.items())[1:]:
-            rows = part.model.objects.filter(filters.get(relation, Q()), **{f"{part.owner}__in": among(ids)})
-            values = rows.values_list(part.owner, Value(relation), *map(_code_path, part.fields))
-            if part.is_set:
-                sets.append(values)
-            else:
-                yield from values.order_by("pk")
-        if sets:
-            yield from sets[0].union(*sets[1:], all=True)
+    def _read_further_parts(
+        self, ids: Collection[int], filters: Mapping[str, Q]
+    ) -> Iterator[tuple[int, str, tuple[Any, ...]]]:
+        """The rows of all the parts after the first, each with its owner's id and its relation.
+
+        They come in one union, in which each part has columns of its own and leaves the others null.
+        """
+        further = list(self.parts.items())[1:]
+        columns = [(relation, field) for relation, part in further for field in part.fields]
+        queries = [
+            model.objects.filter(filters.get(relation, Q()), **{f"{owner}__in": among(ids)})
+            .order_by()
+            .values_list(
+                "pk",
+                owner,
+                Value(relation),
+                *(F(_code_path(field)) if own == relation else _null(field) for own, field in columns),
+            )
+            for relation, (model, owner, _) in further
+        ]
+        for _, pk, relation, *values in (
+            sorted(queries[0].union(*queries[1:], all=True), key=itemgetter(0)) if queries else ()
+        ):
+            yield (
+                pk,
+                relation,
+                tuple(v for v, (own, _) in zip(values, columns, strict=True) if own == relation),
+            )
 
     def by_id(self, ids: Collection[int]) -> dict[int, E]:
         return self.read(Q(pk__in=among(ids))) if ids else {}
@@ -193,6 +206,11 @@ def _key_parts(keys: Iterable[str]) -> Iterator[set[str]]:
 def _code_path(field: Any) -> str:
     """The lookup that reads a field, or the code of the object that it points at."""
     return f"{field.name}__{code_field(field.related_model)}" if field.is_relation else field.name
+
+
+def _null(field: Any) -> Cast:
+    """A null of the type that `_code_path` reads."""
+    return Cast(Value(None), CharField() if field.is_relation else field)
 
 
 _PERIOD = ("valid_from", "valid_until")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from contracts.audiences import Audience
 from contracts.models import Account, CustomerGroup
 from pricing.engine import shop
-from pricing.engine.contracts import Contract, RulePeriod, rule_periods
+from pricing.engine.contracts import Contract, RulePeriod, has_only_terms, rule_periods
 from pricing.services.data.shop import load_shop
 from pricing.services.data.shoppers import Shoppers
 
@@ -17,9 +17,11 @@ class Timeline(NamedTuple):
     """The periods of a contract, each with the rule that is then in force."""
 
     stores: list[shop.Store]
-    """The stores whose default contract this is, and in which it inherits from this `lineage`."""
+    """Those in which it inherits from this `lineage`. Empty if the store makes no difference."""
     lineage: list[Contract]
     periods: list[RulePeriod]
+    is_default: bool
+    """Whether it is the default contract of those stores, rather than one that goes on into theirs."""
 
 
 class ContractOverview(NamedTuple):
@@ -35,16 +37,19 @@ def contract_overview(code: str, *, at: datetime) -> ContractOverview:
     """The timelines of the contract with this code. An inactive one is shown as if it were active."""
     stores = list(Shoppers().stores.values())
     default_in = [store for store in stores if code in store.default_contracts[:1]]
-    places = default_in or [shop.Store()]
+    places = default_in or stores or [shop.Store()]
     found = load_shop([shop.Shopper(store, at, store.currency, contract=code) for store in places])
     contract = found.contracts[code]
+    if not default_in:
+        by_store = has_only_terms(found.lineage(code, shop.Store()))
+        places = [each for each in stores if by_store and contract.store in (None, each.code)]
     alike: dict[tuple[Contract, ...], list[shop.Store]] = defaultdict(list)
-    for store in places:
-        alike[tuple(found.lineage(code, store)[1:])] += [store] if default_in else []
+    for store in places or [shop.Store()]:
+        alike[tuple(found.lineage(code, store)[1:])] += [store] if places else []
     timelines = []
     for inherited, own in alike.items():
         lineage = [replace(contract, active=True), *inherited]
-        timelines.append(Timeline(own, lineage, rule_periods(lineage, contract.period)))
+        timelines.append(Timeline(own, lineage, rule_periods(lineage, contract.period), bool(default_in)))
     names = {each: rule.name or each for each, rule in found.rules.items()}
     preview = {"store": default_in[0].code} if default_in else _entitled_shopper(contract, stores)
     return ContractOverview(timelines, names, preview)

@@ -132,7 +132,7 @@ def test_a_quote_takes_as_many_queries_for_1000_lines_as_for_one(sample_shop):
                 {"store": "b2b", "customer": "buyer-a", "tiers": True, "explain": True, "lines": lines}
             )
         totals[answer["total"]] = len(queries)
-    assert totals["1.90"] == totals["1900.00"] <= 17
+    assert totals["1.90"] == totals["1900.00"] <= 16
 
 
 def test_5000_customer_groups_store_no_extra_prices():
