@@ -11,6 +11,7 @@ from django.utils import timezone
 from catalog.models import Product
 from contracts.models import Contract
 from pricing import models
+from pricing.admin.deals.overview import ending_deals
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.findings.views import freshness
 from pricing.admin.pages import link, record_link, signed_in
@@ -44,6 +45,7 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "first_steps": _first_steps(user),
         "blockers": _blockers(user, now) if user.has_perm("pricing.view_finding") else None,
         "upcoming": _upcoming(user, now),
+        "ending": ending_deals(user, now),
         "changes": _changes(user) if user.has_perm("pricing.view_changeset") else None,
     }
     return context | parts | {"title": "Dashboard"}

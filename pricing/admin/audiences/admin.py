@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Count, QuerySet, Value
 from django.db.models.functions import Concat, Left, StrIndex
+from django.http import HttpResponse
 from django.utils.html import format_html
 
 from catalog.numbers import counted
@@ -12,7 +13,8 @@ from contracts import admin as plain
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.models import Account, Customer, CustomerGroup, PriceType
 from pricing.admin.assignments.admin import AssignedListsAdmin
-from pricing.admin.pages import link
+from pricing.admin.deals.overview import party_overview
+from pricing.admin.pages import link, signed_in
 from pricing.admin.saving import ChangeSetSaving, ChangeSetTransfer
 from pricing.models import Offer
 
@@ -47,13 +49,24 @@ class AudienceAdmin(ChangeSetSaving):
         ]
 
 
+class PartyAdmin(AudienceAdmin):
+    """The page of an account or a group, which starts with its deals, its buyers and its prices."""
+
+    change_form_outer_before_template = "pricing/deals/party.html"
+
+    def render_change_form(self, request: Any, context: dict[str, Any], **kwargs: Any) -> HttpResponse:
+        if (record := kwargs["obj"]) and request.method == "GET" and not context["is_popup"]:
+            context["party"] = party_overview(record, signed_in(request))
+        return super().render_change_form(request, context, **kwargs)
+
+
 @admin.register(Account)
-class PricedAccountAdmin(AudienceAdmin, AssignedListsAdmin, ChangeSetTransfer, plain.AccountAdmin):
+class PricedAccountAdmin(PartyAdmin, AssignedListsAdmin, ChangeSetTransfer, plain.AccountAdmin):
     audience_kind = ACCOUNT
 
 
 @admin.register(CustomerGroup)
-class PricedGroupAdmin(AudienceAdmin, AssignedListsAdmin, plain.CustomerGroupAdmin):
+class PricedGroupAdmin(PartyAdmin, AssignedListsAdmin, plain.CustomerGroupAdmin):
     audience_kind = GROUP
 
 

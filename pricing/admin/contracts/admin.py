@@ -1,4 +1,4 @@
-"""A contract's dated rules, and the timeline that they make."""
+"""A contract's terms and dated rules on its page, and the list's ways to find and renew those that end."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -16,11 +16,14 @@ from contracts.dates import write_moment
 from contracts.models import Contract
 from pricing.admin.contracts.resources import ContractWithRulesResource
 from pricing.admin.contracts.timeline import draw
-from pricing.admin.pages import link
+from pricing.admin.deals.overview import MAY_MAKE, terms_overview
+from pricing.admin.deals.renewing import renewal_page
+from pricing.admin.pages import link, signed_in
 from pricing.admin.saving import ChangeSetTransfer
 from pricing.engine.contracts import DatedRule
 from pricing.models import ContractRule
 from pricing.services.data.shop import load_rules
+from pricing.services.deals.renewal import ENDING_DAYS, ending_within, to_renew, with_renewed
 from pricing.services.reports.contract_timeline import contract_overview
 from pricing.services.rules.storage import contract_rule_faults
 
@@ -56,12 +59,58 @@ class DatedRulesInline(PartOfOwner, RowInline):
         return 0 if obj else 1
 
 
+class EndFilter(admin.SimpleListFilter):
+    """Contracts by when they end."""
+
+    title = "end"
+    parameter_name = "ends"
+    DAYS = ("30", str(ENDING_DAYS), "180", "365")
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [
+            ("renew", f"Within {ENDING_DAYS} days, and not renewed"),
+            *((days, f"Within {days} days") for days in self.DAYS),
+            ("ended", "Has ended"),
+            ("never", "No end"),
+        ]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        now = timezone.now()
+        match self.value():
+            case "renew":
+                return to_renew(queryset, now=now)
+            case "ended":
+                return queryset.filter(valid_until__lte=now)
+            case "never":
+                return queryset.filter(valid_until=None)
+            case str(days) if days in self.DAYS:
+                return ending_within(queryset, int(days), now=now)
+        return queryset
+
+
 @admin.register(Contract)
 class PricedContractAdmin(ChangeSetTransfer, plain.ContractAdmin):
     resource_classes = (ContractWithRulesResource,)
     inlines = (DatedRulesInline,)
     newer_fields = ("net_prices",)
     change_form_template = "pricing/contracts/contract.html"
+    list_display = (*plain.ContractAdmin.list_display, "renewed")
+    list_filter: tuple[Any, ...] = (EndFilter, *plain.ContractAdmin.list_filter)
+    actions = ("renew",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
+        return with_renewed(super().get_queryset(request))
+
+    @admin.display(description="Renewed")
+    def renewed(self, contract: Any) -> str | None:
+        return "Yes" if contract.is_renewed else None
+
+    def has_renew_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perms(MAY_MAKE)
+
+    @admin.action(description="Renew selected contracts", permissions=["renew"])
+    def renew(self, request: HttpRequest, contracts: QuerySet[Contract]) -> HttpResponse:
+        return renewal_page(request, list(contracts.values_list("pk", flat=True)))
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], **kwargs: Any
@@ -70,6 +119,7 @@ class PricedContractAdmin(ChangeSetTransfer, plain.ContractAdmin):
             now = timezone.now()
             overview = contract_overview(contract.code, at=now)
             context["drawings"] = [draw(each, overview.rule_names, now=now) for each in overview.timelines]
+            context["terms"] = terms_overview(contract, signed_in(request))
             context["findings_url"] = link("pricing:findings", contract=contract.code)
             if overview.preview and contract.active:
                 at = None if contract.period.covers(now) else write_moment(_some_day(contract))

@@ -47,7 +47,18 @@ def needs_approval(change_set: models.ChangeSet) -> bool:
         # A list can be deleted only once nothing uses it, so the offers that go with it move no price.
         deleted = change_set.object_changes.filter(section=Section.PRICE_LISTS, key_after=None)
         guarded.difference_update(deleted.values_list("object_id", flat=True))
-    return bool(guarded)
+    return bool(guarded) or _fills_a_new_guarded_list(change_set)
+
+
+def _fills_a_new_guarded_list(change_set: models.ChangeSet) -> bool:
+    """Whether a form gives prices to a list that it adds with approval on, as renewing such a deal does."""
+    if change_set.source != change_set.Source.FORM or not change_set.products:
+        return False
+    added = change_set.object_changes.filter(section=Section.PRICE_LISTS, key_before=None)
+    return (
+        Section.PRICE_LISTS in change_set.object_counts
+        and added.filter(after__requires_approval=True).exists()
+    )
 
 
 def list_needs_approval(price_list: models.PriceList | None) -> bool:

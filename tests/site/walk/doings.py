@@ -119,7 +119,7 @@ def model_doings(request):
             yield f"{route}_add", "", partial(submit, url=address(model, "add"), changes=own.add)
         if pages.has_delete_permission(request):
             yield f"{route}_delete", "", partial(submit, url=address(model, "delete", last), changes={})
-        for action in pages.get_actions(request):
+        for action in pages.get_actions(request).keys() - {"renew"}:  # That one opens `pricing:renew`.
             chosen = {"action": action, "post": "yes", "_selected_action": last}
             yield f"{route}_changelist", action, partial(_post, url=address(model, "changelist"), data=chosen)
         if isinstance(pages, TransferAdmin):
@@ -169,6 +169,17 @@ def _fix_gap(client):
     client.post(url, {"key": client.get(url).context["options"][0]["list_gap"].key, "way": "below"})
 
 
+def _save_deal(client, route, *arguments, **query):
+    rows = {"discounts": '[{"target": "P", "percent": "5"}]', "net_prices": '[{"target": "P", "price": "6"}]'}
+    submit(client, link(route, *arguments, **query), rows)
+
+
+def _renew(client):
+    url, typed = link("pricing:renew", contract=pk(Contract, "spare")), {"valid_from": "2090-01-01"}
+    shown = client.post(url, filled_in(client, url) | typed)
+    client.post(url, screens.values_in(shown) | {"_renew": ""})
+
+
 def _upload(client):
     uploads.press(client, uploads.send(client, NEW_PRICES, create_products="on"), "confirm")
 
@@ -190,6 +201,9 @@ OTHER_DOINGS = {
     "pricing:system-lists": lambda c: submit(c, reverse("pricing:system-lists"), {"lists": []}),
     "pricing:grid-save": lambda c: Opened(c).save({"0:1": "8.5"}),
     "pricing:bulk": _bulk,
+    "pricing:new-deal": lambda c: _save_deal(c, "pricing:new-deal", audience="account:kept"),
+    "pricing:deal": lambda c: _save_deal(c, "pricing:deal", pk(Contract, "spare")),
+    "pricing:renew": _renew,
     "pricing:fix-gap": _fix_gap,
     "pricing:upload-confirm": _upload,
     "pricing:decide-change-set": lambda c: _decide(c, _pending(), "approve"),

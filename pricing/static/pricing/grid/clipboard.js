@@ -5,7 +5,7 @@ const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const some = (names) => names.slice(0, 5).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
 
 /** Rows of cells. A spreadsheet quotes a cell that holds a tab or a line break. */
-function split(text) {
+export function split(text) {
   const rows = [[]];
   const ended = text.replace(/\r\n?/g, "\n").replace(/\n?$/, "\n");
   for (const [, quoted, bare, end] of ended.matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))([\t\n])/gy)) {
