@@ -17,7 +17,7 @@ from catalog.resources.columns import (
     TextColumn,
     YesOrNoColumn,
 )
-from catalog.resources.reader import CellKind
+from catalog.resources.headings import CellKind
 from contracts.audiences import Audience
 from contracts.dates import local_moment
 from contracts.models import Account, Contract, Customer, CustomerGroup, PriceCode, PriceType, Store

@@ -152,7 +152,6 @@ JOB_MODULES = [
     "pricing.services.editing.bulk",
 ]
 
-IMPORT_FORMATS = ["pricing.imports.records.AnyTableFormat"]
 IMPORT_EXPORT_FORMATS = ["pricing.exports.writing.CsvFormat", "pricing.exports.writing.XlsxFormat"]
 IMPORT_EXPORT_IMPORT_PERMISSION_CODE = "change"
 IMPORT_EXPORT_EXPORT_PERMISSION_CODE = "view"

@@ -19,10 +19,11 @@ def do_queued_jobs():
         perform(job)
 
 
-def send(client, content, name="prices.csv", **fields):
+def send(client, content, name="prices.csv", kind="prices", **fields):
     """The page that follows an upload, by default to the list `l`."""
     file = SimpleUploadedFile(name, content.encode() if isinstance(content, str) else content)
-    return client.post(reverse("pricing:upload"), {"file": file, "list_code": "l", **fields}, follow=True)
+    address = reverse("pricing:upload", query={"kind": kind})
+    return client.post(address, {"file": file, "list_code": "l", **fields}, follow=True)
 
 
 def correct(client, page, **changes):
@@ -32,11 +33,27 @@ def correct(client, page, **changes):
     return client.post(address, shown | changes, follow=True)
 
 
-def press(client, page, button):
-    """`confirm` or `cancel`."""
+def questions(page):
+    return [question["text"] for question in page.context["upload"].questions]
+
+
+def answer(client, page, *labels):
+    """Choose the answer with each label, for the questions in their order."""
+    chosen = {
+        question["choice"].name: next(
+            value for value, words in question["choice"].field.choices if words == label
+        )
+        for question, label in zip(page.context["form"].questions, labels, strict=False)
+    }
+    return correct(client, page, **chosen)
+
+
+def press(client, page, button, **fields):
+    """`confirm`, `cancel` or `undo`."""
     upload = page.context["upload"]
     address = reverse(f"pricing:upload-{button}", args=[upload.pk])
-    return client.post(address, {"change_set": upload.change_set_id or ""}, follow=True)
+    shown = {"change_set": upload.change_set_id or "", "job": upload.job_id}
+    return client.post(address, shown | fields, follow=True)
 
 
 def reload(client, page):

@@ -1,22 +1,21 @@
 """The base of every file of records: all of the file is loaded or none of it, and nothing is guessed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.utils.text import slugify
 from import_export.resources import Resource
 from tablib import Dataset
 
-from catalog.file_problems import FileProblem, FileRefused
+from catalog.file_problems import FileProblem
 from catalog.resources.checks import FieldChecks, messages
 from catalog.resources.columns import CHUNK, CodeIndex, RecordColumn, SetColumn
+from catalog.resources.headings import Heading
 from catalog.resources.matching import WholeKeyLoader
-from catalog.resources.reader import Heading, ReadingChoices, UploadedSheet, formats
-from catalog.resources.report import ImportReport, RecordEdit, first_few, new_code_warnings
+from catalog.resources.report import ImportReport, RecordEdit, new_code_warnings
 from catalog.signals import written_in_bulk
-
-PREVIEW_ROWS = 200
 
 
 class RecordResource(Resource):
@@ -42,11 +41,23 @@ class RecordResource(Resource):
         self.edits: list[RecordEdit] = []
         self._checks = FieldChecks(self.model, self._meta.import_id_fields)
         self._seen: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
-        self._labels: dict[int, str] = {}
+        self.given: list[str] = []
+        """The columns that the file has."""
 
     @classmethod
     def get_display_name(cls) -> str:
         return str(cls._meta.model._meta.verbose_name_plural)
+
+    @classmethod
+    def upload_name(cls) -> str:
+        """The name of its kind of upload, such as `products`."""
+        return slugify(cls.get_display_name())
+
+    def headings(self) -> list[Heading]:
+        return [
+            Heading(name, column.kind, column.synonyms, column.required, hint=column.hint, like=column.like)
+            for name, column in self.columns.items()
+        ]
 
     @classmethod
     def get_result_class(cls) -> type[ImportReport]:
@@ -60,7 +71,7 @@ class RecordResource(Resource):
         """What is wrong with a row whose cells are each sound."""
         return []
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[FileProblem]:
         """What may be a slip in `edits`, which are yet to be written."""
         return new_code_warnings(self.edits, CodeIndex(self.model, self._meta.import_id_fields[0]))
 
@@ -68,26 +79,13 @@ class RecordResource(Resource):
         """What is wrong with `edits` as a whole, now that they are written."""
         return []
 
-    def import_data(
-        self,
-        dataset: UploadedSheet | Dataset,
-        dry_run: bool = False,
-        *,
-        choices: ReadingChoices | None = None,
-        **kwargs: Any,
-    ) -> ImportReport:
-        if isinstance(dataset, Dataset):
-            dataset = formats("IMPORT_FORMATS")[0]().create_dataset(dataset.export("csv").encode())
-        headings = [Heading(name, c.kind, c.synonyms, c.required) for name, c in self.columns.items()]
-        try:
-            self.sheet = dataset.read(headings, choices or ReadingChoices())
-        except FileRefused as error:
-            report = ImportReport()
-            report.faults = error.problems
-            return report
-        self._numbers = list(self.sheet.rows)
-        rows = Dataset(*self.sheet.rows.values(), headers=self.sheet.columns)
-        return super().import_data(rows, dry_run, **kwargs | {"use_transactions": True})
+    def import_rows(self, rows: Sequence[tuple[int, dict[str, Any]]]) -> ImportReport:
+        """Import numbered rows, all or none. A value is as its heading asks, or is a `FileProblem`."""
+        if not rows:
+            return ImportReport()
+        self.given, self._numbers = list(rows[0][1]), [number for number, _ in rows]
+        dataset = Dataset(*([row[name] for name in self.given] for _, row in rows), headers=self.given)
+        return self.import_data(dataset, use_transactions=True)
 
     def get_or_init_instance(self, instance_loader: WholeKeyLoader, row: dict[str, Any]) -> tuple[Any, bool]:
         self._loader = instance_loader
@@ -98,7 +96,6 @@ class RecordResource(Resource):
         key = self._loader.key_of(row)
         label = " ".join(part for part in key or () if isinstance(part, str))
         self._edit = RecordEdit(self._numbers[kwargs["row_number"] - 1], instance, new, label)
-        self._labels[self._edit.row] = label
         first, same = self._seen.setdefault(key, (self._edit.row, row)) if key else (self._edit.row, row)
         self._is_repeat = first != self._edit.row
         if same != row:
@@ -122,12 +119,10 @@ class RecordResource(Resource):
         self.edits.append(self._edit)
 
     def after_import(self, dataset: Dataset, result: ImportReport, **kwargs: Any) -> None:
-        result.faults, result.labels = self.faults, self._labels
-        result.notes = self.sheet.notes + first_few(self.warnings())
+        result.faults, result.warnings = self.faults, list(self.warnings())
         self._write()
         self.faults += self._model_faults()
         self.faults += map(FileProblem, self.objections())
-        result.preview = [(edit, self._shown(edit)) for edit in self.edits[:PREVIEW_ROWS]]
 
     def get_queryset(self) -> QuerySet[Any]:
         return self.model.objects.all()
@@ -184,13 +179,3 @@ class RecordResource(Resource):
                     yield from (
                         FileProblem(text, rows[record.pk], column=name) for name, text in messages(error)
                     )
-
-    def _shown(self, edit: RecordEdit) -> list[tuple[str, str, str]]:
-        def text(name: str, value: Any) -> str:
-            return "" if value is None else str(self.columns[name].write(value))
-
-        return [
-            (name, "" if edit.is_new else text(name, old), text(name, new))
-            for name, (old, new) in edit.changes.items()
-            if not self.columns[name].required
-        ]

@@ -9,7 +9,7 @@ from typing import Any
 
 from import_export.fields import Field
 
-from catalog.resources.reader import CellKind
+from catalog.resources.headings import CellKind
 
 SetItems = Collection[tuple[Any, ...]]
 
@@ -66,6 +66,8 @@ class RecordColumn(Field):
     """A column for one field of a record. `synonyms` are its other headers; `hint` says what goes in it."""
 
     kind = CellKind.TEXT
+    like = ""
+    """The column of a price file whose headers it also answers to, if not the one of its own name."""
 
     def __init__(self, attribute: str, *synonyms: str, hint: str = "", required: bool = False) -> None:
         super().__init__(attribute=attribute)

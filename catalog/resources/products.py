@@ -41,11 +41,15 @@ class CategoryResource(RecordResource):
 class ProductResource(RecordResource):
     sku = CodeColumn(
         "sku",
-        *("product sku", "part number", "part no", "item code", "item number", "product code", "code"),
         required=True,
     )
-    name = TextColumn("name", "product name", "item name", "title")
-    category = LinkColumn("category_id", CodeIndex(Category), "category code", hint="A category's code.")
+    name = TextColumn("name")
+    category = LinkColumn(
+        "category_id",
+        CodeIndex(Category),
+        "category code",
+        hint="A code, a name, or a path such as Hardware > Hinges.",
+    )
     parent = LinkColumn(
         "parent_id",
         CodeIndex(Product, "sku"),
@@ -57,8 +61,6 @@ class ProductResource(RecordResource):
         "unit_id",
         CodeIndex(Unit, target="code"),
         "default unit",
-        "unit code",
-        "uom",
         hint="Such as each or kg.",
     )
     other_units = OtherUnitsColumn()
@@ -77,7 +79,7 @@ class ProductResource(RecordResource):
         import_id_fields = ("sku",)
 
     def row_faults(self, edit: RecordEdit) -> list[FileProblem]:
-        if "unit_sizes" not in self.sheet.columns:
+        if "unit_sizes" not in self.given:
             return []
         units, sizes = (
             edit.changes[name][1] if name in edit.changes else self.columns[name].get_value(edit.record)
@@ -90,17 +92,18 @@ class ProductResource(RecordResource):
             if (unit,) not in units
         ]
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[FileProblem]:
         return chain(super().warnings(), self._doubtful_sizes(), self._doubtful_pools())
 
-    def _doubtful_sizes(self) -> Iterator[str]:
+    def _doubtful_sizes(self) -> Iterator[FileProblem]:
         for edit in self.edits:
             old, new = edit.changes.get("unit_sizes", ((), ()))
             for unit, size in new:
                 if (unit, size) not in old and (other := as_thousands(plain(size))):
-                    yield f"In row {edit.row}, the size {plain(size)} has a decimal point. It is not {other}."
+                    message = f"The size {plain(size)} has a decimal point. It is not {other}."
+                    yield FileProblem(message, edit.row, column="unit_sizes")
 
-    def _doubtful_pools(self) -> Iterator[str]:
+    def _doubtful_pools(self) -> Iterator[FileProblem]:
         """No list of pools exists to check against, and a misspelt one would simply not add up."""
         if edits := [edit for edit in self.edits if "pool" in edit.changes and edit.record.pool]:
             known = set(Product.objects.exclude(pool="").order_by().values_list("pool", flat=True).distinct())
@@ -108,7 +111,8 @@ class ProductResource(RecordResource):
             for edit in edits:
                 pool = edit.record.pool
                 if pool not in known and (near := spellings.setdefault(loosely(pool), pool)) != pool:
-                    yield f"Row {edit.row} starts the pool “{pool}”, which does not add up with “{near}”."
+                    message = f"This starts the pool “{pool}”, which does not add up with “{near}”."
+                    yield FileProblem(message, edit.row, column="pool")
                 known.add(pool)
 
     def objections(self) -> list[str]:

@@ -6,10 +6,9 @@ from typing import Any
 
 from import_export.results import Result
 
-from catalog.file_problems import FileProblem, in_order
+from catalog.file_problems import FileProblem
 from catalog.resources.columns import CodeIndex
 
-_SHOWN = 20
 _FOOTERS = ("total", "totals", "subtotal", "grand total", "sum")
 
 
@@ -31,37 +30,23 @@ class ImportReport(Result):
     def __init__(self) -> None:
         super().__init__()
         self.faults: list[FileProblem] = []
-        self.notes: list[str] = []
-        self.labels: dict[int, str] = {}
-        """By row, the code of its record."""
-        self.preview: list[tuple[RecordEdit, list[tuple[str, str, str]]]] = []
-        """The first edits, each with its columns' names and their old and new values as text."""
+        self.warnings: list[FileProblem] = []
 
     def has_errors(self) -> bool:
         return bool(self.faults) or super().has_errors()
 
     @property
-    def all_faults(self) -> list[tuple[FileProblem, str]]:
-        """In the order of the file, each with the code of its row's record."""
+    def all_faults(self) -> list[FileProblem]:
+        """The rows' faults, after any exception that stopped the import."""
         errors = [*self.base_errors, *(error for row in self.error_rows for error in row.errors)]
-        faults = [
-            FileProblem(f"The file could not be imported: {error.error}") for error in errors
-        ] + self.faults
-        return [(each, self.labels.get(each.row or 0, "")) for each in in_order(faults)]
+        return [FileProblem(f"The file could not be imported: {each.error}") for each in errors] + self.faults
 
 
-def new_code_warnings(edits: Iterable[RecordEdit], stored: CodeIndex) -> Iterator[str]:
+def new_code_warnings(edits: Iterable[RecordEdit], stored: CodeIndex) -> Iterator[FileProblem]:
     """Warnings about new records whose codes look like a table's footer, or like a stored code."""
     for edit in edits:
         if edit.is_new and (warning := _warning(edit.label, stored)):
-            yield f"Row {edit.row} adds “{edit.label}”, {warning}"
-
-
-def first_few(warnings: Iterable[str]) -> list[str]:
-    """As many warnings as anyone would read, and then how many more there are."""
-    notes = list(warnings)
-    more = len(notes) - _SHOWN
-    return notes if more <= 0 else [*notes[:_SHOWN], f"{more:,} more rows are doubtful in the same ways."]
+            yield FileProblem(f"This adds “{edit.label}”, {warning}", edit.row)
 
 
 def _warning(code: str, stored: CodeIndex) -> str | None:

@@ -100,6 +100,8 @@ class UnitSizesColumn(SetColumn):
 class PricePerColumn(QuantityColumn):
     """How many of its default unit a product is priced per."""
 
+    like = "per"
+
     def __init__(self) -> None:
         super().__init__("price_per", "priced per", "price unit", hint="1, 10, 100 or 1000.")
 

@@ -8,15 +8,19 @@ from typing import IO
 from catalog.file_problems import FileProblem, FileRefused, ProblemLog
 from pricing.exports.writing import ExportCell, ExportTable
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.reading import Reading, open_prices
+from pricing.imports.plan.reading import Reading
 from pricing.imports.rows.skus import sku_or_blank
 from pricing.imports.tables.cells import Cell, Formula, Unreadable, as_written, exact, unescape
 from pricing.imports.tables.table import FileTable
+from pricing.imports.uploads.base import UploadKind
+from pricing.imports.uploads.kinds import PRICES
 
 _HELD_BACK = "Nothing is wrong with this row. It was left out with the other rows of its product."
 
 
-def bad_rows(*, file: IO[bytes], options: ImportOptions, errors: Iterable[FileProblem]) -> ExportTable:
+def bad_rows(
+    *, file: IO[bytes], options: ImportOptions, errors: Iterable[FileProblem], kind: UploadKind = PRICES
+) -> ExportTable:
     """The rows that `errors` name, as they were written, ready to be mended and uploaded again.
 
     Where errors were skipped, the other rows of their products come too, since none of them was
@@ -25,11 +29,11 @@ def bad_rows(*, file: IO[bytes], options: ImportOptions, errors: Iterable[FilePr
     """
     errors = list(errors)
     try:
-        table, layout = open_prices(file, options, Reading(""), ProblemLog())
+        table, key_column = kind.open(file, options, Reading(""), ProblemLog())
     except FileRefused:
         return ExportTable(["reason"], [[str(error)] for error in errors], "Errors")
     held_back = {error.sku for error in errors if error.sku and options.skip_errors}
-    rows = _rows(table, errors, held_back, layout.columns.get("sku", 0))
+    rows = _rows(table, errors, held_back, key_column)
     return ExportTable([*table.headers, "reason"], rows, "Errors", table.separator or ",")
 
 

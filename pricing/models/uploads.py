@@ -1,6 +1,7 @@
-"""Uploaded price files, their errors and warnings, and remembered column mappings."""
+"""Uploaded files, their errors and warnings, and remembered column mappings."""
 
 import uuid
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -15,9 +16,10 @@ def stored_name(upload: models.Model, name: str) -> str:
 
 
 class Upload(models.Model):
-    """A price file, and what came of its latest reading."""
+    """A file of prices or of records, and what came of its latest reading."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    kind = models.CharField(max_length=30, default="prices", db_default="prices")
     file = models.FileField(upload_to=stored_name)
     name = models.TextField()
     size = models.PositiveBigIntegerField()
@@ -32,6 +34,11 @@ class Upload(models.Model):
     error_count = models.PositiveIntegerField(default=0)
     skipped_products = models.PositiveIntegerField(default=0)
     can_skip_errors = models.BooleanField(default=False)
+    # A file that bears on no price has these in place of a change set.
+    preview = models.JSONField(null=True, help_text="What it loads in words, and its first rows as read.")
+    receipt = models.JSONField(null=True, help_text="What undoing it needs.")
+    loaded_at = models.DateTimeField(null=True)
+    undone_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-pk"]
@@ -39,6 +46,11 @@ class Upload(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def questions(self) -> list[dict[str, Any]]:
+        """What must be answered before the file loads, each the JSON of a `Question`. They are errors too."""
+        return list(self.reading.get("questions", ()))
 
     @property
     def errors(self) -> models.QuerySet["UploadProblem"]:

@@ -1,6 +1,5 @@
 from playwright.sync_api import expect
 
-from catalog.models import Product
 from contracts.models import Account, Contract, Store
 from tests.browser.chromium import serious_faults
 from tests.catalog.screens import address
@@ -65,23 +64,3 @@ def test_the_drawn_pages_are_accessible_in_light_and_dark(page, sample_shop):
             page.goto(url)
             expect(page.locator(".tb").get_by_text(words).first).to_be_visible()
             assert serious_faults(page) == []
-
-
-def test_a_product_file_goes_from_its_errors_to_the_list(page):
-    def send(text):
-        page.get_by_label("File", exact=True).set_input_files(
-            {"name": "range.csv", "mimeType": "text/csv", "buffer": text.encode()}
-        )
-        page.get_by_role("button", name="Preview").click()
-
-    page.goto(address(Product, "changelist"))
-    page.get_by_role("link", name="Import").click()
-    send("Part number;Name;Colour\n00123;Bolt;red\n")
-    expect(page.get_by_role("region", name="Errors")).to_contain_text("not known: “Colour”")
-    assert serious_faults(page) == []
-    page.get_by_label("Ignore the columns that are not known").check()
-    send("Part number;Name;Colour\n00123;Bolt;red\n")
-    expect(page.get_by_role("region", name="Changes")).to_contain_text("name: Bolt")
-    assert serious_faults(page) == []
-    page.get_by_role("button", name="Confirm import").click()
-    expect(page.get_by_role("link", name="00123")).to_be_visible()

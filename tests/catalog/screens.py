@@ -2,8 +2,10 @@
 
 from html.parser import HTMLParser
 
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+
+from pricing.services.data.objects import TABLE_OF_MODEL
+from tests import uploads
 
 
 def address(model, page, *args):
@@ -53,24 +55,23 @@ def edit(client, record, changes):
     return submit(client, address(type(record), "change", record.pk), changes)
 
 
-def preview(client, model, content, **choices):
-    file = SimpleUploadedFile("file", content if isinstance(content, bytes) else content.encode())
-    return client.post(address(model, "import"), {"import_file": file, "format": "0", **choices})
+def preview(client, model, content, *, reason="", create_products="", **corrections):
+    """The page of an upload that began at a list's Import button, after any corrections."""
+    kind = client.get(address(model, "import")).url.partition("kind=")[2]
+    page = uploads.send(client, content, "file", kind, reason=reason, create_products=create_products)
+    return uploads.correct(client, page, **corrections) if corrections else page
 
 
-def confirm(client, model, previewed):
-    values = previewed.context["confirm_form"].initial
-    return client.post(address(model, "process_import"), values, follow=True)
-
-
-def upload(client, model, content, **choices):
-    """The errors as (row, column, cause) or, if there is none, the message after confirming."""
-    previewed = preview(client, model, content, **choices)
-    if faults := previewed.context["result"].all_faults:
-        assert "confirm_form" not in previewed.context
-        return [(fault.row, fault.column, fault.message) for fault, _ in faults]
-    (message,) = confirm(client, model, previewed).context["messages"]
-    return str(message).partition(": ")[2]
+def upload(client, model, content, **options):
+    """The errors as (row, column, cause) or, if there is none, what confirming did to the model's records."""
+    page = preview(client, model, content, **options)
+    if errors := page.context["upload"].errors:
+        return [(error.row, error.column, error.message) for error in errors]
+    done = uploads.press(client, page, "confirm").context["upload"]
+    changes = done.change_set.object_changes.filter(section=TABLE_OF_MODEL[model].section, implied=False)
+    added, changed = changes.filter(key_before=None).count(), changes.exclude(key_before=None).count()
+    assert not done.change_set.is_open
+    return f"{added} added, {changed} changed, {done.rows - added - changed} unchanged."
 
 
 def export(client, model, kind="csv", query=""):

@@ -4,7 +4,6 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
-from tablib import Dataset
 
 from catalog.models import Category, Product
 from catalog.resources import ProductResource
@@ -73,7 +72,7 @@ def test_a_loop_within_a_file_is_refused(admin_client):
         ("X,,-1,", "min_order", "cannot be negative"),
         ("X,,,0", "", "The increment must be more than zero."),
         ("X,,,2.9", "increment", "A quantity in “each” has 0 decimals."),
-        ("X,Tools,,", "category", "There is no category “Tools”. Did you mean “tools”?"),
+        ("X,Tols,,", "category", "There is no category “Tols”."),
         (",tools,,", "sku", "This cannot be blank."),
         ("4.01E+12,,,", "sku", "lost some of its digits"),
         ("X" * 151 + ",,,", "sku", "150 characters"),
@@ -91,26 +90,24 @@ def test_one_bad_row_is_named_and_keeps_the_good_one_out(admin_client, row, colu
 
 def test_every_error_is_reported(admin_client):
     faults = upload(admin_client, Product, "sku,unit,min_order,increment\nA,box,x,\nB,,,0.5\n")
-    assert [fault[:2] for fault in faults] == [(2, "unit"), (2, "min_order"), (3, "increment")]
+    assert [fault[:2] for fault in faults] == [(2, "min_order"), (2, "unit"), (3, "increment")]
 
 
 def test_a_script_too_gets_all_or_nothing():
-    rows = Dataset(["A", "1"], ["B", "NaN"], headers=["sku", "min_order"])
-    assert ProductResource().import_data(rows, use_transactions=False).has_errors()
+    rows = [(2, {"sku": "A", "min_order": Decimal(1)}), (3, {"sku": "B", "min_order": Decimal(-1)})]
+    assert ProductResource().import_rows(rows).has_errors()
     assert stored() == []
-    del rows[1]
-    assert not ProductResource().import_data(rows).has_errors()
+    assert not ProductResource().import_rows(rows[:1]).has_errors()
     assert stored("min_order") == [("A", 1)]
 
 
 @pytest.mark.parametrize(
     ("file", "cause"),
     [
-        ("sku,nmae\nA,x\n", "These columns are not known: “nmae”."),
+        ("sku,nmae\nA,x\n", "Is “nmae” the column “Name”?"),
         ("sku,name,\nA,x,y\nB,x,y\n", "past the last column"),
-        ("sku;;name\nA;x;y\n", "These columns are not known: “column 2”."),
-        ("name,unit\nA,kg\n", "The file needs a column “sku”."),
-        ("sku,Item code\nA,B\n", "The columns “sku” and “Item code” are both “sku”."),
+        ("name,unit\nA,kg\n", "Which column holds the SKU?"),
+        ("Part no,Item code\nA,B\n", "Which column holds the SKU? Several headers"),
         ("sku,name\n", "no rows under the header"),
         ("%PDF-1.7 and so on", "not a table"),
     ],
@@ -122,9 +119,9 @@ def test_a_file_that_cannot_be_matched_is_refused(admin_client, file, cause):
 
 def test_the_user_settles_what_the_file_does_not(admin_client):
     file = "sku;unit;increment;colour\nA;kg;1,250;red\n"
-    ((_, _, cause),) = upload(admin_client, Product, file, ignore_unknown="on")
+    ((_, _, cause),) = upload(admin_client, Product, file)
     assert "could be 1.25 or 1250" in cause
-    upload(admin_client, Product, file, ignore_unknown="on", decimal="comma")
+    upload(admin_client, Product, file, decimal="comma")
     assert stored("increment") == [("A", Decimal("1.25"))]
 
 
@@ -172,10 +169,8 @@ def test_text_like_a_formula_stays_text_and_comes_back(admin_client, kind):
 
 def test_queries_do_not_grow_with_each_row(django_assert_max_num_queries):
     load(categories=[{"code": "c"}])
-    rows = [[f"P{n}", "c", "each", "kg", "10"] for n in range(500)]
+    row = {"category": "c", "unit": "each", "other_units": "kg", "increment": Decimal(10)}
     with django_assert_max_num_queries(35):
-        ProductResource().import_data(
-            Dataset(*rows, headers=["sku", "category", "unit", "other_units", "increment"])
-        )
+        ProductResource().import_rows([(n, {"sku": f"P{n}", **row}) for n in range(500)])
     with django_assert_max_num_queries(6):
         assert len(ProductResource().export()) == 500

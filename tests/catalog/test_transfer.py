@@ -1,14 +1,12 @@
-import os
-
 import pytest
 
-from catalog.admin import transfer
 from catalog.models import Category, Product
 from contracts.models import Account, Contract, Customer
-from pricing.imports import records
+from pricing.imports.records.kinds import SheetKind
 from pricing.models import Rate
-from tests.catalog.screens import address, confirm, export, preview, upload
+from tests.catalog.screens import address, export, preview, upload
 from tests.shop import load
+from tests.uploads import press, status
 
 pytestmark = pytest.mark.django_db
 MODELS = [Product, Category, Account, Customer, Contract, Rate]
@@ -20,13 +18,13 @@ def test_importing_needs_the_right_to_add_and_to_change_and_exporting_to_view(cl
         options = model._meta
         rights = [f"{options.app_label}.{action}_{options.model_name}" for action in actions]
         client.force_login(make_staff("-".join(["staff", *actions]), *rights))
-        pages = ("import", "process_import", "export")
-        return [client.post(address(model, page)).status_code for page in pages]
+        pages = [address(model, page) for page in ("import", "process_import", "export")]
+        return [client.post(page, follow=True).status_code for page in pages]
 
     assert answers() == [403, 403, 403]
     assert answers("view") == [403, 403, 200]
     assert answers("view", "change") == answers("view", "add") == [403, 403, 200]
-    assert answers("add", "change") == [200, 302, 403]
+    assert answers("add", "change") == [200, 200, 403]
 
 
 def test_exporting_then_importing_changes_nothing(admin_client, sample_shop):
@@ -48,7 +46,7 @@ def test_an_export_follows_the_search(admin_client):
 def test_a_preview_shows_old_and_new_and_saves_nothing(admin_client):
     load(products=[{"sku": "A", "name": "Old"}])
     page = preview(admin_client, Product, "sku,name,parent\nA,<b>New</b>,B\nB,,\n").text
-    assert "Old → &lt;b&gt;New&lt;/b&gt;" in page
+    assert ("Old" in page, "&lt;b&gt;New&lt;/b&gt;" in page, "<b>New" in page) == (True, True, False)
     assert list(Product.objects.values_list("name")) == [("Old",)]
 
 
@@ -56,29 +54,17 @@ def test_a_file_that_has_gone_bad_since_its_preview_saves_nothing(admin_client):
     load(categories=[{"code": "c"}])
     previewed = preview(admin_client, Product, "sku,category\nA,\nB,c\n")
     Category.objects.all().delete()
-    assert (
-        "Nothing was imported. Row 3: There is no category" in confirm(admin_client, Product, previewed).text
-    )
+    assert status(press(admin_client, previewed, "confirm")) == "failed"
     assert not Product.objects.exists()
 
 
 def test_confirming_twice_imports_once(admin_client):
     previewed = preview(admin_client, Product, "sku\nA\n")
-    assert "1 added" in confirm(admin_client, Product, previewed).text
-    assert "imported already" in confirm(admin_client, Product, previewed).text
+    for _ in range(2):
+        assert "1 product added" in press(admin_client, previewed, "confirm").text
+    assert Product.objects.count() == 1
 
 
-def test_a_file_that_nobody_confirmed_is_cleared_away(admin_client, settings, tmp_path):
-    settings.MEDIA_ROOT = tmp_path
-    preview(admin_client, Product, "sku\nA\n")
-    (old,) = tmp_path.glob("*/*")
-    os.utime(old, (0, 0))
-    preview(admin_client, Product, "sku\nB\n")
-    assert [path.read_text() for path in tmp_path.glob("*/*")] == ["sku\nB\n"]
-
-
-def test_a_file_past_the_limits_is_refused(admin_client, monkeypatch):
-    monkeypatch.setattr(records, "MAX_ROWS", 1)
+def test_a_file_past_the_limit_is_refused(admin_client, monkeypatch):
+    monkeypatch.setattr(SheetKind, "most_rows", 1)
     assert "past the limit of 1 rows" in upload(admin_client, Product, "sku\nA\nB\n")[0][2]
-    monkeypatch.setattr(transfer, "MAX_MEGABYTES", 0)
-    assert "past the limit of 0 MB" in preview(admin_client, Product, "sku\nA\n").text

@@ -44,12 +44,12 @@ def test_units_keep_their_sizes_when_a_file_has_none(admin_client):
 
 
 def warnings(client, file):
-    return preview(client, Product, file).context["result"].notes
+    return [f"{each.row}: {each.message}" for each in preview(client, Product, file).context["warnings"]]
 
 
 def test_a_size_that_may_have_been_meant_in_thousands_is_pointed_out_once(admin_client):
     file = "sku;unit_sizes\nW;box:0.125|kg:12.5|pallet:1.728\n"
-    assert warnings(admin_client, file) == ["In row 2, the size 1.728 has a decimal point. It is not 1728."]
+    assert warnings(admin_client, file) == ["2: The size 1.728 has a decimal point. It is not 1728."]
     upload(admin_client, Product, file)
     assert warnings(admin_client, file.replace("12.5", "25")) == []
 
@@ -57,8 +57,8 @@ def test_a_size_that_may_have_been_meant_in_thousands_is_pointed_out_once(admin_
 def test_a_pool_that_is_spelt_nearly_as_another_is_pointed_out(admin_client):
     file = "sku,Pool code\nA,washers\nB,Washers\nC,Washers\nD,007\nE,7\nX,\n"
     assert warnings(admin_client, file) == [
-        "Row 3 starts the pool “Washers”, which does not add up with “washers”.",
-        "Row 6 starts the pool “7”, which does not add up with “007”.",
+        "3: This starts the pool “Washers”, which does not add up with “washers”.",
+        "6: This starts the pool “7”, which does not add up with “007”.",
     ]
 
 

@@ -14,13 +14,13 @@ from catalog.admin.inlines import PartOfOwner, RowInline
 from contracts import admin as plain
 from contracts.dates import write_moment
 from contracts.models import Contract
-from pricing.admin.contracts.resources import ContractWithRulesResource
 from pricing.admin.contracts.timeline import draw
 from pricing.admin.deals.overview import MAY_MAKE, terms_overview
 from pricing.admin.deals.renewing import renewal_page
 from pricing.admin.pages import link, signed_in
 from pricing.admin.saving import ChangeSetTransfer
 from pricing.engine.contracts import DatedRule
+from pricing.imports.records.contracts import ContractWithRulesResource
 from pricing.models import ContractRule
 from pricing.services.data.shop import load_rules
 from pricing.services.deals.renewal import ENDING_DAYS, ending_within, to_renew, with_renewed

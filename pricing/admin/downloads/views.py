@@ -18,6 +18,7 @@ from pricing.exports.writing import CONTENT_TYPES, file_chunks
 from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.options import ImportOptions
 from pricing.imports.uploads.jobs import stored_file
+from pricing.imports.uploads.kinds import find_kind
 from pricing.services.data.codes import find_list
 from pricing.services.data.filters import OfferFilter
 from pricing.services.errors import NotFound, Refusal
@@ -48,7 +49,7 @@ def template_file(request: HttpRequest, layout: str, kind: str) -> HttpResponseB
     return attachment(file_chunks(template(layout), kind), f"template {LAYOUTS[layout]}", kind)
 
 
-@staff_view("pricing.change_offer")
+@staff_view()
 @require_safe
 def upload_errors(request: HttpRequest, pk: int) -> HttpResponseBase:
     upload = own_upload(request, pk)
@@ -64,7 +65,8 @@ def upload_errors(request: HttpRequest, pk: int) -> HttpResponseBase:
 def _bad_rows(upload: models.Upload, kind: str) -> Iterator[bytes]:
     errors = map(FileProblem._make, upload.errors.values_list(*FileProblem._fields).iterator())
     with stored_file(upload) as file:
-        grid = bad_rows(file=file, options=ImportOptions(**upload.options), errors=errors)
+        options = ImportOptions(**upload.options)
+        grid = bad_rows(file=file, options=options, errors=errors, kind=find_kind(upload.kind))
         yield from file_chunks(grid, kind)
 
 

@@ -4,8 +4,8 @@ from django.contrib import admin
 from django.utils.text import capfirst
 
 from contracts.dates import show_period
-from pricing.admin.rates.resources import RateResource
 from pricing.admin.saving import ChangeSetTransfer
+from pricing.imports.records.rates import RateResource
 from pricing.models import Rate
 
 

@@ -16,8 +16,6 @@ from django.utils.html import format_html
 
 from catalog.admin.base import RecordAdmin
 from catalog.admin.transfer import TransferAdmin
-from catalog.file_problems import FileProblem
-from catalog.resources.report import ImportReport
 from pricing.admin.pages import counted_page, link
 from pricing.admin.saving.editing import OPENED, SHOWN, Editing, Written, read_id
 from pricing.admin.saving.outcome import AS_DRAFT, Saving, named
@@ -25,7 +23,7 @@ from pricing.admin.saving.rows import ReplacingRows
 from pricing.admin.saving.views import HISTORY_PAGE, history_page
 from pricing.models import ChangeSet
 from pricing.services.config.edited import EditedObject
-from pricing.services.config.saving import delete_objects, save_objects
+from pricing.services.config.saving import delete_objects
 from pricing.services.config.stale import Opened
 from pricing.services.data.database import among
 from pricing.services.data.objects import TABLE_OF_MODEL
@@ -206,31 +204,4 @@ class ChangeSetSaving(RecordAdmin):
 
 
 class ChangeSetTransfer(ChangeSetSaving, TransferAdmin):
-    """Also imports a file as one change set."""
-
-    skip_admin_log = True
-
-    def import_action(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
-        Saving(request)
-        return super().import_action(request, **kwargs)
-
-    def process_dataset(self, dataset: Any, form: Any, request: Any, **kwargs: Any) -> ImportReport:
-        saving, reports = Saving(request), []
-
-        def write() -> None:
-            reports.append(super(ChangeSetTransfer, self).process_dataset(dataset, form, request, **kwargs))
-
-        saving.reason = "\n".join(filter(None, [saving.reason, form.cleaned_data["original_file_name"]]))
-        try:
-            saving.change_set = save_objects(write, source=ChangeSet.Source.FILE, **saving.options)
-        except Refusal as refusal:
-            reports[0].faults.append(FileProblem(str(refusal)))
-        return reports[0]
-
-    def process_result(self, result: ImportReport, request: Any) -> HttpResponse:
-        response = super().process_result(result, request)
-        return request.saving.detour() or response
-
-    def add_success_message(self, result: ImportReport, request: Any) -> None:
-        if not request.saving.waits:
-            super().add_success_message(result, request)
+    """Also has the buttons Import and Export."""

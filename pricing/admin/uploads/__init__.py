@@ -1,1 +1,1 @@
-"""Uploading a price file: sending it, correcting how it was read, and confirming it."""
+"""Uploading a file: sending it, correcting how it was read, and confirming it."""

@@ -1,6 +1,8 @@
-"""What the user says about a price file: where it goes, and how it is read."""
+"""What the user says about a file: where it goes, how it is read, and the answers to its questions."""
 
+import json
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 from django import forms
@@ -11,16 +13,18 @@ from django.core.files.base import ContentFile
 from django.db.models import Q
 
 from catalog.fields import CODE_LENGTH
+from catalog.models import Product
 from contracts.dates import write_moment
 from contracts.fields import MomentFormField, validate_currency
 from pricing import models
 from pricing.admin.pickers import Picker
 from pricing.imports.columns.headers import mapped_role
 from pricing.imports.columns.layouts import LAYOUTS
-from pricing.imports.columns.synonyms import LABELS
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import list_code_fault
 from pricing.imports.tables import limits
+from pricing.imports.uploads.base import READING_OPTIONS, UploadKind
+from pricing.imports.uploads.kinds import PRICES, find_kind
 
 REPLACE = {
     "": "Keep them",
@@ -49,13 +53,14 @@ ENCODINGS = {
     "cp949": "Korean (cp949)",
 }
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+FORMATS = {"xml": "XML catalog"}
 WITH_DETAIL = ("price", "min_quantity", "max_quantity")
 """These may be followed by a quantity, a currency or the number of a pair."""
 _BAD_DETAIL = "Give a quantity such as 10+ or 10-49, a currency such as EUR, or a pair's number."
 
 
 class OptionsForm(forms.Form):
-    """The list that a file is loaded into, and what becomes of the prices there."""
+    """The list that a file is loaded into, and what becomes of the prices there, as far as its kind asks."""
 
     list_code = forms.CharField(
         label="Price list",
@@ -88,10 +93,18 @@ class OptionsForm(forms.Form):
         help_text="Also the units, markets and customer groups that the file names.",
     )
 
-    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, kind: UploadKind, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.kind = kind
+        if kind is not PRICES:
+            self.fields["create_products"].label = "Create categories and units that do not exist yet"
+            self.fields["create_products"].help_text = "Another system's export always brings its own."
+            self.fields["currency"].help_text = "For prices that name none."
+        unsuited = ImportOptions.model_fields.keys() - {*kind.options, *READING_OPTIONS}
         if not user.has_perm("catalog.add_product"):
-            del self.fields["create_products"]
+            unsuited.add("create_products")
+        for name in unsuited:
+            self.fields.pop(name, None)
 
     def clean_list_code(self) -> str:
         """A list's name, or its code in another case, means that list and not a new one."""
@@ -121,15 +134,10 @@ class OptionsForm(forms.Form):
         return ImportOptions(**{name: value for name, value in given if name in ImportOptions.model_fields})
 
 
-class PriceFileForm(OptionsForm):
+class FileForm(OptionsForm):
     """A new upload: a file or pasted cells, with its options."""
 
-    file = forms.FileField(
-        label="Price file",
-        required=False,
-        help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {limits.MAX_BYTES // limits.MB} MB. "
-        "It needs a column of SKUs and a column of prices.",
-    )
+    file = forms.FileField(label="File", required=False)
     pasted = forms.CharField(
         label="Or paste cells",
         required=False,
@@ -137,6 +145,16 @@ class PriceFileForm(OptionsForm):
         help_text="Copy them from your spreadsheet, with the header row.",
         widget=forms.Textarea({"rows": 4, "wrap": "off", "spellcheck": "false"}),
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        file = self.fields["file"]
+        file.help_text = f"CSV, TSV, XLSX, XLS, ODS, XML or ZIP, up to {limits.MAX_BYTES // limits.MB} MB."
+        if self.kind is PRICES:
+            file.label = "Price file"
+            file.help_text += " It needs SKUs and prices."
+        if "create_products" in self.fields and not self.is_bound:
+            self.fields["create_products"].initial = not Product.objects.exists()
 
     def clean_file(self) -> File | None:
         file = self.cleaned_data["file"]
@@ -158,20 +176,34 @@ class PriceFileForm(OptionsForm):
 
 
 class CorrectionsForm(OptionsForm):
-    """An upload's options, with a choice for each thing that was guessed about its file."""
+    """An upload's options, with a choice for each thing that was guessed or asked about its file."""
 
     decimal = forms.ChoiceField(label="Decimal mark", required=False)
     dates = forms.ChoiceField(label="Date order", required=False)
     encoding = forms.ChoiceField(required=False)
     sheet = forms.ChoiceField(required=False)
-    header_row = forms.IntegerField(required=False, min_value=1, max_value=10_000)
+    header_row = forms.IntegerField(
+        required=False, min_value=0, max_value=10_000, help_text="0 if it has none."
+    )
+    per = forms.IntegerField(
+        label="Prices are for",
+        required=False,
+        min_value=1,
+        max_value=1_000_000,
+        help_text="How many pieces, such as 100, where the file does not say.",
+    )
+    price_type = forms.CharField(required=False, max_length=100, help_text="Which of the file's to load.")
+    fill_down = forms.BooleanField(
+        label="Fill SKUs down", required=False, help_text="A row with no SKU belongs to the product above it."
+    )
     skip_errors = forms.BooleanField(
         label="Skip errors", required=False, help_text="A product with a bad row is left as it is."
     )
 
     def __init__(self, *args: Any, upload: models.Upload, **kwargs: Any) -> None:
         self.before, self.reading = ImportOptions(**upload.options), upload.reading
-        super().__init__(*args, initial=self.before.model_dump(), **kwargs)
+        super().__init__(*args, kind=find_kind(upload.kind), initial=self.before.model_dump(), **kwargs)
+        self.mapping = self.reading.get("mapping", {}) | self.before.mapping
         sheets = self.reading.get("sheets", [])
         self._set_choices("decimal", DECIMALS)
         self._set_choices("dates", DATES)
@@ -182,6 +214,9 @@ class CorrectionsForm(OptionsForm):
         if self.reading.get("currency"):
             self.fields["currency"].widget.attrs["placeholder"] = self.reading["currency"]
         self.columns = [self._add_column(*pair) for pair in enumerate(self.reading.get("columns", []))]
+        self.questions = [self._add_question(*pair) for pair in enumerate(upload.questions)]
+        if not self.before.price_type:
+            self.fields.pop("price_type", None)
 
     @property
     def facts(self) -> dict[str, str]:
@@ -189,8 +224,8 @@ class CorrectionsForm(OptionsForm):
         kind, separator = self.reading.get("kind", ""), self.reading.get("separator", "")
         text = f"Text, separated by {SEPARATORS.get(separator, f'“{separator}”')}"
         facts = {
-            "File": text if kind == "text" else kind and f"{kind.upper()} workbook",
-            "Layout": LAYOUTS.get(self.reading.get("layout", ""), ""),
+            "File": text if kind == "text" else FORMATS.get(kind, kind and f"{kind.upper()} workbook"),
+            "Layout": LAYOUTS.get(layout := self.reading.get("layout", ""), layout),
         }
         return {name: fact for name, fact in facts.items() if fact}
 
@@ -198,13 +233,48 @@ class CorrectionsForm(OptionsForm):
         mapping = self.cleaned_data["mapping"] = {}
         for column in self.columns:
             meaning = self.cleaned_data.get(column["choice"].name, "")
-            detail = self.cleaned_data.get(column["detail"].name, "") if meaning in WITH_DETAIL else ""
+            has_detail = self.kind is PRICES and meaning in WITH_DETAIL
+            detail = self.cleaned_data.get(column["detail"].name, "") if has_detail else ""
             if meaning:
                 mapping[column["key"]] = target = f"{meaning} {detail}".strip()
-                if mapped_role(target) is None:
+                if has_detail and mapped_role(target) is None:
                     self.add_error(column["detail"].name, _BAD_DETAIL)
         if not self.columns:
             mapping.update(self.before.mapping)
+        self.cleaned_data["forget_answers"] = bool(self.columns)  # What was recalled is among the choices.
+
+    def options(self) -> ImportOptions:
+        """The options in the form, with the answers laid over them."""
+        options = super().options()
+        for question in self.questions:
+            other = question["other"] and self.cleaned_data[question["other"].name]
+            if other or other == 0:
+                options = options.answered({question["option"]: other})
+            elif chosen := self.cleaned_data[question["choice"].name]:
+                options = options.answered(json.loads(chosen))
+        return options
+
+    def _add_question(self, index: int, question: dict[str, Any]) -> dict[str, Any]:
+        """Add the fields that answer a stored `Question`: a choice, and perhaps a box for its option."""
+        self.fields[f"question-{index}"] = forms.ChoiceField(
+            choices=[(json.dumps(each["options"]), each["label"]) for each in question["answers"]],
+            required=False,
+            widget=forms.RadioSelect({"form": "corrections"}),
+            error_messages={"invalid_choice": "The file has been read again since. Answer this anew."},
+        )
+        name, option = f"other-{index}", question["option"]
+        if option in self.fields and (option in ("per", "currency", "header_row") or not question["answers"]):
+            box = self.fields[name] = deepcopy(self.fields[option])
+            box.required, box.help_text = False, ""
+            box.widget.attrs = box.widget.attrs | {"form": "corrections", "placeholder": ""}
+            title = str(self[option].label)
+            box.label = f"Or else: {title[0].lower()}{title[1:]}" if question["answers"] else title
+            if option == "currency":
+                box.validators = [*box.validators, lambda code: validate_currency(code.upper())]
+        return question | {
+            "choice": self[f"question-{index}"],
+            "other": self[name] if name in self.fields else None,
+        }
 
     def _set_choices(self, name: str, choices: Mapping[str, str]) -> None:
         """Give a field its choices. The first leaves it to be worked out, and says what was found."""
@@ -217,11 +287,18 @@ class CorrectionsForm(OptionsForm):
     def _add_column(self, index: int, column: dict[str, Any]) -> dict[str, Any]:
         """Add the fields that say what a stored `ColumnReading` holds, and give it back with them."""
         name = column["header"] or column["key"]
-        chosen = self.before.mapping.get(column["key"], "")
-        meaning, _, detail = chosen.partition(" ")
-        automatic = "Automatic" if chosen else _in_words(column["meaning"])
+        chosen = self.mapping.get(column["key"], "")
+        meaning, _, detail = chosen.partition(" ") if self.kind is PRICES else (chosen, "", "")
+        found = (
+            "Not used"
+            if column["meaning"] == "ignore"
+            else f"{self.kind.words_for(column['meaning'])} (found)"
+        )
+        labels = (
+            {meaning: self.kind.words_for(meaning)} if meaning and meaning not in self.kind.labels else {}
+        )
         self.fields[f"column-{index}"] = forms.ChoiceField(
-            choices={"": automatic, "Map it to": LABELS},
+            choices={"": "Automatic" if chosen else found, "Map it to": labels | dict(self.kind.labels)},
             initial=meaning,
             required=False,
             widget=forms.Select({"aria-label": f"What {name} holds"}),
@@ -234,10 +311,3 @@ class CorrectionsForm(OptionsForm):
             widget=forms.TextInput({"aria-label": label, "placeholder": "Optional: 10+, EUR"}),
         )
         return column | {"choice": self[f"column-{index}"], "detail": self[f"detail-{index}"]}
-
-
-def _in_words(target: str) -> str:
-    """`price 10-49 EUR` is “Price 10-49 EUR (found)”."""
-    meaning, _, detail = target.partition(" ")
-    words = f"{LABELS.get(meaning, meaning)} {detail}".strip()
-    return "Not used" if meaning == "ignore" else f"{words} (found)"

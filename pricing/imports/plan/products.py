@@ -23,6 +23,11 @@ _MEASURE_DECIMALS = 3
 _CONTROL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
+def usual_decimals(unit: str) -> int:
+    """The decimals of a new unit: some for a measure such as `m`, and none for what is counted."""
+    return _MEASURE_DECIMALS if _MEASURE.fullmatch(unit.lower()) else 0
+
+
 class ProductMatcher:
     """Gives the product for a SKU's rows, or logs why not. `creates` notes what the file is to create."""
 
@@ -77,8 +82,7 @@ class ProductMatcher:
             return self._catalog.unit_decimals[unit]
         offers = [offer for offer in product.offers if offer.unit == unit]
         ends = [end for offer in offers for end in (offer.min_quantity, offer.max_quantity) if end]
-        usual = _MEASURE_DECIMALS if _MEASURE.fullmatch(unit.lower()) else 0
-        return min(max(usual, 0, *map(decimals, ends)), MAX_UNIT_DECIMALS)
+        return min(max(usual_decimals(unit), 0, *map(decimals, ends)), MAX_UNIT_DECIMALS)
 
     def _new_item(self, sku: str, rows: list[FileRow], places: dict[str, int]) -> Item | None:
         errors = len(self._log.errors)

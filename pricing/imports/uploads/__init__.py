@@ -1,1 +1,1 @@
-"""An uploaded price file on its way in, for the admin and the API."""
+"""An uploaded file on its way in, for the admin and the API."""

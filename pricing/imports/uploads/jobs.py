@@ -1,7 +1,5 @@
 """The work of an upload's job: from the stored file to a draft, and a record of how it was read."""
 
-import hashlib
-import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,13 +8,17 @@ from functools import partial
 from typing import IO, Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from catalog.file_problems import FileProblem, FileRefused, ProblemLog
 from pricing import models
+from pricing.imports.answers import recall_mapping, remember_mapping
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.importing import ImportPlan, plan_import, run_import
-from pricing.imports.plan.reading import Reading, open_prices
-from pricing.imports.uploads.rights import check_creations
+from pricing.imports.plan.importing import ImportPlan
+from pricing.imports.plan.reading import Reading
+from pricing.imports.records.kinds import SheetPlan
+from pricing.imports.uploads.base import UploadKind
+from pricing.imports.uploads.kinds import PRICES, find_kind
 from pricing.services.changes.jobs import outcome
 from pricing.services.changes.review import SCREENED_ON_SIGHT, screen
 from pricing.services.data.database import batches, insert_rows
@@ -30,16 +32,16 @@ _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> None:
     """Draft an upload's changes. `recall` reuses the mapping of the same headers; `remember` keeps it."""
     upload = _subject(run)
-    options = ImportOptions(**upload.options)
+    kind, options = find_kind(upload.kind), ImportOptions(**upload.options)
     with stored_file(upload) as file:
         if recall and not options.mapping:
-            mapping = _recall_mapping(file, options)
+            mapping = _previewed_mapping(kind, file, options)
             options = options.model_copy(update={"mapping": mapping})
             upload.mapping_recalled = bool(mapping)
-        plan = plan_import(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
+        plan = kind.plan(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
     try:
         if draft := plan.change_set:
-            check_creations(draft, run.user)
+            kind.check_draft(draft, run.user)
             upload.change_set = draft
             upload.save(update_fields=["change_set"])  # So that it is pruned, even if this process dies.
             if draft.products > SCREENED_ON_SIGHT:
@@ -47,7 +49,8 @@ def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> No
         with transaction.atomic():
             _record(run, upload, options, plan)
             if remember and plan.rows and not any(error.option == "mapping" for error in plan.errors):
-                _remember_mapping(plan.reading, options.mapping)
+                for subject in _preview_subjects(kind, options, is_unreadable=True):
+                    remember_mapping(plan.reading.headers, subject, plan.reading.mapping)
             run.finish()
     except Exception:
         drop_draft(plan.change_set)
@@ -59,11 +62,13 @@ def plan_upload(run: Run, *, recall: bool = False, remember: bool = False) -> No
 def import_upload(run: Run) -> None:
     """Apply an upload with no preview, if it has no errors or they are to be skipped."""
     upload = _subject(run)
-    options = ImportOptions(**upload.options)
+    kind, options = find_kind(upload.kind), ImportOptions(**upload.options)
     with stored_file(upload) as file:
-        plan = run_import(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
+        plan = kind.run(file=file, name=upload.name, options=options, user=run.user, progress=run.progress)
     if plan.change_set:
-        check_creations(plan.change_set, run.user)
+        kind.check_draft(plan.change_set, run.user)
+    elif isinstance(plan, SheetPlan) and not plan.errors:
+        upload.loaded_at, upload.receipt = timezone.now(), plan.receipt
     _record(run, upload, options, plan)
     run.finish(outcome(plan.change_set) if plan.change_set else "")
 
@@ -111,6 +116,9 @@ def _record(run: Run, upload: models.Upload, options: ImportOptions, plan: Impor
     upload.options, upload.reading = options.model_dump(mode="json"), storable(asdict(plan.reading))
     upload.rows, upload.error_count = plan.rows, len(plan.errors)
     upload.skipped_products, upload.can_skip_errors = plan.skipped_products, plan.can_skip_errors
+    upload.preview = None
+    if isinstance(plan, SheetPlan) and plan.sample and not plan.errors:
+        upload.preview = storable({"summary": plan.summary, "sample": asdict(plan.sample)})
     upload.save()
     upload.problems.all().delete()
     columns = ["upload_id", "is_error", *FileProblem._fields]
@@ -120,32 +128,20 @@ def _record(run: Run, upload: models.Upload, options: ImportOptions, plan: Impor
             insert_rows(models.UploadProblem, columns, ([upload.pk, is_error, *storable(p)] for p in batch))
 
 
-def _recall_mapping(file: IO[bytes], options: ImportOptions) -> dict[str, str]:
-    """How the columns were last mapped by hand in a file with the same headers."""
-    reading = Reading("")
+def _previewed_mapping(kind: UploadKind, file: IO[bytes], options: ImportOptions) -> dict[str, str]:
+    """How the columns were last mapped in a preview of a file with the same headers, confirmed or not.
+
+    Only another preview reuses that, since someone will look at it.
+    """
+    reading, log = Reading(""), ProblemLog()
     with suppress(FileRefused):  # The plan will report it.
-        open_prices(file, options, reading, ProblemLog())
-    found = models.ColumnMapping.objects.filter(headers_digest=_digest(reading)).first()
-    by_place = found.mapping if found else {}
-    return {key: by_place[place] for key, place in _places(reading).items() if place in by_place}
+        kind.open(file, options, reading, log)
+    subjects = _preview_subjects(kind, options, is_unreadable=not reading.layout)
+    recalled = (recall_mapping(reading.headers, subject) for subject in subjects)
+    return {} if reading.recalled else next(filter(None, recalled), {})
 
 
-def _remember_mapping(reading: Reading, mapping: dict[str, str]) -> None:
-    """Keep a mapping for the next file with the same headers. An empty one forgets the one before."""
-    digest = _digest(reading)
-    if by_place := {place: mapping[key] for key, place in _places(reading).items() if key in mapping}:
-        models.ColumnMapping.objects.update_or_create(headers_digest=digest, defaults={"mapping": by_place})
-    else:
-        models.ColumnMapping.objects.filter(headers_digest=digest).delete()
-
-
-def _places(reading: Reading) -> dict[str, str]:
-    """By its key, a name for each column that holds however the next file spells the headers."""
-    headed = (column.key for column in reading.columns if column.header)
-    return {column.key: column.key for column in reading.columns} | {k: str(n) for n, k in enumerate(headed)}
-
-
-def _digest(reading: Reading) -> str:
-    """A fingerprint of the headers, less case and spacing. Punctuation stays: `Price $` is not `Price €`."""
-    headers = ["".join(column.header.casefold().split()) for column in reading.columns if column.header]
-    return hashlib.sha256(json.dumps(headers).encode()).hexdigest()
+def _preview_subjects(kind: UploadKind, options: ImportOptions, *, is_unreadable: bool) -> list[str]:
+    """Another list's mapping is borrowed only for a price file that cannot be read without one."""
+    own = f"preview of {kind.subject(options)}"
+    return [own, ""] if kind is PRICES and is_unreadable else [own]

@@ -20,9 +20,11 @@ class UploadStatus(StrEnum):
     APPLIED = "applied"
     FAILED = "failed"
     CANCELLED = "cancelled"
+    UNDONE = "undone"
+    """Of a file that has no change set. One that has stays applied, and its change set is undone."""
 
 
-CONFIRMED = (UploadStatus.APPLIED, UploadStatus.PENDING)
+CONFIRMED = (UploadStatus.APPLIED, UploadStatus.PENDING, UploadStatus.UNDONE)
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
     change_set = upload.change_set
     if change_set and change_set.status in CONFIRMED:
         return UploadState(UploadStatus(change_set.status), outcome(change_set))
+    if upload.undone_at:
+        return UploadState(UploadStatus.UNDONE, f"This upload has been undone: {upload.preview['summary']}.")
+    if upload.loaded_at:
+        return UploadState(UploadStatus.APPLIED, f"Loaded: {upload.preview['summary']}.")
     if upload.cancelled:
         return UploadState(UploadStatus.CANCELLED, CANCELLED)
     if change_set and not change_set.is_open:
@@ -55,12 +61,26 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
     if work and work.status != models.Job.Status.DONE:
         active = None if work.is_finished else job
         return UploadState(UploadStatus(work.status), work.message, work.stage, work.percent, active)
-    if change_set:
-        return UploadState(UploadStatus.READY, f"No price changes until you confirm: {change_set.summary}.")
+    nothing = "no price" if upload.kind == "prices" else "nothing"
+    if change_set or upload.preview:
+        summary = _summary(upload, change_set)
+        return UploadState(
+            UploadStatus.READY, f"{nothing.capitalize()} changes until you confirm: {summary}."
+        )
+    if count := len(upload.questions):
+        message = f"The file leaves {counted(count, 'question')} open, so {nothing} has changed yet."
+        return UploadState(UploadStatus.ERRORS, message)
     if count := upload.error_count:
-        errors = counted(count, "error")
-        return UploadState(UploadStatus.ERRORS, f"The file has {errors}, so no price was changed.")
+        message = f"The file has {counted(count, 'error')}, so {nothing} was changed."
+        return UploadState(UploadStatus.ERRORS, message)
     return UploadState(UploadStatus.CANCELLED, "Its change set has been deleted.")
+
+
+def _summary(upload: models.Upload, change_set: models.ChangeSet | None) -> str:
+    if change_set is None:
+        return str(upload.preview["summary"])
+    is_idle = change_set.is_empty and upload.kind != "prices"
+    return "all of the file is as it is stored" if is_idle else change_set.summary
 
 
 def _refresh(upload: models.Upload) -> None:

@@ -32,7 +32,7 @@ def test_a_row_is_matched_on_both_currencies_and_the_start(admin_client):
 
 def test_a_long_rate_is_rounded_with_a_warning(admin_client):
     file = "base,currency,rate\nUSD,EUR,0.921658986175115\n"
-    assert "more than 9 decimals are rounded" in preview(admin_client, Rate, file).text
+    assert "rounded to 9 decimals" in preview(admin_client, Rate, file).text
     upload(admin_client, Rate, file)
     assert Rate.objects.get().rate == Decimal("0.921658986")
 

@@ -12,6 +12,7 @@ from tests.admin.reading import words
 from tests.admin.saving.forms import list_ids, marked_down, newest, page_of, told
 from tests.catalog.screens import address, filled_in, preview, submit
 from tests.shop import price
+from tests.uploads import press
 
 
 def mend_route(change_set, at=0):
@@ -82,8 +83,7 @@ def test_the_settings_are_mended(admin_client, admin_user):
 
 def test_the_rest_of_a_file_stays_in_the_draft(editor):
     file = "base,currency,rate\nUSD,EUR,0.25\nUSD,GBP,0.75\n"
-    confirmation = preview(editor, Rate, file).context["confirm_form"].initial
-    editor.post(address(Rate, "process_import"), confirmation | {"_draft": ""})
+    press(editor, preview(editor, Rate, file), "confirm", _draft="")
     submit(editor, editor.get(mend_route(newest(), 1)).url, {"rate": "0.7"})
     apply(newest(), user=editor.user)
     assert [price(currency=currency) for currency in ("EUR", "GBP")] == ["25.00", "70.00"]

@@ -16,6 +16,7 @@ from tests.admin.saving.forms import list_ids, marked_down, newest, page_of, tol
 from tests.catalog.screens import address, filled_in, preview, submit
 from tests.drafts import draft_of
 from tests.shop import load, offers, price
+from tests.uploads import press
 
 
 def test_a_save_is_one_click_and_one_change_set_with_its_reason(editor):
@@ -132,9 +133,13 @@ def test_a_large_list_is_deleted_by_a_job(editor, monkeypatch):
     ("button", "status", "euros"), [({}, "applied", "25.00"), ({"_draft": ""}, "draft", "50.00")]
 )
 def test_a_file_takes_a_reason_and_can_be_a_draft(editor, button, status, euros):
-    confirmation = preview(editor, Rate, "base,currency,rate\nUSD,EUR,0.25\n").context["confirm_form"].initial
-    editor.post(address(Rate, "process_import"), confirmation | button | {"_reason": "June"})
-    assert (newest().status, newest().source, newest().reason) == (status, "file", "June\nfile")
+    press(
+        editor,
+        preview(editor, Rate, "base,currency,rate\nUSD,EUR,0.25\n", reason="June"),
+        "confirm",
+        **button,
+    )
+    assert (newest().status, newest().source, newest().reason) == (status, "file", "June")
     assert price(currency="EUR") == euros
 
 

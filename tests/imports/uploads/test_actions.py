@@ -8,7 +8,7 @@ from django.utils import timezone
 from catalog.models import Product
 from pricing import models
 from pricing.imports.options import ImportOptions
-from pricing.imports.uploads import jobs as import_jobs
+from pricing.imports.uploads import prices
 from pricing.imports.uploads.actions import cancel_upload, confirm_upload, prune_uploads, start_upload
 from pricing.imports.uploads.state import upload_state
 from pricing.services.changes import jobs
@@ -54,14 +54,14 @@ def test_a_small_file_that_replaces_a_large_list_is_left_to_the_worker(start, mo
 
 def test_a_cancellation_just_after_planning_leaves_no_draft(start, monkeypatch, admin_user):
     leave_all_to_the_worker(monkeypatch)
-    upload, plan_import = start(), import_jobs.plan_import
+    upload, plan_import = start(), prices.plan_import
 
     def plan_then_cancel(**arguments):
         plan = plan_import(**arguments)
         cancel_upload(upload, user=admin_user)
         return plan
 
-    monkeypatch.setattr(import_jobs, "plan_import", plan_then_cancel)
+    monkeypatch.setattr(prices, "plan_import", plan_then_cancel)
     do_queued_jobs()
     assert status(upload) == "cancelled"
     assert not models.ChangeSet.objects.filter(source="file").exists()

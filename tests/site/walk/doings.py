@@ -123,7 +123,7 @@ def model_doings(request):
             chosen = {"action": action, "post": "yes", "_selected_action": last}
             yield f"{route}_changelist", action, partial(_post, url=address(model, "changelist"), data=chosen)
         if isinstance(pages, TransferAdmin):
-            yield f"{route}_process_import", "", partial(_import, model=model, file=own.file)
+            yield f"{route}_import", "", partial(_import, model=model, file=own.file)
         assert not pages.list_editable, f"Nothing here edits the list of {model.__name__} in place."
 
 
@@ -132,7 +132,7 @@ def _post(client, url, data):
 
 
 def _import(client, model, file):
-    screens.confirm(client, model, screens.preview(client, model, file))
+    uploads.press(client, screens.preview(client, model, file), "confirm")
 
 
 def _first_offer():
@@ -225,5 +225,6 @@ MOVE_NO_PRICE = (
     *("pricing:screen-change-set", "pricing:check-findings", "pricing:recalculate", "pricing:job-cancel"),
     *("pricing:mend-offers", "pricing:leave-out-object", "api:reopen"),
     *("pricing:upload", "pricing:upload-detail", "pricing:upload-cancel", "api:reject", "api:cancel_import"),
+    *("pricing:upload-undo", "api:answer_import", "api:undo_import"),
 )
 """Patterns of the routes that write only drafts, or what bears on no price."""

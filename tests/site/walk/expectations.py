@@ -44,7 +44,7 @@ def model_pages(label, readers=READERS, editors=EDITORS):
         f"{route}_history": Case(readers, of=name),
         f"{route}_delete": edit(name, data={"post": "yes"}, by=editors),
         f"{route}_import": edit(by=editors),
-        f"{route}_process_import": edit(by=editors),
+        f"{route}_process_import": Case(editors),
         f"{route}_export": Case(readers),
     }
 
@@ -131,12 +131,13 @@ STATED = {
     "pricing:system-lists-history": Case(READERS),
     "pricing:mend-object": Case(EDITORS, of="drafted_rule"),
     "pricing:export": [Case(READERS, query="list=costs"), Case(READERS, query="list=costs&format=xlsx")],
-    "pricing:upload": edit(),
+    "pricing:upload": [edit(), edit(query="kind=products")],
     "pricing:upload-lists": Case(EDITORS),
     "pricing:upload-template": Case(EDITORS, of=("rows", "csv")),
     "pricing:upload-detail": [edit("upload", by=OWNER), edit("bad_upload", by=OWNER)],
     "pricing:upload-errors": Case(OWNER, of="bad_upload"),
     "pricing:upload-confirm": edit("upload", by=OWNER),
+    "pricing:upload-undo": edit("upload", by=OWNER),
     "pricing:upload-cancel": edit("upload", by=OWNER),
     "pricing:job": Case(OWNER, of="job"),
     "pricing:job-progress": Case(OWNER, of="job"),
@@ -189,6 +190,8 @@ STATED = {
     "api:get_import": call("GET", OWNER, "upload"),
     "api:list_import_errors": call("GET", OWNER, "bad_upload"),
     "api:list_import_warnings": call("GET", OWNER, "upload"),
+    "api:answer_import": call("POST", OWNER, "bad_upload", {"answers": []}, writes=True),
+    "api:undo_import": call("POST", OWNER, "upload", writes=True),
     "api:confirm_import": call("POST", OWNER, "upload", writes=True),
     "api:cancel_import": call("POST", OWNER, "upload", writes=True),
 }

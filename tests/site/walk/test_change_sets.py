@@ -59,7 +59,6 @@ def test_every_route_that_writes_is_tried(admin_user):
     """`test_walk` sees that each route has an expectation, and that none writes unless that says so."""
     writing = {route for route in routes() if any(case.writers for case in EXPECTED.get(route, ()))}
     tried = {route for route, _, _ in Audit(admin_user, "lists").doings}
-    tried |= {route.replace("_process_import", "_import") for route in tried}
     assert {
         route for route in writing - tried if not any(fnmatch(route, each) for each in MOVE_NO_PRICE)
     } == set()

@@ -20,8 +20,9 @@ form.addEventListener("keydown", (event) => {
 form.addEventListener("invalid", (event) => event.target.closest("details")?.setAttribute("open", ""), true);
 
 for (const cell of form.querySelectorAll("[data-column]")) {
-  const meaning = cell.querySelector("select");
-  const showDetail = () => (cell.querySelector("input").hidden = !WITH_DETAIL.includes(meaning.value));
+  const [meaning, detail] = cell.querySelectorAll("select, input");
+  if (!detail) continue;
+  const showDetail = () => (detail.hidden = !WITH_DETAIL.includes(meaning.value));
   meaning.addEventListener("change", showDetail);
   showDetail();
 }
