@@ -1,4 +1,4 @@
-"""Setting up the sample shop and its two users."""
+"""Setting up the sample shop and its users."""
 
 import json
 from datetime import datetime
@@ -17,7 +17,7 @@ from pricing.services.setup import load_setup
 from pricing_site import roles
 from pricing_site.sample import sample_setup
 
-USERS = {"admin": roles.ADMINISTRATOR, "approver": roles.APPROVER}
+USERS = {"admin": roles.ADMINISTRATOR, "approver": roles.APPROVER, "merchandiser": roles.MERCHANDISER}
 
 
 def is_empty() -> bool:

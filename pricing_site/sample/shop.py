@@ -19,7 +19,7 @@ def sample_setup(today: date) -> Json:
 
     stock = list(articles())
     return {
-        "settings": {"cost_list": "costs"},
+        "settings": {"cost_list": "costs", "min_margin": "10"},
         "units": [{"code": "m", "name": "metre", "decimals": 1}, {"code": "box", "name": "box"}],
         "markets": _named({"US": "United States", "CA": "Canada"}),
         "price_types": _named({"loyalty": "Loyalty level"}),
@@ -119,7 +119,18 @@ def _lists(stock: list[Article], day: Callable[[int], str]) -> list[Json]:
             "schedule": [{"from": day(7), "until": day(27)}],
             "offers": _offers(of("power-tools"), "0.85", 1),
         },
+        _net_prices("contract-c", "Facilities company", {"CABLE-2.5": {0: "1.69", 100: "1.55"}}),
+        _net_prices(
+            "contract-e",
+            "Roofing contractor",
+            {"NAIL-50": {0: "3.95", 25: "3.60"}, "WS-5-60": {1: "12.90"}, "SAW-190": {1: "105"}},
+        ),
     ]
+
+
+def _net_prices(contract: str, name: str, prices: dict[str, dict[int, str]]) -> Json:
+    offers = [offer for sku, tiers in prices.items() for offer in _tiers(sku, tiers)]
+    return {"code": f"{contract}-net", "name": f"{name} net prices", "tier_mode": "nearest", "offers": offers}
 
 
 def _rules() -> list[Json]:
@@ -154,6 +165,7 @@ def _shoppers() -> Json:
         "b": "Machine shop",
         "c": "Facilities company",
         "d": "Seasonal contractor",
+        "e": "Roofing contractor",
     }
     sites = [("us", "US site", "US", None), ("ca", "Canadian site", "CA", "canada")]
     return {
@@ -164,6 +176,7 @@ def _shoppers() -> Json:
                 "market": "US",
                 "default_contract": "b2b-default",
                 "pooling": "variants",
+                "list_prices": "standard",
             },
             {"code": "shared", "name": "Shared assets", "default_contract": "shared-default"},
             *(
@@ -199,14 +212,40 @@ def _contracts(day: Callable[[int], str]) -> list[Json]:
         contract("b2b-default", "B2B default", "list-price", store="b2b"),
         contract("b2b-base", "B2B base terms", "less-5", store="b2b"),
         contract(
-            "contract-a", "Builders' merchant", None, store="b2b", base="b2b-base", accounts=["account-a"]
+            "contract-a",
+            "Builders' merchant",
+            None,
+            store="b2b",
+            base="b2b-base",
+            accounts=["account-a"],
+            discounts=[
+                {"category": "drill-bits", "percent": "8"},
+                {"category": "drill-bits", "percent": "12", "min_quantity": "100"},
+            ],
         ),
         contract(
             "contract-b", "Machine shop", "less-20", store="b2b", base="b2b-base", accounts=["account-b"]
         ),
-        contract("contract-c", "Facilities company", "less-10", store="b2b", accounts=["account-c"]),
+        contract(
+            "contract-c",
+            "Facilities company",
+            "less-10",
+            store="b2b",
+            accounts=["account-c"],
+            net_prices="contract-c-net",
+        ),
         contract(
             "contract-d", "Seasonal contractor", None, store="b2b", accounts=["account-d"], rules=seasons
+        ),
+        contract(
+            "contract-e",
+            "Roofing contractor",
+            None,
+            store="b2b",
+            accounts=["account-e"],
+            net_prices="contract-e-net",
+            discounts=[{"percent": "5"}, {"category": "fasteners", "percent": "12"}],
+            **{"from": day(-319), "until": day(45)},
         ),
         contract("shared-default", "Shared default", "list-price", store="shared"),
         contract("canada", "Canadian default", "plus-20", store="ca"),

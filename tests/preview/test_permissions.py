@@ -22,7 +22,10 @@ def test_only_staff_get_in(client, signed_in):
 
 def test_any_staff_see_what_a_shopper_would_and_no_costs(sample_shop, client_with):
     client = client_with()
-    for sku, quantity, first in (("BOLT", 20, "1–5 $9.50"), ("COMPRESSOR", 150, "1–99 $569.05")):
+    for sku, quantity, first in (
+        ("BOLT", 20, "1–5 $9.50"),
+        ("COMPRESSOR", 150, "1–99 List price $599.00 $569.05"),
+    ):
         response = client.get(product_url(sku), {"customer": "buyer-a", "quantity": quantity})
         assert tiers(read(response))[0] == first
         for secret in ("Costs", "Surcharge", "Standard prices", "Why this price", "$7.00", "Fix the gap"):

@@ -29,6 +29,11 @@ def test_the_sample_is_loaded_once_and_the_passwords_are_told_each_time(demo, tm
     assert authenticate(username="admin", password=passwords["admin"]).is_superuser
     approver = authenticate(username="approver", password=passwords["approver"])
     assert approver.has_perm("pricing.approve_changeset")
+    merchandiser = authenticate(username="merchandiser", password=passwords["merchandiser"])
+    assert merchandiser.has_perm("contracts.add_contract")
+    assert not merchandiser.has_perm("pricing.approve_changeset")
+    assert table("WS-5-60", store="b2b", customer="buyer-e") == ["1:12.90"]
+    assert table("BOLT", store="b2b", customer="buyer-e")[0] == "1-5:8.80"
     assert (tmp_path / "demo_passwords.json").stat().st_mode & 0o777 == 0o600
     assert table("BOLT", store="us")[0].startswith("1-")
     assert Finding.objects.filter(kind="gap").exclude(store=None).exists()

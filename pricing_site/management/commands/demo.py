@@ -36,7 +36,7 @@ class Command(PricingCommand):
         else:
             self.stdout.write("The database holds a shop already, which is left as it is.")
         lines = [
-            f"  User: {name:<9} Password: {password or f'(changed; `changepassword {name}` sets another)'}"
+            f"  User: {name:<12} Password: {password or f'(changed; `changepassword {name}` sets another)'}"
             for name, password in demo.passwords(password_file).items()
         ]
         self.stdout.write("\n".join([where, *(lines or ["  Sign in as one of its users."])]))

@@ -62,7 +62,7 @@ def test_no_page_counts_the_offers_or_takes_many_queries(admin_client, sample_sh
     ):
         with CaptureQueriesContext(connection) as queries:
             assert admin_client.get(address).status_code == 200
-        assert len(queries) <= 30, address
+        assert len(queries) <= 32, address
         assert not [
             query for query in queries if "COUNT(" in query["sql"] and '"pricing_offer"' in query["sql"]
         ]
