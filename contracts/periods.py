@@ -55,6 +55,18 @@ def joined(periods: Iterable[Period]) -> list[Period]:
     return result
 
 
+def united(periods: Iterable[Period]) -> list[Period]:
+    """All the time that `periods` cover, as the fewest periods, in order."""
+    result: list[Period] = []
+    for period in sorted(periods, key=lambda each: each.some_moment):
+        end = result[-1].end if result else None
+        if not result or (end and end < period.some_moment):
+            result.append(period)
+        elif end:
+            result[-1] = Period(result[-1].start, period.end and max(end, period.end))
+    return result
+
+
 def to_moment(value: str | date, zone: tzinfo, *, end: bool = False) -> datetime | None:
     """An ISO date or time as a moment in UTC; blank is None. Raises ValueError with a readable cause.
 

@@ -41,6 +41,10 @@ class ApiFinding(BaseModel):
     store: str | None
     contract: str | None
     rule: str | None
+    key: str = Field(description="Stands for its cause. It stays the same from check to check.")
+    shopper_count: int = Field(description="How many guests, groups, accounts and customers meet it.")
+    shoppers: list[str] = Field(description="The first few of them, as audiences. Blank stands for guests.")
+    waiting: bool = Field(description="Whether it comes only with the next recalculation.")
 
     @classmethod
     def of(cls, row: models.Finding) -> "ApiFinding":
@@ -56,6 +60,10 @@ class ApiFinding(BaseModel):
             until=row.valid_until,
             **{name: getattr(row, name) or None for name in ("currency", "unit", "market", "audience")},
             **{name: getattr(getattr(row, name), "code", None) for name in _PLACES},
+            key=row.key,
+            shopper_count=row.shoppers.count if row.shoppers else 0,
+            shoppers=row.shoppers.named if row.shoppers else [],
+            waiting=row.waiting,
         )
 
 
@@ -72,6 +80,13 @@ class FindingPage(ApiPage[ApiFinding]):
 )
 def list_findings(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse:
     """Gaps and other faults that hold now or will. One that is an error blocks a purchase."""
-    findings = filtered(request, FindingFilter, models.Finding.objects.select_related("product", *_PLACES))
-    items = [ApiFinding.of(row) for row in window.rows(findings)]
+    rows = models.Finding.objects.select_related("product", "shoppers", *_PLACES)
+    rows = rows.defer("shoppers__audiences", "shoppers__stores", "shoppers__contracts")
+    # A finding may be met in many stores and contracts. Asked about one, the answer names that one.
+    asked = {name: code for name in ("store", "contract") if (code := request.GET.get(name, "").strip())}
+    found = window.rows(filtered(request, FindingFilter, rows))
+    chosen, items = FindingFilter(asked), []
+    for row in found:
+        start, until = chosen.period_of(row.period, has_product=row.product_id is not None)
+        items.append(ApiFinding.of(row).model_copy(update={**asked, "start": start, "until": until}))
     return reply({**window.page(request, items), "stale_since": stale_since()})

@@ -7,10 +7,9 @@ from decimal import Decimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contracts.periods import Period
 from pricing.engine.health.findings import FindingKind
 from pricing.engine.health.list_checks import check_offers
-from pricing.engine.health.shopper_checks import ShopperCheck
+from pricing.engine.health.roster import Buyer
 from pricing.engine.offers import ProductOffers, TierMode
 from pricing.engine.optimizer import DefaultOptimizer
 from pricing.engine.quote.context import ShopperContext
@@ -18,6 +17,7 @@ from pricing.engine.quote.explanation import explain
 from pricing.engine.quote.pricer import LineError, Pricer
 from pricing.engine.quote.tier_table import shown_table
 from tests.engine import strategies as some
+from tests.engine.shop import met_by
 from tests.engine.strategies import MONTHS, sellable
 
 any_visit = st.booleans().flatmap(some.contexts)
@@ -107,7 +107,8 @@ def test_every_price_explains_itself(context, offers_by_list, item, data):
 def test_a_shopper_meets_just_the_gaps_that_were_found_beforehand(context, offers_by_list, item):
     shop, shopper = context
     shopper = replace(shopper, currency="USD")
-    found = ShopperCheck(shop, shopper, Period(MONTHS[0])).check(item, offers_by_list)
+    store, buyer = replace(shopper.store, market=shopper.market), Buyer(None, shopper.account, shopper.group)
+    found = met_by(shop, [store], {"": buyer}, MONTHS[0], item, offers_by_list)
     for at in MONTHS:
         now = [finding for finding in found if finding.period.covers(at)]
         own = pricer(shop, replace(shopper, at=at), offers_by_list, item)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from enum import StrEnum
+from hashlib import blake2b
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ PriceRow = tuple[Decimal, Decimal | None, Decimal | None]
 
 
 class FindingKind(StrEnum):
-    """The faults that checks look for. docs/pricing.md says what each means."""
+    """The faults that checks look for. docs/findings.md says what each means."""
 
     GAP = "gap"
     UNPRICED = "unpriced"
@@ -27,6 +28,19 @@ class FindingKind(StrEnum):
     BELOW_COST = "below_cost"
     HIDDEN_BREAKS = "hidden_breaks"
     IGNORED_STEP = "ignored_step"
+    LOW_MARGIN = "low_margin"
+    FREE = "free"
+    ABOVE_PUBLIC = "above_public"
+    CURRENCY_DIFFERS = "currency_differs"
+    NEVER_WINS = "never_wins"
+    DEAD_PATH = "dead_path"
+    UNUSED_AUDIENCE = "unused_audience"
+    SCOPE_WIDENS = "scope_widens"
+    UNCHECKED = "unchecked"
+
+
+COST_KINDS = (FindingKind.BELOW_COST, FindingKind.LOW_MARGIN)
+"""The kinds whose messages tell a cost."""
 
 
 class Severity(StrEnum):
@@ -50,6 +64,13 @@ class Finding(NamedTuple):
     unit: str = ""
     market: str = ""
     audience: str = ""
+    cause: str = ""
+    """What tells it from others of its kind in the same place, without any amount. It is never shown."""
+
+
+def digest(*values: object) -> str:
+    """32 characters that stand for the text of `values`."""
+    return blake2b("\n".join(map(str, values)).encode(errors="replace"), digest_size=16).hexdigest()
 
 
 def gap(low: Decimal, high: Decimal | None, unit: str, severity: Severity) -> Finding:

@@ -1,45 +1,251 @@
-"""The faults that shoppers meet, and those of contracts and rules."""
+"""The faults that shoppers meet in one product, each told once with all whom it reaches."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from datetime import datetime
-from decimal import Decimal
+from typing import NamedTuple
 
-from catalog.numbers import grouped
-from contracts.periods import Period
-from pricing.engine.contracts import Contract, rule_periods, turning_points
-from pricing.engine.health.findings import Finding, FindingKind, Severity, gap, over_time, price_rises
-from pricing.engine.offers import OffersByList
-from pricing.engine.products import Item
-from pricing.engine.quantities import join_ranges, show_quantities
+from catalog.numbers import plain
+from contracts.periods import Period, united
+from pricing.engine.health import table_checks
+from pricing.engine.health.findings import Finding, FindingKind, digest
+from pricing.engine.health.price_groups import Channel, ProductPrices, channels_of
+from pricing.engine.health.recipes import Recipe
+from pricing.engine.health.roster import Mask, first_of, mask_of, numbers_in
+from pricing.engine.health.table_checks import Fault
+from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.context import ShopperContext
-from pricing.engine.quote.lookup import ProviderUnavailable
-from pricing.engine.quote.pricer import LineError, Pricer
-from pricing.engine.quote.tier_table import shown_table
-from pricing.engine.rules.steps import Rule, conditions
-from pricing.engine.rules.validation import Rules, ignored_steps, show_place
+from pricing.engine.quote.pricer import Price, Pricer
+from pricing.engine.rules.steps import conditions
 from pricing.engine.shop import Shop, Shopper
 
 
-def check_rule(rule: Rule, rules: Rules) -> list[Finding]:
-    """A finding for each step whose result a later one drops."""
-    return [
-        Finding(FindingKind.IGNORED_STEP, f"The result of {show_place(place)} is dropped by a later step.")
-        for place in ignored_steps(rule.steps, rules)
-    ]
+class ShopperFinding(NamedTuple):
+    """A finding with the spells that meet it. Its message, audience and market are those of the `first`."""
+
+    finding: Finding
+    members: Mask
+    first: int
+    amounts: str
+    """Stands for all the prices that it is about."""
+    price_list: str | None = None
+    """The list to mend, where that is known."""
 
 
-def rule_gaps(lineage: Sequence[Contract], span: Period) -> list[Finding]:
-    """A finding for each period in which the first contract of `lineage` has no rule."""
-    return [
-        Finding(FindingKind.RULE_GAP, "No price rule is in force.", Severity.ERROR, period=each.period)
-        for each in rule_periods(lineage, span)
-        if each.is_gap
-    ]
+class _Sighting(NamedTuple):
+    """A fault as some shoppers meet it, in one currency, unit and period."""
+
+    fault: Fault
+    members: Mask
+    market: str | None
+    """None where the market makes no difference."""
+    way: Hashable
+    """The steps that made the faulty price. None if it is as it was entered."""
+    amounts: str
+
+
+class _Counter(NamedTuple):
+    """Shoppers in one currency and market, for a period in which their stores' guests have one recipe."""
+
+    channel: Channel
+    period: Period
+    public: Recipe | None
+
+
+class ProductCheck:
+    """The check of one product for every shopper, unit, currency, market and moment to come.
+
+    Of a family of recipes, one is priced. If its table has no fault, it tells which percentages off it
+    cannot have one either, and only the others are priced too. So every finding comes from the real pricer.
+    """
+
+    def __init__(self, prices: ProductPrices, *, needs_price: bool = True) -> None:
+        """`needs_price` is off for a product that is sold only as its variants."""
+        self.prices, self.needs_price = prices, needs_price
+        self.shop_prices = prices.shop_prices
+        self.roster = prices.shop_prices.roster
+        self._sightings: list[_Sighting] = []
+        for counter, present in self._counters().items():
+            families: dict[int, list[tuple[Recipe, Mask]]] = defaultdict(list)
+            for recipe, own in prices.recipes.items():
+                if members := own & present:
+                    families[recipe.family].append((recipe, members))
+            for family in families.values():
+                self._check_family(family, counter)
+
+    def findings(self, contract: str | None = None) -> list[ShopperFinding]:
+        """One for each cause and unbroken period. With a `contract`, only those met under it."""
+        causes: dict[Hashable, list[_Sighting]] = defaultdict(list)
+        for sighting in self._under(contract) if contract else self._sightings:
+            finding, _, price_list = sighting.fault
+            causes[finding._replace(message="", period=Period()), price_list].append(sighting)
+        return [
+            found
+            for sightings in causes.values()
+            for way, own in self._by_way(sightings).items()
+            for found in self._as_one(own, way)
+        ]
+
+    def _counters(self) -> dict[_Counter, Mask]:
+        shop_prices, prices = self.shop_prices, self.prices
+        publics: list[tuple[Period, Recipe | None, Mask]] = [
+            (spell.period, recipe, shop_prices.in_store[spell.store])
+            for number in shop_prices.guests
+            for spell in [self.roster.spells[number]]
+            for recipe in [next(each for each, members in prices.recipes.items() if members >> number & 1)]
+        ]
+        counters: dict[_Counter, Mask] = defaultdict(int)
+        for channel, selling in shop_prices.channels.items():
+            where = channel if prices.by_market else Channel(channel.currency, "")
+            for period, recipe, members in publics or [(self.roster.span, None, selling)]:
+                counters[_Counter(where, period, recipe)] |= members & selling & prices.among
+        return counters
+
+    def _check_family(self, family: Sequence[tuple[Recipe, Mask]], counter: _Counter) -> None:
+        moments = self.prices.moments(family[0][0], counter.channel)
+        if counter.public:
+            moments = moments + self.prices.moments(counter.public, counter.channel)
+        for period in counter.period.split(moments) if moments else [counter.period]:
+            during = self.roster.during(period)
+            live = [(recipe, own) for recipe, members in family if (own := members & during)]
+            for sales_unit in self.prices.item.sales_units if live else ():
+                least, most = self._check(
+                    *live[0], counter._replace(period=period), sales_unit, len(live) > 1
+                )
+                for recipe, members in live[1:]:
+                    if not least <= recipe.rough_factor <= most:
+                        self._check(recipe, members, counter._replace(period=period), sales_unit)
+
+    def _check(
+        self,
+        recipe: Recipe,
+        members: Mask,
+        counter: _Counter,
+        sales_unit: SalesUnit,
+        has_family: bool = False,
+    ) -> tuple[float, float]:
+        """Note the faults of one recipe's table. Gives the factors within which its family has none."""
+        prices, (channel, period, public) = self.prices, counter
+        min_margin = self.shop_prices.shop.min_margin
+        at = max(period.some_moment, self.roster.spells[first_of(members)].period.some_moment)
+        pricer = prices.pricer(recipe, channel, sales_unit, at)
+        costs = prices.costs(recipe, channel, sales_unit, at)
+        guest = prices.pricer(public, channel, sales_unit, at) if public else None
+        faults = [
+            *table_checks.own_faults(pricer, needs_price=self.needs_price),
+            *table_checks.margin_faults(pricer, costs, min_margin),
+            *(table_checks.public_faults(pricer, guest) if guest and guest is not pricer else ()),
+            *self._currency_faults(pricer, recipe, channel, at),
+        ]
+        for fault in faults:
+            met_by = (
+                members & self.roster.unnamed if fault.finding.kind == FindingKind.ABOVE_PUBLIC else members
+            )
+            self._note(fault, pricer, recipe, met_by, counter)
+        if faults or not has_family:
+            return 0, 0
+        least, most = table_checks.safe_ratios(pricer, costs, min_margin, guest)
+        return least * recipe.rough_factor, most * recipe.rough_factor
+
+    def _currency_faults(
+        self, pricer: Pricer, recipe: Recipe, channel: Channel, at: datetime
+    ) -> Iterable[Fault]:
+        home = pricer.context.shopper.store.currency
+        if channel.currency == home:
+            return ()
+        usual = self.prices.pricer(recipe, channel._replace(currency=home), pricer.sales_unit, at)
+        return table_checks.currency_faults(pricer, usual)
+
+    def _note(self, fault: Fault, pricer: Pricer, recipe: Recipe, members: Mask, counter: _Counter) -> None:
+        price, finding = fault.price, fault.finding
+        sources = (
+            [f"{each.price_list} {each.offer.market} {each.offer.audience}" for each in price.sources]
+            if price
+            else []
+        )
+        finding = finding._replace(
+            sku=pricer.item.sku,
+            period=counter.period,
+            currency=pricer.currency,
+            unit=pricer.sales_unit.code,
+            cause=finding.cause or ", ".join(sources),
+        )
+        involved = (
+            [each.offer.price for each in price.sources] if price else [tier.price for tier in pricer.table]
+        )
+        amounts = " ".join([finding.message, *(plain(each) for each in involved if each is not None)])
+        market = counter.channel.market if self.prices.by_market else None
+        if members:
+            way = _way(price, pricer, recipe) if price else None
+            self._sightings.append(_Sighting(fault._replace(finding=finding), members, market, way, amounts))
+
+    def _under(self, contract: str) -> Iterator[_Sighting]:
+        contract_of, item = self.shop_prices.contract_of, self.prices.item
+        for each in self._sightings:
+            if own := mask_of(
+                number for number in numbers_in(each.members) if contract_of(number, item) == contract
+            ):
+                yield each._replace(members=own)
+
+    def _by_way(self, sightings: list[_Sighting]) -> dict[Hashable, list[_Sighting]]:
+        """Sightings of one fault by the steps that cause it.
+
+        If a guest meets it, or someone who pays the price as entered, then no deal's steps are the cause.
+        """
+        guests = mask_of(self.shop_prices.guests)
+        if any(each.way is None or each.members & guests for each in sightings):
+            return {None: sightings}
+        by_way = defaultdict(list)
+        for each in sightings:
+            by_way[each.way].append(each)
+        return by_way
+
+    def _as_one(self, sightings: list[_Sighting], way: Hashable) -> Iterator[ShopperFinding]:
+        roster = self.roster
+        parts = (own for each in sightings for own in roster.periods(each.members, each.fault.finding.period))
+        for period in united(parts):
+            within = [
+                each._replace(members=members)
+                for each in sightings
+                if (shared := period.shared_with(each.fault.finding.period))
+                and (members := each.members & roster.during(shared))
+            ]
+            start = period.some_moment
+            earliest = [each for each in within if each.fault.finding.period.covers(start)]
+            first = min(first_of(own) for each in earliest if (own := each.members & roster.at(start)))
+            theirs = [each for each in earliest if each.members >> first & 1]
+            finding, _, price_list = theirs[0].fault
+            finding = finding._replace(
+                period=period,
+                audience=roster.spells[first].audience,
+                market=self._market(first, [each.market for each in theirs]),
+                cause=f"{finding.cause} {way or ''}",
+            )
+            members = 0
+            for each in within:
+                members |= each.members
+            yield ShopperFinding(
+                finding, members, first, digest(*sorted({each.amounts for each in within})), price_list
+            )
+
+    def _market(self, number: int, markets: list[str | None]) -> str:
+        """The first of the `markets` in which a spell meets a finding; blank if that is all of them."""
+        store = self.shop_prices.clientele.stores[self.roster.spells[number].store]
+        everywhere = all(channel.market in markets for channel in channels_of(store))
+        return "" if everywhere else markets[0] or ""
+
+
+def _way(price: Price, pricer: Pricer, recipe: Recipe) -> Hashable:
+    """The steps that made a price, or None if they left an offer as it is."""
+    rate = pricer.rate.factor if pricer.rate else 1
+    if price.exact is None or [price.exact.value / rate] == [source.price for source in price.sources]:
+        return None
+    codes = [each.contract.code for each in pricer.contracts or ()]
+    return recipe.ways[codes.index(price.contract or "") if len(recipe.ways) > 1 else 0]
 
 
 class ShopperCheck:
-    """Prices products for one shopper, at each moment of `span` when anything changes, to find faults."""
+    """One shopper over a `span`, as a change set's sampled preview groups them."""
 
     def __init__(self, shop: Shop, shopper: Shopper, span: Period) -> None:
         self.shop = shop
@@ -48,14 +254,6 @@ class ShopperCheck:
         self.context = context = ShopperContext(shop, shopper)
         self.lists = context.lists() | ({shop.cost_list} if shop.cost_list else set())
         self._conditions = [when for rule in context.rules() for when in conditions(rule.steps)]
-        self._moments = turning_points(context.contracts())
-        self._moments.update(at for when in self._conditions for at in when.period(shop.zone))
-        self._moments.update(
-            at for code in self.lists for window in shop.lists[code].schedule for at in window
-        )
-        if shopper.currency != shopper.store.currency or any(shop.lists[code].convert for code in self.lists):
-            self._moments.update(at for rate in shop.rates for at in rate.period)
-        self._contexts: dict[datetime, ShopperContext] = {}
 
     def signature(self, audiences_with_offers: frozenset[str]) -> Hashable:
         """A key shared by shoppers who get the same prices, whatever their stores and contracts."""
@@ -80,81 +278,3 @@ class ShopperCheck:
     def _rules_and_filters(self, code: str) -> Hashable:
         lineage = self.shop.lineage(code, self.shopper.store)
         return tuple((c.active, c.period, c.rules, c.filter) for c in lineage if c.rules or c.filter)
-
-    def check(self, item: Item, offers_by_list: OffersByList, *, needs_price: bool = True) -> list[Finding]:
-        """The faults of one product. `needs_price` is off for one that is sold only as its variants."""
-        moments = self._moments.union(
-            moment
-            for code in self.lists
-            for sku in (item.sku, item.parent)
-            if sku and (product_offers := offers_by_list.get(code, {}).get(sku))
-            for offer in product_offers.offers
-            for moment in (offer.valid_from, offer.valid_until)
-        )
-        found: list[Finding] = []
-        for period in self.span.split(moments):
-            context = self._context_at(period.some_moment)
-            pricers = [Pricer(context, offers_by_list, item, sales_unit) for sales_unit in item.sales_units]
-            found += (
-                finding._replace(sku=item.sku, period=period, currency=self.shopper.currency)
-                for finding in _product_findings(pricers)
-                if needs_price or finding.kind != FindingKind.UNPRICED
-            )
-        return over_time(found)
-
-    def _context_at(self, moment: datetime) -> ShopperContext:
-        if moment not in self._contexts:
-            self._contexts[moment] = ShopperContext(self.shop, replace(self.shopper, at=moment))
-        return self._contexts[moment]
-
-
-def _product_findings(pricers: list[Pricer]) -> Iterator[Finding]:
-    """The faults of one product at one moment, given a pricer for each of its units."""
-    prices = [tier.parts[0].value for pricer in pricers for tier in pricer.table]
-    if all(price.error == LineError.NO_PRICE for price in prices):
-        sales_unit = pricers[0].sales_unit
-        yield Finding(
-            FindingKind.UNPRICED, f"No price at all. {prices[0].reason}", Severity.ERROR, unit=sales_unit.code
-        )
-    for pricer in pricers:
-        if pricer.has_prices:
-            yield from (finding._replace(unit=pricer.sales_unit.code) for finding in _table_findings(pricer))
-
-
-def _table_findings(pricer: Pricer) -> Iterator[Finding]:
-    unit = pricer.sales_unit.code
-    yield from (gap(tier.min, tier.max, unit, Severity.ERROR) for tier in pricer.table if tier.is_gap)
-    rows = ((tier.min, tier.max, tier.price) for tier in pricer.table)
-    yield from price_rises(rows, pricer.currency, pricer.item.price_basis(unit))
-    if hidden := shown_table(pricer).hidden:
-        starts = ", ".join(grouped(tier.min) for tier in hidden)
-        yield Finding(FindingKind.HIDDEN_BREAKS, f"The tier table hides that the price changes at {starts}.")
-    if cost_list := pricer.context.shop.cost_list:
-        try:
-            yield from _below_cost(pricer, cost_list)
-        except ProviderUnavailable:
-            return  # Costs that cannot be had prove nothing.
-
-
-def _below_cost(pricer: Pricer, cost_list: str) -> Iterator[Finding]:
-    lookup = pricer.lookup
-    known = {part.min: tier.price for tier in pricer.table for part in tier.parts}
-
-    def shortfall(quantity: Decimal) -> tuple[Decimal, Decimal] | None:
-        cost = lookup.winner(cost_list, quantity)
-        price = known[quantity] if quantity in known else pricer.price(quantity).amount
-        if cost is None or price is None or (lookup.rate is None and price >= cost.price):
-            return None
-        # The cost as it would be charged. A price that rounding alone takes under the cost is at cost.
-        at_cost = pricer.finished(cost.as_exact_price())
-        assert at_cost.amount is not None
-        assert at_cost.exact is not None
-        return (price, at_cost.amount) if price < at_cost.amount and price < at_cost.exact.value else None
-
-    for low, high, amounts in join_ranges(lookup.sweep(shortfall)):
-        if amounts:
-            basis = pricer.item.price_basis(lookup.sales_unit.code)
-            price, cost = (basis.show(amount, pricer.currency) for amount in amounts)
-            quantities = show_quantities(low, high, lookup.sales_unit.code)
-            message = f"{price} for {quantities} is under the cost of {cost}."
-            yield Finding(FindingKind.BELOW_COST, message, min=low, max=high)

@@ -4,6 +4,7 @@ Filters take codes as text, so no form loads a table into a drop-down.
 """
 
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 import django_filters as filters
@@ -13,8 +14,14 @@ from django.utils import timezone
 from catalog.models import Product
 from catalog.search import with_words
 from contracts.fields import MomentFormField
+from contracts.periods import ALWAYS, Period, united
 from pricing import models
+from pricing.engine.contracts import rule_periods
+from pricing.engine.shop import Shopper, Store
+from pricing.models.findings import FindingQuerySet
 from pricing.services.data.database import among
+from pricing.services.data.shop import load_shop
+from pricing.services.data.shoppers import Shoppers
 
 
 def running_at(moment: datetime) -> Q:
@@ -86,8 +93,8 @@ class FindingFilter(ByProduct):
 
     kind = filters.ChoiceFilter(choices=models.Finding._meta.get_field("kind").choices)
     severity = filters.ChoiceFilter(choices=models.Finding._meta.get_field("severity").choices)
-    store = filters.CharFilter("store__code", label="Store")
-    contract = filters.CharFilter("contract__code", label="Contract")
+    store = filters.CharFilter(method="met_in", label="Store")
+    contract = filters.CharFilter(method="met_in", label="Contract")
     at = MomentFilter(method="holding_at", label="On date")
 
     class Meta:
@@ -98,7 +105,40 @@ class FindingFilter(ByProduct):
         """A finding whose period has passed is no longer one."""
         return super().filter_queryset(findings.filter(not_over_at(timezone.now())))
 
+    def met_in(self, findings: FindingQuerySet, name: str, code: str) -> FindingQuerySet:
+        return findings.in_store(code) if name == "store" else findings.under_contract(code)
+
     def holding_at(
         self, findings: QuerySet[models.Finding], name: str, at: datetime
     ) -> QuerySet[models.Finding]:
+        times = self._contract_times
+        if times is not None and not any(each.covers(at) for each in times):
+            findings = findings.filter(product=None)
         return findings.filter(running_at(at))
+
+    def period_of(self, period: Period, *, has_product: bool) -> Period:
+        """A finding's period, cut to when the contract that is asked about prices anything.
+
+        One finding stands for all the contracts that meet it, and lasts for as long as any of them does.
+        """
+        parts = [own for each in self._contract_times or () if (own := each.shared_with(period))]
+        return Period(parts[0].start, parts[-1].end) if parts and has_product else period
+
+    @cached_property
+    def _contract_times(self) -> list[Period] | None:
+        """When the contract that is asked about, if any, runs and has a rule or terms."""
+        code, now = self.is_valid() and self.form.cleaned_data.get("contract"), timezone.now()
+        if not code:
+            return None
+        stores = list(Shoppers().stores.values()) or [Store()]
+        shop = load_shop([Shopper(store, now, contract=code) for store in stores])
+        if code not in shop.contracts:
+            return []
+        periods = (
+            each.period
+            for store in stores
+            for span in [ALWAYS if code in store.default_contracts else shop.contracts[code].period]
+            for each in rule_periods(shop.lineage(code, store), span)
+            if not each.is_gap
+        )
+        return united(periods)

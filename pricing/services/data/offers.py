@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 from django.conf import settings
+from django.db.models import F, QuerySet
 from django.utils.module_loading import import_string
 
 from pricing import models
@@ -34,7 +36,7 @@ def load_optimized_offers(lists: Iterable[PriceList], skus: Mapping[int, str]) -
     codes = {each.id: each.code for each in lists if each.id and not each.provider}
     offers_by_list: OffersByList = {code: {} for code in codes.values()}
     modes = {mode.value: mode for mode in TierMode}
-    rows = models.OptimizedPrices.objects.filter(price_list__in=list(codes), product__in=among(skus))
+    rows = _in_lists(models.OptimizedPrices.objects.filter(product__in=among(skus)), codes)
     for list_id, product_id, mode, packed in rows.values_list("price_list", "product", "tier_mode", "offers"):
         offers_by_list[codes[list_id]][skus[product_id]] = ProductOffers(modes[mode], unpack_offers(packed))
     return offers_by_list
@@ -63,13 +65,26 @@ def load_entered_offers(lists: Collection[PriceList], skus: Mapping[int, str]) -
     """The offers of the products in `skus`, by id, as they were entered."""
     by_id = {each.id: each for each in lists if each.id and not each.provider}
     offers: dict[tuple[int, ...], list[Offer]] = defaultdict(list)
-    rows = models.Offer.objects.filter(price_list__in=list(by_id), product__in=among(skus))
+    rows = _in_lists(models.Offer.objects.filter(product__in=among(skus)), by_id)
     for offer, key in read_offers(rows, "price_list_id", "product_id"):
         offers[key].append(offer)
     offers_by_list: OffersByList = {each.code: {} for each in lists if not each.provider}
     for (list_id, product_id), own in offers.items():
         offers_by_list[by_id[list_id].code][skus[product_id]] = ProductOffers(by_id[list_id].tier_mode, own)
     return offers_by_list
+
+
+def _in_lists(rows: QuerySet[Any], list_ids: Collection[int]) -> QuerySet[Any]:
+    """Those of some products' rows that are in these lists.
+
+    For many lists, the sum keeps the database to the products' index. It would try each product in each list.
+    """
+    if len(list_ids) <= _FEW_LISTS:
+        return rows.filter(price_list__in=list(list_ids))
+    return rows.alias(list_id=F("price_list_id") + 0).filter(list_id__in=among(list_ids))
+
+
+_FEW_LISTS = 10
 
 
 def site_optimizer() -> Optimizer:

@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from contracts.dates import read_moment
 from pricing import models
-from pricing.engine.health.shopper_checks import ShopperCheck
 from pricing.engine.offers import Offer
+from pricing.engine.quote.pricer import Pricer
 from pricing.services.health.checking import check_prices, refresh_findings
 from pricing.services.health.rechecks import stale_since
 from pricing.services.optimized import replace_prices
@@ -126,12 +126,10 @@ def test_shoppers_who_get_the_same_prices_are_checked_once(monkeypatch):
         accounts=[{"code": code} for code in codes],
         contracts=[{"code": c, "base": "c", "accounts": [c]} for c in codes],
     )
-    checked, check = [], ShopperCheck.check
-    monkeypatch.setattr(
-        ShopperCheck, "check", lambda *args, **kwargs: checked.append(1) or check(*args, **kwargs)
-    )
-    gaps = [each for each in check_prices(at=AT) if each.place.contract]
-    assert (len(gaps), len(checked)) == (21, 1)
+    priced, table = [], Pricer.ranges
+    monkeypatch.setattr(Pricer, "ranges", lambda pricer: priced.append(1) or table(pricer))
+    [gap] = [each for each in check_prices(at=AT) if each.place.contract]
+    assert (len(gap.shoppers.audiences), len(gap.shoppers.contracts), len(priced)) == (21, 21, 1)
 
 
 def test_stored_findings_go_stale_and_are_refreshed():

@@ -63,9 +63,10 @@ def recalculate(*, now: datetime, everything: bool = False) -> int:
         products.update(publish_stale(price_list))
     models.PricingSettings.record(recalculated_at=now)
     unpublished = models.ChangeSet.objects.filter(status=models.ChangeSet.Status.APPLIED, published_at=None)
-    unpublished.update(published_at=timezone.now())
     if products:
-        models.Recheck.objects.create()
+        change_sets = [] if everything else list(unpublished.values_list("pk", flat=True))
+        models.Recheck.objects.bulk_create(models.Recheck(change_set_id=pk) for pk in change_sets or [None])
+    unpublished.update(published_at=timezone.now())
     return len(products)
 
 
