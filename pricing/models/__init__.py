@@ -1,6 +1,6 @@
 from pricing.models.assignments import AssignedList, Assignment
 from pricing.models.changes import Change, ChangeSet, EndedEntitlement, ListChange, ObjectChange, Section
-from pricing.models.findings import Finding, Recheck
+from pricing.models.findings import Finding, Recheck, ShopperSet
 from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
 from pricing.models.offers import Offer, OptimizedPrices, StalePrices
@@ -39,6 +39,7 @@ __all__ = [
     "RuleReference",
     "ScheduleWindow",
     "Section",
+    "ShopperSet",
     "StalePrices",
     "Upload",
     "UploadProblem",

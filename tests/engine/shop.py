@@ -17,7 +17,9 @@ from contracts.periods import Period, show_period, to_moment
 from pricing.engine.assignments import AssignedList, Assignment, Combining, Level
 from pricing.engine.contracts import CatalogFilter, Contract, DatedRule, Discount
 from pricing.engine.health.list_checks import check_offers
-from pricing.engine.health.shopper_checks import ShopperCheck
+from pricing.engine.health.price_groups import ShopPrices
+from pricing.engine.health.roster import Buyer, Clientele, Roster
+from pricing.engine.health.shopper_checks import ProductCheck
 from pricing.engine.money import line_total, write_amount
 from pricing.engine.offers import Offer, ProductOffers, TierMode
 from pricing.engine.optimizer import DefaultOptimizer
@@ -53,6 +55,17 @@ def write_findings(findings):
             " ".join(filter(None, [f.severity, f.kind, f.sku, f.market, f.audience, f.message, when]))
         )
     return lines
+
+
+def met_by(shop, stores, buyers, at, item, offers_by_list):
+    """The findings of one product for a guest and for `buyers`, which are by audience."""
+    clientele = Clientele(shop, stores, {"": Buyer(), **buyers}, at)
+    held = (own for by_sku in offers_by_list.values() for own in by_sku.values() if own)
+    prices = ShopPrices(
+        clientele, Roster([clientele]), {each.audience for own in held for each in own.offers}
+    )
+    product = prices.of_batch(offers_by_list, None)(item, prices.everyone)
+    return [each.finding for each in ProductCheck(product).findings()]
 
 
 class ShopBuilder:
@@ -211,9 +224,10 @@ class ShopBuilder:
         offers = self._entered()[price_list][sku]
         return write_findings(check_offers(self._items[sku], offers, period(TODAY).start, ZONE))
 
-    def shopper_findings(self, sku="P", **shopper):
-        check = ShopperCheck(self._shop, self.shopper(**shopper), period(TODAY))
-        return write_findings(check.check(self._items[sku], self._optimized()))
+    def shopper_findings(self, sku="P", **buyers):
+        """What a guest meets, and each of `buyers`: `acme=Buyer(account="acme")` is named “acme”."""
+        stores, at = self._stores.values(), period(TODAY).start
+        return write_findings(met_by(self._shop, stores, buyers, at, self._items[sku], self._optimized()))
 
     def _entered(self):
         return self._by_list(lambda offers, tier_mode: offers)

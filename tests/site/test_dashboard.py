@@ -54,7 +54,7 @@ def test_a_range_that_nine_contracts_and_a_variant_lack_is_one_problem(admin_cli
     response = home(admin_client)
     found = response.context["blockers"]["found"]
     [problem] = found.problems
-    assert (found.error_count, len(problem.places) + problem.more_places, problem.more_products) == (18, 9, 1)
+    assert (found.error_count, len(problem.places) + problem.more_places, problem.more_products) == (2, 9, 1)
     assert problem.finding.valid_until is None
     assert "1 problem blocks a purchase" in response.text
 

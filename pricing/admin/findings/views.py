@@ -12,7 +12,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_POST
 
-from contracts.periods import from_moment
+from contracts.periods import Period, from_moment
 from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.pages import attachment, counted_page, link, render_page, signed_in, staff_view, way_back
@@ -47,7 +47,7 @@ def findings(request: HttpRequest) -> HttpResponseBase:
     chosen = FindingFilter(request.GET)
     found = chosen.qs.order_by("severity", "pk") if chosen.is_valid() else models.Finding.objects.none()
     if (kind := request.GET.get("format", "")) in CONTENT_TYPES and chosen.is_valid():
-        return _export(found, kind)
+        return _export(found, kind, chosen)
     page = counted_page(request, found.values_list("pk", flat=True), PER_PAGE)
     # Only the rows that are shown are joined to their places, not all those before them.
     shown = models.Finding.objects.filter(pk__in=among(page)).order_by("severity", "pk")
@@ -90,10 +90,11 @@ def _fields(form: forms.Form) -> list[forms.BoundField]:
     return [form[name] for name in (*FILTERS, *(["sku"] if form["sku"].value() else []))]
 
 
-def _export(found: QuerySet[models.Finding], kind: str) -> StreamingHttpResponse:
+def _export(found: QuerySet[models.Finding], kind: str, chosen: FindingFilter) -> StreamingHttpResponse:
     def rows() -> Iterator[list[ExportCell]]:
         zone = timezone.get_default_timezone()
         for severity, what, start, end, *rest in found.values_list(*COLUMNS.values()).iterator(BATCH):
+            start, end = chosen.period_of(Period(start, end), has_product=rest[0] is not None)
             days = [start and from_moment(start, zone), end and from_moment(end, zone, end=True)]
             yield [severity, KINDS[what], *days, *rest]
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, assert_never
 
 from pricing.engine.prices import ExactPrice, NoPrice, PriceSoFar, bounded
+from pricing.engine.products import Item
 from pricing.engine.quote.combining import ListNotes, combined
 from pricing.engine.quote.lookup import Lookup
 from pricing.engine.rules import formulas
@@ -23,6 +25,7 @@ from pricing.engine.rules.steps import (
     Step,
 )
 from pricing.engine.rules.validation import StepPlace
+from pricing.engine.shop import Shopper
 
 NO_PRICE_YET = NoPrice("no earlier step gives a price")
 
@@ -133,17 +136,26 @@ class Evaluation:
         return (min if step.pick == "lowest" else max)(priced, key=lambda pair: pair[0].value)
 
     def _holds(self, when: Condition, price: PriceSoFar) -> bool:
-        item, shopper = self.lookup.item, self.lookup.context.shopper
-        memberships: list[tuple[Sequence[str], Sequence[str | None]]] = [
-            (when.categories, item.categories),
-            (when.skus, (item.sku, item.parent)),
-            (when.groups, (shopper.group,)),
-            (when.accounts, (shopper.account,)),
-            (when.customers, (shopper.customer,)),
-        ]
         return (
-            all(any(code in wanted for code in own) for wanted, own in memberships if wanted)
-            and (not (when.start or when.until) or when.period(self.shop.zone).covers(shopper.at))
+            fits_product(when, self.lookup.item)
+            and fits_shopper(when, self.lookup.context.shopper, self.shop.zone)
             and (when.in_list is None or self.lookup.winner(when.in_list, self.quantity) is not None)
             and (when.comparison is None or formulas.compare(when.comparison, price, self))
         )
+
+
+def fits_product(when: Condition, item: Item) -> bool:
+    """Whether the categories and SKUs that a condition gives hold for `item`."""
+    return (not when.categories or any(code in when.categories for code in item.categories)) and (
+        not when.skus or item.sku in when.skus or item.parent in when.skus
+    )
+
+
+def fits_shopper(when: Condition, shopper: Shopper, zone: tzinfo) -> bool:
+    """Whether the groups, accounts, customers and dates that a condition gives hold for `shopper`."""
+    return (
+        (not when.groups or shopper.group in when.groups)
+        and (not when.accounts or shopper.account in when.accounts)
+        and (not when.customers or shopper.customer in when.customers)
+        and (not (when.start or when.until) or when.period(zone).covers(shopper.at))
+    )

@@ -32,13 +32,12 @@ from pricing.services.data.database import BATCH, among, lock_objects, with_fres
 from pricing.services.data.objects import TABLES, users_of
 from pricing.services.errors import Conflict, NotAllowed, Refusal, some
 from pricing.services.health.list_checks import refresh_list_findings
+from pricing.services.health.reach import bears_on_findings
 
 Status = models.ChangeSet.Status
 Progress = Callable[[int, int], None]
 """Told how many products are done, and of how many. It may raise to cancel."""
 _WRITTEN = (models.Offer, models.OptimizedPrices, models.StalePrices, models.Finding, models.Change)
-_UNCHECKED = {Section.CUSTOMERS, Section.PRICE_TYPES}
-"""Prices are checked for guests, accounts and groups, never for single customers."""
 
 
 @transaction.atomic
@@ -138,9 +137,7 @@ def _write(change_set: models.ChangeSet, progress: Progress | None) -> None:
     change_set.published_at = None if deferred and not switched else change_set.applied_at
     change_set.save()
     _record(change_set, changes, compare(before, implied.snapshot()))
-    if change_set.object_counts.keys() - _UNCHECKED:
-        models.Recheck.objects.create()
-    elif change_set.products:
+    if change_set.products or any(map(bears_on_findings, changes)):
         models.Recheck.objects.create(change_set=change_set)
 
 

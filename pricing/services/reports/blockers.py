@@ -58,14 +58,18 @@ def find_blockers(*, now: datetime, most: int) -> Blockers:
         places[key].setdefault(("contract", contract) if contract else ("store", store), pk)
         products[key].add(product)
     shown = {key: list(own.values()) for key, own in list(places.items())[:most]}
-    findings = models.Finding.objects.select_related("product__parent", "store", "contract").in_bulk(
-        pk for ids in shown.values() for pk in ids[:NAMED]
-    )
+    findings = models.Finding.objects.select_related(
+        "product__parent", "store", "contract", "shoppers"
+    ).in_bulk(pk for ids in shown.values() for pk in ids[:NAMED])
     problems = [
-        Blocker(named[0], named, len(ids) - len(named), len(products[key]) - 1)
+        Blocker(named[0], named, max(len(ids), _place_count(named[0])) - len(named), len(products[key]) - 1)
         for key, ids in shown.items()
         if (named := [findings[pk] for pk in ids[:NAMED] if pk in findings])
     ]
     if len(rows) < READ:
         return Blockers(problems, len(places), len(rows))
     return Blockers(problems, None, errors.count())
+
+
+def _place_count(finding: models.Finding) -> int:
+    return len(finding.shoppers.contract_ids or finding.shoppers.store_ids) if finding.shoppers else 1

@@ -133,7 +133,7 @@ def test_stale_findings_say_so_until_they_are_checked(db, admin_client):
 
 def test_a_large_shop_is_left_to_the_worker(db, admin_client):
     one_list("1:5")
-    Product.objects.bulk_create(Product(sku=f"S{number}") for number in range(rechecks.MOST_TABLES // 2))
+    Product.objects.bulk_create(Product(sku=f"S{number}") for number in range(rechecks.MOST_TABLES))
     response = admin_client.post(reverse("pricing:check-findings"), follow=True)
     assert "will be checked in the background" in response.text
     assert "may be out of date" in response.text

@@ -10,7 +10,7 @@ from pricing.services.data.objects import TABLES
 NO_PRICES = {
     *(models.ChangeSet, models.ChangeSet.contributors.through, models.ListChange, models.Change),
     *(models.ObjectChange, models.EndedEntitlement, models.OptimizedPrices, models.StalePrices),
-    *(models.Finding, models.Recheck, models.Job, models.ApiToken, models.RevisionMark),
+    *(models.Finding, models.ShopperSet, models.Recheck, models.Job, models.ApiToken, models.RevisionMark),
     *(models.Upload, models.UploadProblem, models.ColumnMapping, models.OrderLine),
 }
 """The record of changes, what is worked out from prices, and the like. Any other model bears on a price."""
