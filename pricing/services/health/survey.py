@@ -249,6 +249,9 @@ def surveys(versions: Sequence[ShopVersion], *, at: datetime, tried: Collection[
             for kind, code in rule.references
             if kind == ReferenceKind.CUSTOMER
         }
+        drafts = (version.objects for version in shops if isinstance(version, DraftedShop))
+        moved = (change.before for each in drafts for change in each.changes(objects.CUSTOMERS))
+        named |= {f"{CUSTOMER}:{entry.key}" for entry in moved if entry}
         buyers = {version: load_buyers(version, named) for version in shops}
         if len(shops) > 1:  # A customer who stands out in one version is followed in all.
             named |= {
