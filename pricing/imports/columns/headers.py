@@ -1,47 +1,52 @@
 """What one header says that its column holds."""
 
 import re
-from functools import cache, lru_cache
+from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
-
-from babel.core import get_global
 
 from pricing.imports.columns.synonyms import LABELS, SYNONYMS
 from pricing.imports.tables.table import header_key
+from pricing.imports.values.currencies import ALSO_WORDS, currencies_in_use, take_currencies
 from pricing.imports.values.numbers import currency_signs, narrow
 from pricing.imports.values.tiers import split_range
+from pricing.imports.values.units import PIECES, PriceUnit, named_price_unit
 
 BY_HAND = -1
 YEAR = re.compile(r"199[0-9]|20[0-9][1-9]|20[1-9]0")
 """Likelier a year than a quantity, as in `Price 2030`."""
+AS_FORMATTED = PriceUnit(Decimal(1), "format")
+"""The price unit of a column in which each cell's number format names its own."""
 
 _NAMES = {
-    name: (field, rank)
+    header_key(name): (field, rank)
     for field, groups in SYNONYMS.items()
     for rank, group in enumerate(groups)
     for name in group.split()
 }
-_SIGN = re.compile(r"(?:\b[A-Za-z]{1,2})?\$|[€£¥₹₩₽₺]")
-_CODE = re.compile(r"(?<![a-z])(?:in[ _]?)?([a-z]{3})(?![a-z])", re.IGNORECASE)
-_ALSO_WORDS = frozenset({"ALL", "TOP", "CUP", "PEN", "MOP", "GEL", "TRY"})
 _ASIDE = re.compile(
     r"[(\[](?:each|ea|pcs|units|net|required|optional|[dmy]{2,4}(?:[-/.][dmy]{2,4}){2})[)\]]"
-    r"|\b(?:ex|excl|excluding)\b[. ]*(?:vat|tax|gst)\b"
-    r"|(?:(?<=price)|(?<=cost)) *(?:/ *|per )(?:unit|each|ea|piece|pc)\b",
+    r"|\b(?:ex|excl|excluding)\b[. ]*(?:vat|tax|gst)\b",
+    re.IGNORECASE,
+)
+_BEFORE_TAX = re.compile(
+    r"\b(?:tax excl(?:uded)?|without (?:vat|tax)|net|netto|neto|h\.?t|hors taxes?|"
+    r"(?:ohne|exkl|zzgl)\W+(?:mw|u)st|(?:sin|senza) iva|iva escl(?:usa)?|excl?\W+btw"
+    r"|bez vat|без ндс)\b|不含税|未税",
     re.IGNORECASE,
 )
 _NUMBERED = re.compile(
     r"(?P<before>[^\d<>≤≥/]*?)"
-    r"(?P<range>(?:[<>]=|[≤≥]|\b(?:from|ab|up to|bis)\b)? *[0-9][0-9.,' ]*"
+    r"(?P<range>(?:[<>]=|[≤≥]|\b(?:from|ab|up to|bis|dès|desde|da|vanaf|od|от)\b)? *[0-9][0-9.,' ]*"
     r"(?:(?:-|~|to|bis) *[0-9][0-9.,' ]*|\+|-$|(?:or|and|&) (?:more|up|above|over))?)"
     r"(?P<after>[^\d<>/]*)"
 )
-_PIECES = re.compile(r"(?:pcs|pc|pieces|units|ea|each|stk|stuck)$")
+_PIECES = re.compile(f"(?:{'|'.join(sorted(PIECES - {'st', 'unit', 'und', 'ud', 'uds'}))})$")
 _FILLER = re.compile(r"^(?:tier|level|break|volume)|(?:tier|level|break|at|qty|quantity|breakqty)$")
 
 
 class ColumnRole(NamedTuple):
-    """What a column holds. Only a price has a currency, a sign or `quantities`."""
+    """What a column holds. Only a price has a currency, a sign, `quantities` or `per`."""
 
     field: str
     rank: int = 0
@@ -54,6 +59,9 @@ class ColumnRole(NamedTuple):
     """The ends of a range in the header, as written."""
     bare: bool = False
     """The header is only a currency or a number."""
+    per: PriceUnit | None = None
+    name: str = ""
+    """The synonym that the header is."""
 
     @property
     def target(self) -> str:
@@ -62,59 +70,89 @@ class ColumnRole(NamedTuple):
         quantities = f"{low}-{high}" if high else f"{low}+" if low else self.number
         return " ".join(filter(None, [self.field, quantities, self.currency]))
 
-
-@cache
-def currencies_in_use() -> frozenset[str]:
-    """The currencies that are legal tender somewhere. The codes of past ones are too often other words."""
-    territories = get_global("territory_currencies").values()
-    return frozenset(
-        code for entries in territories for code, _, end, tender in entries if tender and not end
-    )
+    @property
+    def meaning(self) -> str:
+        """The target with its price unit: `price 10-49 EUR per 100`."""
+        return f"{self.target} per {self.per}" if self.per else self.target
 
 
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> ColumnRole | None:
     """The role that a header gives its column, if it is known: `Unit price (EUR)` is a price in euros."""
-    text = _ASIDE.sub("", narrow(header)).replace("_", " ")
-    if "%" in text or len(text) > 100:
+    if "%" in header or len(header) > 100:
         return None
-    text, currency, sign = _without_currency(re.sub(r"(?<=.)# *$", " no", text))
-    key = header_key(text)
-    if not key:
-        return ColumnRole("price", currency=currency, bare=True) if currency else None
-    role = ColumnRole(*_NAMES[key]) if key in _NAMES else _numbered(" ".join(text.lower().split()))
-    if role and (currency or sign):
-        return role._replace(currency=currency, sign=sign) if role.field == "price" else None
-    return role
+    return _recognise(header) or _price_before_tax(header) or _in_two_languages(header)
 
 
 def mapped_role(target: str) -> ColumnRole | None:
     """The role of a column that is mapped by hand to a field, or to any header that is recognised."""
     field = target.strip().lower() or "ignore"
-    role = ColumnRole(field) if field in LABELS else recognise(target)
+    if stated := re.fullmatch(r"(.+) per (format|[1-9][0-9]{0,6})", target.strip(), re.IGNORECASE):
+        role = recognise(stated[1])
+        per = PriceUnit(Decimal(stated[2])) if stated[2].isdigit() else AS_FORMATTED
+        role = role._replace(per=per) if role and role.field == "price" else None
+    else:
+        role = ColumnRole(field) if field in LABELS else recognise(target)
     return role._replace(rank=BY_HAND, bare=False) if role else None
 
 
-def named_currencies(text: str) -> set[str]:
-    """The currency codes and signs in a title."""
-    codes = {code for code in _CODE.findall(text) if code in currencies_in_use() - _ALSO_WORDS}
-    return codes | {sign.upper() for sign in _SIGN.findall(text) if sign.upper() in currency_signs()}
+def price_terms(header: str, *, in_prose: bool = False) -> tuple[ColumnRole, str]:
+    """A price with the currency and the price unit that a header names, and the rest of the header."""
+    text, names = take_currencies(header, in_prose=in_prose)
+    codes = [name for name in names if len(currency_signs()[name]) == 1]
+    signs = [name for name in names if name not in codes]
+    if len(codes) > 1:
+        text, codes = header, []
+    per, text = named_price_unit(text) or (None, text)
+    if per and (per.unit == "M" or per == PriceUnit()):
+        per = None
+    return ColumnRole("price", currency="".join(codes), sign="".join(signs[:1]), per=per), text
 
 
-def _without_currency(text: str) -> tuple[str, str, str]:
-    """A header without its currency, then the currency's code and its sign, either of them blank."""
-    sign = ""
-    if (match := _SIGN.search(text)) and match[0].upper() in currency_signs():
-        text, sign = text.replace(match[0], " ", 1), match[0].upper()
-    for match in _CODE.finditer(text):
-        code = match[1].upper()
-        if code in currencies_in_use() and (code not in _ALSO_WORDS or match[1].isupper()):
-            return f"{text[: match.start()]} {text[match.end() :]}", code, sign
+def _recognise(header: str) -> ColumnRole | None:
+    text = _ASIDE.sub("", narrow(header)).replace("_", " ")
+    text = re.sub(r"(?i)\bréf\b", "référence", re.sub(r"(?<=.)# *$", " no", text))
+    terms, rest = price_terms(text)
     key = header_key(text)
+    if key in _NAMES and not (terms.currency or terms.sign or terms.per):
+        is_unit_price = key == "priceunit" and "/" in text
+        return ColumnRole("price") if is_unit_price else ColumnRole(*_NAMES[key], name=key)
+    key = header_key(rest)
+    if not terms.currency:
+        key, code = _without_joined_currency(key)
+        terms = terms._replace(currency=code)
+    if not key:
+        return terms._replace(bare=True) if terms.currency else None
+    role = ColumnRole(*_NAMES[key], name=key) if key in _NAMES else _numbered(" ".join(rest.lower().split()))
+    if role and role.field == "price":
+        rank = max(role.rank, bool(terms.per))
+        return role._replace(rank=rank, currency=terms.currency, sign=terms.sign, per=terms.per)
+    return role if rest == text else None
+
+
+def _price_before_tax(header: str) -> ColumnRole | None:
+    """The role of a header such as `Prix HT`, which gives way to a plainer name for the price."""
+    text, found = _BEFORE_TAX.subn(" ", narrow(header).replace("_", " "))
+    role = _recognise(text) if found else None
+    return role._replace(rank=max(role.rank, 1)) if role and role.field == "price" else None
+
+
+def _in_two_languages(header: str) -> ColumnRole | None:
+    """The role of a header that says one thing twice, such as `Preis / Price` or `单价 Unit price`."""
+    parts = re.split(r"[/|\n]|(?<=[\u4e00-\u9fff]) *(?=[A-Za-z])", header)
+    roles = [role for part in parts if (role := _recognise(part))] if len(parts) == 2 else []
+    if len(roles) != 2 or roles[0].field != roles[1].field or any(role.number or role.bare for role in roles):
+        return None
+    first, second = sorted(roles, key=lambda role: (len(role.meaning + role.sign), -role.rank))
+    return second if first.meaning in (first.field, second.meaning) and first.rank < 2 else None
+
+
+def _without_joined_currency(key: str) -> tuple[str, str]:
+    """A key such as `priceinusd` without its currency, and the currency or blank."""
     for rest, code in ((key[:-3].removesuffix("in"), key[-3:].upper()), (key[3:], key[:3].upper())):
-        if code in currencies_in_use() - _ALSO_WORDS and _NAMES.get(rest, ("", 0))[0] == "price":
-            return rest, code, sign
-    return text, "", sign
+        if code in currencies_in_use() - ALSO_WORDS and _NAMES.get(rest, ("", 0))[0] == "price":
+            return rest, code
+    return key, ""
 
 
 def _numbered(text: str) -> ColumnRole | None:

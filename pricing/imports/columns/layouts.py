@@ -1,16 +1,23 @@
 """Where a row keeps each of its prices, and the quantities and currency that go with it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from catalog.file_problems import CellError, FileProblem, ProblemLog, quoted
+from catalog.file_problems import Answer, CellError, FileProblem, ProblemLog, Question, quoted
+from pricing.imports.columns.headers import BY_HAND, recognise
 from pricing.imports.columns.naming import column_name
-from pricing.imports.columns.roles import Roles, assign_roles
+from pricing.imports.columns.roles import Roles, assign_roles, samples
+from pricing.imports.columns.synonyms import BARE_QUANTITIES
+from pricing.imports.columns.vendors import Vendor, find_vendor
 from pricing.imports.options import ImportOptions
-from pricing.imports.tables.table import FileTable
+from pricing.imports.tables.cells import Cell, is_blank
+from pricing.imports.tables.table import FileTable, header_key
 from pricing.imports.values.notation import Bounds, Notation, checked_range
+from pricing.imports.values.numbers import is_no_price, possible_values
+from pricing.imports.values.units import PriceUnit
 
 LAYOUTS = {
     "rows": "One row a tier",
@@ -20,6 +27,8 @@ LAYOUTS = {
     "pairs": "Numbered pairs",
     "cell": "Tiers in one cell",
 }
+_BARE_QUANTITIES = frozenset(map(header_key, BARE_QUANTITIES.split()))
+_OFFERED_COLUMNS = 8
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -34,6 +43,7 @@ class PriceSlot(NamedTuple):
     quantities: tuple[str, str] | None = None
     paired: bool = False
     """One of several numbered pairs, which a row may leave unused."""
+    per: PriceUnit | None = None
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,7 @@ class Layout:
     slots: list[PriceSlot]
     unread: list[int]
     """The columns that are ignored without the user having said so."""
+    vendor: Vendor | None = None
 
     @property
     def kind(self) -> str:
@@ -61,6 +72,21 @@ class Layout:
     def holding(self, *fields: str) -> list[int]:
         """The indexes of the columns that hold any of these fields."""
         return [index for index, role in self.roles.items() if role.field in fields]
+
+    def unknown(self, headers: Sequence[str]) -> list[int]:
+        """The unread columns, less those that the export's vendor accounts for."""
+        return [at for at in self.unread if not (self.vendor and self.vendor.explains(headers[at]))]
+
+    def bare_quantities(self, headers: Sequence[str]) -> list[int]:
+        """The columns headed only `Qty` or the like, which the user has not mapped."""
+        unread = {at: role for at in self.unknown(headers) if (role := recognise(headers[at]))}
+        roles = (unread | self.roles).items()
+        return [at for at, role in roles if role.name in _BARE_QUANTITIES and role.rank != BY_HAND]
+
+    def has_price(self, cells: list[Cell]) -> bool:
+        """Whether a row gives a price, readable or not, or deletes one."""
+        columns = [slot.price for slot in self.slots] + self.holding("delete")
+        return not all(is_blank(cells[column]) or is_no_price(cells[column]) for column in columns)
 
 
 class PriceFile(NamedTuple):
@@ -80,12 +106,14 @@ def find_layout(table: FileTable, options: ImportOptions, log: ProblemLog) -> La
     slots = []
     for index, role in roles.items():
         if role.field == "price" and role.quantities:
-            slots.append(PriceSlot(index, role.currency, role.sign, quantities=role.quantities))
+            slots.append(PriceSlot(index, role.currency, role.sign, quantities=role.quantities, per=role.per))
         elif role.field == "price":
             low, high = places.get(("min_quantity", role.number)), places.get(("max_quantity", role.number))
             if low is None and role.number == "1":
                 low = places.get(("min_quantity", ""))
-            slots.append(PriceSlot(index, role.currency, role.sign, low, high, paired=bool(role.number)))
+            slots.append(
+                PriceSlot(index, role.currency, role.sign, low, high, None, bool(role.number), role.per)
+            )
     _check_pairs(roles, slots, table, log)
     used = {column for slot in slots for column in (slot.low, slot.high)}
     for index in [i for i, role in roles.items() if role.field.endswith("_quantity") and i not in used]:
@@ -96,13 +124,36 @@ def find_layout(table: FileTable, options: ImportOptions, log: ProblemLog) -> La
     columns = {
         role.field: index for index, role in roles.items() if role.field != "price" and not role.number
     }
+    unread = [index for index in range(len(table.headers)) if index not in roles and index not in unwanted]
     for name, found in (("SKU", "sku" in columns), ("price", bool(slots or log.errors))):
         if not found:
-            listed = ", ".join(map(quoted, filter(None, table.headers[:40])))
-            advice = f"Map one to “{name.lower()}”. The columns are {listed}."
-            log.ask(f"No column was recognised as the {name}. {advice}", row=table.header_row)
-    unread = [index for index in range(len(table.headers)) if index not in roles and index not in unwanted]
-    return Layout(roles, columns, slots, unread)
+            log.question(
+                _which_column(
+                    name,
+                    table,
+                    unread + [at for at in columns.values() if roles[at].field in ("name", "cost")],
+                )
+            )
+    return Layout(roles, columns, slots, unread, find_vendor(table.headers))
+
+
+def _which_column(name: str, table: FileTable, free: list[int]) -> Question:
+    """Which of the `free` columns is the SKU, or the price. Those whose cells fit best are offered."""
+
+    def fit(at: int) -> float:
+        cells = samples(table.head, at)
+        numbers = [values for cell in cells if (values := possible_values(cell))]
+        if name == "price":
+            return len(numbers) + sum(not values[0].is_integer() for values in numbers)
+        return len({cell for cell in cells if all(map(float.is_integer, possible_values(cell)))})
+
+    best = sorted(sorted(filter(fit, free), key=fit, reverse=True)[:_OFFERED_COLUMNS])
+    names = [column_name(table.headers, at) for at in best]
+    answers = [Answer(quoted(column), {"mapping": {column: name.lower()}}) for column in names]
+    reason = f"No column was recognised as the {name}."
+    if listed := ", ".join(map(quoted, filter(None, table.headers[:40]))):
+        reason += f" The columns are {listed}."
+    return Question(f"Which column is the {name}?", reason, answers, "mapping")
 
 
 def _check_pairs(roles: Roles, slots: list[PriceSlot], table: FileTable, log: ProblemLog) -> None:
@@ -110,8 +161,12 @@ def _check_pairs(roles: Roles, slots: list[PriceSlot], table: FileTable, log: Pr
     for slot in slots:
         number = roles[slot.price].number
         if slot.paired and slot.low is None and (number != "1" or has_base):
-            advice = f"Map one to “min_quantity {number}”, or this to “ignore”."
-            log.ask(f"No quantity goes with this price. {advice}", column_name(table.headers, slot.price))
+            name = column_name(table.headers, slot.price)
+            reason = (
+                f"No quantity goes with this price. If a column has it, map that to “min_quantity {number}”."
+            )
+            answers = [Answer("None: ignore this column", {"mapping": {name: "ignore"}})]
+            log.question(Question("From which quantity is this the price?", reason, answers, "mapping", name))
 
 
 def header_ranges(layout: Layout, notation: Notation) -> dict[int, Bounds]:

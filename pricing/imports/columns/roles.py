@@ -5,20 +5,22 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from catalog.file_problems import ProblemLog, quoted
-from pricing.imports.columns.headers import BY_HAND, YEAR, ColumnRole, mapped_role, recognise
-from pricing.imports.columns.ignored import note_ignored
+from catalog.file_problems import Answer, ProblemLog, Question, quoted
+from pricing.imports.columns.headers import BY_HAND, YEAR, ColumnRole, mapped_role, price_terms, recognise
+from pricing.imports.columns.ignored import ask_if_break
 from pricing.imports.columns.naming import column_name, columns_named
 from pricing.imports.columns.synonyms import BREAK_NAMES, FOR_NEW_PRODUCTS, LABELS, VOLUME_NAMES
+from pricing.imports.columns.vendors import find_vendor
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables.cells import Cell, FileRow, as_written, is_blank
 from pricing.imports.tables.table import FileTable, header_key
+from pricing.imports.values.numbers import possible_values
 
 Roles = dict[int, ColumnRole]
 """By the column's index. A column that is left out is ignored."""
 
 _COST = 2
-"""The rank of the loosest names for a price."""
+"""From this rank on, a price's name is that of a cost."""
 _WHOLE = re.compile(r"\d+(?:[,.' ]\d{3})*(?:\.0+)? *(?:\+|[-–] *[\d,.' ]*)?")
 _LIKE_A_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+|[A-Za-z]{3}|^[2-7]\d{4}$|^20\d{6}$")
 
@@ -45,17 +47,19 @@ def assign_roles(table: FileTable, options: ImportOptions, log: ProblemLog) -> t
         for index, role in roles.items()
         if index not in unwanted
     }
+    _drop_hidden(roles, table.hidden_columns)
+    _drop_comparison_prices(roles)
+    _drop_numeric_units(roles, head)
     _settle_numbers(roles, headers, log)
     _settle_bare_currencies(roles, headers, head, log)
-    costs = [index for index, role in roles.items() if role.field == "price" and role.rank == _COST]
+    costs = [index for index, role in roles.items() if role.field == "price" and role.rank >= _COST]
     _drop_rivals(roles, headers, log)
     _settle_product_columns(roles, [index for index in costs if index not in roles], headers, options)
     _find_loose_quantity(roles, headers, head, unwanted)
     _fill_in(roles, headers, unwanted)
-    has_breaks = any(role.quantities for role in roles.values())
-    for index, header in enumerate(headers):
-        if index not in roles and index not in unwanted and (cells := samples(head, index)):
-            note_ignored(header, index, cells, log, has_breaks=has_breaks)
+    for index, header in enumerate(headers) if any(role.quantities for role in roles.values()) else ():
+        if index not in roles and index not in unwanted and samples(head, index):
+            ask_if_break(header, column_name(headers, index), log)
     return roles, unwanted
 
 
@@ -67,6 +71,13 @@ def samples(rows: list[FileRow], index: int) -> list[Cell]:
 def _first_roles(headers: Sequence[str], mapping: Mapping[str, str], log: ProblemLog) -> Roles:
     """The role that each header has on its own, or that the user's mapping gives it."""
     roles = {index: role for index, header in enumerate(headers) if (role := recognise(header))}
+    if vendor := find_vendor(headers):
+        own = {at: _with_terms(ColumnRole(name), headers[at]) for at, name in vendor.columns(headers).items()}
+        taken = {role.target for role in own.values()}
+        kept = [
+            at for at, role in roles.items() if role.target not in taken and not vendor.explains(headers[at])
+        ]
+        roles = {at: roles[at] for at in kept} | own
     for name, target in mapping.items():
         found, role = columns_named(headers, name), mapped_role(target)
         if not found:
@@ -76,15 +87,19 @@ def _first_roles(headers: Sequence[str], mapping: Mapping[str, str], log: Proble
             choices = f"{', '.join(LABELS)}, or one such as “price EUR” or “price 10+”"
             log.ask(f"A column cannot be mapped to {quoted(target)}. Choose from {choices}.")
         else:
-            chosen = {index: _keeping_currency(role, roles.get(index)) for index in found}
+            chosen = {index: _with_terms(role, headers[index]) for index in found}
             roles = {i: r for i, r in roles.items() if r.rank == BY_HAND or r.target != role.target} | chosen
     return dict(sorted(roles.items()))
 
 
-def _keeping_currency(role: ColumnRole, recognised: ColumnRole | None) -> ColumnRole:
-    if recognised and role.field == "price" and not role.currency:
-        return role._replace(currency=recognised.currency, sign=recognised.sign)
-    return role
+def _with_terms(role: ColumnRole, header: str) -> ColumnRole:
+    """A role that is mapped by hand, with the currency and the price unit that only its header names."""
+    if role.field not in ("price", "cost"):
+        return role
+    terms = recognise(header) or price_terms(header.replace("_", " "), in_prose=True)[0]
+    if not role.currency:
+        role = role._replace(currency=terms.currency, sign=terms.sign)
+    return role._replace(per=role.per or terms.per)
 
 
 def _date_or_quantity(role: ColumnRole, cells: list[Cell]) -> ColumnRole:
@@ -94,6 +109,33 @@ def _date_or_quantity(role: ColumnRole, cells: list[Cell]) -> ColumnRole:
     dated = all(isinstance(cell, date) or _LIKE_A_DATE.search(as_written(cell)) for cell in cells)
     fields = ("valid_from", "valid_until") if dated else ("min_quantity", "max_quantity")
     return ColumnRole(fields[role.field == "to"], rank=9)
+
+
+def _drop_hidden(roles: Roles, hidden: frozenset[int]) -> None:
+    """Leave out each hidden column that has a visible rival, however much plainer its name is."""
+    visible = {role._replace(currency="").target for index, role in roles.items() if index not in hidden}
+    for index in hidden & roles.keys():
+        role = roles[index]
+        beside_currencies = role.currency and any(
+            other.currency not in ("", role.currency) for at, other in roles.items() if at not in hidden
+        )
+        if role.rank != BY_HAND and role._replace(currency="").target in visible and not beside_currencies:
+            del roles[index]
+
+
+def _drop_comparison_prices(roles: Roles) -> None:
+    """Beside a price that names no price unit, `Price per kg` is there to compare, and is left out."""
+    if any(role.field == "price" and not role.per and role.rank < _COST for role in roles.values()):
+        for index, role in list(roles.items()):
+            if role.per and role.rank != BY_HAND and not (role.quantities or role.number):
+                del roles[index]
+
+
+def _drop_numeric_units(roles: Roles, head: list[FileRow]) -> None:
+    """A column headed `Unit` that holds numbers is a unit price or a price unit, and is judged as unknown."""
+    for index in [index for index, role in roles.items() if role.field == "unit" and role.rank != BY_HAND]:
+        if (cells := samples(head, index)) and all(map(possible_values, cells)):
+            del roles[index]
 
 
 def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
@@ -115,11 +157,16 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
         if role.rank == BY_HAND or not unclear:
             roles[index] = role._replace(field="price", number="", quantities=(role.number, ""), bare=False)
         elif not (has_price and (levels or YEAR.fullmatch(role.number))):
-            message = (
-                f"It is not clear whether {role.number} is a quantity. Map this column to “price”, "
-                "to a break such as “price 10+”, or to “ignore”."
-            )
-            log.ask(message, column_name(headers, index))
+            name = column_name(headers, index)
+            meanings = {
+                f"Yes, from {role.number}": f"price {role.number}+",
+                "No, it is the price of any quantity": "price",
+                "No, ignore this column": "ignore",
+            }
+            answers = [Answer(label, {"mapping": {name: target}}) for label, target in meanings.items()]
+            text = f"Is this the price from a quantity of {role.number}?"
+            reason = f"It is not clear whether {role.number} is a quantity, a price level or a year."
+            log.question(Question(text, reason, answers, "mapping", name))
 
 
 def _settle_bare_currencies(
@@ -132,10 +179,10 @@ def _settle_bare_currencies(
         return
     best = min(plain, key=plain.__getitem__)
     priced = any(re.search(r"\d", as_written(cell)) for index in bare for cell in samples(head, index))
-    if priced and plain[best] == _COST:
+    if priced and plain[best] >= _COST:
         return
     if priced and plain[best] > 0:
-        log.ask(_which_of([best, *bare], "price", headers))
+        log.question(_which_of([best, *bare], "price", headers))
     for index in bare:
         del roles[index]
 
@@ -145,7 +192,7 @@ def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
     best = min((role.rank for role in roles.values() if role.field == "price"), default=0)
     rivals = defaultdict(list)
     for index, role in list(roles.items()):
-        if role.field == "price" and best < role.rank == _COST:  # A cost is no tier of a price.
+        if role.field == "price" and best < role.rank >= _COST:  # A cost is no tier of a price.
             del roles[index]
         else:
             rivals[role.target].append(index)
@@ -153,7 +200,7 @@ def _drop_rivals(roles: Roles, headers: Sequence[str], log: ProblemLog) -> None:
         first, *rest = sorted(indexes, key=lambda index: roles[index].rank)
         tied = [index for index in indexes if roles[index].rank == roles[first].rank]
         if len(tied) > 1 and target not in ("name", *FOR_NEW_PRODUCTS):
-            log.ask(_which_of(tied, target, headers))
+            log.question(_which_of(tied, target, headers))
         for index in rest:
             del roles[index]
     for index in [index for index, role in roles.items() if role.field == "price" and not role.currency]:
@@ -172,7 +219,7 @@ def _settle_unnamed_currency(index: int, roles: Roles, headers: Sequence[str], l
         return
     best = min(named.values())
     if best == role.rank != BY_HAND:
-        log.ask(_which_of(sorted([index, *named]), role.target, headers))
+        log.question(_which_of(sorted([index, *named]), role.target, headers))
     for loser in [index] if best < role.rank else [at for at, rank in named.items() if rank > role.rank]:
         del roles[loser]
 
@@ -187,7 +234,7 @@ def _settle_product_columns(
                 del roles[index]
     elif len(costs) == 1 and all(role.field != "cost" for role in roles.values()):
         cost = recognise(headers[costs[0]])
-        if cost and not cost.quantities and not header_key(headers[costs[0]]).endswith("rate"):
+        if cost and not (cost.quantities or cost.per) and not header_key(headers[costs[0]]).endswith("rate"):
             roles[costs[0]] = cost._replace(field="cost")
 
 
@@ -221,6 +268,10 @@ def _fill_in(roles: Roles, headers: Sequence[str], unwanted: set[int]) -> None:
         roles[fields["min_order"]] = ColumnRole("min_quantity")
 
 
-def _which_of(indexes: list[int], target: str, headers: Sequence[str]) -> str:
+def _which_of(indexes: list[int], target: str, headers: Sequence[str]) -> Question:
     listed = " and ".join(f"{quoted(headers[index])} (#{index + 1})" for index in indexes)
-    return f"The columns {listed} could each be the {target}. Map the right one to “{target}”."
+    names = [column_name(headers, index) for index in indexes]
+    answers = [Answer(quoted(name), {"mapping": {name: target}}) for name in names]
+    role = "SKU" if target == "sku" else LABELS[target].lower() if target in LABELS else target
+    reason = f"The columns {listed} could each be the {role}."
+    return Question(f"Which column is the {role}?", reason, answers, "mapping")

@@ -4,25 +4,26 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial
 
-from catalog.file_problems import CellError, FileProblem, FileRefused, quoted
+from catalog.file_problems import CellError, FileProblem, FileRefused, ProblemLog, quoted
 from catalog.models import DEFAULT_UNIT
 from contracts.dates import read_moment
 from pricing import models
 from pricing.engine.editing.edits import StoredOffers, merge_offers
 from pricing.engine.products import Item
-from pricing.imports.columns.headers import recognise
-from pricing.imports.columns.ignored import hidden_quantity
-from pricing.imports.columns.layouts import Layout, PriceFile
-from pricing.imports.columns.naming import column_name
+from pricing.imports.columns.layouts import PriceFile
+from pricing.imports.doubts.evidence import Evidence
+from pricing.imports.doubts.inquiry import Inquiry
+from pricing.imports.options import ImportOptions
 from pricing.imports.plan.edits import product_edits, warn_of_idle_deletions
 from pricing.imports.plan.products import ProductMatcher
+from pricing.imports.plan.survey import Survey
 from pricing.imports.rows.conditions import SiteCodes
-from pricing.imports.rows.currency import check_assumption, default_currency
+from pricing.imports.rows.currency import default_currency, note_assumption
 from pricing.imports.rows.offers import RowReader
 from pricing.imports.rows.skus import are_totals, is_total_label, must_exist, read_sku
 from pricing.imports.rows.spool import Batch, Spool
-from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text
-from pricing.imports.tables.table import FileTable, header_key
+from pricing.imports.tables.cells import Cell, FileRow, as_written, cell_text, is_blank
+from pricing.imports.tables.table import header_key
 from pricing.imports.xml.bmecat.known_products import complete_rows
 from pricing.services.changes.drafts import ProductChange
 from pricing.services.changes.offers.publishing import listed_products
@@ -39,7 +40,7 @@ class NothingToLoad(Exception):
 class ChangeFinder:
     """Reads a file's rows as offers, and compares them with those that the list holds."""
 
-    def __init__(self, price_list: models.PriceList, file: PriceFile, last_product_row: int) -> None:
+    def __init__(self, price_list: models.PriceList, file: PriceFile, survey: Survey) -> None:
         table, layout, notation, options, log = self._file = file
         self._list, self._table, self._layout = price_list, table, layout
         self._options, self._log = options, log
@@ -52,16 +53,14 @@ class ChangeFinder:
         """How many products have a bad row."""
         self._priced = self._deleting = self._lacks_skus = False
         self._elsewhere: set[str] = set()  # The SKUs whose rows are all for other lists.
-        self._last_product_row = last_product_row
-        self._questions = notation.ties()
+        self._survey = survey
+        self._ties = notation.ties()
         """About the whole file, so that skipping errors does not get round them."""
-        self._may_be_quantities = _may_be_quantities(table, layout)
+        self._inquiry = start_inquiry(survey.evidence, price_list, options, self._catalog)
 
-    def changes(
-        self, spool: Spool, list_cells: Collection[Cell], progress: Callable[[int], None]
-    ) -> Iterator[ProductChange]:
+    def changes(self, progress: Callable[[int], None]) -> Iterator[ProductChange]:
         """The change to each product. Raises NothingToLoad only at the end, so that every error is logged."""
-        wanted = self._wanted_lists(list_cells)
+        spool, wanted = self._survey.spool, self._wanted_lists(self._survey.list_cells)
         done = 0
         for batch in spool.batches():
             done += sum(map(len, batch.values()))
@@ -126,7 +125,7 @@ class ChangeFinder:
             return True
         if not is_total_label(sku):
             return False
-        totals = are_totals(sku, rows, self._last_product_row)
+        totals = are_totals(sku, rows, self._survey.last_product_row)
         message = (
             "Skipped: this looks like a row of totals."
             if totals
@@ -141,11 +140,12 @@ class ChangeFinder:
         errors = len(self._log.errors)
         complete_rows(sku, rows, known, stored.values(), self._file)
         product = self.reader.read(sku, rows, known.sales_units[0].code if known else DEFAULT_UNIT)
-        unread = self._may_be_quantities
-        if unread and len(rows) > 1 and (question := hidden_quantity(unread, sku, rows, product.numbered())):
-            self._questions.append(question)
-            self._may_be_quantities = {}
+        if self._options.skip_errors and (orphan := self._survey.orphans.under.get(sku)):
+            product.bad = True
+            message = f"Left out, since row {orphan} has no SKU and may be one of this product's tiers."
+            self._log.errors.append(FileProblem(message, rows[0][0], sku, option="fill_down"))
         item = self.products.item(known, product, rows)
+        self._inquiry.see(item or known, stored, product, rows)
         if len(self._log.errors) > errors:
             self.skipped += 1
             return None
@@ -167,16 +167,18 @@ class ChangeFinder:
             except CellError as error:
                 if self.reader.has_price(row[1]) or not _is_empty(row[1][column]):
                     self._lacks_skus = True
+                    error.option = "fill_down" if is_blank(row[1][column]) else ""
                     self._log.errors.append(self.reader.problem(error.at(column), "", row))
 
     def _check_whole(self) -> None:
         """Log the errors of the file as a whole, and raise NothingToLoad if any error stops the import."""
         log, options, reader = self._log, self._options, self.reader
         errors = len(log.errors)
-        log.errors += self._questions
+        log.errors += self._ties
+        self._inquiry.ask(log, currency_assumed=bool(reader.assumed_currency))
         if reader.assumed_currency:
-            check_assumption(reader.assumed_currency, reader.assumed_on, self._file)
-        if errors and not options.skip_errors:
+            note_assumption(reader.assumed_currency, reader.assumed_on, self._file)
+        if log.questions or (errors and not options.skip_errors):
             raise NothingToLoad
         if options.replace and not self._priced:
             message = "The file has no prices that can be loaded, so it cannot replace any."
@@ -188,7 +190,11 @@ class ChangeFinder:
             )
             log.errors.append(FileProblem(message, option="replace"))
         elif not (self._priced or self._deleting or errors):
-            log.warn("an empty file", FileProblem("The file has no prices."))
+            if self._survey.spool.rows:
+                message = "The file has rows, but none has a price. Is the right column read as the price?"
+                log.errors.append(FileProblem(message, option="mapping"))
+            else:
+                log.warn("an empty file", FileProblem("The file has no prices."))
         if len(log.errors) > errors:
             raise NothingToLoad
 
@@ -207,11 +213,12 @@ class ChangeFinder:
             yield [ProductChange(item, stored[pk], remove(item, stored[pk], [])) for pk, item in items]
 
 
-def _may_be_quantities(table: FileTable, layout: Layout) -> dict[int, str]:
-    """In a file that gives no quantities, the name of each column whose header means nothing to us."""
-    if any(slot.quantities or slot.low is not None or slot.high is not None for slot in layout.slots):
-        return {}
-    return {at: column_name(table.headers, at) for at in layout.unread if not recognise(table.headers[at])}
+def start_inquiry(
+    evidence: Evidence, price_list: models.PriceList, options: ImportOptions, catalog: Catalog
+) -> Inquiry:
+    return Inquiry(
+        evidence, options, catalog.unit_decimals, lambda: default_currency(price_list, ProblemLog())
+    )
 
 
 def _is_empty(cell: Cell) -> bool:

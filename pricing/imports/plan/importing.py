@@ -1,7 +1,7 @@
 """From a price file to a draft change set, which is its preview."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from tempfile import SpooledTemporaryFile
 from typing import IO
@@ -14,21 +14,22 @@ from catalog.file_problems import FileProblem, FileRefused, ProblemLog, in_order
 from pricing import models
 from pricing.imports.answers import list_subject, remember_mapping
 from pricing.imports.columns.ignored import note_ignored
-from pricing.imports.columns.layouts import Layout, PriceFile
-from pricing.imports.columns.roles import samples
+from pricing.imports.columns.layouts import PriceFile
+from pricing.imports.doubts.errors import fill_down_question, questions_behind
+from pricing.imports.doubts.evidence import Evidence
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.changes import ChangeFinder, NothingToLoad
+from pricing.imports.plan.changes import ChangeFinder, NothingToLoad, start_inquiry
 from pricing.imports.plan.reading import Reading, open_prices
-from pricing.imports.rows.skus import last_product_row
-from pricing.imports.rows.spool import Spool
-from pricing.imports.tables.cells import Cell, FileRow
+from pricing.imports.plan.survey import Survey
+from pricing.imports.tables.cells import FileRow
 from pricing.imports.tables.limits import MB
-from pricing.imports.values.notation import NotationTally
+from pricing.imports.tables.table import FileTable
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import draft
 from pricing.services.changes.offers.publishing import lock_lists
 from pricing.services.data.codes import list_or_none
 from pricing.services.data.database import batches, lock_list_code
+from pricing.services.data.products import Catalog
 from pricing.services.errors import Refusal
 
 ImportProgress = Callable[[str, int, int], None]
@@ -38,6 +39,7 @@ It may raise to cancel. Planning and applying call it inside their transaction.
 """
 
 _CHUNK_CELLS = 50_000
+_ANSWERABLE = ("decimal", "dates", "currency", "fill_down")
 
 
 @dataclass
@@ -122,25 +124,23 @@ def _plan(
     progress: ImportProgress,
     log: ProblemLog,
 ) -> None:
-    """Fill in `plan`, in two passes: one spools the rows and finds their notation, one drafts the changes."""
+    """Fill in `plan`, in two passes: one surveys the rows, and one drafts the changes."""
     price_list = _target(options.list_code)
     size = file.seek(0, io.SEEK_END)
     table, layout = open_prices(file, options, plan.reading, log)
-    if log.errors:
+    if len(log.errors) > len(log.questions):
         raise NothingToLoad
-    spool, tally = Spool(store, layout.columns["sku"], only_text=table.kind == "text"), NotationTally()
-    list_cells: set[Cell] = set()
-    last_product, unseen = 0, [index for index in layout.unread if not samples(table.head, index)]
-    for rows in batches(table.rows(), _CHUNK_CELLS // len(table.headers)):
-        _tally(tally, layout, rows)
-        spool.add(rows)
-        list_cells.update(cells[index] for index in layout.holding("list") for _, cells in rows)
-        last_product = last_product_row(rows, layout) or last_product
-        for index in list(unseen):
-            if found := samples(rows, index):
-                note_ignored(table.headers[index], index, found, log, has_breaks=False)
-                unseen.remove(index)
-        progress("reading", min(file.tell(), size), size)
+    if not (layout.slots and "sku" in layout.columns):  # The other questions are still asked in this run.
+        evidence = Evidence(table, layout)
+        for rows in _chunks(table, file, size, progress):
+            evidence.see(rows)
+        start_inquiry(evidence, price_list, options, Catalog()).ask(log, currency_assumed=True)
+        raise NothingToLoad
+    in_question, survey = bool(log.questions), Survey(table, layout, store)
+    spool, tally = survey.spool, survey.tally
+    for rows in _chunks(table, file, size, progress):
+        survey.see(rows)
+    _note_ignored_columns(survey.evidence, log)
     for warning in table.warnings():
         log.warn("the file", warning)
     if table.kind == "xml":  # Its reader has applied the user's decimal mark, and writes a point.
@@ -149,28 +149,38 @@ def _plan(
     plan.reading.decimal, plan.reading.dates = notation.mark.value, notation.order.value
     if tally.has_tier_cells and plan.reading.layout == "rows":
         plan.reading.layout = "cell"
-    finder = ChangeFinder(price_list, PriceFile(table, layout, notation, options, log), last_product)
+    finder = ChangeFinder(price_list, PriceFile(table, layout, notation, options, log), survey)
     plan.rows = spool.rows
     try:
         plan.change_set = draft(
             price_list=price_list,
-            changes=finder.changes(spool, list_cells, lambda done: progress("planning", done, spool.rows)),
+            changes=finder.changes(lambda done: progress("planning", done, spool.rows)),
             source=models.ChangeSet.Source.FILE,
             user=user,
             reason=options.reason or f"Import of {plan.reading.file_name}",
             creates=finder.products.creates,
         )
+    except NothingToLoad:
+        if in_question:  # The rows' errors may only come of a wrong guess at the columns.
+            log.errors[:] = [error for error in log.errors if not error.row or error.option in _ANSWERABLE]
+        log.questions += questions_behind(log.errors) + fill_down_question(survey.evidence, survey.orphans)
+        raise
     finally:
         plan.reading.currency, plan.skipped_products = finder.reader.assumed_currency, finder.skipped
 
 
-def _tally(tally: NotationTally, layout: Layout, rows: list[FileRow]) -> None:
-    for index in layout.holding(
-        "price", "min_quantity", "max_quantity", "min_order", "increment", "cost", "pack_size"
-    ):
-        tally.see_numbers([cells[index] for _, cells in rows])
-    for index in layout.holding("valid_from", "valid_until"):
-        tally.see_dates([cells[index] for _, cells in rows])
+def _chunks(
+    table: FileTable, file: IO[bytes], size: int, progress: ImportProgress
+) -> Iterator[list[FileRow]]:
+    for rows in batches(table.rows(), _CHUNK_CELLS // len(table.headers)):
+        yield rows
+        progress("reading", min(file.tell(), size), size)
+
+
+def _note_ignored_columns(evidence: Evidence, log: ProblemLog) -> None:
+    for index in evidence.layout.unknown(evidence.table.headers):
+        if cells := list(evidence.columns[index].values):
+            note_ignored(evidence.table.headers[index], index, cells, log)
 
 
 def _target(code: str) -> models.PriceList:

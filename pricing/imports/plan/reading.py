@@ -1,15 +1,18 @@
 """How a price file is read: its sheet, columns and notation, which the user sees and may correct."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import IO
 
 from catalog.file_problems import ProblemLog, Question
 from pricing.imports.answers import list_subject, recall_mapping
+from pricing.imports.columns.excerpts import excerpt
 from pricing.imports.columns.layouts import Layout, find_layout
 from pricing.imports.columns.naming import column_name, columns_named
 from pricing.imports.columns.roles import is_price_header, samples
+from pricing.imports.columns.stacked import with_whole_header
 from pricing.imports.options import ImportOptions
+from pricing.imports.rows.blocks import completed
 from pricing.imports.tables.cells import as_written
 from pricing.imports.tables.table import FileTable, WhichSheet, open_table
 from pricing.imports.xml.catalogs import catalog_table
@@ -49,6 +52,8 @@ class Reading:
     """The one that was taken for prices that name none. Only a plan knows it."""
     columns: list[ColumnReading] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    vendor: str = ""
+    """The system whose export it is, if one that is known."""
     headers: list[str] = field(default_factory=list)
     mapping: dict[str, str] = field(default_factory=dict)
     """The columns that are mapped by hand, now or for an earlier file."""
@@ -78,13 +83,23 @@ def open_prices(
         shown = list(dict.fromkeys(as_written(cell)[:100] for cell in samples(table.head, index)))[:_SAMPLES]
         role, key = layout.roles.get(index), column_name(table.headers, index)
         if header or shown:
-            reading.columns.append(ColumnReading(key, header, role.target if role else "ignore", shown))
+            reading.columns.append(ColumnReading(key, header, role.meaning if role else "ignore", shown))
             reading.ignored += [] if role else [header or key]
-    return table, layout
+    reading.vendor = layout.vendor.name if layout.vendor else ""
+    log.questions[:] = [_with_excerpt(question, table, layout) for question in log.questions]
+    return completed(table, layout, fill_down=options.fill_down), layout
+
+
+def _with_excerpt(question: Question, table: FileTable, layout: Layout) -> Question:
+    """A question about the headers, beside the first rows of the columns that it or its answers name."""
+    mapped = [name for answer in question.answers for name in answer.options.get("mapping", ())]
+    about = dict.fromkeys(at for name in mapped for at in columns_named(table.headers, name))
+    shown = excerpt(table.headers, table.head, [*layout.holding("sku"), *range(len(table.headers))], about)
+    return replace(question, excerpt=question.excerpt or shown)
 
 
 def _open(file: IO[bytes], options: ImportOptions) -> FileTable:
-    return open_table(
+    table = open_table(
         file,
         is_header=partial(is_price_header, mapping=options.mapping),
         encoding=options.encoding,
@@ -92,6 +107,7 @@ def _open(file: IO[bytes], options: ImportOptions) -> FileTable:
         header_row=options.header_row,
         read_xml=partial(catalog_table, options=options),
     )
+    return with_whole_header(table, options.mapping)
 
 
 def _recalled(headers: list[str], options: ImportOptions) -> dict[str, str]:

@@ -14,22 +14,22 @@ from catalog.models import DEFAULT_UNIT
 from contracts.audiences import ACCOUNT, BUILT_IN_PRICE_TYPES, CUSTOMER, GROUP, Audience
 from contracts.currencies import known_currencies
 from pricing.engine.offers import MAX_PRECEDENCE
-from pricing.imports.tables.cells import Cell, cell_text
-from pricing.imports.values.notation import BoundedCache, Notation
+from pricing.imports.columns.layouts import PriceFile
+from pricing.imports.columns.roles import samples
+from pricing.imports.tables.cells import Cell, as_written, cell_text
+from pricing.imports.values.currencies import lone_currency
+from pricing.imports.values.notation import BoundedCache
 from pricing.imports.values.numbers import currency_signs, keyword
+from pricing.imports.values.units import PriceUnit, is_piece, read_price_unit
 from pricing.services.changes.offers.validation import OfferValidator
 
 _EVERYONE = {"", "all", "all groups", "all customers", "everyone", "null"}
 _PRICE_TYPES = {"": "", "0": "", "allcustomers": "", "1": CUSTOMER, "username": CUSTOMER}
-_PRICE_TYPES |= {"2": GROUP, "pricegroup": GROUP}
+_PRICE_TYPES |= {"2": GROUP, "pricegroup": GROUP, "customerpricegroup": GROUP, "customer": ACCOUNT}
 _YES, _NO = {"1", "true", "yes", "y", "x"}, {"", "0", "false", "no", "n"}
-_FIXED = {"", "fixed", "price", "amount"}
-_SINGLE = re.compile(r"(?:per |/)?(?:1(?:[.,]00?|[.,]0{4,})?)? ?(?:e|ea|each|pc|pcs|piece|unit)?")
+_FIXED = {"", "fixed", "fixed price", "price", "amount"}
 _WEBSITE = re.compile(r"(.*?) *(?:\[([A-Za-z]{3})\])?", re.DOTALL)
 _WHOLE = re.compile(r"[+-]?[0-9]{1,10}(?:[.,](?![0-9]{3}$)[0-9]{1,20})?(?:e[+]?[0-9]{1,2})?")
-_UNIT_ALIASES = {"kgm": "kg"} | dict.fromkeys(
-    ["c62", "h87", "ea", "pc", "pcs", "piece", "pieces"], DEFAULT_UNIT
-)
 
 
 class _CodesOfKind:
@@ -80,7 +80,7 @@ class SiteCodes:
         }
 
     def unit(self, text: str) -> str:
-        alias = _UNIT_ALIASES.get(keyword(text))
+        alias = DEFAULT_UNIT if is_piece(text) else "kg" if keyword(text) == "kgm" else ""
         return self._units.find(alias if alias and text not in self._units else text)
 
     def market(self, text: str) -> str:
@@ -108,13 +108,20 @@ class RowConditions(NamedTuple):
     rest: tuple[datetime | None, datetime | None, int, str, str]
     """An offer's `valid_from`, `valid_until`, `precedence`, `market` and `audience`."""
     delete: bool
+    per: PriceUnit | None = None
 
 
 class ConditionsReader:
     """Reads the conditions in rows. Most rows repeat them, so each combination of cells is read once."""
 
-    def __init__(self, columns: dict[str, int], notation: Notation, codes: SiteCodes) -> None:
+    def __init__(self, file: PriceFile, codes: SiteCodes) -> None:
+        columns, notation = file.layout.columns, file.notation
         self._codes = codes
+        letters = {
+            as_written(cell) for at in file.layout.holding("per") for cell in samples(file.table.head, at)
+        }
+        self._has_unit = "unit" in columns
+        self._trade_letters = not letters.isdisjoint(("C", "E", "EA"))
         readers: dict[str, Callable[[Cell], Any]] = {
             "currency": _currency,
             "unit": lambda cell: codes.unit(text) if (text := cell_text(cell)) else "",
@@ -128,7 +135,8 @@ class ConditionsReader:
             "price_code": cell_text,
             "website": self._website,
             "value_type": _refuse_percentages,
-            "per": _refuse_packs,
+            "per": self._price_unit,
+            "per_code": _price_unit_code,
             "delete": _delete,
         }
         self._columns = {field: columns[field] for field in readers if field in columns}
@@ -160,7 +168,11 @@ class ConditionsReader:
         audience = self._agreed(values, "audience", "group", "account", "customer", "price_code")
         rest = (start, end, values.get("precedence", 0), market, audience)
         currency = self._agreed(values, "currency", "site_currency")
-        return RowConditions(currency, values.get("unit", ""), rest, values.get("delete", False))
+        per = values.get("per") or values.get("per_code")
+        values["per"] = per.unit if per else ""
+        return RowConditions(
+            currency, self._agreed(values, "unit", "per"), rest, values.get("delete", False), per
+        )
 
     def _agreed(self, values: dict[str, Any], *fields: str) -> str:
         """The one value that these fields give between them. Raises CellError if they differ."""
@@ -169,6 +181,15 @@ class ConditionsReader:
             message = f"This row names more than one {fields[0]}: {' and '.join(given)}."
             raise CellError(message, column=self._columns.get(list(given.values())[-1]), option="mapping")
         return next(iter(given), "")
+
+    def _price_unit(self, cell: Cell) -> PriceUnit | None:
+        """A cell that names pieces is for `each`, so that it is not taken for the row's boxes."""
+        if not (text := cell_text(cell)):
+            return None
+        per = read_price_unit(text, trade_letters=self._trade_letters)
+        if per.unit:
+            return per._replace(unit=self._codes.unit(per.unit))
+        return per._replace(unit=self._codes.unit(text)) if is_piece(text) and self._has_unit else per
 
     def _audience(self, cell: Cell, kind: str = "") -> str:
         text = cell_text(cell)
@@ -206,7 +227,7 @@ def _currency(cell: Cell) -> str:
     text = keyword(cell_text(cell)).upper()
     if not text or text in known_currencies():
         return text
-    codes = currency_signs().get(text, frozenset())
+    codes = currency_signs().get(text) or currency_signs().get(lone_currency(text), frozenset())
     if len(codes) != 1:
         raise CellError("This is not a currency code such as USD or EUR.")
     return next(iter(codes))
@@ -238,13 +259,11 @@ def _refuse_percentages(cell: Cell) -> None:
         )
 
 
-def _refuse_packs(cell: Cell) -> None:
-    if not _SINGLE.fullmatch(_word(cell)):
-        raise CellError(
-            "The price seems to be for more than one unit. Give the price of one, or map this column to "
-            "“unit” or “ignore”.",
-            option="mapping",
-        )
+def _price_unit_code(cell: Cell) -> PriceUnit:
+    """Datanorm's code for a price unit, which is its number of zeros."""
+    if (code := _word(cell) or "0") not in ("0", "1", "2", "3"):
+        raise CellError("A price unit's code is 0, 1, 2 or 3.", option="mapping")
+    return PriceUnit(Decimal(10 ** int(code)))
 
 
 def _delete(cell: Cell) -> bool:

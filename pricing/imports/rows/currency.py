@@ -1,4 +1,4 @@
-"""The currency of prices that name none, and the signs that it may be the wrong one."""
+"""The currency of prices that name none, and the one that a number format shows."""
 
 from functools import lru_cache
 
@@ -6,11 +6,8 @@ from catalog.file_problems import FileProblem, ProblemLog
 from contracts.currencies import DEFAULT_CURRENCY
 from contracts.models import Store
 from pricing import models
-from pricing.imports.columns.headers import named_currencies
-from pricing.imports.columns.layouts import Layout, PriceFile
-from pricing.imports.columns.roles import samples
-from pricing.imports.tables.cells import as_written
-from pricing.imports.tables.table import FileTable
+from pricing.imports.columns.layouts import PriceFile
+from pricing.imports.values.currencies import named_currencies
 from pricing.imports.values.numbers import currency_signs
 
 _ALSO_UNITS = {"ft", "cup", "pen"}
@@ -30,21 +27,12 @@ def default_currency(price_list: models.PriceList, log: ProblemLog) -> str:
     return currency
 
 
-def check_assumption(currency: str, row: int | None, file: PriceFile) -> None:
-    """Log a problem if the file hints against `currency`, which was first assumed on `row`."""
-    table, layout, _, options, log = file
-    if options.currency:
-        return
-    if "currency" in layout.columns:
+def note_assumption(currency: str, row: int | None, file: PriceFile) -> None:
+    """Warn if a file that has a column of currencies left it blank, first on `row`."""
+    _, layout, _, options, log = file
+    if "currency" in layout.columns and not options.currency:
         message = f"This row, and any other that names no currency, was taken to be in {currency}."
         log.warn("the currency", FileProblem(message, row, option="currency"))
-    hints = _hints(table, layout)
-    if hints and not any(currency in currency_signs()[hint] for hint in hints):
-        message = (
-            f"The file mentions {', '.join(sorted(hints))}, but not beside its prices, which would be "
-            f"taken to be in {currency}. Say which currency they are in."
-        )
-        log.errors.append(FileProblem(message, option="currency"))
 
 
 @lru_cache(maxsize=256)
@@ -54,14 +42,3 @@ def label_signs(label: str) -> tuple[str, ...]:
     if sign in currency_signs() and label not in _ALSO_UNITS:
         return (sign,)
     return tuple(sorted(named_currencies(label)))
-
-
-def _hints(table: FileTable, layout: Layout) -> set[str]:
-    """The currencies in the titles, the sheet's name and the ignored columns."""
-    texts = [as_written(cell) for _, cells in table.titles for cell in cells]
-    texts.append(table.sheet)
-    for index in range(len(table.headers)):
-        values = {as_written(cell).strip() for cell in samples(table.head, index)}
-        if index not in layout.roles and all(value in currency_signs() for value in values):
-            texts += values
-    return {hint for text in texts for hint in named_currencies(text)}

@@ -7,15 +7,17 @@ from operator import attrgetter
 from typing import Any
 
 from catalog.file_problems import CellError, FileProblem, FileRefused, quoted
-from catalog.numbers import MAX_DECIMALS, plain
+from catalog.numbers import EXACT, MAX_DECIMALS, plain
 from pricing.engine.offers import Offer, new_offer
+from pricing.imports.columns.headers import AS_FORMATTED
 from pricing.imports.columns.layouts import PriceFile, PriceSlot, header_ranges
 from pricing.imports.rows.conditions import ConditionsReader, RowConditions, SiteCodes, cell_getter
 from pricing.imports.rows.currency import label_signs
 from pricing.imports.rows.splits import SplitCheck
-from pricing.imports.tables.cells import Cell, FileRow, LabelledNumber, as_written, is_blank
+from pricing.imports.tables.cells import Cell, FileRow, LabelledNumber, as_written
 from pricing.imports.values.notation import Bounds, CellTier, checked_range
-from pricing.imports.values.numbers import CellAmount, currency_signs
+from pricing.imports.values.numbers import CellAmount, currency_signs, divided, is_no_price
+from pricing.imports.values.units import PriceUnit, label_price_unit
 
 NO_MINIMUM = Decimal(0)
 """The minimum of an offer whose row gives none. Told from a written zero by identity."""
@@ -48,13 +50,15 @@ class RowReader:
     """Turns a product's rows into offers, and logs every fault of a row with its column and value."""
 
     def __init__(self, file: PriceFile, codes: SiteCodes, currency: Callable[[], str]) -> None:
-        table, layout, notation, _, log = file
+        table, layout, notation, options, log = file
         self.assumed_currency = ""
         """What `currency` gave, once a price has named none."""
         self.assumed_on: int | None = None
         self._table, self._layout, self._notation, self._log = table, layout, notation, log
         self._currency = currency
-        self._conditions = ConditionsReader(layout.columns, notation, codes)
+        self._conditions = ConditionsReader(file, codes)
+        self._codes, self._per = codes, Decimal(options.per or 1)
+        self._told_currency = bool(options.currency)
         self._slots: list[tuple[PriceSlot, Callable[[list[Cell]], Any], dict[Any, tuple[Any, ...]]]] = [
             (slot, cell_getter([*self._conditions.readers, slot.low, slot.high]), {}) for slot in layout.slots
         ]
@@ -63,7 +67,9 @@ class RowReader:
         self._splits = SplitCheck(table, layout)
         self._width = self._splits.safe_width
         self._offers = self._row_offers if table.kind == "text" else self._workbook_offers
-        self._number, self._sku = 0, ""
+        self._number, self._product = 0, ProductRows("")
+        self._noted = 0
+        """The last row with a cell that was warned of as no price."""
         try:
             self._ranges = header_ranges(layout, notation)
         except CellError as error:
@@ -71,8 +77,7 @@ class RowReader:
             raise FileRefused(message, row=table.header_row, option=error.option) from None
 
     def read(self, sku: str, rows: list[FileRow], default_unit: str) -> ProductRows:
-        product = ProductRows(sku)
-        self._sku = sku
+        product = self._product = ProductRows(sku)
         for number, cells in rows:
             self._number = number
             try:
@@ -85,8 +90,9 @@ class RowReader:
                     product.numbers += [number] * len(offers)
                 else:
                     product.unpriced = True
-                    problem = FileProblem("Skipped: the row has no price.", number, sku)
-                    self._log.warn("rows with no price", problem)
+                    if self._noted != number:
+                        problem = FileProblem("Skipped: the row has no price.", number, sku)
+                        self._log.warn("rows with no price", problem)
             except CellError as error:
                 product.bad = True
                 faults = self._faults(cells, error)
@@ -94,8 +100,7 @@ class RowReader:
         return product
 
     def has_price(self, cells: list[Cell]) -> bool:
-        columns = [slot.price for slot in self._layout.slots] + self._layout.holding("delete")
-        return not all(is_blank(cells[column]) for column in columns)
+        return self._layout.has_price(cells)
 
     def problem(self, error: CellError, sku: str, row: FileRow) -> FileProblem:
         """`error` as the user sees it: with its row, SKU, header and cell."""
@@ -130,31 +135,60 @@ class RowReader:
             if cell == "" and not slot.paired:
                 continue
             key, price = (other_cells(cells), default_unit), self._notation.plain_prices[cell]
-            if price and (rest := earlier.get(key)):
-                offers.append(new_offer((price, *rest)))
-                continue
+            if price and (found := earlier.get(key)):
+                rest, size = found
+                if size is None:
+                    offers.append(new_offer((price, *rest)))
+                    continue
+                if (share := EXACT.divide(price, size)) == round(share, MAX_DECIMALS) and share < price:
+                    offers.append(new_offer((share, *rest)))
+                    self._product.per = size
+                    continue
             try:
                 offers += self._read_slot(slot, cells, default_unit)
             except CellError as error:
                 error.column = slot.price if error.column is None else error.column
                 raise
-            if price and len(earlier) < _REMEMBERED // len(self._slots):
-                earlier[key] = _all_but_price(offers[-1])
+            if price and slot.per != AS_FORMATTED and len(earlier) < _REMEMBERED // len(self._slots):
+                size = self._price_unit(slot, cells).size
+                earlier[key] = _all_but_price(offers[-1]), None if size == 1 else size
         return offers
 
     def _read_slot(self, slot: PriceSlot, cells: list[Cell], default_unit: str) -> Iterator[Offer]:
         conditions = None
         for low, high, amount in self._tiers(slot, cells):
             conditions = conditions or self._conditions.of(cells)
+            size, unit = self._price_unit(slot, cells)
+            if size != 1:
+                amount, self._product.per = divided(amount, size), size
             if amount.rounded:
                 message = f"Rounded to {MAX_DECIMALS} decimals: {plain(amount.value)}."
                 self._warn("rounded prices", message, slot.price, cells)
             currency = self._currency_of(slot, conditions, amount)
             low = NO_MINIMUM if low is None else low
-            yield Offer(amount.value, low, high, currency, conditions.unit or default_unit, *conditions.rest)
+            yield Offer(amount.value, low, high, currency, unit or default_unit, *conditions.rest)
+
+    def _price_unit(self, slot: PriceSlot, cells: list[Cell]) -> PriceUnit:
+        """What a price is for, by its header or format, its row, or else the option. They must agree."""
+        conditions, stated = self._conditions.of(cells), slot.per
+        if stated == AS_FORMATTED:
+            cell = cells[slot.price]
+            stated = label_price_unit(cell.label) if isinstance(cell, LabelledNumber) else None
+        if stated is None:
+            return PriceUnit(conditions.per.size if conditions.per else self._per, conditions.unit)
+        unit = self._codes.unit(stated.unit) if stated.unit else conditions.unit
+        size = conditions.per.size if conditions.per and stated.unit and stated.size == 1 else stated.size
+        if conditions.unit not in ("", unit) or (conditions.per and conditions.per.size != size):
+            row = PriceUnit(conditions.per.size if conditions.per else size, conditions.unit)
+            raise CellError(f"This price is per {stated}, but its row says per {row}.", option="mapping")
+        return PriceUnit(size, unit)
 
     def _tiers(self, slot: PriceSlot, cells: list[Cell]) -> Sequence[CellTier]:
         cell = cells[slot.price]
+        if is_no_price(cell):
+            self._noted = self._number
+            self._warn("rows with no price", "Skipped: this is no price.", slot.price, cells)
+            return ()
         if isinstance(cell, str) and ":" in cell and not (slot.paired or slot.quantities):
             return self._notation.tiers(cell)
         amount = self._notation.amounts[cell]
@@ -189,7 +223,7 @@ class RowReader:
         try:
             low, high = (None, None) if column is None else self._notation.ranges[cells[column]]
             column = slot.high
-            stated = None if column is None else self._notation.quantities[cells[column]]
+            stated = None if column is None else self._notation.maximums[cells[column]]
         except CellError as error:
             raise error.at(column) from None
         if stated is None or (slot.paired and not stated):
@@ -204,6 +238,8 @@ class RowReader:
             if not self.assumed_currency:
                 self.assumed_currency, self.assumed_on = self._currency(), self._number
             currency = self.assumed_currency
+            if slot.sign == "£" and not self._told_currency and currency not in currency_signs()["£"]:
+                currency = "GBP"
         elif conditions.currency and conditions.currency != currency and self._one_currency:
             raise CellError(f"The column is in {currency}, but the row is in {conditions.currency}.")
         if amount.sign or slot.sign:
@@ -223,7 +259,8 @@ class RowReader:
             return offers
         for slot in self._layout.slots:
             low = self._range(slot, cells)[0] or NO_MINIMUM
-            currency, unit = self._currency_of(slot, conditions, _NO_PRICE), conditions.unit or default_unit
+            currency = self._currency_of(slot, conditions, _NO_PRICE)
+            unit = self._price_unit(slot, cells).unit or default_unit
             offers.append(Offer(_NO_PRICE.value, low, None, currency, unit, *conditions.rest))
         return offers
 
@@ -233,7 +270,7 @@ class RowReader:
             return [first]
         readers: dict[int, Callable[[Cell], object]] = dict(self._conditions.readers)
         readers |= dict.fromkeys(self._layout.holding("min_quantity"), self._notation.ranges.__getitem__)
-        readers |= dict.fromkeys(self._layout.holding("max_quantity"), self._notation.quantities.__getitem__)
+        readers |= dict.fromkeys(self._layout.holding("max_quantity"), self._notation.maximums.__getitem__)
         readers |= dict.fromkeys(self._layout.holding("price"), self._notation.prices)
         faults = {first.column: first}
         for column, read in readers.items():
@@ -244,5 +281,5 @@ class RowReader:
         return [faults[column] for column in sorted(faults)]
 
     def _warn(self, kind: str, message: str, column: int, cells: list[Cell]) -> None:
-        problem = self.problem(CellError(message, column=column), self._sku, (self._number, cells))
+        problem = self.problem(CellError(message, column=column), self._product.sku, (self._number, cells))
         self._log.warn(kind, problem)

@@ -13,7 +13,7 @@ _OTHER_PRICE = re.compile(
 )
 """A price with a decimal comma, or several tiers."""
 _NUMBER = re.compile(r"[$€£¥]? ?[0-9]+(?:\.[0-9]+)? ?[$€£¥]?|[0-9][-+0-9]*:.+")
-_HOLDS_WORDS = re.compile(r"note|comment|remark|memo|desc|name|title|text")
+_HOLDS_WORDS = re.compile(r"^unit$|^uom$|note|comment|remark|memo|desc|name|title|text")
 _WORD_FIELDS = ("name", "unit", "market", "audience", "group", "website")
 _IMPLAUSIBLE_RATIO = 5
 """A price of 99 may well stand beside 129.00. One of 1 beside 234.50 is likelier to be 1,234.50."""
@@ -36,7 +36,7 @@ class SplitCheck:
             if commas and any(at < len(cells) and not is_blank(cells[at]) for at in self._prices)
         ]
         self._shortest = min(map(len, rows), default=width)
-        self._ragged = self._shortest < width - (not table.headers[-1])
+        self._ragged = self._shortest < width - (bool(table.header_row) and not table.headers[-1])
         whole = [row for row in rows if not any(self._joined(row, at) for at in self._numbers)]
         self._numeric = {at for row in whole for at, cell in enumerate(row) if _is_number(cell)}
         """The columns that hold a number in a row which cannot have been split."""
@@ -79,7 +79,7 @@ class SplitCheck:
         return joined if thousands and not thousands[3] and price_follows else ""
 
     def _is_suspect(self, cells: list[Cell], at: int, joined: str) -> bool:
-        width = len(self._table.headers)
+        width = len(self._table.headers) if self._table.header_row else self._shortest
         if len(cells) > max(width, self._shortest):
             return True
         thousands = _THOUSANDS.fullmatch(joined)

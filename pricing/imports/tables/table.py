@@ -123,7 +123,7 @@ class FileTable:
         if self.kind != "text":
             return ""
         width = len(self.headers)
-        while self.separator == "," and width and not self.headers[width - 1]:
+        while self.separator == "," and self.header_row and width and not self.headers[width - 1]:
             width -= 1
         return next((as_written(cell) for cell in cells[width:] if not is_blank(cell)), "")
 

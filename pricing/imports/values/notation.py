@@ -17,7 +17,14 @@ from catalog.numbers import plain
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables.cells import Cell
 from pricing.imports.values.dates import proven_order, read_date
-from pricing.imports.values.numbers import CellAmount, proven_mark, read_amount, read_quantity
+from pricing.imports.values.numbers import (
+    CellAmount,
+    is_no_limit,
+    is_no_price,
+    proven_mark,
+    read_amount,
+    read_quantity,
+)
 from pricing.imports.values.tiers import prices_with_mark, split_range, split_tiers
 
 K = TypeVar("K", bound=Hashable)
@@ -114,6 +121,7 @@ class Notation:
         """The value of a cell that is only digits and the decimal mark; otherwise None."""
         self.amounts: BoundedCache[Cell, CellAmount | None] = BoundedCache(self._amount)
         self.quantities: BoundedCache[Cell, Decimal | None] = BoundedCache(self._quantity)
+        self.maximums: BoundedCache[Cell, Decimal | None] = BoundedCache(self._maximum)
         self.ranges: BoundedCache[Cell, Bounds] = BoundedCache(self._range)
 
     def ties(self) -> list[FileProblem]:
@@ -133,6 +141,8 @@ class Notation:
 
     def prices(self, cell: Cell) -> object:
         """The amount in a cell, or its tiers if it has several."""
+        if is_no_price(cell):
+            return None
         return self.tiers(cell) if isinstance(cell, str) and ":" in cell else self.amounts[cell]
 
     def tiers(self, text: str) -> list[CellTier]:
@@ -167,6 +177,9 @@ class Notation:
         if isinstance(cell, str) and cell.strip().upper() == "NULL":
             return None
         return read_quantity(cell, self.mark.value, unsure=self.mark.unsure)
+
+    def _maximum(self, cell: Cell) -> Decimal | None:
+        return None if is_no_limit(cell) else self.quantities[cell]
 
     def _range(self, cell: Cell) -> Bounds:
         ends = split_range(cell) if isinstance(cell, str) else None

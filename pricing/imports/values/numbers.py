@@ -12,6 +12,7 @@ from catalog.file_problems import CellError
 from catalog.numbers import EXACT, MAX_DECIMALS, MAX_DIGITS, digits_fault, plain
 from contracts.currencies import currency_symbol, known_currencies
 from pricing.imports.tables.cells import Cell, cell_text
+from pricing.imports.tables.table import header_key
 
 _FINEST = Decimal(1).scaleb(-MAX_DECIMALS)
 _AMOUNT = re.compile(
@@ -58,6 +59,19 @@ _LOCAL_SIGNS = {
     "원": "KRW",
     "EURO": "EUR",
 }
+_DASHES = re.compile(r"'?[$€£]? *-[- ]*[$€£]?")
+_ON_REQUEST_WORDS = (
+    "call callus callforprice callforpricing callforquote pleasecall contactus ask enquire inquire quote "
+    "requestquote requestaquote rfq poa por tba tbc tbd onrequest uponrequest priceonrequest "
+    "onapplication priceonapplication noprice aufanfrage preisaufanfrage aa aanfrage anfrage tagespreis "
+    "surdemande prixsurdemande surdevis nousconsulter nc consultar aconsultar consultarprecio "
+    "surichiesta arichiesta prezzosurichiesta opaanvraag prijsopaanvraag nazapytanie cenanazapytanie "
+    "позапросу ценапозапросу договорная 面议 询价 电议 待定"
+)
+_ON_REQUEST = frozenset(map(header_key, _ON_REQUEST_WORDS.split()))
+_NO_LIMIT = frozenset(
+    ["", "-", "∞", "inf", "infinity", "infinite", "unlimited", "no limit", "none", "and up"]
+)
 
 
 class CellAmount(NamedTuple):
@@ -129,6 +143,34 @@ def read_quantity(cell: Cell, mark: str, *, unsure: bool = False) -> Decimal | N
     if amount and amount.rounded:
         raise CellError(f"A quantity has at most {MAX_DECIMALS} decimals.")
     return amount.value if amount else None
+
+
+def divided(amount: CellAmount, size: Decimal) -> CellAmount:
+    """The price of one, from that of `size`. Raises CellError if it is too small to store."""
+    share = _rounded(EXACT.divide(amount.value, size))
+    return CellAmount(share.value, amount.sign, amount.rounded or share.rounded)
+
+
+def is_no_price(cell: Cell) -> bool:
+    """Whether a cell says that there is no price, as `-`, `Call` and `POA` do."""
+    if not isinstance(cell, str) or len(cell) > 40 or any(map(str.isdigit, cell)):
+        return False
+    return bool(_DASHES.fullmatch(narrow(cell).strip())) or header_key(cell) in _ON_REQUEST
+
+
+def is_no_limit(cell: Cell) -> bool:
+    """Whether a maximum says that there is none, as `Inf` does."""
+    return isinstance(cell, str) and keyword(cell).lstrip("'+") in _NO_LIMIT and cell.strip() != ""
+
+
+def possible_values(cell: Cell) -> list[float]:
+    """Roughly what a cell may be worth under either decimal mark: for evidence, never for a price."""
+    if isinstance(cell, float):
+        return [cell]
+    match = _AMOUNT.fullmatch(narrow(cell.strip())) if isinstance(cell, str) and len(cell) < 40 else None
+    if not match or any(sign and sign not in currency_signs() for sign in (_sign(match[1]), _sign(match[3]))):
+        return []
+    return sorted({float(value) for value in _readings(match[2]).values()})
 
 
 def _rounded(value: Decimal) -> CellAmount:

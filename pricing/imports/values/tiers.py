@@ -8,8 +8,10 @@ from pricing.imports.values.numbers import narrow
 _NUMBER = r"[0-9]+(?:[.,][0-9]+|[' ][0-9]{3})*"
 _RANGES = [
     re.compile(rf"(?:from )?(?P<low>{_NUMBER}) ?(?:-|~|\.\.|to|bis) ?(?P<high>{_NUMBER})"),
-    re.compile(rf"(?P<low>{_NUMBER}) ?(?:\+|-|~|(?:or|and|&) (?:more|up|above|over))?(?P<high>)"),
-    re.compile(rf"(?:>=|≥|from|ab) ?(?P<low>{_NUMBER})(?P<high>)"),
+    re.compile(
+        rf"(?P<low>{_NUMBER}) ?(?:\+|(?:-|~|to) ?(?:inf|∞)?|(?:or|and|&) (?:more|up|above|over))?(?P<high>)"
+    ),
+    re.compile(rf"(?:>=|≥|from|ab|dès|desde|da|vanaf|od|от) ?(?P<low>{_NUMBER})(?P<high>)"),
     re.compile(rf"(?P<low>)(?:<=|≤|up to|bis) ?(?P<high>{_NUMBER})"),
 ]
 _CLEAR_BREAK = re.compile(r"[;|\r\n]")

@@ -1,4 +1,5 @@
 import io
+import shlex
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +11,7 @@ from django.utils import timezone
 from django.utils.timezone import get_default_timezone
 from pydantic import ValidationError
 
-from catalog.file_problems import FileProblem
+from catalog.file_problems import FileProblem, Question, quoted
 from catalog.numbers import counted
 from pricing import models
 from pricing.engine.editing.warnings import ReviewedEdit
@@ -90,7 +91,9 @@ class Command(PricingCommand):
             if errors_file and plan.errors:
                 write_file(errors_file, bad_rows(file=file, options=options, errors=plan.errors))
         if plan.change_set is None:
-            count = counted(len(plan.errors), "error")
+            asked = sum(question.problem in plan.errors for question in plan.reading.questions)
+            counts = ((len(plan.errors) - asked, "error"), (asked, "open question"))
+            count = " and ".join(counted(*each) for each in counts if each[0])
             way_out = " --skip-errors loads the products that have none." * plan.can_skip_errors
             raise Refusal(f"Nothing was imported: the file has {count}.{way_out}")
 
@@ -113,8 +116,12 @@ class Command(PricingCommand):
             self.stdout.write("\n".join(_show_reading(plan.reading, plan.rows)))
         for problem in plan.warnings:
             self.warn(f"Warning: {_show_problem(problem)}")
+        asked = {question.problem for question in plan.reading.questions}
         for problem in plan.errors:
-            self.stderr.write(f"Error: {_show_problem(problem)}")
+            if problem not in asked:
+                self.stderr.write(f"Error: {_show_problem(problem)}")
+        for question in plan.reading.questions:
+            self.stderr.write("\n".join(_show_question(question)))
         if not (change_set := plan.change_set):
             return
         self._review(change_set, dry_run=dry_run)
@@ -185,9 +192,33 @@ def _show_problem(problem: FileProblem) -> str:
     return f"{problem} (See {_REMEDIES.get(problem.option, '--' + problem.option.replace('_', '-'))}.)"
 
 
+def _show_question(question: Question) -> Iterator[str]:
+    """A question, the rows that it is about, and each answer with the options that give it."""
+    yield f"Question: {_show_problem(question.problem) if not question.answers[1:] else question.problem}"
+    if shown := question.excerpt:
+        for row in shown.rows:
+            cells = (
+                f"{header} {quoted(cell)}" for header, cell in zip(shown.headers, row.cells, strict=True)
+            )
+            yield f"    Row {row.number}: {', '.join(cells)}"
+    for answer in question.answers:
+        yield f"  {answer.label}: {shlex.join(_as_arguments(answer.options))}"
+
+
+def _as_arguments(options: dict[str, Any]) -> Iterator[str]:
+    for name, value in options.items():
+        if name == "mapping":
+            for header, target in value.items():
+                yield from ("--map", f"{header}={target}")
+        else:
+            yield f"--{name.replace('_', '-')}"
+            yield from () if value is True else (str(value),)
+
+
 def _show_reading(reading: Reading, rows: int) -> Iterator[str]:
     details = [
         LAYOUTS[reading.layout].lower() if reading.layout != "adobe" else LAYOUTS["adobe"],
+        reading.vendor and f"exported from {reading.vendor}",
         reading.sheet and f"sheet “{reading.sheet}”",
         reading.encoding,
         reading.separator and f"separated by {_SEPARATORS.get(reading.separator, reading.separator)}",
@@ -196,6 +227,8 @@ def _show_reading(reading: Reading, rows: int) -> Iterator[str]:
         reading.currency and f"prices in {reading.currency}",
     ]
     yield f"Read {counted(rows, 'row')}: {', '.join(filter(None, details))}."
+    if recalled := [f"{name}={reading.mapping[name]}" for name in reading.recalled]:
+        yield f"Mapped as in this list's last such file: {', '.join(recalled)}. (See --forget-answers.)"
     if reading.ignored:
         yield f"Ignored columns: {', '.join(reading.ignored)}."
 

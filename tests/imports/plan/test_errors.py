@@ -25,7 +25,7 @@ def test_every_error_is_named_and_nothing_is_written():
         (3, "B", "qty", "x", ""),
         (3, "B", "price", "-5", ""),
         (3, "B", "valid_from", "03/04/2030", "dates"),
-        (5, "", "sku", "", ""),
+        (5, "", "sku", "", "fill_down"),
         (6, "A", "price", "NaN", ""),
     ]
     assert str(errors[1]) == "Row 3, SKU B, price “-5”: The number cannot be negative."
@@ -47,9 +47,9 @@ def test_every_error_is_named_and_nothing_is_written():
         ("sku,price,precedence\nA,5,2.9", "whole number"),
         ("sku,price,currency\nA,5,$", "not a currency code"),
         ("sku,price,currency\nA,€5,USD", "sign € contradicts the currency, USD"),
-        ("sku,Price (£)\nA,5", "sign £ contradicts the currency, USD"),
+        ("sku,Price (¥)\nA,5", "sign ¥ contradicts the currency, USD"),
         ("Prices in EUR\nsku,price\nA,5", "mentions EUR"),
-        ("sku,price,Whg\nA,5,CHF", "mentions CHF"),
+        ("sku,price,Whg\nA,5,CHF", "Is 5 in CHF?"),
         ("sku,price,increment\nA,5,0.5", "has 0 decimals"),
         (lambda: workbook(["sku", "price"], ["A", 5], formats={"B2": "0.00 [$€-407]"}), "format shows €"),
         (lambda: workbook(["sku", "price"], [12345678901234567890, 5]), "lost some of its digits"),
@@ -107,7 +107,7 @@ def test_unknown_names_point_to_the_option_that_creates_them():
     [
         ("sku,price\nA,5\nB,", "has no price", ["A 0:5"]),
         ("sku,price\nA,0.1234567891", "Rounded to 9 decimals", ["A 0:0.123456789"]),
-        ("sku,qty,price\nA,2.500,5", "sold in whole numbers", ["A 2.5:5"]),
+        ("sku,min qty,price\nA,2.500,5", "sold in whole numbers", ["A 2.5:5"]),
         ("sku,price\nA,5\nTotal,5", "row of totals", ["A 0:5"]),
         ("sku,qty,price\nA,0,5\nA,1,4\nA,1,4", "Rows 2, 3 give different offers", ["A 0:5", "A 1:4"]),
         ("sku,Qty 1,Price 1,Qty 2,Price 2\nA,1,5,10,0", "from 10 was skipped", ["A 1:5"]),

@@ -40,8 +40,8 @@ def test_a_number_cut_by_an_unquoted_comma_is_refused(text, rows):
     ("text", "offers"),
     [
         ("sku,price,stock\nA,5,100,\nB,4,20,", ["A 0:5", "B 0:4"]),
-        ("sku,price,qty\nA,5,100,\nB,4,20,", ["A 100:5", "B 20:4"]),
-        ("sku,price,qty\nA,5,100\nB,4", ["A 100:5", "B 0:4"]),
+        ("sku,price,min qty\nA,5,100,\nB,4,20,", ["A 100:5", "B 20:4"]),
+        ("sku,price,min qty\nA,5,100\nB,4", ["A 100:5", "B 0:4"]),
         ("sku,qty,price\nA,1,234.50,\nB,1,100", ["A 1:234.5", "B 1:100"]),
         ("sku,qty,price,note\nA,1,100,3 left\nB,1,4", ["A 1:100", "B 1:4"]),
         ("sku,price,weight\nA,5,120.50", ["A 0:5"]),
@@ -133,7 +133,7 @@ def test_a_date_that_may_start_with_its_year_proves_no_order():
         ([["A", 5], ["B", 5]], {"B2": DOLLAR, "B3": EURO}, {}, "B"),
         ([["A", 5, "EUR"], ["B", 5, "USD"]], {"B2": EURO, "B3": EURO}, {}, "B"),
         ([["A", 5]], {"B2": "0.00\\ [$zł-415]"}, {}, "A"),
-        ([["A", 5]], {"B2": '0.00 "CHF/kg"'}, {}, "A"),
+        ([["A", 5]], {"B2": '0.00 "CHF net"'}, {}, "A"),
     ],
 )
 def test_a_number_format_that_contradicts_the_currency(rows, formats, options, bad):
@@ -176,3 +176,10 @@ def test_a_sku_like_a_number_comes_back_from_an_export_only_if_a_product_has_it(
     for sku in ("4.01E+12", "4E+12"):
         assert "lost some of its digits" in refused(f"sku,price\n{sku},5")[0].message
     assert refused("sku,price\n4E+12,5\nB,4", skip_errors=True, replace="list")[0].option == "replace"
+
+
+@pytest.mark.parametrize("cut", ["4,50", "1,234.50"])
+def test_a_number_cut_in_a_file_with_no_header(cut):
+    options = {"header_row": 0, "mapping": {"#1": "sku", "#2": "price"}}
+    assert [error.row for error in refused(f"A,9\nB,{cut}", **options)] == [2]
+    assert loaded("A,9,x\nB,4,50", **options) == ["A 0:9", "B 0:4"]
