@@ -45,6 +45,7 @@ GROUPS = {
         _model("Accounts", "apartment", "contracts.account"),
         _model("Customers", "person", "contracts.customer"),
         _model("Customer groups", "groups", "contracts.customergroup"),
+        MenuItem("Past orders", "receipt_long", "pricing:orders", "pricing.view_orderline"),
         _model("Price types", "loyalty", "contracts.pricetype"),
         _model("Stores", "store", "contracts.store"),
         _model("Markets", "public", "contracts.market"),

@@ -4,7 +4,7 @@ from pricing.models.findings import Finding, Recheck, ShopperSet
 from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
 from pricing.models.offers import Offer, OptimizedPrices, StalePrices
-from pricing.models.orders import OrderLine
+from pricing.models.orders import OrderFile, OrderLine
 from pricing.models.rates import Rate
 from pricing.models.revision import RevisionMark
 from pricing.models.rules import Constant, ConstantValue, ContractRule, Rule, RuleReference
@@ -29,6 +29,7 @@ __all__ = [
     "ObjectChange",
     "Offer",
     "OptimizedPrices",
+    "OrderFile",
     "OrderLine",
     "PriceList",
     "PricingSettings",

@@ -118,7 +118,7 @@ class SheetKind(UploadKind):
         try:
             matcher, columns = self._open(file, options, plan.reading, log)
             if not log.errors:
-                sheet = Sheet(matcher.table, columns, log)
+                sheet = Sheet(name, matcher.table, columns, log)
                 report = lambda: progress("reading", min(file.tell(), size), size)  # noqa: E731
                 sheet.read(options, most_rows=self.most_rows, progress=report)
                 plan.rows = len(sheet.all_rows)

@@ -31,7 +31,8 @@ class Sheet:
 
     notation: Notation
 
-    def __init__(self, table: FileTable, columns: Columns, log: ProblemLog) -> None:
+    def __init__(self, name: str, table: FileTable, columns: Columns, log: ProblemLog) -> None:
+        self.file_name = name
         self.table = table
         self.columns = [heading.name for heading in columns.values()]
         """The names of the headings that the file has."""

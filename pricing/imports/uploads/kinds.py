@@ -3,6 +3,7 @@
 from catalog.resources import CategoryResource
 from contracts.resources import AccountResource, CustomerResource
 from pricing.imports.records.contracts import ContractWithRulesResource
+from pricing.imports.records.orders import OrderUpload
 from pricing.imports.records.products import ProductUpload
 from pricing.imports.records.rates import RateResource
 from pricing.imports.records.resources import RecordUpload
@@ -19,6 +20,7 @@ KINDS: tuple[UploadKind, ...] = (
     RecordUpload(CustomerResource),
     RecordUpload(ContractWithRulesResource, asks_about_unknown=True),
     RecordUpload(RateResource, asks_about_unknown=True),
+    OrderUpload(),
 )
 """In the order of the upload page's tabs."""
 

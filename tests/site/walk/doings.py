@@ -225,6 +225,6 @@ MOVE_NO_PRICE = (
     *("pricing:screen-change-set", "pricing:check-findings", "pricing:recalculate", "pricing:job-cancel"),
     *("pricing:mend-offers", "pricing:leave-out-object", "api:reopen"),
     *("pricing:upload", "pricing:upload-detail", "pricing:upload-cancel", "api:reject", "api:cancel_import"),
-    *("pricing:upload-undo", "api:answer_import", "api:undo_import"),
+    *("pricing:remove-orders", "pricing:upload-undo", "api:answer_import", "api:undo_import"),
 )
 """Patterns of the routes that write only drafts, or what bears on no price."""

@@ -114,6 +114,8 @@ STATED = {
     "pricing:try-deal": [Case(EDITORS, query="audience=account:account-a"), Case(EDITORS, of="contract")],
     "pricing:deal-targets": Case(READERS, query="kind=discount&q=x"),
     "pricing:renew": edit(query="contract={contract}", data={"contract": "{contract}"}),
+    "pricing:orders": Case(READERS),
+    "pricing:remove-orders": edit("orderfile"),
     "pricing:bulk": edit(query="list=standard"),
     "pricing:findings": [Case(READERS), Case(READERS, query="format=csv"), Case(READERS, query="q={markup}")],
     "pricing:check-findings": edit(),

@@ -11,7 +11,7 @@ NO_PRICES = {
     *(models.ChangeSet, models.ChangeSet.contributors.through, models.ListChange, models.Change),
     *(models.ObjectChange, models.EndedEntitlement, models.OptimizedPrices, models.StalePrices),
     *(models.Finding, models.ShopperSet, models.Recheck, models.Job, models.ApiToken, models.RevisionMark),
-    *(models.Upload, models.UploadProblem, models.ColumnMapping, models.OrderLine),
+    *(models.Upload, models.UploadProblem, models.ColumnMapping, models.OrderFile, models.OrderLine),
 }
 """The record of changes, what is worked out from prices, and the like. Any other model bears on a price."""
 PRICE_BEARING = [

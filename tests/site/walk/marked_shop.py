@@ -52,6 +52,7 @@ def mark_shop(owner):
         "upload": _upload(owner, SKU, "5"),
         "bad_upload": _upload(owner, MARKUP, MARKUP),
         "job": models.Job.objects.create(work=name_of(crash), title=MARKUP, user=owner),
+        "orderfile": models.OrderFile.objects.create(),
         "product": Product.objects.get(sku=SKU),
         "offer": models.Offer.objects.filter(product__sku=SKU).last(),
         "pricelist": models.PriceList.objects.get(code="standard"),

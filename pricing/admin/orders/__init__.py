@@ -1,0 +1,1 @@
+"""The files of past orders that have been loaded."""
