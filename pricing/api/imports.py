@@ -15,6 +15,7 @@ from pricing.api.errors import answers
 from pricing.api.paging import ApiPage, ApiWindow, refuse_unknown
 from pricing.api.schemas import ApiChangeSet, Reason, reply
 from pricing.imports.options import ImportOptions
+from pricing.imports.plan.new_products import creates_by_default
 from pricing.imports.plan.reading import Reading
 from pricing.imports.uploads import actions
 from pricing.imports.uploads.kinds import KINDS, PRICES, find_kind
@@ -136,9 +137,10 @@ def start_import(request: TokenRequest, file: File[UploadedFile], form: Form[Imp
     """Upload a file and plan it as a draft. See `status`: a file with errors also gives 201."""
     refuse_unknown(request.GET, ())
     refuse_unknown(request.POST, [field.alias or name for name, field in ImportForm.model_fields.items()])
-    upload = actions.start_upload(
-        file=file, options=form.options(), user=caller(request), kind=find_kind(form.kind), apply=form.apply
-    )
+    user, kind, options = caller(request), find_kind(form.kind), form.options()
+    if "create_products" in kind.options and not request.POST.get("create_products"):
+        options = options.model_copy(update={"create_products": creates_by_default(user)})
+    upload = actions.start_upload(file=file, options=options, user=user, kind=kind, apply=form.apply)
     return reply(Import.of(upload), 201)
 
 

@@ -1,6 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from catalog.models import Product
 from pricing.imports.uploads import actions
 from pricing.models import Job, PriceList
 from pricing.services.changes import jobs
@@ -40,6 +41,34 @@ def test_a_file_is_previewed_then_confirmed(merchandiser):
     assert ok(merchandiser.post(f"imports/{started['id']}/confirm"))["status"] == "applied"
     assert price("150") == "549.00"
     assert "already been applied" in refusal(merchandiser.post(f"imports/{started['id']}/cancel"), 409)
+
+
+def test_a_catalog_is_asked_about_answered_and_confirmed(merchandiser):
+    started = ok(upload(merchandiser, "Ding,Name\nA-1,Saw\n", kind="products", list=""), 201)
+    [question] = started["questions"]
+    assert (started["status"], question["text"]) == ("errors", "Which column holds the SKU?")
+    assert question["excerpt"]["rows"] == [{"number": 2, "cells": ["A-1", "Saw"]}]
+    answers = {"answers": [question["answers"][0]["options"]]}
+    answered = ok(merchandiser.post(f"imports/{started['id']}/answers", answers))
+    assert (answered["status"], answered["questions"]) == ("ready", [])
+    assert ok(merchandiser.post(f"imports/{started['id']}/confirm"))["status"] == "applied"
+    assert Product.objects.get(sku="A-1").name == "Saw"
+    assert "Undo its change set" in refusal(merchandiser.post(f"imports/{started['id']}/undo"), 409)
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"), [({"per": 0}, "per:"), ({"colour": 1}, "colour:"), ({"mapping": []}, "is an object")]
+)
+def test_a_bad_answer_is_refused(merchandiser, answer, words):
+    started = ok(upload(merchandiser), 201)
+    assert words in refusal(merchandiser.post(f"imports/{started['id']}/answers", {"answers": [answer]}), 422)
+
+
+def test_an_unknown_kind_and_an_option_of_another_kind_are_refused(merchandiser):
+    assert "no kind of upload “toys”" in refusal(upload(merchandiser, kind="toys"), 422)
+    assert "does not take replace" in refusal(
+        upload(merchandiser, kind="accounts", list="", replace="list"), 422
+    )
 
 
 def test_options_and_a_mapping_are_heeded(merchandiser):

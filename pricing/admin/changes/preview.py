@@ -182,6 +182,9 @@ def _creates(change_set: ChangeSet) -> list[str]:
     named = {
         "Price list": [] if Section.PRICE_LISTS in counts else new_lists,
         "Products": [f"{products:,}"] if products else [],
+        "Parent products": list(creates.get("parents", ())),
+        "Categories": [name for name, _ in creates.get("categories", {}).values()],
+        "The site's cost list": creates.get("cost_list", []),
         "Units": list(creates.get("units", ())),
         "Markets": creates.get("markets", []),
         "Customer groups": creates.get("groups", []),

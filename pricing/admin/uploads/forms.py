@@ -13,7 +13,6 @@ from django.core.files.base import ContentFile
 from django.db.models import Q
 
 from catalog.fields import CODE_LENGTH
-from catalog.models import Product
 from contracts.dates import write_moment
 from contracts.fields import MomentFormField, validate_currency
 from pricing import models
@@ -22,6 +21,7 @@ from pricing.imports.columns.headers import mapped_role
 from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import list_code_fault
+from pricing.imports.plan.new_products import creates_by_default
 from pricing.imports.tables import limits
 from pricing.imports.uploads.base import READING_OPTIONS, UploadKind
 from pricing.imports.uploads.kinds import PRICES, find_kind
@@ -90,7 +90,7 @@ class OptionsForm(forms.Form):
     create_products = forms.BooleanField(
         label="Create products that do not exist yet",
         required=False,
-        help_text="Also the units, markets and customer groups that the file names.",
+        help_text="With their categories, packs and costs, and any new units, markets and groups.",
     )
 
     def __init__(self, *args: Any, kind: UploadKind, user: User, **kwargs: Any) -> None:
@@ -146,15 +146,15 @@ class FileForm(OptionsForm):
         widget=forms.Textarea({"rows": 4, "wrap": "off", "spellcheck": "false"}),
     )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, user=user, **kwargs)
         file = self.fields["file"]
         file.help_text = f"CSV, TSV, XLSX, XLS, ODS, XML or ZIP, up to {limits.MAX_BYTES // limits.MB} MB."
         if self.kind is PRICES:
             file.label = "Price file"
             file.help_text += " It needs SKUs and prices."
         if "create_products" in self.fields and not self.is_bound:
-            self.fields["create_products"].initial = not Product.objects.exists()
+            self.fields["create_products"].initial = creates_by_default(user)
 
     def clean_file(self) -> File | None:
         file = self.cleaned_data["file"]
@@ -225,7 +225,8 @@ class CorrectionsForm(OptionsForm):
         text = f"Text, separated by {SEPARATORS.get(separator, f'“{separator}”')}"
         facts = {
             "File": text if kind == "text" else FORMATS.get(kind, kind and f"{kind.upper()} workbook"),
-            "Layout": LAYOUTS.get(layout := self.reading.get("layout", ""), layout),
+            "Layout": LAYOUTS.get(self.reading.get("layout", ""), ""),
+            "Known as": (vendor := self.reading.get("vendor", "")) and f"{vendor} export",
         }
         return {name: fact for name, fact in facts.items() if fact}
 

@@ -33,6 +33,7 @@ from pricing.imports.uploads.base import UploadKind
 from pricing.imports.uploads.kinds import KINDS, PRICES, find_kind
 from pricing.imports.uploads.state import CONFIRMED, UploadStatus, upload_state
 from pricing.services.changes.approval import needs_approval
+from pricing.services.config.lists import is_reachable
 from pricing.services.errors import NotFound, Refusal
 
 RECENT = 8
@@ -128,10 +129,17 @@ def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
             context["needs_approval"] = needs_approval(upload.change_set)
         if upload.change_set and user.has_perms(kind.preview_permissions):
             context |= preview_context(request, upload.change_set)
+            context["unseen"] = _unseen_list(upload.change_set) if kind is PRICES else None
             if state.status == UploadStatus.READY:
                 context["preview"]["decisions"] = ()  # This page has its own, after the preview.
                 context["preview"]["mendable"] = False
     return render_page(request, "pricing/uploads/detail.html", f"Upload of {upload.name}", context)
+
+
+def _unseen_list(change_set: models.ChangeSet) -> models.PriceList | None:
+    """The list that a file with costs has filled, if no shopper gets it. Of one list, the preview says so."""
+    filled = change_set.lists[0].price_list if len(change_set.lists) > 1 and not change_set.is_open else None
+    return filled if filled and not is_reachable(filled) else None
 
 
 def _problems(request: HttpRequest, upload: models.Upload) -> dict[str, Any]:

@@ -19,13 +19,13 @@ from pricing.imports.doubts.errors import fill_down_question, questions_behind
 from pricing.imports.doubts.evidence import Evidence
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.changes import ChangeFinder, NothingToLoad, start_inquiry
+from pricing.imports.plan.drafting import draft_import
 from pricing.imports.plan.reading import Reading, open_prices
 from pricing.imports.plan.survey import Survey
 from pricing.imports.tables.cells import FileRow
 from pricing.imports.tables.limits import MB
 from pricing.imports.tables.table import FileTable
 from pricing.services.changes.applying import submit
-from pricing.services.changes.drafts import draft
 from pricing.services.changes.offers.publishing import lock_lists
 from pricing.services.data.codes import list_or_none
 from pricing.services.data.database import batches, lock_list_code
@@ -152,13 +152,12 @@ def _plan(
     finder = ChangeFinder(price_list, PriceFile(table, layout, notation, options, log), survey)
     plan.rows = spool.rows
     try:
-        plan.change_set = draft(
+        plan.change_set = draft_import(
             price_list=price_list,
             changes=finder.changes(lambda done: progress("planning", done, spool.rows)),
-            source=models.ChangeSet.Source.FILE,
+            finder=finder,
             user=user,
             reason=options.reason or f"Import of {plan.reading.file_name}",
-            creates=finder.products.creates,
         )
     except NothingToLoad:
         if in_question:  # The rows' errors may only come of a wrong guess at the columns.

@@ -1,42 +1,35 @@
 """The product that a file's rows are for: one in the catalog, or one to create."""
 
-import re
-from decimal import Decimal
 from functools import cached_property
 
-from catalog.fields import NAME_LENGTH, code_fault
-from catalog.file_problems import CellError, FileProblem, quoted
+from catalog.file_problems import FileProblem, quoted
 from catalog.models import MAX_UNIT_DECIMALS, Product
 from catalog.numbers import decimals
 from contracts.audiences import GROUP, Audience
 from pricing.engine.products import Item
 from pricing.imports.columns.layouts import PriceFile
+from pricing.imports.plan.costs import NewCosts
+from pricing.imports.plan.new_products import NewProducts, usual_decimals
 from pricing.imports.rows.conditions import SiteCodes
 from pricing.imports.rows.offers import ProductRows, RowReader
-from pricing.imports.tables.cells import FileRow, cell_text
+from pricing.imports.tables.cells import FileRow
 from pricing.imports.tables.table import header_key
 from pricing.services.changes.offers.creation import Creates
 from pricing.services.data.products import Catalog
-
-_MEASURE = re.compile("g|t|lb|oz|m|km|ft|yd|m2|m3|l|gal|meter|metre|liter|litre")
-_MEASURE_DECIMALS = 3
-_CONTROL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
-
-
-def usual_decimals(unit: str) -> int:
-    """The decimals of a new unit: some for a measure such as `m`, and none for what is counted."""
-    return _MEASURE_DECIMALS if _MEASURE.fullmatch(unit.lower()) else 0
 
 
 class ProductMatcher:
     """Gives the product for a SKU's rows, or logs why not. `creates` notes what the file is to create."""
 
     def __init__(self, file: PriceFile, catalog: Catalog, codes: SiteCodes, reader: RowReader) -> None:
-        self.creates = Creates()
+        self.file, self.creates = file, Creates()
+        self.new = NewProducts(file, catalog, reader, self.creates)
+        self.costs: NewCosts | None = None
+        """Set by whoever wants the new products' costs."""
         self.mistaken: set[str] = set()
         """The SKUs that unknown ones were probably meant to be."""
         self._catalog, self._validator, self._reader = catalog, codes.validator, reader
-        self._notation, self._columns, self._log = file.notation, file.layout.columns, file.log
+        self._log = file.log
         self._create = file.options.create_products
 
     def item(self, known: Item | None, product: ProductRows, rows: list[FileRow]) -> Item | None:
@@ -49,13 +42,21 @@ class ProductMatcher:
         if known and extra and not self._create:
             self._refuse_units(known, product, extra)
             return None
-        if product.bad or not (known or units):
+        if product.bad:
+            return None
+        if not (known or units):
+            self.new.see_unpriced(product.sku, rows)
             return None
         places = {unit: self._unit_decimals(unit, product) for unit in extra}
-        item = known or self._new_item(product.sku, rows, places)
+        item = known or self.new.item(product, rows, places)
         if item is None:
             return None
+        if not known and (near := self._near(item.sku)):
+            message = f"This new product's SKU is very like that of {quoted(near)}, which exists."
+            self._log.warn("similar SKUs", FileProblem(message, rows[0][0], item.sku))
         self._note_new(product, places)
+        if self.costs:
+            self.costs.see(item, product, rows)
         if known and extra:
             self.creates.product_units[known.sku] = extra
             return known._replace(sales_units=known.sales_units + self._catalog.sales_units(extra))
@@ -84,57 +85,10 @@ class ProductMatcher:
         ends = [end for offer in offers for end in (offer.min_quantity, offer.max_quantity) if end]
         return min(max(usual_decimals(unit), 0, *map(decimals, ends)), MAX_UNIT_DECIMALS)
 
-    def _new_item(self, sku: str, rows: list[FileRow], places: dict[str, int]) -> Item | None:
-        errors = len(self._log.errors)
-        if fault := code_fault(sku):
-            self._log.errors.append(FileProblem(f"The SKU {fault}.", rows[0][0], value=sku))
-        name = self._name(sku, rows)
-        finest = next(iter(places.values()))
-        min_order = self._quantity("min_order", sku, rows, finest)
-        increment = self._quantity("increment", sku, rows, finest)
-        if len(self._log.errors) > errors:
-            return None
-        if near := self._near(sku):
-            message = f"This new product's SKU is very like that of {quoted(near)}, which exists."
-            self._log.warn("similar SKUs", FileProblem(message, rows[0][0], sku))
-        self._note_units(places)
-        return Item(sku, self._catalog.sales_units(list(places), min_order, increment), name)
-
-    def _name(self, sku: str, rows: list[FileRow]) -> str:
-        if (column := self._columns.get("name")) is None:
-            return ""
-        for row in rows:
-            try:
-                if name := cell_text(row[1][column]):
-                    return (name if name.isprintable() else _CONTROL.sub(" ", name))[:NAME_LENGTH]
-            except CellError as error:
-                self._log.errors.append(self._reader.problem(error.at(column), sku, row))
-        return ""
-
-    def _quantity(self, field: str, sku: str, rows: list[FileRow], places: int) -> Decimal | None:
-        if (column := self._columns.get(field)) is None:
-            return None
-        found = None
-        for row in rows:
-            try:
-                value = self._notation.quantities[row[1][column]]
-                if value and field == "increment" and decimals(value) > places:
-                    raise CellError(f"A quantity in this product's unit has {places} decimals.")
-                if found and value and value != found:
-                    raise CellError("An earlier row of this product says otherwise.", option="mapping")
-                found = found or value
-            except CellError as error:
-                self._log.errors.append(self._reader.problem(error.at(column), sku, row))
-        return found or None
-
-    def _note_units(self, places: dict[str, int]) -> None:
-        for unit in places.keys() - self._catalog.unit_decimals.keys():
-            self.creates.units[unit] = self._catalog.unit_decimals[unit] = places[unit]
-
     def _note_new(self, product: ProductRows, places: dict[str, int]) -> None:
         if not self._create:
             return
-        self._note_units(places)
+        self.new.note_units(places)
         for market, audience in dict.fromkeys([(offer.market, offer.audience) for offer in product.offers]):
             kind, group = Audience.parse(audience)
             if market and self._validator.market_fault(market):

@@ -1,5 +1,6 @@
 """How a price file is read: its sheet, columns and notation, which the user sees and may correct."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import IO
@@ -66,28 +67,54 @@ def open_prices(
     file: IO[bytes], options: ImportOptions, reading: Reading, log: ProblemLog
 ) -> tuple[FileTable, Layout]:
     """A price file's table and layout. Fills in `reading` as far as the headers allow. Raises FileRefused."""
-    try:
-        table = _open(file, options)
-        if recalled := _recalled(table.headers, options):
-            options = options.model_copy(update={"mapping": recalled | options.mapping})
-            table = table if table.recognised else _open(file, options)
-    except WhichSheet as question:
-        reading.sheets = question.names
-        raise
+    subject = list_subject(options.list_code) if options.list_code else ""
+    table, options = open_recalling(partial(_open, file), options, reading, subject=subject)
     layout = find_layout(table, options, log)
-    reading.headers, reading.mapping, reading.recalled = table.headers, options.mapping, list(recalled)
-    reading.kind, reading.encoding, reading.separator = table.kind, table.encoding, table.separator
-    reading.sheet, reading.sheets, reading.header_row = table.sheet, table.sheet_names, table.header_row
     reading.layout = layout.kind if layout.slots else ""
-    for index, header in enumerate(table.headers):
-        shown = list(dict.fromkeys(as_written(cell)[:100] for cell in samples(table.head, index)))[:_SAMPLES]
-        role, key = layout.roles.get(index), column_name(table.headers, index)
-        if header or shown:
-            reading.columns.append(ColumnReading(key, header, role.meaning if role else "ignore", shown))
-            reading.ignored += [] if role else [header or key]
+    note_columns(reading, table, {index: role.meaning for index, role in layout.roles.items()})
     reading.vendor = layout.vendor.name if layout.vendor else ""
     log.questions[:] = [_with_excerpt(question, table, layout) for question in log.questions]
     return completed(table, layout, fill_down=options.fill_down), layout
+
+
+def open_recalling(
+    open_with: Callable[[ImportOptions], FileTable], options: ImportOptions, reading: Reading, *, subject: str
+) -> tuple[FileTable, ImportOptions]:
+    """Any kind of file's table, and the options with the answers that are remembered for its headers."""
+    try:
+        table = open_with(options)
+        if recalled := _recalled(table.headers, options, subject):
+            options = options.model_copy(update={"mapping": recalled | options.mapping})
+            table = table if table.recognised else open_with(options)
+    except WhichSheet as question:
+        reading.sheets = question.names
+        raise
+    reading.headers, reading.mapping, reading.recalled = table.headers, options.mapping, list(recalled)
+    reading.kind, reading.encoding, reading.separator = table.kind, table.encoding, table.separator
+    reading.sheet, reading.sheets, reading.header_row = table.sheet, table.sheet_names, table.header_row
+    return table, options
+
+
+def table_as_told(file: IO[bytes], options: ImportOptions, is_header: Callable[..., bool]) -> FileTable:
+    """The table that the options point to, or else whose header passes `is_header(cells, mapping)`."""
+    return open_table(
+        file,
+        is_header=partial(is_header, mapping=options.mapping),
+        encoding=options.encoding,
+        sheet=options.sheet,
+        header_row=options.header_row,
+        read_xml=partial(catalog_table, options=options),
+    )
+
+
+def note_columns(reading: Reading, table: FileTable, meanings: Mapping[int, str]) -> None:
+    """Record what each column was taken to hold, given by its index, with a few of its cells."""
+    for index, header in enumerate(table.headers):
+        shown = list(dict.fromkeys(as_written(cell)[:100] for cell in samples(table.head, index)))[:_SAMPLES]
+        key = column_name(table.headers, index)
+        if header or shown:
+            reading.columns.append(ColumnReading(key, header, meanings.get(index, "ignore"), shown))
+            reading.ignored += [] if index in meanings else [header or key]
 
 
 def _with_excerpt(question: Question, table: FileTable, layout: Layout) -> Question:
@@ -99,22 +126,14 @@ def _with_excerpt(question: Question, table: FileTable, layout: Layout) -> Quest
 
 
 def _open(file: IO[bytes], options: ImportOptions) -> FileTable:
-    table = open_table(
-        file,
-        is_header=partial(is_price_header, mapping=options.mapping),
-        encoding=options.encoding,
-        sheet=options.sheet,
-        header_row=options.header_row,
-        read_xml=partial(catalog_table, options=options),
-    )
-    return with_whole_header(table, options.mapping)
+    return with_whole_header(table_as_told(file, options, is_price_header), options.mapping)
 
 
-def _recalled(headers: list[str], options: ImportOptions) -> dict[str, str]:
+def _recalled(headers: list[str], options: ImportOptions, subject: str) -> dict[str, str]:
     """What is remembered of these headers, less the columns and the roles that the options map anew."""
-    if options.forget_answers or not options.list_code:
+    if options.forget_answers or not subject:
         return {}
     columns = {column_name(headers, at) for name in options.mapping for at in columns_named(headers, name)}
     roles = set(options.mapping.values()) - {"ignore"}
-    remembered = recall_mapping(headers, list_subject(options.list_code))
+    remembered = recall_mapping(headers, subject)
     return {name: role for name, role in remembered.items() if name not in columns and role not in roles}

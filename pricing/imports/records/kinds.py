@@ -2,7 +2,7 @@
 
 import io
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import IO, Any, NamedTuple
@@ -13,24 +13,20 @@ from django.db import transaction
 from catalog.file_problems import Excerpt, FileProblem, FileRefused, ProblemLog, in_order
 from catalog.resources.headings import Heading
 from pricing import models
-from pricing.imports.answers import recall_mapping, remember_mapping
-from pricing.imports.columns.naming import column_name, columns_named
-from pricing.imports.columns.roles import samples
+from pricing.imports.answers import remember_mapping
+from pricing.imports.columns.naming import columns_named
+from pricing.imports.doubts.errors import questions_behind
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import ImportPlan, ImportProgress
-from pricing.imports.plan.reading import ColumnReading, Reading
+from pricing.imports.plan.reading import Reading, note_columns, open_recalling, table_as_told
 from pricing.imports.records.matching import IGNORE, ColumnMatcher, Columns, Match, known_headers
 from pricing.imports.records.sheets import Sheet
-from pricing.imports.tables.cells import as_written
-from pricing.imports.tables.table import FileTable, WhichSheet, header_key, open_table
+from pricing.imports.tables.table import FileTable, header_key
 from pricing.imports.uploads.base import UploadKind
-from pricing.imports.xml.catalogs import catalog_table
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import Draft
 from pricing.services.data.database import lock_objects
 from pricing.services.errors import Refusal
-
-_SAMPLES = 3
 
 
 @dataclass
@@ -91,8 +87,8 @@ class SheetKind(UploadKind):
                 matches[index] = Match(heading)
         return matches
 
-    def layout(self, headers: Sequence[str]) -> str:
-        """In words, which of the kind's layouts has these headers, if it has several."""
+    def vendor(self, headers: Sequence[str]) -> str:
+        """The other system whose export has these headers, if one that is known."""
         return ""
 
     def note_unread(self, matcher: ColumnMatcher, indexes: list[int]) -> None:
@@ -115,21 +111,14 @@ class SheetKind(UploadKind):
     ) -> SheetPlan:
         """Read a file and hand its sheet to `_take`, whose writes are rolled back if there is any error."""
         plan, log, size = SheetPlan(Reading(name)), ProblemLog(), file.seek(0, io.SEEK_END)
+
+        def report() -> None:
+            progress("reading", min(file.tell(), size), size)
+
         try:
             matcher, columns = self._open(file, options, plan.reading, log)
             if not log.errors:
-                sheet = Sheet(name, matcher.table, columns, log)
-                report = lambda: progress("reading", min(file.tell(), size), size)  # noqa: E731
-                sheet.read(options, most_rows=self.most_rows, progress=report)
-                plan.rows = len(sheet.all_rows)
-                plan.reading.decimal, plan.reading.dates = (
-                    sheet.notation.mark.value,
-                    sheet.notation.order.value,
-                )
-                if unread := [index for index in matcher.unread(columns) if index in sheet.filled]:
-                    self.note_unread(matcher, unread)
-                for warning in sheet.table.warnings():
-                    log.warn("the file", warning)
+                sheet = self._sheet(matcher, columns, options, plan, report)
                 progress("planning", 0, 0)
                 with transaction.atomic():
                     self._take(plan, sheet, options, user, log)
@@ -140,9 +129,28 @@ class SheetKind(UploadKind):
         except Refusal as refusal:
             log.errors.append(FileProblem(str(refusal)))
         if log.errors:
+            log.questions += questions_behind(log.errors)
             plan.change_set, plan.summary, plan.receipt = None, "", None
         plan.errors, plan.warnings, plan.reading.questions = in_order(log.errors), log.warnings, log.questions
         return plan
+
+    def _sheet(
+        self,
+        matcher: ColumnMatcher,
+        columns: Columns,
+        options: ImportOptions,
+        plan: SheetPlan,
+        progress: Callable[[], None],
+    ) -> Sheet:
+        sheet = Sheet(plan.reading.file_name, matcher.table, columns, matcher.log)
+        sheet.read(options, most_rows=self.most_rows, progress=progress)
+        plan.rows = len(sheet.all_rows)
+        plan.reading.decimal, plan.reading.dates = sheet.notation.mark.value, sheet.notation.order.value
+        if unread := [index for index in matcher.unread(columns) if index in sheet.filled]:
+            self.note_unread(matcher, unread)
+        for warning in sheet.table.warnings():
+            matcher.log.warn("the file", warning)
+        return sheet
 
     @abstractmethod
     def _take(
@@ -159,40 +167,14 @@ class SheetKind(UploadKind):
     def _open(
         self, file: IO[bytes], options: ImportOptions, reading: Reading, log: ProblemLog
     ) -> tuple[ColumnMatcher, Columns]:
-        try:
-            table = open_table(
-                file,
-                is_header=partial(self._is_header, mapping=options.mapping),
-                encoding=options.encoding,
-                sheet=options.sheet,
-                header_row=options.header_row,
-                read_xml=partial(catalog_table, options=options),
-            )
-        except WhichSheet as question:
-            reading.sheets = question.names
-            raise
-        recalled = {} if options.forget_answers else recall_mapping(table.headers, self.subject(options))
-        recalled = {
-            n: t
-            for n, t in recalled.items()
-            if n not in options.mapping and (t == IGNORE or t not in options.mapping.values())
-        }
-        mapping = recalled | options.mapping
+        open_with = partial(table_as_told, file, is_header=self._is_header)
+        table, options = open_recalling(open_with, options, reading, subject=self.subject(options))
         matcher = ColumnMatcher(table, self.headings, log)
-        columns = matcher.columns(self.recognise(table.headers), mapping)
-        matcher.ask_about_slips(columns)
-        reading.headers, reading.mapping, reading.recalled = table.headers, mapping, list(recalled)
-        reading.kind, reading.encoding, reading.separator = table.kind, table.encoding, table.separator
-        reading.sheet, reading.sheets, reading.header_row = table.sheet, table.sheet_names, table.header_row
-        reading.layout = self.layout(table.headers)
-        for index, header in enumerate(table.headers):
-            shown = list(dict.fromkeys(as_written(cell)[:100] for cell in samples(table.head, index)))[
-                :_SAMPLES
-            ]
-            heading, key = columns.get(index), column_name(table.headers, index)
-            if header or shown:
-                reading.columns.append(ColumnReading(key, header, heading.name if heading else IGNORE, shown))
-                reading.ignored += [] if heading else [header or key]
+        columns = matcher.columns(self.recognise(table.headers), options.mapping)
+        reading.vendor = self.vendor(table.headers)
+        if not reading.vendor:
+            matcher.ask_about_slips(columns)
+        note_columns(reading, table, {index: heading.name for index, heading in columns.items()})
         return matcher, columns
 
     def _is_header(self, cells: Sequence[str], mapping: Mapping[str, str]) -> bool:

@@ -44,6 +44,10 @@ def known_headers(headings: Sequence[Heading]) -> dict[str, Match]:
     return known
 
 
+def _is_slip(written: str, meant: str) -> bool:
+    return abs(len(written) - len(meant)) < 2 and SequenceMatcher(None, written, meant).ratio() >= _MISSPELT
+
+
 class ColumnMatcher:
     """Settles what the columns of one table hold, from what their headers say and the user's mapping."""
 
@@ -77,7 +81,7 @@ class ColumnMatcher:
         for index in self.unread(columns):
             key = header_key(self.table.headers[index])
             for heading in lacking:
-                if SequenceMatcher(None, key, header_key(heading.name)).ratio() >= _MISSPELT:
+                if _is_slip(key, header_key(heading.name)):
                     name = column_name(self.table.headers, index)
                     answers = [
                         Answer(f"Yes, read it as {quoted(heading.title)}", {"mapping": {name: heading.name}}),

@@ -10,7 +10,7 @@ from catalog.resources import ProductResource
 from pricing.imports.categories import CategoryFinder
 from pricing.imports.columns.headers import recognise
 from pricing.imports.options import ImportOptions
-from pricing.imports.plan.products import usual_decimals
+from pricing.imports.plan.new_products import usual_decimals
 from pricing.imports.records.matching import ColumnMatcher, Match
 from pricing.imports.records.resources import RecordUpload
 from pricing.imports.records.sheets import Sheet, SheetRow
@@ -18,6 +18,7 @@ from pricing.imports.records.systems import HELPERS, system_of
 from pricing.imports.rows.conditions import SiteCodes
 from pricing.imports.tables.table import header_key
 from pricing.imports.uploads.base import require
+from pricing.services.data.database import lock_creations
 from pricing.services.errors import some
 
 _PIECES = ("unit", "units")
@@ -48,13 +49,12 @@ class ProductUpload(RecordUpload):
         }
         return {index: known[key] for index, key in enumerate(map(header_key, headers)) if key in known}
 
-    def layout(self, headers: Sequence[str]) -> str:
-        return f"{system.name} export" if (system := system_of(headers)) else ""
+    def vendor(self, headers: Sequence[str]) -> str:
+        return system.name if (system := system_of(headers)) else ""
 
     def note_unread(self, matcher: ColumnMatcher, indexes: list[int]) -> None:
         super().note_unread(matcher, indexes)
-        roles = (recognise(matcher.table.headers[index]) for index in indexes)
-        if any(role and role.field == "price" for role in roles):
+        if any(_is_price(matcher.table.headers[index]) for index in indexes):
             message = "The file's prices are not loaded here. Upload it again under Prices."
             matcher.log.warn("columns", FileProblem(message))
 
@@ -62,6 +62,7 @@ class ProductUpload(RecordUpload):
         self, sheet: Sheet, options: ImportOptions, user: User | None, log: ProblemLog
     ) -> Sequence[SheetRow]:
         """Put codes in place of the names of categories and units, and save those that are new."""
+        lock_creations()
         system = system_of(sheet.table.headers)
         stored = {heading.name for heading in self.headings}
         rows = [
@@ -77,6 +78,11 @@ class ProductUpload(RecordUpload):
         units = {unit for _, row in rows if isinstance(unit := row.get("unit"), str) and unit}
         _save_units(sorted(units - known.keys()), user, log)
         return rows
+
+
+def _is_price(header: str) -> bool:
+    role = recognise(header)
+    return role.field == "price" if role else "price" in header_key(header)
 
 
 def _recode(

@@ -109,6 +109,8 @@ class Sheet:
                 tally.see_numbers([cells[place] for cells in self._cells.values()])
             elif heading.kind in _MOMENTS:
                 tally.see_dates([cells[place] for cells in self._cells.values()])
+        if self.table.kind == "xml":  # Its reader has applied the user's decimal mark, and writes a point.
+            options = options.model_copy(update={"decimal": "point"})
         return tally.notation(options, self.table.separator)
 
     def _read(self, cell: Cell, kind: CellKind, number: int, name: str) -> Any:

@@ -15,6 +15,7 @@ from pricing.imports.plan.reading import Reading, open_prices
 from pricing.imports.tables.table import FileTable
 from pricing.imports.uploads.base import UploadKind, require
 from pricing.services.changes import jobs
+from pricing.services.costs import VIEW_COSTS
 from pricing.services.data.codes import list_or_none
 from pricing.services.errors import some
 
@@ -23,6 +24,9 @@ _TO_CREATE = {
     "markets": ("contracts.add_market", "add the markets"),
     "groups": ("contracts.add_customergroup", "add the customer groups"),
     "product_units": ("catalog.change_product", "add units to the products"),
+    "categories": ("catalog.add_category", "add the categories"),
+    "parents": ("catalog.add_product", "add the parent products"),
+    "cost_list": (VIEW_COSTS, "start the cost list"),
 }
 
 

@@ -21,6 +21,7 @@ from pricing.exports.bad_rows import bad_rows
 from pricing.imports.columns.layouts import LAYOUTS
 from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import ImportPlan, plan_import, run_import
+from pricing.imports.plan.new_products import creates_by_default
 from pricing.imports.plan.reading import Reading
 from pricing.management.base import PricingCommand, file_kind, input_file, write_file
 from pricing.models import ChangeSet, PriceList, StalePrices
@@ -49,7 +50,7 @@ class Command(PricingCommand):
         add = parser.add_argument
         add("file", help="the file, or - for standard input")
         add("--list", required=True, dest="list_code", metavar="CODE", help="the list; created if it is new")
-        add("--create-products", action="store_true", help="also units, markets and groups that are new")
+        add("--create-products", action="store_true", help="and what they need; implied while there are none")
         add(
             "--replace",
             choices=["products", "list"],
@@ -73,7 +74,7 @@ class Command(PricingCommand):
         add("--errors", type=Path, metavar="FILE", help="write the bad rows to this .csv or .xlsx file")
 
     def handle(self, *args: Any, **given: Any) -> None:
-        options = _options(given)
+        options = _options(given | {"create_products": given["create_products"] or creates_by_default(None)})
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         errors_file = given["errors"] and Path(given["errors"])
@@ -135,8 +136,8 @@ class Command(PricingCommand):
         elif change_set.is_open:
             self.stdout.write(f"{change_set} awaits approval, so no price has changed yet: {counts}.")
         else:
-            self.stdout.write(f"{change_set} applied to “{change_set.price_list}”: {counts}.")
-            self._say_who_sees(find_list(change_set.list_code))
+            self.stdout.write(f"{change_set} applied to “{change_set.lists[0]}”: {counts}.")
+            self._say_who_sees(find_list(change_set.lists[0].code))
 
     def _review(self, change_set: ChangeSet, *, dry_run: bool) -> None:
         changes = None if dry_run else list(change_set.changes.all()[:_REVIEWED_PRODUCTS])
@@ -247,12 +248,15 @@ def _show_creations(change_set: models.ChangeSet, *, new_list: bool) -> Iterator
     """A line for each kind of thing that an import creates: the list, products, units and so on."""
     verb = "Would create" if change_set.is_open else "Created"
     if new_list:
-        yield f"{verb} the list “{change_set.list_code}”."
+        yield f"{verb} the list “{change_set.lists[0].code}”."
     if count := change_set.new_products:
-        skus = list(change_set.changes.exclude(new_product__isnull=True).values_list("sku", flat=True)[:20])
+        own = change_set.changes.filter(list_change=change_set.lists[0])
+        skus = list(own.exclude(new_product__isnull=True).values_list("sku", flat=True)[:20])
         more = f" and {count - len(skus):,} more" if count > len(skus) else ""
         yield f"{verb} {counted(count, 'product')}: {', '.join(skus)}{more}."
-    for kind in ("units", "markets", "groups"):
+    for costs in change_set.lists[1:]:
+        yield f"{verb} the costs of {counted(costs.products, 'product')} in the cost list “{costs}”."
+    for kind in ("parents", "categories", "units", "markets", "groups"):
         if codes := list(change_set.creates.get(kind, ())):
             yield f"{verb} {kind}: {some(codes, 50)}."
     if added := change_set.creates.get("product_units"):

@@ -28,7 +28,7 @@ from pricing.services.changes.offers.publishing import (
 )
 from pricing.services.changes.offers.writer import OfferWriter, changes_in_batches
 from pricing.services.data import objects
-from pricing.services.data.database import BATCH, among, lock_objects, with_fresh_statistics
+from pricing.services.data.database import BATCH, among, lock_creations, lock_objects, with_fresh_statistics
 from pricing.services.data.objects import TABLES, users_of
 from pricing.services.errors import Conflict, NotAllowed, Refusal, some
 from pricing.services.health.list_checks import refresh_list_findings
@@ -107,6 +107,8 @@ def _lock(change_set: models.ChangeSet) -> None:
             own |= Q(pk__in=change_set.object_changes.filter(section=Section.PRICE_LISTS).values("object_id"))
         lists = lists.filter(own)
     lock_lists(lists)
+    if change_set.new_products or change_set.creates or Section.PRODUCTS in change_set.object_counts:
+        lock_creations()
     change_set.refresh_from_db(from_queryset=models.ChangeSet.objects.select_for_update(no_key=True))
     if not change_set.is_open:
         raise Refusal(f"{change_set} is already {change_set.status_label.lower()}.")
@@ -122,8 +124,10 @@ def _write(change_set: models.ChangeSet, progress: Progress | None) -> None:
     before = implied.snapshot()
     writer.save()
     with implied.listening():
-        Creates(**change_set.creates).create()
+        creates = Creates(**change_set.creates)
+        creates.create()
         lists = _find_lists(change_set)
+        creates.name_cost_list()
     _write_offers(change_set, lists, OfferWriter(deferred=deferred), progress)
     writer.finish()
     for change in changes:
@@ -150,6 +154,8 @@ def _implied_by(change_set: models.ChangeSet, changes: Sequence[ObjectChange]) -
             recorder.touch(table, [pk])
     if skus := Creates(**change_set.creates).product_units:
         recorder.touch(objects.PRODUCTS, (pk or 0 for pk, _ in objects.PRODUCTS.by_key(skus).values()))
+    if change_set.creates.get("cost_list"):
+        recorder.touch(objects.SETTINGS, [objects.SETTINGS_ID])
     return recorder
 
 

@@ -74,7 +74,11 @@ class Draft:
         own.save(update_fields=["products"])
         if validate and own.products and (fault := provider_fault(price_list)):
             raise Refusal(fault)
-        change_set.creates |= {kind: codes for kind, codes in asdict(creates).items() if codes}
+        self.add_creations(creates)
+
+    def add_creations(self, creates: Creates) -> None:
+        """Note what applying must create before it writes the offers."""
+        self.change_set.creates |= {kind: codes for kind, codes in asdict(creates).items() if codes}
 
     def save(self) -> models.ChangeSet:
         self.change_set.save()

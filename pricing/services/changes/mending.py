@@ -128,7 +128,8 @@ def _drop(change_set: models.ChangeSet, change: models.Change) -> None:
     list_change = change_set.list_of(change)
     change_set.changes.filter(pk=change.pk).delete()
     change_set.products -= 1
-    change_set.new_products -= change.product_id is None
+    if change.product_id is None and not change_set.changes.filter(sku=change.sku).exists():
+        change_set.new_products -= 1
     list_change.products -= 1
     if list_change.products or (len(change_set.lists) == 1 and not change_set.object_counts):
         list_change.save(update_fields=["products"])

@@ -114,6 +114,11 @@ def lock_list_code(code: str) -> None:
     _lock_name(f"list {code}")
 
 
+def lock_creations() -> None:
+    """Wait for others who create products, units and the like, until the commit. It follows list locks."""
+    _lock_name("creations")
+
+
 def _lock_name(name: str) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:

@@ -76,6 +76,9 @@ class DraftedObjects:
                 pk, product = found[sku]
                 units = [*(vars(product)["units"] or [None]), *further_units[sku]]
                 found[sku] = StoredEntry(pk, product.model_copy(update={"units": units}))
+        if table.section == Section.SETTINGS and (codes := self.change_set.creates.get("cost_list")):
+            for key, (pk, settings) in found.items():
+                found[key] = StoredEntry(pk, settings.model_copy(update={"cost_list": codes[0]}))
         return found
 
     @cached_property
@@ -107,23 +110,33 @@ class DraftedObjects:
             return [named(code=code, name=code, decimals=decimals) for code, decimals in units.items()]
         if section in (Section.MARKETS, Section.GROUPS):
             return [named(code=code, name=code) for code in change_set.creates.get(section, ())]
+        if section == Section.CATEGORIES:
+            categories = change_set.creates.get("categories", {}).items()
+            return [named(code=code, name=name, parent=parent) for code, (name, parent) in categories]
         if section == Section.PRICE_LISTS and keys != set():
             codes = (each.code for each in change_set.lists if each.price_list_id is None)
             return [named(code=code, name=code) for code in codes]
         if section == Section.PRODUCTS and keys != set() and change_set.new_products:
             new = change_set.changes.filter(product=None, new_product__isnull=False)
             new = new if keys is None else new.filter(sku__in=among(keys))
-            return [_new_product(change) for change in new.only("change_set", "sku", "new_product")]
+            parents = change_set.creates.get("parents", {})
+            wanted = ((sku, parents[sku]) for sku in (parents if keys is None else keys & parents.keys()))
+            return [_new_product(*each) for each in (*new.values_list("sku", "new_product"), *wanted)]
         return []
 
 
-def _new_product(change: models.Change) -> ProductEntry:
-    """The entry of the product that a change creates for its offers."""
-    sku, described = change.sku, change.new_product or {}
+def _new_product(sku: str, described: dict[str, Any]) -> ProductEntry:
+    """The entry of a product that a draft creates for its offers."""
     (_, step, first), *_ = sales_units = described["ladders"]
     units = [unit for unit, _, _ in sales_units]
     return ProductEntry.unchecked(
-        sku=sku, name=described["name"], units=units, min_order=Decimal(first), increment=Decimal(step)
+        sku=sku,
+        name=described["name"],
+        units=units,
+        min_order=Decimal(first),
+        increment=Decimal(step),
+        unit_sizes={unit: Decimal(size) for unit, size in described.get("sizes", {}).items()},
+        **{name: described.get(name) for name in ("category", "parent", "price_per")},
     )
 
 

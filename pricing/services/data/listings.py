@@ -172,9 +172,11 @@ def _uploaded(draft: models.ChangeSet, changes: QuerySet[models.ObjectChange]) -
         product=None,
         new_product__isnull=False,
     )
+    if len(draft.lists) > 1:  # A later list only holds the costs of the same products.
+        new = new.filter(list_change=draft.lists[0])
     return new.annotate(
         name=_Text("new_product", key="name"),
         parent_sku=Cast(Value(None), TextField()),
-        category_code=Cast(Value(None), TextField()),
+        category_code=_Text("new_product", key="category"),
         product_pk=Cast(Value(None), BigIntegerField()),
     )

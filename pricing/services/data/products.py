@@ -127,6 +127,10 @@ class Catalog(ItemBuilder):
         links = ProductUnit.objects.filter(product__in=among(ids))
         for pk, code, size in links.values_list("product", "unit__code", "size"):
             other_units[pk] += ((code, size),)
+        used = {row[7] for row in rows} | {row[13] for row in rows}
+        used.update(code for units in other_units.values() for code, _ in units)
+        if used - {None} - self.unit_decimals.keys():  # Another import has added a unit since they were read.
+            self.unit_decimals.update(Unit.objects.values_list("code", "decimals"))
         return [self.item(row, other_units.get(row[0], ()), other_units.get(row[3], ())) for row in rows]
 
 
