@@ -34,6 +34,9 @@ GROUPS = {
     "Rules and contracts": [
         _model("Price rules", "account_tree", "pricing.rule"),
         _model("Contracts", "contract", "contracts.contract"),
+        MenuItem(
+            "Deals in a spreadsheet", "table_view", "pricing:deal-spreadsheet", "contracts.view_contract"
+        ),
         _model("Constants", "function", "pricing.constant"),
     ],
     "Catalog": [

@@ -4,6 +4,7 @@ from catalog.models import Product
 from contracts.dates import show_period
 from contracts.models import Account, Contract, Customer, PriceCode
 from tests.catalog.screens import address, export, upload
+from tests.deals import hardware_shop, pays
 from tests.shop import load
 
 pytestmark = pytest.mark.django_db
@@ -70,3 +71,28 @@ def test_a_workbook_never_cuts_a_long_cell_short(admin_client):
     assert (
         upload(admin_client, Contract, export(admin_client, Contract)) == "0 added, 0 changed, 1 unchanged."
     )
+
+
+def test_a_contract_with_its_terms(admin_client):
+    hardware_shop()
+    discounts = "5%; 12.5% off category tools; 15% off product BOLT for 100 or more until 2030-06-30"
+    file = f"code,accounts,net_prices,discounts,renews\nnew,acme,costs,{discounts},old\nold,,,,\n"
+    assert upload(admin_client, Contract, file) == "2 added, 0 changed, 0 unchanged."
+    assert [pays(sku, at="2030-01-01") for sku in ("NUT", "SAW", "DRILL")] == ["1.90", "43.75", "70.00"]
+    assert Contract.objects.get(code="new").renews.code == "old"
+    for kind in ("csv", "xlsx"):
+        again = export(admin_client, Contract, kind)
+        assert upload(admin_client, Contract, again) == "0 added, 0 changed, 2 unchanged."
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ("5%; 7%", "Two discounts"),
+        ("12,5%", "“12” is not a discount"),
+        ("120%", "more than 100%"),
+        ("5% off product X", "no product “X”"),
+    ],
+)
+def test_a_bad_discount_is_refused(admin_client, cell, cause):
+    assert cause in upload(admin_client, Contract, f'code,discounts\nc,"{cell}"\n')[0][2]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from decimal import Decimal
 
-from catalog.file_problems import CellError
+from catalog.file_problems import CellError, quoted
 from catalog.numbers import digits_fault, plain
 from contracts.currencies import DEFAULT_CURRENCY
 from pricing.imports.rows.currency import label_signs
@@ -26,6 +26,8 @@ def read_price(
     amount = notation.amounts[cell]
     if amount is None:
         return None, currency
+    if isinstance(cell, LabelledNumber) and re.search(r"\d", cell.label):
+        raise CellError(f"The cell’s format says {quoted(cell.label)}. Give the price as a plain number.")
     signs = (
         [amount.sign] if amount.sign else label_signs(cell.label) if isinstance(cell, LabelledNumber) else ()
     )

@@ -2,6 +2,7 @@
 
 from catalog.resources import CategoryResource
 from contracts.resources import AccountResource, CustomerResource
+from pricing.imports.deals.upload import DealUpload
 from pricing.imports.records.contracts import ContractWithRulesResource
 from pricing.imports.records.orders import OrderUpload
 from pricing.imports.records.products import ProductUpload
@@ -19,6 +20,7 @@ KINDS: tuple[UploadKind, ...] = (
     RecordUpload(AccountResource),
     RecordUpload(CustomerResource),
     RecordUpload(ContractWithRulesResource, asks_about_unknown=True),
+    DealUpload(),
     RecordUpload(RateResource, asks_about_unknown=True),
     OrderUpload(),
 )

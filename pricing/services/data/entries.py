@@ -319,6 +319,11 @@ class DiscountEntry(PeriodEntry):
     def from_row(cls, row: tuple[Any, ...]) -> "DiscountEntry":
         return cls.model_construct(**dict(zip(_DISCOUNT_ROW, row, strict=True)))
 
+    @classmethod
+    def of(cls, discount: Discount) -> "DiscountEntry":
+        percent, sku, category, min_quantity, period = discount
+        return cls.from_row((percent, sku, category, min_quantity or None, *period))
+
     def row(self) -> tuple[Any, ...]:
         return tuple(getattr(self, name) for name in _DISCOUNT_ROW)
 

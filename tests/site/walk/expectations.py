@@ -114,6 +114,9 @@ STATED = {
     "pricing:try-deal": [Case(EDITORS, query="audience=account:account-a"), Case(EDITORS, of="contract")],
     "pricing:deal-targets": Case(READERS, query="kind=discount&q=x"),
     "pricing:renew": edit(query="contract={contract}", data={"contract": "{contract}"}),
+    "pricing:deal-spreadsheet": [
+        Case(READERS, query=query) for query in ("", "layout=rows&format=csv", "layout=matrix&format=xlsx")
+    ],
     "pricing:orders": Case(READERS),
     "pricing:remove-orders": edit("orderfile"),
     "pricing:bulk": edit(query="list=standard"),
@@ -133,7 +136,7 @@ STATED = {
     "pricing:system-lists-history": Case(READERS),
     "pricing:mend-object": Case(EDITORS, of="drafted_rule"),
     "pricing:export": [Case(READERS, query="list=costs"), Case(READERS, query="list=costs&format=xlsx")],
-    "pricing:upload": [edit(), edit(query="kind=products")],
+    "pricing:upload": [edit(), *(edit(query=f"kind={kind}") for kind in ("products", "deals", "orders"))],
     "pricing:upload-lists": Case(EDITORS),
     "pricing:upload-template": Case(EDITORS, of=("rows", "csv")),
     "pricing:upload-detail": [edit("upload", by=OWNER), edit("bad_upload", by=OWNER)],
