@@ -14,6 +14,7 @@ from django.core.exceptions import ValidationError
 from catalog.fields import CODE_LENGTH, NAME_LENGTH, validate_code
 from catalog.file_problems import CellError
 from catalog.numbers import counted
+from contracts.dates import show_period
 from contracts.models import Contract
 from contracts.periods import Period
 from pricing.admin.deals.rows import (
@@ -30,8 +31,8 @@ from pricing.admin.deals.rows import (
 from pricing.admin.pickers import Picker
 from pricing.engine.offers import Offer
 from pricing.imports.values.numbers import narrow
-from pricing.services.data.entries import DiscountEntry
-from pricing.services.deals.drafting import Deal
+from pricing.services.data.entries import ContractEntry, DiscountEntry
+from pricing.services.deals.drafting import Deal, making_way
 from pricing.services.deals.names import meant_by
 from pricing.services.deals.opening import OpenedDeal
 from pricing.services.deals.renewal import RenewalTerms
@@ -118,6 +119,12 @@ class DealForm(forms.Form):
     code = forms.CharField(
         max_length=CODE_LENGTH, validators=[validate_code], help_text="What files and storefronts call it."
     )
+    replaces = forms.MultipleChoiceField(
+        label="It replaces",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="A contract that you tick ends the day before this deal starts.",
+    )
     discounts = RowsField(required=False)
     net_prices = RowsField(required=False)
 
@@ -136,7 +143,13 @@ class DealForm(forms.Form):
             field.choices = choices
             if len(choices) < 2:
                 del self.fields[name]
-        if opened.pk:
+        replaces: Any = self.fields["replaces"]
+        replaces.choices = [
+            (each.code, f"{each.label} ({show_period(each.period)})") for each in opened.replaceable
+        ]
+        if not opened.replaceable:
+            del self.fields["replaces"]
+        if not opened.is_new:
             del self.fields["code"]
         if opened.net_prices is None:
             del self.fields["net_prices"]
@@ -153,8 +166,8 @@ class DealForm(forms.Form):
         return code
 
     def clean_base(self) -> str:
-        if not (text := self.cleaned_data["base"]):
-            return ""
+        if (text := self.cleaned_data["base"]) in ("", self.opened.contract.base):
+            return text
         found = meant_by([text], Contract)[text]
         if len(found) != 1:
             raise ValidationError(f"There is {'more than one' if found else 'no'} contract “{text}”.")
@@ -162,10 +175,12 @@ class DealForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         _check_period(self)
+        if self.cleaned_data.get("base") in self.cleaned_data.get("replaces", ()):
+            self.add_error("replaces", "A deal cannot replace its own base contract.")
         rows: list[ReadRow[Any]] = [*self.read_discounts, *self.read_net_prices]
         if faulty := sum(bool(row.faults) for row in rows):
             self.add_error(None, f"Nothing was saved: {counted(faulty, 'row')} below must be put right.")
-        elif not self.opened.pk and not any(row.value for row in rows) and not self.cleaned_data.get("base"):
+        elif self.opened.is_new and not any(row.value for row in rows) and not self.cleaned_data.get("base"):
             self.add_error(None, "A deal needs at least one discount or net price.")
         return self.cleaned_data
 
@@ -183,6 +198,12 @@ class DealForm(forms.Form):
         return read_net_prices(self.cleaned_data.get("net_prices", []), stored, self.page_currency)
 
     @cached_property
+    def replaced(self) -> list[ContractEntry]:
+        """The contracts that end for this deal, as they will be."""
+        ticked, start = self.cleaned_data.get("replaces", ()), self.cleaned_data.get("valid_from")
+        return [making_way(each, start) for each in self.opened.replaceable if each.code in ticked]
+
+    @cached_property
     def deal(self) -> Deal:
         """The deal as it was typed, without the boxes and rows that are wrong."""
         typed = self.cleaned_data
@@ -191,11 +212,13 @@ class DealForm(forms.Form):
         }
         fields |= {name: typed[name] or None for name in ("store", "base") if name in typed}
         fields["discounts"] = [row.value for row in self.read_discounts if row.value]
+        if self.replaced:
+            fields["renews"] = self.replaced[0].code
         net_prices: dict[str, list[Offer]] = {}
         for item, offer in (row.value for row in self.read_net_prices if row.value):
             net_prices.setdefault(item.sku, []).append(offer)
         contract = self.opened.contract.model_copy(update=fields)
-        return Deal(contract, net_prices if "net_prices" in self.fields else None)
+        return Deal(contract, net_prices if "net_prices" in self.fields else None, self.opened.new_list)
 
 
 class RenewalForm(forms.Form):

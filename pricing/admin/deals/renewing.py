@@ -13,11 +13,11 @@ from django.utils import timezone
 from catalog.numbers import counted
 from contracts.models import Contract
 from pricing.admin.deals.forms import RenewalForm
-from pricing.admin.deals.overview import MAY_MAKE, MAY_SEE, home_of
+from pricing.admin.deals.overview import MAY_MAKE, MAY_SEE
+from pricing.admin.deals.views import conclude
 from pricing.admin.pages import render_page, showing_refusal, signed_in, staff_view, way_back
 from pricing.admin.saving.editing import OPENED, read_id
-from pricing.admin.saving.outcome import AS_DRAFT, Saving, announce
-from pricing.services.changes.applying import submit
+from pricing.admin.saving.outcome import AS_DRAFT, Saving
 from pricing.services.data.database import among, lock_objects
 from pricing.services.deals.renewal import RaisedPrice, Renewal, RenewalTerms, draft_renewals, plan_renewals
 
@@ -82,14 +82,7 @@ def _save(saving: Saving, codes: list[str], terms: RenewalTerms) -> HttpResponse
     if not possible or not seen.issuperset(_digest(renewals).split()):
         return None
     codes = [each.code for each in possible]
-    saving.change_set = draft_renewals(codes, terms, now=now, user=user, reason=saving.reason)
-    if not saving.as_draft:
-        submit(saving.change_set, user=user)
-    if detour := saving.detour():
-        return detour
-    if not saving.waits:
-        announce(request, [saving.change_set])
-    return redirect(way_back(request) or home_of(possible, user))
+    return conclude(saving, draft_renewals(codes, terms, now=now, user=user, reason=saving.reason), possible)
 
 
 def _digest(renewals: Sequence[Renewal]) -> str:

@@ -23,7 +23,7 @@ from pricing.services.deals.trial import DealTrial, NetPrice, RowTrial
 from pricing.services.errors import Refusal, some
 
 Answer = dict[str, Any]
-"""A row's `faults` by box, `notes`, what it is `about`, and each result as its text and a line under that."""
+"""A row's `faults` by box, `notes`, what it is `about`, and each result as lines of text."""
 
 
 def describe(form: DealForm, user: User) -> dict[str, Any]:
@@ -35,13 +35,16 @@ def describe(form: DealForm, user: User) -> dict[str, Any]:
         "net_prices": list(map(_as_read, net_prices)),
     }
     if faults := [
-        text for name in ("valid_from", "valid_until", "base") for text in form.errors.get(name, ())
+        text
+        for name in ("valid_from", "valid_until", "base", "replaces")
+        for text in form.errors.get(name, ())
     ]:
         return answer | {"notes": [f"No prices can be shown yet. {' '.join(map(str, faults))}"]}
     opened, now = form.opened, timezone.now()
     store = opened.stores.get(form.deal.contract.store or form.cleaned_data.get("shown_in", ""), opened.store)
+    rows = [row.value for row in net_prices if row.value]
     try:
-        trial = DealTrial(form.deal, [row.value for row in net_prices if row.value], store=store, now=now)
+        trial = DealTrial(form.deal, rows, replaced=form.replaced, store=store, now=now)
     except Refusal as refusal:
         return answer | {"notes": [f"No prices can be shown yet. {refusal}"]}
     words = _RowWords(trial, with_margins=may_see_costs(user))
@@ -98,8 +101,14 @@ class _RowWords:
         answer["about"] = about = ", ".join(str(each) for each in details if each)
         if self._runs(answer, offer.period) and (tried := self.trial.of_net_price(row)):
             self._add(answer, tried, about)
-            if tried.decides and tried.without_terms is not None and offer.price > tried.without_terms:
-                answer["notes"].append("This is more than they would pay with no deal.")
+            if dearer := self.trial.first_dearer(row, tried):
+                quantity, usual = dearer
+                where = "" if quantity == tried.quantity else f" for {grouped(quantity)}"
+                shown = basis.show(usual, offer.currency)
+                answer["notes"].append(f"Without this deal they would pay less: {shown}{where}.")
+            elif tried.before_terms and 2 * offer.price < tried.before_terms:
+                per = f" Is it the price {basis.label}?" if basis.label else ""
+                answer["notes"].append(f"This is less than half the usual price.{per}")
 
     def _runs(self, answer: Answer, period: Period) -> bool:
         if self.trial.contract.period.shared_with(period):
@@ -108,22 +117,28 @@ class _RowWords:
         return False
 
     def _add(self, answer: Answer, tried: RowTrial, about: str) -> None:
-        pricer, quantity, price, without_terms, decides = tried
+        pricer, quantity, price, before_terms, without_deal, decides = tried
         basis = pricer.item.price_basis(pricer.sales_unit.code)
 
         def money(amount: Decimal | None) -> str:
             return "No price" if amount is None else basis.show(amount, pricer.currency)
 
-        list_price = pricer.list_price(quantity)
-        differs = list_price is not None and without_terms not in (None, list_price)
-        unit = "" if pricer.sales_unit.code == "each" else f" {pricer.sales_unit.code}"
+        listed = pricer.list_price(quantity)
+        list_price = before_terms if listed is None else listed
+        unit = "" if pricer.sales_unit.code == "each" or basis.label else pricer.sales_unit.code
+        is_off_another = decides and isinstance(price.term, ContractDiscount) and before_terms != list_price
+        asides = [
+            unit and f"per {unit}",
+            f"from {grouped(quantity)}" if quantity > pricer.sales_unit.first else "",
+            f"discounted from {money(before_terms)}" if is_off_another else "",
+            f"{money(without_deal)} without this deal"
+            if without_deal not in (None, before_terms, price.amount)
+            else "",
+        ]
         answer |= {
             "about": about,
-            "list_price": [
-                money(without_terms if list_price is None else list_price),
-                f"{money(without_terms)} with no deal" if differs else "",
-            ],
-            "price": [money(price.amount), f"for {grouped(quantity)}{unit}" if quantity != 1 or unit else ""],
+            "list_price": [money(list_price)],
+            "price": [money(price.amount), *filter(None, asides)],
         }
         if not decides:
             answer["notes"].append(self._overruled(tried))

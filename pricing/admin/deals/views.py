@@ -1,12 +1,13 @@
 """The deal page, and what its script asks for while someone types."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST
@@ -18,48 +19,65 @@ from pricing.admin.deals.overview import MAY_CHANGE, MAY_MAKE, MAY_SEE, home_of,
 from pricing.admin.deals.results import describe
 from pricing.admin.deals.rows import EVERYTHING, PREFIXES
 from pricing.admin.deals.stale import Shown
-from pricing.admin.pages import link, parameter, render_page, showing_refusal, signed_in, staff_view, way_back
+from pricing.admin.pages import (
+    link,
+    parameter,
+    record_link,
+    render_page,
+    showing_refusal,
+    signed_in,
+    staff_view,
+    way_back,
+)
 from pricing.admin.pickers import MOST, Matches, search_view
-from pricing.admin.saving.editing import OPENED, SHOWN
+from pricing.admin.saving.editing import MEND, OPENED, SHOWN, find_drafted
 from pricing.admin.saving.outcome import Saving, announce
-from pricing.models import ChangeSet
+from pricing.models import ChangeSet, ObjectChange
 from pricing.services.changes.applying import submit
 from pricing.services.config.edited import EditedObject, by_change_set
 from pricing.services.costs import may_see_costs
 from pricing.services.data.codes import search, with_codes
-from pricing.services.data.database import snapshot
+from pricing.services.data.database import lock_objects, snapshot
+from pricing.services.data.entries import ContractEntry
 from pricing.services.data.objects import CONTRACTS
-from pricing.services.deals.drafting import draft_deals
+from pricing.services.deals.drafting import Deal, draft_deals
+from pricing.services.deals.mending import is_deal, mend_deal, open_drafted
 from pricing.services.deals.opening import OpenedDeal, open_new, open_stored
-from pricing.services.errors import NotFound
+from pricing.services.errors import Refusal
 
 MOST_CATEGORIES = 6
 
 
 class DealSaving(Saving):
-    """A request to the deal page, with the `token` of what the page showed."""
+    """A request to the deal page: the `token` of what it shows, and the draft's change that it mends."""
 
     token = ""
+    mend = ""
+    drafted: ObjectChange | None = None
 
 
 @staff_view(*MAY_SEE)
 def deal_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    """A stored deal, or a new one for the `audience` in the address. One save is one change set."""
+    """A stored deal, a draft's, or a new one for the `audience` in the address. A save is one change set."""
     saving, is_post = DealSaving(request), request.method == "POST"
     may_save = request.user.has_perms(MAY_CHANGE if pk else MAY_MAKE)
     if not may_save and (is_post or not pk):
         raise PermissionDenied
-    if not pk and not parameter(request, "audience"):
-        messages.info(request, "Open the account that the deal is for, and press New deal.")
-        return redirect("admin:contracts_account_changelist")
     context: dict[str, Any] = {"may_save": may_save}
     with transaction.atomic() if is_post else snapshot():
-        opened = _open(request, pk, locked=is_post)
+        try:
+            opened = _open(request, pk, locked=is_post)
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+            return redirect(
+                f"admin:contracts_{'contract' if pk or MEND in request.GET else 'account'}_changelist"
+            )
         form = DealForm(request.POST if is_post else None, opened)
         saving.token = Shown.of(opened, at=timezone.now()).token
+        saving.mend, saving.drafted = parameter(request, MEND), opened.drafted
         if is_post:
             shown, is_valid = Shown.parse(request.POST.get(OPENED, "")), form.is_valid()
-            if pk and not shown.matches(opened):
+            if not opened.is_new and not shown.matches(opened):
                 form = DealForm(shown.merge(form), opened)
                 context |= {"is_stale": True, "theirs": _changes_since(opened, shown)}
             elif is_valid:
@@ -72,32 +90,51 @@ def deal_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @staff_view(*MAY_CHANGE)
 def try_deal(request: HttpRequest, pk: int | None = None) -> JsonResponse:
     """What each posted row comes to. It writes nothing."""
-    return JsonResponse(describe(DealForm(request.POST, _open(request, pk)), signed_in(request)))
+    try:
+        opened = _open(request, pk)
+    except Refusal as refusal:
+        return JsonResponse({"notes": [str(refusal)]})
+    return JsonResponse(describe(DealForm(request.POST, opened), signed_in(request)))
 
 
 def _open(request: HttpRequest, pk: int | None, *, locked: bool = False) -> OpenedDeal:
+    if locked:
+        lock_objects()
+    if change_id := parameter(request, MEND):
+        change = find_drafted(request, change_id).changes[0]
+        if not is_deal(change) or change.object_id != pk:
+            raise Refusal(f"That change of {str(change.change_set).lower()} is not to this deal.")
+        return open_drafted(change)
     if pk is not None:
-        try:
-            return open_stored(pk, locked=locked)
-        except NotFound:
-            raise Http404 from None
+        return open_stored(pk, locked=locked)
     audience = Audience.parse(parameter(request, "audience"))
     if audience.kind not in (ACCOUNT, GROUP) or not with_codes(audience.kind, [audience.code]).exists():
-        raise Http404
+        raise Refusal("Open the account or the group that the deal is for, and press New deal.")
     return open_new(audience, now=timezone.now())
 
 
 @transaction.atomic
-def _save(saving: Saving, form: DealForm) -> HttpResponse:
+def _save(saving: DealSaving, form: DealForm) -> HttpResponse:
+    user = signed_in(saving.request)
+    if saving.drafted:
+        change_set = mend_deal(saving.drafted, form.deal, user=user, reason=saving.reason)
+        messages.success(saving.request, f"{change_set} is mended. No price has changed.")
+        return redirect(record_link(change_set))
+    draft = draft_deals([form.deal, *map(Deal, form.replaced)], user=user, reason=saving.reason)
+    return conclude(saving, draft, [form.deal.contract])
+
+
+def conclude(saving: Saving, draft: ChangeSet | None, contracts: Sequence[ContractEntry]) -> HttpResponse:
+    """Submit a draft of these contracts, unless it is to stay one, and say what became of it."""
     request, user = saving.request, signed_in(saving.request)
-    saving.change_set = draft_deals([form.deal], user=user, reason=saving.reason)
-    if saving.change_set and not saving.as_draft:
-        submit(saving.change_set, user=user)
+    saving.change_set = draft
+    if draft and not saving.as_draft:
+        submit(draft, user=user)
     if detour := saving.detour():
         return detour
     if not saving.waits:
-        announce(request, [saving.change_set])
-    return redirect(way_back(request) or home_of([form.deal.contract], user))
+        announce(request, [draft])
+    return redirect(way_back(request) or home_of(contracts, user))
 
 
 def _draw(request: HttpRequest, form: DealForm, context: dict[str, Any]) -> HttpResponse:
@@ -109,17 +146,19 @@ def _draw(request: HttpRequest, form: DealForm, context: dict[str, Any]) -> Http
         "answer": describe(form if form.is_bound else form.as_opened(), user),
         "sees_costs": may_see_costs(user),
         "may_renew": user.has_perms(MAY_MAKE) and opened.contract.audiences,
-        "trial_url": link("pricing:try-deal", audience=parameter(request, "audience")),
+        "trial_url": f"{link('pricing:try-deal', *filter(None, [opened.pk]))}?{request.GET.urlencode()}",
     }
-    if not opened.pk:
-        return render_page(request, "pricing/deals/deal.html", "New deal", context)
-    pending = EditedObject(CONTRACTS, opened.pk).records().filter(change_set__status=ChangeSet.Status.PENDING)
-    context |= {"trial_url": link("pricing:try-deal", opened.pk), "awaiting": by_change_set(pending)[:SHOWN]}
+    if opened.pk:
+        records = EditedObject(CONTRACTS, opened.pk).records()
+        context["awaiting"] = by_change_set(records.filter(change_set__status=ChangeSet.Status.PENDING))[
+            :SHOWN
+        ]
     if opened.price_list and user.has_perm("pricing.view_changeset"):
         context["awaiting_offers"] = opened.price_list.change_sets.filter(status=ChangeSet.Status.PENDING)[
             :SHOWN
         ]
-    return render_page(request, "pricing/deals/deal.html", f"Deal: {opened.contract.label}", context)
+    title = "New deal" if opened.is_new else f"Deal: {opened.contract.label}"
+    return render_page(request, "pricing/deals/deal.html", title, context)
 
 
 def _changes_since(opened: OpenedDeal, shown: Shown) -> list[tuple[ChangeSet, list[Any]]]:

@@ -13,6 +13,7 @@ from pricing.admin.pages import counted_page, link, record_link, render_page, st
 from pricing.admin.saving.editing import MEND, find_drafted, visible
 from pricing.models import ChangeSet, ObjectChange
 from pricing.services.config.edited import SYSTEM_LISTS, EditedObject, by_change_set
+from pricing.services.deals.mending import is_deal
 from pricing.services.errors import Refusal
 
 HISTORY_PAGE = 10
@@ -42,6 +43,9 @@ def mend_object(request: HttpRequest, pk: int) -> HttpResponse:
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect(record_link(change.change_set))
+    if is_deal(change):
+        route = ("pricing:deal", edited.pk) if edited.pk else ("pricing:new-deal",)
+        return redirect(link(*route, **{MEND: pk}))
     options = edited.table.model._meta
     pages = f"admin:{options.app_label}_{options.model_name}"
     if edited == SYSTEM_LISTS:

@@ -137,6 +137,13 @@ class Pricer:
             return prices[0]
         return min(prices, key=_best_first) if prices else self._not_in_contract()
 
+    def before_terms(self, in_force: ContractInForce, quantity: Decimal) -> Decimal | None:
+        """The price under one contract with no net price or discount: what a discount comes off."""
+        try:
+            return self._price_under(in_force, NO_TERMS, Evaluation(self.lookup, quantity)).amount
+        except ProviderUnavailable:
+            return None
+
     def _price_under(self, in_force: ContractInForce | None, terms: Terms, evaluation: Evaluation) -> Price:
         if in_force is None:
             return self.finished(evaluation.combined_price())

@@ -41,6 +41,14 @@ class Draft:
     def __init__(self, *, source: str, user: User | None, reason: str = "") -> None:
         self.change_set = models.ChangeSet.objects.create(source=source, author=user, reason=reason)
 
+    @classmethod
+    def going_on(cls, change_set: models.ChangeSet) -> "Draft":
+        """A stored draft, to add the changes of further lists to."""
+        draft = cls.__new__(cls)
+        draft.change_set = change_set
+        change_set.forget_lists()
+        return draft
+
     def add_objects(self, changes: Sequence[models.ObjectChange]) -> None:
         """Add unsaved changes, each for a different object."""
         for change in changes:

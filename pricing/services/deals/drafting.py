@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -31,6 +32,7 @@ NetPrices = Mapping[str, Sequence[Offer]]
 """By SKU."""
 StoredNetPrices = dict[str, dict[int, Offer]]
 """By SKU, then by the offer's id."""
+OfferChanges = list[tuple[models.PriceList, list[ProductChange]]]
 
 _ROOM = 20
 """The characters that a made-up code or name leaves free, for a year, a number and “net prices”."""
@@ -43,7 +45,7 @@ class Deal(NamedTuple):
     net_prices: NetPrices | None = None
     """All of them. None stands for those that its list has now."""
     like: PriceListEntry | None = None
-    """The list whose settings it gets, if one must be created for it."""
+    """The settings of its list of net prices, where that does not exist yet."""
 
 
 class FreeCodes:
@@ -90,6 +92,13 @@ def new_contracts(audiences: Sequence[Audience], period: Period) -> list[Contrac
         )
         for kind, code in audiences
     ]
+
+
+def making_way(old: ContractEntry, start: datetime | None) -> ContractEntry:
+    """`old`, ended by the `start` of a deal that replaces it. If it would never have run, it is inactive."""
+    if start is None or (old.valid_from and old.valid_from >= start):
+        return old.model_copy(update={"active": False})
+    return old.model_copy(update={"valid_until": min(start, old.valid_until or start)})
 
 
 def read_deals(codes: Collection[str]) -> dict[str, Deal]:
@@ -145,22 +154,7 @@ def draft_deals(
     A contract is matched by its code. One that has net prices and names no list gets a list of its own.
     Raises `Refusal` for all that applying the draft would refuse, and for edits to a shared list.
     """
-    codes = Counter(deal.contract.code for deal in deals)
-    if twice := [f"“{code}”" for code, times in codes.items() if times > 1]:
-        raise Refusal(f"A deal can be given only once: {some(twice)}.")
-    lock_objects()
-    stored, free_codes = CONTRACTS.by_key(codes), FreeCodes(PRICE_LISTS)
-    objects, listed = [], []
-    for deal in deals:
-        if not deal.contract.net_prices and any((deal.net_prices or {}).values()):
-            deal, price_list = with_own_list(deal, free_codes)
-            objects.append(object_change(PRICE_LISTS, None, None, price_list))
-        listed.append(deal)
-    for deal in listed:
-        pk, before = stored.get(deal.contract.code) or (None, None)
-        change = object_change(CONTRACTS, pk, before, _in_stored_order(deal.contract))
-        objects += [change] if change.before != change.after else []
-    offers = _offer_changes([deal for deal in listed if deal.contract.net_prices])
+    objects, offers = plan_deals(deals)
     if not objects and not offers:
         return None
     draft = Draft(source=source, user=user, reason=reason)
@@ -171,13 +165,33 @@ def draft_deals(
     return draft.change_set
 
 
+def plan_deals(deals: Sequence[Deal]) -> tuple[list[models.ObjectChange], OfferChanges]:
+    """The unsaved changes to contracts and lists, and those to offers. Call it within a transaction."""
+    codes = Counter(deal.contract.code for deal in deals)
+    if twice := [f"“{code}”" for code, times in codes.items() if times > 1]:
+        raise Refusal(f"A deal can be given only once: {some(twice)}.")
+    lock_objects()
+    stored, free_codes = CONTRACTS.by_key(codes), FreeCodes(PRICE_LISTS)
+    new_lists, listed, objects = [], [], []
+    for deal in deals:
+        if not deal.contract.net_prices and any((deal.net_prices or {}).values()):
+            deal, price_list = with_own_list(deal, free_codes)
+            new_lists.append(object_change(PRICE_LISTS, None, None, price_list))
+        listed.append(deal)
+    for deal in listed:
+        pk, before = stored.get(deal.contract.code) or (None, None)
+        change = object_change(CONTRACTS, pk, before, _in_stored_order(deal.contract))
+        objects += [change] if change.before != change.after else []
+    return objects + new_lists, _offer_changes([deal for deal in listed if deal.contract.net_prices])
+
+
 def _in_stored_order(contract: ContractEntry) -> ContractEntry:
     """The entry as it would be read back, so that accounts in another order are no change."""
     columns, parts = contract.rows()
     return contract.from_rows({field.name: columns[field.name] for field in CONTRACTS.fields}, parts)
 
 
-def _offer_changes(deals: Sequence[Deal]) -> list[tuple[models.PriceList, list[ProductChange]]]:
+def _offer_changes(deals: Sequence[Deal]) -> OfferChanges:
     """The changes that leave each deal's list just its net prices, for the lists in which there are any."""
     given = [(deal.contract, deal.net_prices) for deal in deals if deal.net_prices is not None]
     codes = {contract.net_prices or "" for contract, _ in given}

@@ -17,8 +17,8 @@ from pricing import models
 from pricing.engine.editing.renewal import months_after
 from pricing.engine.shop import Store
 from pricing.services.changes.offers.publishing import lock_lists
-from pricing.services.data.database import lock_objects
-from pricing.services.data.entries import ContractEntry
+from pricing.services.data.codes import list_or_none
+from pricing.services.data.entries import ContractEntry, PriceListEntry
 from pricing.services.data.objects import CONTRACTS
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.deals.drafting import StoredNetPrices, new_contracts, shared_lists, stored_net_prices
@@ -38,6 +38,16 @@ class OpenedDeal:
     pk: int | None = None
     price_list: models.PriceList | None = None
     kept_apart: str = ""
+    drafted: models.ObjectChange | None = None
+    """The change to its contract, if this is a draft's version."""
+    new_list: PriceListEntry | None = None
+    """Its list of net prices, if that draft is to create it."""
+    replaceable: tuple[ContractEntry, ...] = ()
+    """For a new deal, the contracts that could end for it without touching anyone else's prices."""
+
+    @property
+    def is_new(self) -> bool:
+        return self.pk is None and self.drafted is None
 
     @cached_property
     def stores(self) -> dict[str, Store]:
@@ -60,20 +70,28 @@ def open_new(audience: Audience, *, now: datetime) -> OpenedDeal:
     """A deal with no terms yet, for a year from today."""
     start = read_moment(localdate(now)) or now
     [contract] = new_contracts([audience], Period(start, months_after(start, 12, get_default_timezone())))
-    return OpenedDeal(contract, {})
+    own = Contract.objects.filter(entitling(audience), active=True, heirs=None, default_in=None)
+    others = CONTRACTS.by_id(list(own.exclude(valid_until__lte=now).values_list("pk", flat=True))).values()
+    return OpenedDeal(
+        contract, {}, replaceable=tuple(each for each in others if each.audiences == {str(audience)})
+    )
 
 
 def open_stored(pk: int, *, locked: bool = False) -> OpenedDeal:
-    """The deal of a stored contract. If `locked`, nobody else changes it until the transaction ends."""
-    if locked:
-        lock_objects()
+    """The deal of a stored contract. If `locked`, its net prices stay so until the transaction ends."""
     contract = CONTRACTS.by_id([pk]).get(pk)
     if contract is None:
         raise NotFound("This contract has been deleted.")
-    if not contract.net_prices:
+    if locked and contract.net_prices:
+        lock_lists(models.PriceList.objects.filter(code=contract.net_prices))
+    return open_contract(contract, pk)
+
+
+def open_contract(contract: ContractEntry, pk: int | None) -> OpenedDeal:
+    """A version of a contract, with the net prices that are stored in the list that it names."""
+    price_list = list_or_none(contract.net_prices) if contract.net_prices else None
+    if price_list is None:
         return OpenedDeal(contract, {}, pk)
-    lists = models.PriceList.objects.filter(code=contract.net_prices)
-    [price_list] = lock_lists(lists) if locked else lists
     if price_list.provider:
         return OpenedDeal(contract, None, pk, price_list, "takes its prices from a provider")
     if shared_lists([contract]):

@@ -30,6 +30,7 @@ from pricing.services.deals.drafting import (
     FreeCodes,
     draft_deals,
     first_year,
+    making_way,
     name_with,
     read_deals,
     shared_lists,
@@ -120,7 +121,7 @@ def draft_renewals(
     deals = []
     for old, new in ((each.old.contract, each.new) for each in renewals if each.new):
         if old.period.shared_with(new.contract.period):
-            deals.append(Deal(old.model_copy(update={"valid_until": new.contract.valid_from})))
+            deals.append(Deal(making_way(old, new.contract.valid_from)))
         deals.append(new)
     change_set = draft_deals(deals, user=user, reason=reason or "Renewal")
     if change_set is None:

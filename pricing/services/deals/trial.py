@@ -49,23 +49,27 @@ class RowTrial(NamedTuple):
     pricer: Pricer
     quantity: Decimal
     price: Price
-    without_terms: Decimal | None
-    """What the same would cost if the deal had no discounts or net prices."""
+    before_terms: Decimal | None
+    """The price that the deal's discounts come off."""
+    without_deal: Decimal | None
+    """What the shopper would pay if there were no such deal."""
     decides: bool
     """Whether the price comes from this row."""
 
 
 class UnsavedShop(ShopVersion):
-    """The shop with one deal as it is given."""
+    """The shop with one deal as it is given, and some `others` of the stored contracts changed."""
 
     when = " with this deal"
 
-    def __init__(self, deal: Deal) -> None:
+    def __init__(self, deal: Deal, others: Sequence[ContractEntry] = ()) -> None:
         self._changed: dict[ObjectTable[Any], Differences[Any]] = defaultdict(dict)
+        price_list = deal.like
         if not deal.contract.net_prices and deal.net_prices:
             deal, price_list = with_own_list(deal, FreeCodes(PRICE_LISTS))
+        if price_list:
             self._changed[PRICE_LISTS][price_list.code] = StoredEntry(None, price_list)
-        self._changed[CONTRACTS][deal.contract.code] = StoredEntry(None, deal.contract)
+        self._changed[CONTRACTS] = {each.code: StoredEntry(None, each) for each in (deal.contract, *others)}
         self.deal = deal
 
     def other_contracts(self, audiences: Collection[str]) -> Iterable[str]:
@@ -95,8 +99,16 @@ class DealTrial:
     Their other contracts count too, as they do in the shop. An inactive deal is tried as if it were active.
     """
 
-    def __init__(self, deal: Deal, rows: Sequence[NetPrice], *, store: Store, now: datetime) -> None:
-        """`rows` are those of the deal's net prices that will be asked about."""
+    def __init__(
+        self,
+        deal: Deal,
+        rows: Sequence[NetPrice],
+        *,
+        replaced: Sequence[ContractEntry],
+        store: Store,
+        now: datetime,
+    ) -> None:
+        """`rows` are its net prices, and `replaced` the contracts that end to make way, as they will be."""
         groups = deal.contract.groups if deal.contract.audiences else [_STAND_IN]
         self.contract = contract = deal.contract.model_copy(update={"active": True, "groups": groups})
         self.now = now
@@ -109,8 +121,11 @@ class DealTrial:
             shoppers = list(dict.fromkeys(map(self._shopper_of, [*contract.discounts, *rows]))) or [
                 self.shopper
             ]
-            self._books = _with_costs(_books(shoppers, skus, deal._replace(contract=contract)))
-            self._books_without = _books(shoppers, skus, Deal(_without_terms(contract)))
+            self._books = _with_costs(
+                _books(shoppers, skus, UnsavedShop(deal._replace(contract=contract), replaced))
+            )
+            inactive = contract.model_copy(update={"active": False, "net_prices": None})
+            self._books_without = _books(shoppers, skus, UnsavedShop(Deal(inactive)))
 
     def of_discount(self, discount: DiscountEntry) -> RowTrial | None:
         """A discount on its product, or on an example that it decides; None if it has no product."""
@@ -124,7 +139,7 @@ class DealTrial:
                 quantity = pricer.sales_unit.round_up(discount.min_quantity or Decimal(0))
                 price = pricer.price(quantity)
                 decides = price.amount is not None and price.term == own and price.contract == own.contract
-                tried.append(RowTrial(pricer, quantity, price, self._without(pricer, quantity), decides))
+                tried.append(self._tried(pricer, quantity, price, decides))
                 if decides:
                     return tried[-1]
         return min(tried, key=lambda each: each.price.amount is None, default=None)
@@ -136,9 +151,18 @@ class DealTrial:
             return None
         quantity = pricer.sales_unit.round_up(row.offer.min_quantity)
         price = pricer.price(quantity)
-        is_own = isinstance(price.term, NetPrices) and price.term.contract == self.contract.code
-        decides = is_own and any(source.offer == row.offer for source in price.sources)
-        return RowTrial(pricer, quantity, price, self._without(pricer, quantity), decides)
+        return self._tried(pricer, quantity, price, self._gives(row, price))
+
+    def first_dearer(self, row: NetPrice, tried: RowTrial) -> tuple[Decimal, Decimal] | None:
+        """The first quantity that a net price makes dearer, and its price without the deal."""
+        plain = self._plain(tried.pricer)
+        for tier in plain.table if plain else ():
+            quantity = max(tier.min, tried.quantity)
+            if tier.price is None or tier.price >= row.offer.price or not tier.covers(quantity):
+                continue
+            if self._gives(row, tried.pricer.price(quantity)):
+                return quantity, tier.price
+        return None
 
     def rivals(self) -> list[Contract]:
         """The shopper's other contracts that run in this store at some time when the deal does."""
@@ -162,13 +186,25 @@ class DealTrial:
             return replace(shopper, currency=row.offer.currency, market=row.offer.market or shopper.market)
         return shopper
 
-    def _without(self, pricer: Pricer, quantity: Decimal) -> Decimal | None:
-        plain = self._books_without[pricer.context.shopper].pricer(pricer.item.sku, pricer.sales_unit.code)
-        return plain.price(quantity).amount if plain else None
+    def _gives(self, row: NetPrice, price: Price) -> bool:
+        is_own = isinstance(price.term, NetPrices) and price.term.contract == self.contract.code
+        return is_own and any(source.offer == row.offer for source in price.sources)
+
+    def _plain(self, pricer: Pricer) -> Pricer | None:
+        """The same pricer, without the deal."""
+        return self._books_without[pricer.context.shopper].pricer(pricer.item.sku, pricer.sales_unit.code)
+
+    def _tried(self, pricer: Pricer, quantity: Decimal, price: Price, decides: bool) -> RowTrial:
+        own = (each for each in pricer.contracts or () if each.contract.code == self.contract.code)
+        before = next((pricer.before_terms(each, quantity) for each in own), None)
+        plain = self._plain(pricer)
+        return RowTrial(
+            pricer, quantity, price, before, plain.price(quantity).amount if plain else None, decides
+        )
 
 
-def _books(shoppers: Sequence[Shopper], skus: Collection[str], deal: Deal) -> dict[Shopper, PriceBook]:
-    books = load_price_books(shoppers, skus, version=UnsavedShop(deal))
+def _books(shoppers: Sequence[Shopper], skus: Collection[str], shop: UnsavedShop) -> dict[Shopper, PriceBook]:
+    books = load_price_books(shoppers, skus, version=shop)
     return dict(zip(shoppers, books, strict=True))
 
 
@@ -188,13 +224,6 @@ def _with_costs(books: Mapping[Shopper, PriceBook]) -> dict[Shopper, PriceBook]:
         )
         for shopper, book in books.items()
     }
-
-
-def _without_terms(contract: ContractEntry) -> ContractEntry:
-    """A contract with no rule or base prices nothing without its terms, so it is then left out."""
-    return contract.model_copy(
-        update={"discounts": [], "net_prices": None, "active": bool(contract.rules or contract.base)}
-    )
 
 
 def example_products(

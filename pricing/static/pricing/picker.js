@@ -10,7 +10,7 @@ const PICKED = "picked";
  * With `asTyped`, no match is chosen beforehand, so Enter keeps the text. `kind` may be a function.
  */
 export function searchBox(input, { url, kind, asTyped, onPick, onLeave, onMatches }) {
-  const list = el("ul", { id: newId(), role: "listbox", "aria-label": "Matches" });
+  const list = el("ul", { id: newId(), role: "listbox", tabindex: -1, "aria-label": "Matches" });
   const note = el("p", { class: "tb-muted", role: "status" });
   const popup = el("div", { class: "picker-popup", hidden: true, onmousedown: (e) => e.preventDefault() }, list, note);
   let results = [];

@@ -14,9 +14,9 @@ BOXES = {
 class DealPage:
     """The page of a stored contract, or of a new deal for Acme. A row is typed as "BOLT|12%|100"."""
 
-    def __init__(self, client, contract=None, audience="account:acme"):
+    def __init__(self, client, contract=None, audience="account:acme", url=""):
         self.client = client
-        self.url = (
+        self.url = url or (
             link("pricing:deal", contract.pk) if contract else link("pricing:new-deal", audience=audience)
         )
         self._show(client.get(self.url))

@@ -33,6 +33,17 @@ def test_a_groups_deal_reaches_its_accounts(client):
     assert (pays("SAW", customer="bob"), pays("SAW")) == ("45.00", "50.00")
 
 
+def test_a_new_deal_can_replace_the_accounts_own_contracts_but_not_one_that_it_shares(client):
+    give_deal("old")
+    give_deal("later", ends_in=200)
+    give_deal("shared", accounts=["acme", "bolton"], net_prices=None)
+    page = DealPage(client).type(valid_from=day(5), net_prices=["DRILL||90"], replaces=["old", "later"])
+    assert [code for code, _ in page.response.context["form"].fields["replaces"].choices] == ["old", "later"]
+    assert page.tried("net_prices")[0]["price"][0] == "$90.00"
+    page.save()
+    assert [pays("DRILL", on=on) for on in (4, 5, 150)] == ["80.00", "90.00", "90.00"]
+
+
 def test_a_tier_that_costs_more_is_charged_as_typed(client):
     DealPage(client).type(net_prices=["SAW||40", "|10|45"]).save()
     assert tiers("SAW") == ["1-9:40.00", "10:45.00"]

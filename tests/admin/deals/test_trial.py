@@ -42,13 +42,13 @@ def test_margins_are_only_for_those_who_may_see_costs(client, make_staff):
     assert "Margin" not in page.response.text
 
 
-def test_the_stores_list_price_is_shown_with_the_usual_price_under_it(client):
+def test_the_stores_list_price_is_shown_and_what_the_discount_comes_off(client):
     load(
         price_lists=[{"code": "rrp", "offers": offers("1:120", sku="DRILL")}],
         stores=[{"code": "us", "list_prices": "rrp"}],
     )
     [row] = DealPage(client).type(discounts=["DRILL|10%"]).tried("discounts")
-    assert (row["list_price"], row["price"][0]) == (["$120.00", "$100.00 with no deal"], "$90.00")
+    assert (row["list_price"], row["price"]) == (["$120.00"], ["$90.00", "discounted from $100.00"])
 
 
 def test_a_later_deal_is_tried_on_the_prices_of_its_first_day(client):
@@ -71,7 +71,8 @@ def test_a_stored_deal_is_tried_as_it_is_typed(client):
     [
         ({"net_prices": ["DRILL||60"]}, "This is under cost."),
         ({"net_prices": ["DRILL||72"]}, "This is under the minimum margin of 10%."),
-        ({"net_prices": ["SAW||55"]}, "This is more than they would pay with no deal."),
+        ({"net_prices": ["SAW||4"]}, "This is less than half the usual price."),
+        ({"net_prices": ["SAW||55"]}, "Without this deal they would pay less: $50.00."),
         ({"discounts": ["SAW|5%"], "net_prices": ["SAW||40"]}, "For SAW, a net price counts instead."),
         ({"discounts": ["SAW|0.12"]}, "This takes 0.12% off. For 12%, type that."),
         ({"discounts": ["SAW|5%|||1 Jan 2001"]}, "Its dates are outside the deal's, so it never counts."),
@@ -82,46 +83,59 @@ def test_a_row_says_what_is_odd_about_it(client, typed, note):
     assert DealPage(client).type(**typed).tried(next(iter(typed)))[0]["notes"] == [note]
 
 
+def test_a_net_price_that_is_above_a_later_tier_says_so_until_it_has_a_tier_there(client):
+    load(price_lists=[{"code": "standard", "offers": offers("1:50", "20:39", sku="SAW")}])
+    page = DealPage(client).type(net_prices=["SAW||40"])
+    assert page.tried("net_prices")[0]["notes"] == ["Without this deal they would pay less: $39.00 for 20."]
+    assert [row["notes"] for row in page.type(net_prices=["SAW||40", "|20|35"]).tried("net_prices")] == [
+        [],
+        [],
+    ]
+
+
 def test_another_contract_with_a_lower_price_is_named(client):
     give_deal("old")
     answer = DealPage(client).type(net_prices=["DRILL||90"]).tried()
     assert answer["notes"][0].startswith("They also have “old”")
     [row] = answer["net_prices"]
-    assert row["price"][0] == "$80.00"
+    assert (row["list_price"], row["price"]) == (["$100.00"], ["$80.00"])
     assert row["notes"] == ["For DRILL, “old” gives this price, and the lower one counts."]
 
 
-@pytest.mark.parametrize(
-    ("table", "row", "box", "fault"),
-    [
-        ("discounts", "nails|5%", "target", "There is no product or category “nails”."),
-        ("discounts", "|5%", "target", "Name a product or a category, or type Everything."),
-        ("discounts", "SAW", "percent", "Give the discount, such as 12%."),
-        ("discounts", "SAW|120%", "percent", "A discount cannot be more than 100%."),
-        ("discounts", "SAW|-5%", "percent", "Write the discount with no minus"),
-        ("discounts", "SAW|$5", "percent", "is an amount of money"),
-        ("discounts", "SAW|5|1-9", "quantity", "A discount has only a minimum quantity."),
-        ("discounts", "SAW|5|1,000", "quantity", "This could be 1 or 1000."),
-        ("discounts", "SAW|5||3/4/2040", "start", "could be read in two ways"),
-        ("discounts", "SAW|5||2 Jan 2040|1 Jan 2040", "end", "The end must come after the start."),
-        ("net_prices", "tools||5", "target", "There is no product “tools”."),
-        ("net_prices", "||5", "target", "Name the product."),
-        ("net_prices", "SAW", "price", "Give the net price."),
-        ("net_prices", "SAW||5%", "price", "Put it among the discounts."),
-        ("net_prices", "SAW||-5", "price", "cannot be negative"),
-        ("net_prices", "SAW||1e400", "price", "more than 15 digits"),
-        ("net_prices", "SAW||5 per 100", "price", "Give the price of SAW for one"),
-        ("net_prices", "RIVET||0.000000001", "price", "has more than 9 decimals"),
-        ("net_prices", "SAW||5 kr", "price", "is not in USD"),
-        ("net_prices", "SAW|9-1|5", "quantity", "is under the minimum"),
-        ("net_prices", "SAW|many|5", "quantity", "is not a quantity"),
-        ("net_prices", "SAW||5|box", "unit", "SAW is not sold in “box”, only in each."),
-    ],
-)
-def test_a_fault_names_its_box_and_its_cause(client, table, row, box, fault):
-    [answer] = DealPage(client).type(**{table: [row]}).tried(table)
-    assert list(answer["faults"]) == [box]
-    assert fault in answer["faults"][box]
+FAULTS = [
+    ("discounts", "nails|5%", "target", "There is no product or category “nails”."),
+    ("discounts", "|5%", "target", "Name a product or a category, or type Everything."),
+    ("discounts", "SAW", "percent", "Give the discount, such as 12%."),
+    ("discounts", "SAW|120%", "percent", "A discount cannot be more than 100%."),
+    ("discounts", "SAW|-5%", "percent", "Write the discount with no minus"),
+    ("discounts", "SAW|$5", "percent", "is an amount of money"),
+    ("discounts", "SAW|5|1-9", "quantity", "A discount has only a minimum quantity."),
+    ("discounts", "SAW|5|1,000", "quantity", "This could be 1 or 1000."),
+    ("discounts", "SAW|5||3/4/2040", "start", "could be read in two ways"),
+    ("discounts", "SAW|5||2 Jan 2040|1 Jan 2040", "end", "The end must come after the start."),
+    ("net_prices", "||5", "target", "Name the product."),
+    ("net_prices", "tools||5", "target", "There is no product “tools”."),
+    ("net_prices", "SAW", "price", "Give the net price."),
+    ("net_prices", "SAW||5%", "price", "Put it among the discounts."),
+    ("net_prices", "SAW||-5", "price", "cannot be negative"),
+    ("net_prices", "SAW||1e400", "price", "more than 15 digits"),
+    ("net_prices", "SAW||5 per 100", "price", "Give the price of SAW for one"),
+    ("net_prices", "RIVET||1e-9", "price", "has more than 9 decimals"),
+    ("net_prices", "SAW||5 kr", "price", "is not in USD"),
+    ("net_prices", "SAW|9-1|5", "quantity", "is under the minimum"),
+    ("net_prices", "SAW|many|5", "quantity", "is not a quantity"),
+    ("net_prices", "SAW||5|box", "unit", "SAW is not sold in “box”, only in each."),
+]
+
+
+def test_a_fault_names_its_box_and_its_cause(client):
+    page = DealPage(client)
+    for table in ("discounts", "net_prices"):
+        cases = [each[1:] for each in FAULTS if each[0] == table]
+        answers = page.type(**{table: [row for row, _, _ in cases]}).tried(table)
+        for (row, box, fault), answer in zip(cases, answers, strict=True):
+            assert list(answer["faults"]) == [box], row
+            assert fault in answer["faults"][box]
 
 
 def test_two_rows_for_the_same_thing_are_refused(client):

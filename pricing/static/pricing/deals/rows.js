@@ -50,8 +50,8 @@ class Row {
     for (const [field, input] of Object.entries(this.inputs)) input.setAttribute("aria-invalid", field in faults);
     this.about.textContent = answer.about ?? "";
     for (const cell of this.results) {
-      const [text, aside] = answer[cell.dataset.result] ?? [];
-      cell.replaceChildren(text ?? "", el("div", { class: "tb-muted deal-about" }, aside));
+      const [text = "", ...asides] = answer[cell.dataset.result] ?? [];
+      cell.replaceChildren(text, ...asides.map((aside) => el("div", { class: "tb-muted deal-about" }, aside)));
     }
     const lines = (texts, tone) => texts.map((text) => el("p", { class: tone }, text));
     this.notes.replaceChildren(...lines(Object.values(faults), "tb-error"), ...lines(answer.notes ?? [], "deal-warning"));
