@@ -1,0 +1,1 @@
+"""Promotions: drafting one as a change set, and saying whom it misses."""
