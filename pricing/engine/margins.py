@@ -3,9 +3,10 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from catalog.numbers import MAX_DECIMALS
-from pricing.engine.money import round_half_up
+from catalog.numbers import MAX_DECIMALS, plain
+from pricing.engine.money import round_half_up, round_price
 from pricing.engine.offers import OffersByList
+from pricing.engine.prices import ExactPrice
 from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.context import ShopperContext
@@ -55,6 +56,11 @@ def cost_in(
         if lookup.competing_offers(code).ranked:
             return cost and Fraction(cost.price) * (lookup.rate.factor if lookup.rate else 1)
     return None
+
+
+def round_cost(cost: Fraction, currency: str, per: int = 1) -> Decimal:
+    """A cost to show beside a price `per` that many. A converted one keeps two more decimals than a price."""
+    return Decimal(plain(round_price(cost, min(ExactPrice(cost).places(currency, per) + 2, MAX_DECIMALS))))
 
 
 def round_margin(percent: Fraction, least: Decimal | None = None) -> Decimal:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from catalog.models import show_size
@@ -13,21 +14,32 @@ from pricing import models
 from pricing.admin.offers.shown import OpenedOffer
 from pricing.admin.pages import link
 from pricing.engine.health.findings import Finding, FindingKind
+from pricing.engine.margins import is_under, margin, round_cost, show_margin
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
 from pricing.engine.price_basis import PriceBasis
 from pricing.engine.scopes import Scope
+from pricing.services.costs import OfferCosts
 from pricing.services.editing.grid import Grid, GridLine, GridRow, When
 
 Json = dict[str, Any]
 
 
-def grid_data(price_list: models.PriceList, grid: Grid, scope: Scope, when: When, now: datetime) -> Json:
+def grid_data(
+    price_list: models.PriceList,
+    grid: Grid,
+    scope: Scope,
+    when: When,
+    now: datetime,
+    costs: OfferCosts | None,
+) -> Json:
+    """With `costs`, the grid has a column of margins."""
     return {
+        "hasMargins": costs is not None,
         "breaks": [plain(at) for at in grid.breaks],
         "decimals": grid.quantity_decimals,
         "when": when,
-        "products": [_product(price_list, row, scope, when, now) for row in grid.page.rows],
+        "products": [_product(price_list, row, scope, when, now, costs) for row in grid.page.rows],
         "checkUrl": link("pricing:grid-check", price_list.pk),
         "saveUrl": link("pricing:grid-save", price_list.pk),
     }
@@ -42,6 +54,25 @@ def amounts(offer: Offer, basis: PriceBasis) -> Json:
         "max": "" if high is None else plain(high),
         "maxShown": "" if high is None else grouped(high),
     }
+
+
+def margin_data(costs: OfferCosts | None, product_id: int, offer: Offer | None) -> Json:
+    """An offer's margin in words, with a `rank` that puts the lowest first. Empty where no cost is known."""
+    if costs is None or offer is None or (cost := costs.of(product_id, offer)) is None:
+        return {}
+    percent, least = margin(offer.price, cost), costs.least
+    basis = costs.items[product_id].price_basis(offer.unit)
+    if is_under(offer.price, cost, Decimal(0)):
+        warning = "under cost"
+    else:
+        warning = f"under {plain(least)}%" if least and is_under(offer.price, cost, least) else ""
+    shown = {
+        "shown": show_margin(percent, least) or "none",
+        "rank": -1e300 if percent is None else float(percent),
+        "cost": basis.show(round_cost(cost, offer.currency, basis.size), offer.currency),
+        "warning": warning,
+    }
+    return {"margin": shown}
 
 
 def saved_offer(opened: OpenedOffer, line_period: Period) -> Json:
@@ -74,7 +105,14 @@ def findings_data(findings: Iterable[Finding], scope: Scope, when: When, now: da
     return result
 
 
-def _product(price_list: models.PriceList, row: GridRow, scope: Scope, when: When, now: datetime) -> Json:
+def _product(
+    price_list: models.PriceList,
+    row: GridRow,
+    scope: Scope,
+    when: When,
+    now: datetime,
+    costs: OfferCosts | None,
+) -> Json:
     item = row.item
     sales_unit = item.sales_unit(scope.unit)
     if sales_unit is None:
@@ -102,11 +140,11 @@ def _product(price_list: models.PriceList, row: GridRow, scope: Scope, when: Whe
         "sold": sales_unit is not None,
         "url": preview,
         "findings": findings_data(row.findings, scope, when, now),
-        "lines": [_line(price_list.pk, item.id or 0, line, basis) for line in row.lines],
+        "lines": [_line(price_list.pk, item.id or 0, line, basis, costs) for line in row.lines],
     }
 
 
-def _line(list_id: int, product_id: int, line: GridLine, basis: PriceBasis) -> Json:
+def _line(list_id: int, product_id: int, line: GridLine, basis: PriceBasis, costs: OfferCosts | None) -> Json:
     terms = line.template
     details = (
         any(terms.period) and show_period(terms.period),
@@ -117,6 +155,7 @@ def _line(list_id: int, product_id: int, line: GridLine, basis: PriceBasis) -> J
         "terms": ", ".join(str(detail) for detail in details if detail),
         "offers": {
             plain(at): saved_offer(OpenedOffer(list_id, product_id, pk, offer, basis.size), terms.period)
+            | margin_data(costs, product_id, offer)
             for at, (pk, offer) in line.cells.items()
         },
     }

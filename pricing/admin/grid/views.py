@@ -10,13 +10,14 @@ from contracts.periods import ALWAYS
 from pricing import models
 from pricing.admin.grid.cells import CellReader, PostedGrid, UnreadableCell
 from pricing.admin.grid.forms import GridFilterForm
-from pricing.admin.grid.script_data import Json, amounts, findings_data, grid_data, saved_offer
+from pricing.admin.grid.script_data import Json, amounts, findings_data, grid_data, margin_data, saved_offer
 from pricing.admin.lists.links import list_links
 from pricing.admin.offers.shown import OpenedOffer
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view
 from pricing.admin.saving import announce
 from pricing.engine.scopes import Scope
 from pricing.services.config.lists import is_reachable, why_dormant
+from pricing.services.costs import OfferCosts, offer_costs
 from pricing.services.data.paging import Window, matching_products
 from pricing.services.editing.grid import When, read_grid, usual_scope
 from pricing.services.editing.hand_edits import CellEdit, GridEdits, check_grid, save_grid
@@ -75,10 +76,12 @@ def _grid_context(
         return link("pricing:grid", price_list.pk, **search, **scope._asdict(), when=when)
 
     editable = request.user.has_perm("pricing.change_offer")
+    ids = [row.item.id or 0 for row in found.page.rows]
+    costs = None if view["when"] == When.PAST else offer_costs(request.user, price_list, ids, now=now)
     return {
         "grid": found,
         "editable": editable,
-        "data": grid_data(price_list, found, form.scope, view["when"], now) | {"editable": editable},
+        "data": grid_data(price_list, found, form.scope, view["when"], now, costs) | {"editable": editable},
         "when": view["when"],
         "times": [(when, address(form.scope, when)) for when in When],
         "other_scopes": [
@@ -111,8 +114,10 @@ def _review(request: HttpRequest, price_list: models.PriceList, posted: PostedGr
     opened = {key: OpenedOffer.from_token(cell.token) for key, cell in posted.cells.items()}
     if any(each.list_id != price_list.pk for each in opened.values()):
         raise Refusal("These cells belong to another list.")
-    verdicts, cells = _read(posted, opened)
-    sheet, now = GridEdits(cells, posted.when, posted.shown_ids), timezone.now()
+    now = timezone.now()
+    costs = offer_costs(request.user, price_list, {each.product_id for each in opened.values()}, now=now)
+    verdicts, cells = _read(posted, opened, costs)
+    sheet = GridEdits(cells, posted.when, posted.shown_ids)
     if save and not any("error" in verdict for verdict in verdicts.values()):
         review = save_grid(price_list, sheet, user=signed_in(request), reason=posted.reason.strip(), now=now)
     else:
@@ -124,13 +129,16 @@ def _review(request: HttpRequest, price_list: models.PriceList, posted: PostedGr
         verdicts[key]["error"] = fault
     for key, (offer_id, offer, editor) in review.conflicts.items():
         theirs = offer and saved_offer(opened[key]._replace(offer_id=offer_id, offer=offer), ALWAYS)
+        theirs = theirs and theirs | margin_data(costs, opened[key].product_id, offer)
         verdicts[key]["conflict"] = {"theirs": theirs, "editor": editor or "Someone else"}
     scopes = {each.product_id: Scope.of(each.offer) for each in opened.values()}
     findings = {pk: findings_data(own, scopes[pk], posted.when, now) for pk, own in review.findings.items()}
     return {"cells": verdicts, "findings": findings}
 
 
-def _read(posted: PostedGrid, opened: dict[str, OpenedOffer]) -> tuple[dict[str, Json], dict[str, CellEdit]]:
+def _read(
+    posted: PostedGrid, opened: dict[str, OpenedOffer], costs: OfferCosts | None
+) -> tuple[dict[str, Json], dict[str, CellEdit]]:
     """How each cell was read, and the edits of those that change something."""
     reader = CellReader(posted)
     verdicts: dict[str, Json] = {}
@@ -144,6 +152,7 @@ def _read(posted: PostedGrid, opened: dict[str, OpenedOffer]) -> tuple[dict[str,
         verdicts[key] = {
             "read": edit.after and amounts(edit.after, opened[key].basis),
             "same": edit.before == edit.after,
+            **margin_data(costs, opened[key].product_id, edit.after),
         }
         if edit.before != edit.after:
             cells[key] = CellEdit(opened[key].product_id, edit)

@@ -13,9 +13,9 @@ export class Table {
     this.sheet = sheet;
     this.#draw();
     sheet.addEventListener("columns", () => this.#draw());
-    sheet.addEventListener("edit", ({ detail }) => detail.forEach((cell) => this.#paint(cell)));
+    sheet.addEventListener("edit", ({ detail }) => this.#repaint(detail));
     sheet.addEventListener("verdict", ({ detail }) => {
-      detail.forEach((cell) => this.#paint(cell));
+      this.#repaint(detail);
       this.#paintFindings();
     });
   }
@@ -34,14 +34,39 @@ export class Table {
     const { breaks, lines } = this.sheet;
     const heading = (className, text) => el("th", { class: className, scope: "col" }, text);
     const headings = breaks.map((at) => heading("cell", breakLabel(at)));
-    const head = el("tr", {}, heading("product", "Product"), ...headings, heading("findings", "Gaps and warnings"));
+    const { hasMargins } = this.sheet.data;
+    const head = el("tr", {}, heading("product", "Product"), ...headings, hasMargins && heading("margin", "Margin"), heading("findings", "Gaps and warnings"));
     const rows = lines.map((line, y) => {
       const cells = breaks.map(() => el("td", { class: "cell" }, el("span")));
-      return el("tr", {}, this.#product(y), ...cells, el("td", { class: "findings" }));
+      return el("tr", {}, this.#product(y), ...cells, hasMargins && el("td", { class: "margin" }), el("td", { class: "findings" }));
     });
     this.node.replaceChildren(el("thead", {}, head), el("tbody", {}, ...rows));
     this.#drawnFindings.clear();
     this.#paintFindings();
+    lines.forEach((_, y) => this.#paintMargin(y));
+  }
+
+  #repaint(cells) {
+    for (const cell of cells) this.#paint(cell);
+    for (const y of new Set(cells.map((cell) => cell.y))) this.#paintMargin(y);
+  }
+
+  /** The lowest and the highest margin of a line's prices, as they are typed. */
+  #paintMargin(y) {
+    const { sheet } = this;
+    if (!sheet.data.hasMargins) return;
+    const cells = sheet.breaks.map((at) => sheet.cell(y, at));
+    const prices = cells.map((cell) => (sheet.entries.has(cell.key) ? sheet.verdicts.get(cell.key) : cell.offer));
+    const margins = prices.flatMap((each) => each?.margin ?? []).sort((a, b) => a.rank - b.rank);
+    const [lowest, highest] = [margins[0], margins.at(-1)];
+    const node = this.at(sheet.breaks.length + 1, y);
+    node.className = lowest?.warning ? "margin tb-tone-warning" : "margin";
+    if (lowest) {
+      const range = lowest.shown === highest.shown ? lowest.shown : `${lowest.shown} to ${highest.shown}`;
+      node.replaceChildren(el("span", {}, range, small(`cost ${lowest.cost}`), small(lowest.warning)));
+    } else {
+      node.replaceChildren(el("span", {}, small(prices.some((each) => each?.price || each?.read) && "no cost")));
+    }
   }
 
   #isFirst(y) {
@@ -64,7 +89,7 @@ export class Table {
       if (this.#drawnFindings.get(y) === drawn) return;
       this.#drawnFindings.set(y, drawn);
       const notes = findings.map(({ text, isGap }) => el("p", { class: isGap ? "tb-error" : "tb-muted" }, text));
-      this.at(this.sheet.breaks.length + 1, y).replaceChildren(...notes);
+      this.node.tBodies[0].rows[y].lastElementChild.replaceChildren(...notes);
       for (const at of this.sheet.breaks) this.#paint(this.sheet.cell(y, at));
     });
   }
