@@ -12,11 +12,9 @@ from catalog.models import Product
 from contracts.models import Contract
 from pricing import models
 from pricing.admin.deals.overview import ending_deals
-from pricing.admin.findings.links import FindingLinks
-from pricing.admin.findings.views import freshness
+from pricing.admin.findings.summary import dashboard_findings
 from pricing.admin.pages import link, record_link, signed_in
 from pricing.services.changes.objects.wording import with_subjects
-from pricing.services.reports.blockers import find_blockers
 from pricing.services.reports.upcoming import (
     DAYS,
     MOST_COUNTED,
@@ -26,7 +24,7 @@ from pricing.services.reports.upcoming import (
     offer_events,
 )
 
-PROBLEMS, EVENTS, CHANGE_SETS = 8, 15, 6
+EVENTS, CHANGE_SETS = 15, 6
 
 
 class EventSentence(NamedTuple):
@@ -43,7 +41,7 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     user, now = signed_in(request), timezone.now()
     parts = {
         "first_steps": _first_steps(user),
-        "blockers": _blockers(user, now) if user.has_perm("pricing.view_finding") else None,
+        "blockers": dashboard_findings(user, now) if user.has_perm("pricing.view_finding") else None,
         "upcoming": _upcoming(user, now),
         "ending": ending_deals(user, now),
         "changes": _changes(user) if user.has_perm("pricing.view_changeset") else None,
@@ -60,16 +58,6 @@ def _first_steps(user: User) -> dict[str, bool] | None:
     if priced and assigned:
         return None
     return {"priced": priced, "assigned": assigned, "is_empty": not (priced or Product.objects.exists())}
-
-
-def _blockers(user: User, now: datetime) -> dict[str, Any]:
-    found = find_blockers(now=now, most=PROBLEMS)
-    problems = []
-    for problem in found.problems:
-        row = FindingLinks(problem.finding, user, now)
-        places = [row.page_of(place) for each in problem.places if (place := each.contract or each.store)]
-        problems.append((problem, row, places))
-    return {"found": found, "problems": problems, **freshness()}
 
 
 def _upcoming(user: User, now: datetime) -> dict[str, Any] | None:

@@ -22,12 +22,14 @@ GROUPS = {
     "": [
         MenuItem("Dashboard", "dashboard", "admin:index"),
         MenuItem("Findings", "troubleshoot", "pricing:findings", "pricing.view_finding"),
+        MenuItem("Margins", "percent", "pricing:margins", "pricing.view_cost"),
         MenuItem("Shop preview", "storefront", "preview:home"),
     ],
     "Prices": [
         _model("Price lists", "list_alt", "pricing.pricelist"),
         _model("Offers", "sell", "pricing.offer"),
         MenuItem("Upload prices", "upload_file", "pricing:upload", "pricing.change_offer"),
+        MenuItem("New promotion", "campaign", "pricing:new-promotion", "pricing.add_pricelist"),
         _model("Change sets", "history", "pricing.changeset"),
         MenuItem("System lists", "low_priority", "pricing:system-lists", "pricing.view_assignment"),
     ],

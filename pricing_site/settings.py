@@ -150,6 +150,8 @@ JOB_MODULES = [
     "pricing.services.changes.review",
     "pricing.services.config.saving",
     "pricing.services.editing.bulk",
+    "pricing.services.health.low_margins",
+    "pricing.services.promotions.drafting",
 ]
 
 IMPORT_EXPORT_FORMATS = ["pricing.exports.writing.CsvFormat", "pricing.exports.writing.XlsxFormat"]

@@ -13,6 +13,7 @@ from pricing.api.paging import ApiPage, ApiWindow, described, filtered
 from pricing.api.schemas import reply
 from pricing.engine.health.findings import FindingKind, Severity
 from pricing.services.data.filters import FindingFilter
+from pricing.services.health.acceptance import IS_ACCEPTED, visible_findings
 from pricing.services.health.rechecks import stale_since
 from pricing.services.schema import End, Exact, Start
 
@@ -45,6 +46,7 @@ class ApiFinding(BaseModel):
     shopper_count: int = Field(description="How many guests, groups, accounts and customers meet it.")
     shoppers: list[str] = Field(description="The first few of them, as audiences. Blank stands for guests.")
     waiting: bool = Field(description="Whether it comes only with the next recalculation.")
+    accepted: bool = Field(description="Whether it is a warning that someone has accepted at these prices.")
 
     @classmethod
     def of(cls, row: models.Finding) -> "ApiFinding":
@@ -64,6 +66,7 @@ class ApiFinding(BaseModel):
             shopper_count=row.shoppers.count if row.shoppers else 0,
             shoppers=row.shoppers.named if row.shoppers else [],
             waiting=row.waiting,
+            accepted=getattr(row, "accepted", False),
         )
 
 
@@ -79,8 +82,12 @@ class FindingPage(ApiPage[ApiFinding]):
     openapi_extra=described(FindingFilter, at="Only those that hold at this ISO date or time."),
 )
 def list_findings(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse:
-    """Gaps and other faults that hold now or will. One that is an error blocks a purchase."""
-    rows = models.Finding.objects.select_related("product", "shoppers", *_PLACES)
+    """Gaps and other faults that hold now or will. One that is an error blocks a purchase.
+
+    Those that tell a cost are left out, unless the token's user may view costs and margins.
+    """
+    rows = visible_findings(request.auth.user).annotate(accepted=IS_ACCEPTED)
+    rows = rows.select_related("product", "shoppers", *_PLACES)
     rows = rows.defer("shoppers__audiences", "shoppers__stores", "shoppers__contracts")
     # A finding may be met in many stores and contracts. Asked about one, the answer names that one.
     asked = {name: code for name in ("store", "contract") if (code := request.GET.get(name, "").strip())}

@@ -1,8 +1,10 @@
+from pricing.models.acceptances import Acceptance
 from pricing.models.assignments import AssignedList, Assignment
 from pricing.models.changes import Change, ChangeSet, EndedEntitlement, ListChange, ObjectChange, Section
 from pricing.models.findings import Finding, Recheck, ShopperSet
 from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
+from pricing.models.margins import MarginReport, MarginRow, MarginShoppers
 from pricing.models.offers import Offer, OptimizedPrices, StalePrices
 from pricing.models.orders import OrderFile, OrderLine
 from pricing.models.rates import Rate
@@ -13,6 +15,7 @@ from pricing.models.tokens import ApiToken
 from pricing.models.uploads import ColumnMapping, Upload, UploadProblem
 
 __all__ = [
+    "Acceptance",
     "ApiToken",
     "AssignedList",
     "Assignment",
@@ -26,6 +29,9 @@ __all__ = [
     "Finding",
     "Job",
     "ListChange",
+    "MarginReport",
+    "MarginRow",
+    "MarginShoppers",
     "ObjectChange",
     "Offer",
     "OptimizedPrices",

@@ -54,7 +54,7 @@ def test_a_range_that_nine_contracts_and_a_variant_lack_is_one_problem(admin_cli
     response = home(admin_client)
     found = response.context["blockers"]["found"]
     [problem] = found.problems
-    assert (found.error_count, len(problem.places) + problem.more_places, problem.more_products) == (2, 9, 1)
+    assert (found.error_count, problem.audiences, problem.more_products) == (2, [""], 1)
     assert problem.finding.valid_until is None
     assert "1 problem blocks a purchase" in response.text
 
@@ -156,4 +156,4 @@ def test_each_part_is_only_for_those_who_may_see_it(sample_shop, client, make_st
     assert "Your role shows nothing here" in home(client).text
     with CaptureQueriesContext(connection) as queries:
         admin_client.get("/admin/")
-    assert len(queries) <= 32
+    assert len(queries) <= 37

@@ -164,6 +164,13 @@ def _bulk(client):
     _decide(client, models.ChangeSet.objects.first(), decision)
 
 
+def _promote(client):
+    typed = {"name": "Sale", "end": "2090-01-01", "way": "percent", "percent": "5", "products": "P"}
+    client.post(reverse("pricing:new-promotion"), typed | {"shoppers": "everyone"})
+    decision = "send" if models.PricingSettings.load().approves_everything else "confirm"
+    _decide(client, models.ChangeSet.objects.first(), decision)
+
+
 def _fix_gap(client):
     url = reverse("pricing:fix-gap", query={"list": "l", "sku": "P", "min": 100, "max": 199})
     client.post(url, {"key": client.get(url).context["options"][0]["list_gap"].key, "way": "below"})
@@ -201,6 +208,7 @@ OTHER_DOINGS = {
     "pricing:system-lists": lambda c: submit(c, reverse("pricing:system-lists"), {"lists": []}),
     "pricing:grid-save": lambda c: Opened(c).save({"0:1": "8.5"}),
     "pricing:bulk": _bulk,
+    "pricing:new-promotion": _promote,
     "pricing:new-deal": lambda c: _save_deal(c, "pricing:new-deal", audience="account:kept"),
     "pricing:deal": lambda c: _save_deal(c, "pricing:deal", pk(Contract, "spare")),
     "pricing:renew": _renew,
@@ -223,6 +231,7 @@ MOVE_NO_PRICE = (
     *("admin:auth_*", "admin:password_change", "admin:pricing_apitoken_*", "admin:pricing_offer_changelist"),
     *("admin:pricing_pricelist_changelist", "admin:pricing_pricingsettings_changelist"),
     *("pricing:screen-change-set", "pricing:check-findings", "pricing:recalculate", "pricing:job-cancel"),
+    *("pricing:accept-warnings", "pricing:reopen-warnings", "pricing:margins"),
     *("pricing:mend-offers", "pricing:leave-out-object", "api:reopen"),
     *("pricing:upload", "pricing:upload-detail", "pricing:upload-cancel", "api:reject", "api:cancel_import"),
     *("pricing:remove-orders", "pricing:upload-undo", "api:answer_import", "api:undo_import"),

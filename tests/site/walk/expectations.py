@@ -122,6 +122,10 @@ STATED = {
     "pricing:bulk": edit(query="list=standard"),
     "pricing:findings": [Case(READERS), Case(READERS, query="format=csv"), Case(READERS, query="q={markup}")],
     "pricing:check-findings": edit(),
+    "pricing:accept-warnings": edit(),
+    "pricing:reopen-warnings": edit(),
+    "pricing:margins": edit(data={"under": "10"}, by=READERS),  # It only stores the user's own report.
+    "pricing:new-promotion": edit(),
     "pricing:fix-gap": edit(query="list=standard&sku={sku}&min=100&max=199"),
     "pricing:grid": [Case(READERS, of="pricelist"), Case(READERS, of="pricelist", query="q={markup}")],
     "pricing:grid-check": Case(EDITORS, of="pricelist"),

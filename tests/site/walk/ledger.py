@@ -12,6 +12,7 @@ NO_PRICES = {
     *(models.ObjectChange, models.EndedEntitlement, models.OptimizedPrices, models.StalePrices),
     *(models.Finding, models.ShopperSet, models.Recheck, models.Job, models.ApiToken, models.RevisionMark),
     *(models.Upload, models.UploadProblem, models.ColumnMapping, models.OrderFile, models.OrderLine),
+    *(models.Acceptance, models.MarginReport, models.MarginRow, models.MarginShoppers),
 }
 """The record of changes, what is worked out from prices, and the like. Any other model bears on a price."""
 PRICE_BEARING = [

@@ -1,0 +1,1 @@
+"""The report of who buys what under a given margin."""
