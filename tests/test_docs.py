@@ -18,6 +18,7 @@ def test_the_setup_file(db):
     [example] = examples("setup-files.md", "json")
     load(**json.loads(example))
     assert (price(sku="BOLT"), price(sku="BOLT", customer="buyer-a")) == ("9.99", "8.99")
+    assert [price(each, "BOLT", account="acme") for each in (10, 100, 500)] == ["8.5405", "8.2708", "7.90"]
     assert json.loads(example).keys() == dump_setup().keys()
 
 
