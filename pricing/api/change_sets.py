@@ -133,7 +133,7 @@ def list_change_sets(request: TokenRequest, window: Query[ApiWindow]) -> HttpRes
 
 @router.get("/change-sets/{int:pk}", response=answers(ApiChangeSet))
 def get_change_set(request: TokenRequest, pk: int) -> HttpResponse:
-    return reply(ApiChangeSet.of(_find(pk)))
+    return reply(ApiChangeSet.of(find_change_set(pk)))
 
 
 @router.get(
@@ -142,7 +142,7 @@ def get_change_set(request: TokenRequest, pk: int) -> HttpResponse:
 def list_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> HttpResponse:
     """The preview: each product's old and new offers."""
     refuse_unknown(request.GET, ApiWindow.model_fields)
-    change_set = _find(pk)
+    change_set = find_change_set(pk)
     changes = list(window.rows(change_set.changes.all()))
     reviews = review(change_set, at=change_set.applied_at or timezone.now(), changes=changes)
     items = [ProductEdits.of(*pair) for pair in zip(changes, reviews, strict=True)]
@@ -155,7 +155,9 @@ def list_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> Ht
 def list_object_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> HttpResponse:
     """The rules, contracts and other objects that it changes, each before and after."""
     refuse_unknown(request.GET, ApiWindow.model_fields)
-    items = [ApiObjectChange.model_validate(row) for row in window.rows(_find(pk).object_changes.all())]
+    items = [
+        ApiObjectChange.model_validate(row) for row in window.rows(find_change_set(pk).object_changes.all())
+    ]
     return reply(window.page(request, items))
 
 
@@ -190,7 +192,7 @@ def reject(request: TokenRequest, pk: int) -> HttpResponse:
 @router.post("/change-sets/{int:pk}/reopen", response=answers(ApiChangeSet))
 def reopen(request: TokenRequest, pk: int) -> HttpResponse:
     """Make a rejected change set a draft again. It takes the permissions to make its changes."""
-    change_set = _find(pk)
+    change_set = find_change_set(pk)
     require(request.auth, *sorted(permissions_to_make(change_set)))
     if not change_set.rejected:
         raise Conflict(f"{change_set} is not rejected: its status is {change_set.status}.")
@@ -201,7 +203,7 @@ def reopen(request: TokenRequest, pk: int) -> HttpResponse:
 @router.post("/change-sets/{int:pk}/submit", response=AT_ONCE_OR_JOB)
 def submit_draft(request: TokenRequest, pk: int) -> HttpResponse:
     """Apply a draft or, where it needs approval, send it. It takes the permissions to make its changes."""
-    change_set = _find(pk)
+    change_set = find_change_set(pk)
     user = require(request.auth, *sorted(permissions_to_make(change_set)))
     if change_set.status != Status.DRAFT:
         raise Conflict(f"{change_set} is not a draft: its status is {change_set.status}.")
@@ -214,7 +216,7 @@ def submit_draft(request: TokenRequest, pk: int) -> HttpResponse:
 @router.post("/change-sets/{int:pk}/undo", response=AT_ONCE_OR_JOB, openapi_extra=_may_send(Undoing))
 def undo_change_set(request: TokenRequest, pk: int) -> HttpResponse:
     """Submit the reverse, and give that change set. It takes the permissions to make the reverse by hand."""
-    change_set, the_rest = _find(pk), _body(request, Undoing).the_rest
+    change_set, the_rest = find_change_set(pk), _body(request, Undoing).the_rest
     user = require(request.auth, *sorted(permissions_to_make(change_set, reverse=True)))
     if earlier := undo_of(change_set):
         raise Conflict(f"{earlier} {'awaits approval to undo' if earlier.is_open else 'has undone'} it.")
@@ -250,7 +252,7 @@ def _change_sets() -> QuerySet[models.ChangeSet]:
     return models.ChangeSet.objects.select_related(*people).prefetch_related("list_changes")
 
 
-def _find(pk: int) -> models.ChangeSet:
+def find_change_set(pk: int) -> models.ChangeSet:
     found = _change_sets().filter(pk=pk).first()
     if found is None:
         raise NotFound(f"There is no change set {pk}.")
@@ -258,7 +260,7 @@ def _find(pk: int) -> models.ChangeSet:
 
 
 def _pending(pk: int) -> models.ChangeSet:
-    change_set = _find(pk)
+    change_set = find_change_set(pk)
     if change_set.status != Status.PENDING:
         raise Conflict(f"{change_set} does not await approval: its status is {change_set.status}.")
     return change_set

@@ -83,6 +83,7 @@ class ChangeSet(models.Model):
     )
     created_at = models.DateTimeField("created", auto_now_add=True)
     sent_at = models.DateTimeField("sent", null=True, help_text="When it was last sent for approval.")
+    mended_at = models.DateTimeField("mended", null=True)
     applied_at = models.DateTimeField("applied", null=True, db_index=True)
     published_at = models.DateTimeField(
         null=True,

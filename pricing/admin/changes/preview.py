@@ -7,24 +7,24 @@ from urllib.parse import urlencode
 from django.http import HttpRequest
 from django.utils import timezone
 
-from catalog.numbers import plain
 from contracts.dates import write_moment
 from contracts.periods import Period
-from pricing.admin.pages import counted_page, link, signed_in
+from pricing.admin.impact.views import impact_context
+from pricing.admin.pages import counted_page, signed_in
 from pricing.engine.editing.edits import Edit
-from pricing.engine.editing.price_moves import takes_effect
+from pricing.engine.editing.timing import takes_effect
 from pricing.engine.editing.warnings import ProductReview
 from pricing.engine.health.findings import FindingKind
 from pricing.engine.shop import PriceList
 from pricing.models import ChangeSet, ObjectChange, Section
 from pricing.services.changes.approval import Decision, needs_approval, open_decisions, undo_of
 from pricing.services.changes.history import overtaken_objects
-from pricing.services.changes.impact import Effect, impact
-from pricing.services.changes.jobs import active_job, failed_undo
+from pricing.services.changes.jobs import active_job, failed_undo, is_large
 from pricing.services.changes.mending import mending_fault
 from pricing.services.changes.review import EDIT_KINDS, JUMP, ChangedProducts
 from pricing.services.config.lists import is_reachable
 from pricing.services.errors import some
+from pricing.services.impact.records import Effect
 
 PRODUCTS_PER_PAGE = OBJECTS_PER_PAGE = 25
 CHECKED_ON_SIGHT = 1_000
@@ -53,6 +53,7 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
     rows, job = ChangedProducts(change_set), active_job(change_set)
     preview: dict[str, Any] = {
         "job": job,
+        "is_large": is_large(change_set),
         "failed_undo": failed_undo(change_set),
         "decisions": [] if job else open_decisions(change_set, signed_in(request)),
         "needs_approval": needs_approval(change_set),
@@ -65,18 +66,14 @@ def preview_context(request: HttpRequest, change_set: ChangeSet) -> dict[str, An
     }
     can_submit = {Decision.CONFIRM, Decision.SEND}.intersection(preview["decisions"])
     preview["mendable"] = bool(can_submit) and not mending_fault(change_set)
-    at_outset = not (preview["narrowed"] or job or preview["page"].number > 1)
-    could_move = at_outset and change_set.is_open and change_set.can_move_prices and not preview["unseen"]
-    is_comparable = change_set.price_list and not change_set.object_counts
-    effects: Sequence[Effect] = ()
-    if could_move and is_comparable and request.user.has_perm("pricing.view_offer"):
-        found = impact(change_set, now=timezone.now(), catalog=rows.catalog)
-        effects = found.effects
-        described = [(each, some(each.names, 3), _in_shop(each, change_set)) for each in effects]
-        preview |= {"impact": found, "effects": described, "unmoved": some(found.unmoved)}
-    preview["impact_unknown"] = could_move and "impact" not in preview
-    preview["shop_query"] = _shop_query(change_set, preview["reviews"], preview["unseen"], effects)
-    return {"change_set": change_set, "preview": preview}
+    impact = impact_context(request, change_set, is_busy=bool(job))
+    preview["rows"] = _with_margins(preview["rows"], impact)
+    preview["has_margins"] = any(margin for *_, margin in preview["rows"])
+    preview["shows_impact"] = bool(impact) and not (preview["narrowed"] or preview["page"].number > 1)
+    preview["shop_query"] = _shop_query(
+        change_set, preview["reviews"], preview["unseen"], impact.get("effect")
+    )
+    return {"change_set": change_set, "preview": preview, "impact": impact}
 
 
 def overtaken_context(planned: Sequence[ObjectChange]) -> dict[str, Any]:
@@ -139,8 +136,16 @@ def _is_unseen(change_set: ChangeSet) -> bool:
     return not is_reachable(edited.price_list) if edited.price_list else edited.price_list_id is None
 
 
+def _with_margins(rows: list[tuple[Any, ...]], impact: dict[str, Any]) -> list[tuple[Any, ...]]:
+    """Each product's row, with the move that leaves its lowest margin if the user may see that."""
+    skus = [review.item.sku for _, _, review in rows]
+    is_known = impact.get("effect") and impact["costs"] and not impact["outdated"]
+    margins = impact["effect"].margins_of(skus) if is_known else {}
+    return [(*row, margins.get(sku)) for row, sku in zip(rows, skus, strict=True)]
+
+
 def _shop_query(
-    change_set: ChangeSet, reviews: list[ProductReview], unseen: bool, effects: Sequence[Effect]
+    change_set: ChangeSet, reviews: list[ProductReview], unseen: bool, effect: Effect | None
 ) -> str:
     """What makes the shop preview show an open change set, on its day and to someone whom it affects."""
     if not change_set.is_open or change_set.is_empty:
@@ -148,30 +153,14 @@ def _shop_query(
     now, code = timezone.now(), change_set.list_code
     edits = ([Edit(edit.before, edit.after) for edit in each.edits] for each in reviews)
     at = min(filter(None, (takes_effect(own, PriceList(code), Period(now)) for own in edits)), default=now)
-    query = {"draft": change_set.pk, "list": unseen and code, "at": at > now and write_moment(at)}
-    if effects and all(each.audience for each in effects):
-        query |= {"store": effects[0].shopper.store.code, "audience": effects[0].audience}
+    query: dict[str, Any] = {}
+    if effect and effect.summary.products.first:
+        at = effect.summary.takes_effect or at
+        reached = [row.largest.first for row in effect.summary.products.first]
+        if all(each.audience for each in reached):
+            query = {"store": reached[0].store, "audience": reached[0].audience}
+    query = {"draft": change_set.pk, "list": unseen and code, "at": at > now and write_moment(at), **query}
     return urlencode({name: value for name, value in query.items() if value})
-
-
-def _in_shop(effect: Effect, change_set: ChangeSet) -> str:
-    """The address of the largest move, as that shopper would see it."""
-    shopper, (item, unit, at, move) = effect.shopper, effect.largest
-    if item.id is None:
-        return ""
-    return link(
-        "preview:product",
-        item.id,
-        draft=change_set.pk,
-        store=shopper.store.code,
-        market=shopper.market,
-        currency=shopper.currency,
-        contract=shopper.contract,
-        audience=effect.audience,
-        at=write_moment(at) if at > shopper.at else None,
-        quantity=plain(move.quantity),
-        unit=unit,
-    )
 
 
 def _creates(change_set: ChangeSet) -> list[str]:

@@ -11,15 +11,17 @@ from catalog.models import Product
 from pricing.admin.changes.forms import DecisionForm
 from pricing.admin.changes.preview import overtaken_context
 from pricing.admin.pages import Link, link, render_page, signed_in, staff_view
+from pricing.admin.saving.outcome import AS_DRAFT
 from pricing.models import ChangeSet, Job, PricingSettings
 from pricing.services.changes import jobs
-from pricing.services.changes.applying import apply, submit
+from pricing.services.changes.applying import apply, inspecting, submit
 from pricing.services.changes.approval import Decision, check_version, may_decide, open_decisions
 from pricing.services.changes.drafts import discard, reject, reopen
 from pricing.services.changes.review import start_screening
 from pricing.services.changes.undo import try_the_rest, undo
 from pricing.services.data.database import among
 from pricing.services.errors import Conflict, Refusal, some
+from pricing.services.impact.keeping import keep_if_quick
 
 PAGE = "admin:pricing_changeset_change"
 MOST_NAMED = 50
@@ -42,9 +44,13 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
             raise Refusal(_why_not(change_set, decision))
         if decision in (Decision.APPROVE, Decision.REJECT):
             check_version(change_set, form.cleaned_data["sent_at"])
+        if decision == Decision.UNDO and AS_DRAFT in request.GET:
+            with inspecting(lambda reverse: False):
+                return redirect(PAGE, undo(change_set, user=user).pk)
         if jobs.is_large(change_set) and (job := _start_job(change_set, decision, user, the_rest)):
             return redirect("pricing:job", job.pk)
-        result = _carry_out(change_set, decision, user, form.cleaned_data["reason"], the_rest)
+        with inspecting(keep_if_quick):
+            result = _carry_out(change_set, decision, user, form.cleaned_data["reason"], the_rest)
     except Conflict as conflict:
         if decision == Decision.UNDO and not the_rest:
             return _offer_the_rest(request, change_set, conflict)

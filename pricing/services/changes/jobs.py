@@ -20,6 +20,8 @@ from pricing.services.jobs.watching import job_state
 
 LARGE = 50_000
 """From this many offers on, work is left to a worker."""
+IMPACT_JOB = "work_out_impact"
+"""The kind of job that only reads a change set, and so holds no decision up."""
 
 
 def is_large(change_set: models.ChangeSet) -> bool:
@@ -29,7 +31,7 @@ def is_large(change_set: models.ChangeSet) -> bool:
 
 def active_job(change_set: models.ChangeSet) -> models.Job | None:
     """The job that is waiting to work on a change set, or working on it."""
-    unfinished = change_set.jobs.filter(status__in=models.Job.UNFINISHED)
+    unfinished = change_set.jobs.filter(status__in=models.Job.UNFINISHED).exclude(work=IMPACT_JOB)
     return next((job for job in unfinished if not job_state(job, now=timezone.now()).is_finished), None)
 
 

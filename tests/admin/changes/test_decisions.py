@@ -24,7 +24,7 @@ def require_approval():
 
 def buttons(client, change_set):
     page = client.get(reverse("admin:pricing_changeset_change", args=[change_set.pk]))
-    return sorted(re.findall(r'name="decision" value="(\w+)"', page.text))
+    return sorted(set(re.findall(r'name="decision" value="(\w+)"', page.text)))
 
 
 def press(client, change_set, decision, **more):

@@ -51,13 +51,13 @@ def signed_in(role, username=None):
     return client
 
 
-def test_a_spanning_draft_is_shown_in_words_and_claims_no_impact(spanning):
+def test_a_spanning_draft_is_shown_in_words_with_its_effect(spanning):
     client = signed_in("Viewer")
     page = open_set(client, spanning)
     told = [
         "Constant “fee” and 1 more; offers of l, Spare",
         "combined price Mark down 5% Get the shopper's combined price Mark down 50%",
-        "What shoppers would pay has not been worked out",
+        "What shoppers would pay",
         "See it in the shop",
     ]
     assert [text for text in told if text not in words(page)] == []

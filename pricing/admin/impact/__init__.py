@@ -1,0 +1,1 @@
+"""The effect of a change set, on its page and as files."""
