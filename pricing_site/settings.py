@@ -150,6 +150,7 @@ JOB_MODULES = [
     "pricing.services.changes.review",
     "pricing.services.config.saving",
     "pricing.services.editing.bulk",
+    "pricing.services.impact.keeping",
     "pricing.services.health.low_margins",
     "pricing.services.promotions.drafting",
 ]

@@ -15,7 +15,7 @@ from ninja.openapi.schema import get_schema
 from ninja.operation import Operation
 from ninja.responses import NinjaJSONEncoder
 
-from pricing.api import change_sets, findings, imports, offers, prices, quotes
+from pricing.api import change_sets, findings, impact, imports, offers, prices, quotes
 from pricing.api.access import (
     MAX_JSON_BYTES,
     MAX_LINES,
@@ -86,7 +86,14 @@ api = Api(
 )
 for kind, handler in HANDLERS.items():
     api.add_exception_handler(kind, handler)
-for router in (quotes.router, offers.router, prices.router, findings.router, change_sets.router):
+for router in (
+    quotes.router,
+    offers.router,
+    prices.router,
+    findings.router,
+    change_sets.router,
+    impact.router,
+):
     router.add_decorator(limit_body(MAX_JSON_BYTES), mode="view")
     api.add_router("", router)
 imports.router.add_decorator(limit_body(MAX_UPLOAD_BYTES), mode="view")

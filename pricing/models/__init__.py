@@ -2,6 +2,7 @@ from pricing.models.acceptances import Acceptance
 from pricing.models.assignments import AssignedList, Assignment
 from pricing.models.changes import Change, ChangeSet, EndedEntitlement, ListChange, ObjectChange, Section
 from pricing.models.findings import Finding, Recheck, ShopperSet
+from pricing.models.impact import Impact
 from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
 from pricing.models.margins import MarginReport, MarginRow, MarginShoppers
@@ -27,6 +28,7 @@ __all__ = [
     "ContractRule",
     "EndedEntitlement",
     "Finding",
+    "Impact",
     "Job",
     "ListChange",
     "MarginReport",

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from pricing.services.data.objects import TABLE_OF_MODEL
 from tests import uploads
+from tests.asking import anyway
 
 
 def address(model, page, *args):
@@ -47,8 +48,8 @@ def filled_in(client, url):
 
 
 def submit(client, url, changes):
-    """Open a form, make `changes`, and post it."""
-    return client.post(url, filled_in(client, url) | changes)
+    """Open a form, make `changes`, and save it, whatever the risks."""
+    return anyway(client, client.post(url, filled_in(client, url) | changes))
 
 
 def edit(client, record, changes):

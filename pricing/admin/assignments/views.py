@@ -8,6 +8,7 @@ from django.shortcuts import redirect
 
 from pricing.admin.assignments.forms import AssignmentForm, with_lists
 from pricing.admin.pages import link, render_page, staff_view
+from pricing.admin.saving.asking import asks_first
 from pricing.admin.saving.editing import Editing, Written
 from pricing.admin.saving.outcome import announce
 from pricing.admin.saving.views import history_page
@@ -19,6 +20,7 @@ CHANGE = "pricing.change_assignment"
 
 
 @staff_view("pricing.view_assignment")
+@asks_first
 def system_lists(request: HttpRequest) -> HttpResponse:
     if request.method == "POST" and not request.user.has_perm(CHANGE):
         raise PermissionDenied

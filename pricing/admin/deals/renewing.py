@@ -16,6 +16,7 @@ from pricing.admin.deals.forms import RenewalForm
 from pricing.admin.deals.overview import MAY_MAKE, MAY_SEE
 from pricing.admin.deals.views import conclude
 from pricing.admin.pages import render_page, showing_refusal, signed_in, staff_view, way_back
+from pricing.admin.saving import asks_first
 from pricing.admin.saving.editing import OPENED, read_id
 from pricing.admin.saving.outcome import AS_DRAFT, Saving
 from pricing.services.data.database import among, lock_objects
@@ -36,6 +37,7 @@ class RenewalRow(NamedTuple):
 
 
 @staff_view(*MAY_SEE, *MAY_MAKE)
+@asks_first
 def renew(request: HttpRequest) -> HttpResponse:
     """Renew the contracts whose ids are in `contract`, which may be repeated or hold several with commas."""
     given = ",".join((request.POST if request.method == "POST" else request.GET).getlist("contract"))

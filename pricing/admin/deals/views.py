@@ -30,6 +30,7 @@ from pricing.admin.pages import (
     way_back,
 )
 from pricing.admin.pickers import MOST, Matches, search_view
+from pricing.admin.saving import asks_first
 from pricing.admin.saving.editing import MEND, OPENED, SHOWN, find_drafted
 from pricing.admin.saving.outcome import Saving, announce
 from pricing.models import ChangeSet, ObjectChange
@@ -57,6 +58,7 @@ class DealSaving(Saving):
 
 
 @staff_view(*MAY_SEE)
+@asks_first
 def deal_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """A stored deal, a draft's, or a new one for the `audience` in the address. A save is one change set."""
     saving, is_post = DealSaving(request), request.method == "POST"

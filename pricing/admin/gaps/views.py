@@ -14,6 +14,7 @@ from contracts.dates import write_moment
 from pricing import models
 from pricing.admin.gaps.forms import FixForm, GapForm
 from pricing.admin.pages import link, render_page, signed_in, staff_view, way_back
+from pricing.admin.saving import asks_first
 from pricing.engine.editing.edits import Edit
 from pricing.engine.editing.gap_fixes import Side
 from pricing.engine.offers import Offer, show_offer
@@ -30,6 +31,7 @@ QUICK_CHECK = 5000
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @staff_view("pricing.view_offer", "pricing.change_offer")
+@asks_first
 def fix(request: HttpRequest) -> HttpResponse:
     back = way_back(request)
     context: dict[str, Any] = {"back": back}

@@ -1,6 +1,6 @@
 """The grid's page, and the check of the cells that its script sends back."""
 
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.views.decorators.http import require_POST
@@ -14,7 +14,7 @@ from pricing.admin.grid.script_data import Json, amounts, findings_data, grid_da
 from pricing.admin.lists.links import list_links
 from pricing.admin.offers.shown import OpenedOffer
 from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view
-from pricing.admin.saving import announce
+from pricing.admin.saving import announce, asks_first
 from pricing.engine.scopes import Scope
 from pricing.services.config.lists import is_reachable, why_dormant
 from pricing.services.costs import OfferCosts, offer_costs
@@ -108,6 +108,12 @@ def check_cells(request: HttpRequest, list_id: int, save: bool = False) -> JsonR
         return JsonResponse({"refusal": f"{show_path(place) or 'The request'}: {cause}."}, status=400)
     except Refusal as refusal:
         return JsonResponse({"refusal": str(refusal)})
+
+
+@staff_view("pricing.view_offer", "pricing.change_offer")
+@asks_first
+def save_cells(request: HttpRequest, list_id: int) -> HttpResponseBase:
+    return check_cells(request, list_id, save=True)
 
 
 def _review(request: HttpRequest, price_list: models.PriceList, posted: PostedGrid, save: bool) -> Json:

@@ -15,7 +15,7 @@ from pricing.admin.offers.forms import OfferForm, ReasonForm, differences, form_
 from pricing.admin.offers.shown import OpenedOffer, listed
 from pricing.admin.pages import link, parameter, render_page, showing_refusal, signed_in, staff_view, way_back
 from pricing.admin.pickers import offer_picker
-from pricing.admin.saving import announce
+from pricing.admin.saving import announce, asks_first
 from pricing.engine.editing.edits import Edit
 from pricing.engine.scopes import Scope
 from pricing.services.changes.approval import list_needs_approval
@@ -103,6 +103,7 @@ def act_on_selection(request: HttpRequest) -> HttpResponse:
 
 
 @staff_view("pricing.change_offer")
+@asks_first
 def add_offer(request: HttpRequest) -> HttpResponse:
     initial: dict[str, Any] = {name: parameter(request, name) for name in PREFILLED}
     initial["audience_kind"], initial["audience"] = Audience.parse(parameter(request, "audience"))
@@ -118,6 +119,7 @@ def add_offer(request: HttpRequest) -> HttpResponse:
 
 
 @staff_view("pricing.view_offer")
+@asks_first
 def change_offer(request: HttpRequest, object_id: int) -> HttpResponse:
     may_change = request.user.has_perm("pricing.change_offer")
     if request.method == "POST":
@@ -202,6 +204,7 @@ def _page(request: HttpRequest, title: str, form: OfferForm, **context: Any) -> 
 
 
 @staff_view("pricing.view_offer", "pricing.change_offer")
+@asks_first
 def remove_offers(request: HttpRequest, object_id: int | None = None) -> HttpResponse:
     """The page that asks before it removes one offer, or those that `ids` names."""
     ids = parameter(request, "ids") if object_id is None else str(object_id)

@@ -1,6 +1,7 @@
 """The base of every admin whose objects bear on a price: its forms and uploads save as change sets."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -12,12 +13,14 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.decorators import method_decorator
 from django.utils.html import format_html
 
 from catalog.admin.base import RecordAdmin
 from catalog.admin.transfer import TransferAdmin
 from pricing.admin.pages import counted_page, link
-from pricing.admin.saving.editing import OPENED, SHOWN, Editing, Written, read_id
+from pricing.admin.saving.asking import asks_first
+from pricing.admin.saving.editing import MEND, OPENED, SHOWN, Editing, Written, read_id
 from pricing.admin.saving.outcome import AS_DRAFT, Saving, named
 from pricing.admin.saving.rows import ReplacingRows
 from pricing.admin.saving.views import HISTORY_PAGE, history_page
@@ -25,7 +28,7 @@ from pricing.models import ChangeSet
 from pricing.services.config.edited import EditedObject
 from pricing.services.config.saving import delete_objects
 from pricing.services.config.stale import Opened
-from pricing.services.data.database import among
+from pricing.services.data.database import among, lock_objects, snapshot
 from pricing.services.data.objects import TABLE_OF_MODEL
 from pricing.services.errors import Refusal
 
@@ -46,21 +49,30 @@ class ChangeSetSaving(RecordAdmin):
     price_history_route = ""
     """If it has offers, the page with their history."""
 
+    @method_decorator(asks_first)
     def changeform_view(
         self, request: Any, object_id: str | None = None, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
-        stored = self._find(request, object_id)
-        if object_id and not stored and OPENED in request.POST and self.has_add_permission(request):
-            object_id = None  # It was deleted while the form was open, which now offers to add it again.
-            if self.fixed_field and self.fixed_field not in request.POST:
-                request.POST = request.POST.copy()
-                request.POST[self.fixed_field] = Opened.parse(request.POST[OPENED]).key
-        page = partial(
-            super().changeform_view, object_id=object_id, form_url=form_url, extra_context=extra_context
-        )
-        return Editing(
-            request, EditedObject(TABLE_OF_MODEL[self.model], stored and stored.pk), page
-        ).respond()
+        is_mending = MEND in request.GET or MEND in request.POST
+        with nullcontext() if is_mending else snapshot():
+            if request.method == "POST":
+                lock_objects()
+            stored = self._find(request, object_id)
+            request.found = None if is_mending else stored  # A draft's version is yet to be laid over it.
+            if object_id and not stored and OPENED in request.POST and self.has_add_permission(request):
+                object_id = None  # It was deleted while the form was open, which now offers to add it again.
+                if self.fixed_field and self.fixed_field not in request.POST:
+                    request.POST = request.POST.copy()
+                    request.POST[self.fixed_field] = Opened.parse(request.POST[OPENED]).key
+            page = partial(
+                super().changeform_view, object_id=object_id, form_url=form_url, extra_context=extra_context
+            )
+            edited = EditedObject(TABLE_OF_MODEL[self.model], stored and stored.pk)
+            return Editing(request, edited, page).respond()
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> Any:
+        """Django's view gets the object that `changeform_view` found. Just once, since a form changes it."""
+        return vars(request).pop("found", None) or super().get_object(request, object_id, from_field)
 
     def _find(self, request: HttpRequest, object_id: str | None) -> Any:
         to_field = request.POST.get(TO_FIELD_VAR, request.GET.get(TO_FIELD_VAR))
@@ -134,6 +146,7 @@ class ChangeSetSaving(RecordAdmin):
     def response_change(self, request: Any, obj: Model) -> HttpResponse:
         return Written(obj.pk, partial(super().response_change, request, obj))
 
+    @method_decorator(asks_first)
     def delete_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
         Saving(request)
         try:
@@ -145,6 +158,7 @@ class ChangeSetSaving(RecordAdmin):
     def response_delete(self, request: Any, obj_display: str, obj_id: int) -> HttpResponse:
         return request.saving.detour() or super().response_delete(request, obj_display, obj_id)
 
+    @method_decorator(asks_first)
     def response_action(self, request: HttpRequest, queryset: QuerySet[Any]) -> HttpResponse | None:
         saving = Saving(request)
         try:

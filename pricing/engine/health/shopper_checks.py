@@ -14,10 +14,7 @@ from pricing.engine.health.recipes import Recipe
 from pricing.engine.health.roster import Mask, first_of, mask_of, numbers_in
 from pricing.engine.health.table_checks import Fault
 from pricing.engine.quantities import SalesUnit
-from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.pricer import Price, Pricer
-from pricing.engine.rules.steps import conditions
-from pricing.engine.shop import Shop, Shopper
 
 
 class ShopperFinding(NamedTuple):
@@ -242,39 +239,3 @@ def _way(price: Price, pricer: Pricer, recipe: Recipe) -> Hashable:
         return None
     codes = [each.contract.code for each in pricer.contracts or ()]
     return recipe.ways[codes.index(price.contract or "") if len(recipe.ways) > 1 else 0]
-
-
-class ShopperCheck:
-    """One shopper over a `span`, as a change set's sampled preview groups them."""
-
-    def __init__(self, shop: Shop, shopper: Shopper, span: Period) -> None:
-        self.shop = shop
-        self.shopper = shopper
-        self.span = span
-        self.context = context = ShopperContext(shop, shopper)
-        self.lists = context.lists() | ({shop.cost_list} if shop.cost_list else set())
-        self._conditions = [when for rule in context.rules() for when in conditions(rule.steps)]
-
-    def signature(self, audiences_with_offers: frozenset[str]) -> Hashable:
-        """A key shared by shoppers who get the same prices, whatever their stores and contracts."""
-        shopper, store = self.shopper, self.shopper.store
-        entitled = [] if shopper.contract else self.shop.entitled(shopper)
-        fallback = [shopper.contract] if shopper.contract else store.default_contracts[:1]
-        return (
-            (self.span, shopper.currency, shopper.market, store.currency, store.first_list_display),
-            frozenset((own.active, own.period, self._rules_and_filters(own.code)) for own in entitled),
-            tuple(map(self._rules_and_filters, fallback)),
-            tuple(
-                (assigned.price_list, assigned.merge)
-                for assigned in self.context.assigned_lists
-                if assigned.price_list in self.lists
-            ),
-            shopper.audiences & audiences_with_offers,
-            tuple(
-                (shopper.account in when.accounts, shopper.group in when.groups) for when in self._conditions
-            ),
-        )
-
-    def _rules_and_filters(self, code: str) -> Hashable:
-        lineage = self.shop.lineage(code, self.shopper.store)
-        return tuple((c.active, c.period, c.rules, c.filter) for c in lineage if c.rules or c.filter)

@@ -1,6 +1,8 @@
 """Applying a change set, which is the only way in which anything that bears on a price changes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
@@ -37,14 +39,29 @@ from pricing.services.health.reach import bears_on_findings
 Status = models.ChangeSet.Status
 Progress = Callable[[int, int], None]
 """Told how many products are done, and of how many. It may raise to cancel."""
+Inspector = Callable[[models.ChangeSet], bool]
+"""Says whether a draft that is being submitted may go on. If not, it stays a draft. It may also raise."""
+_inspector: ContextVar[Inspector | None] = ContextVar("inspector", default=None)
 _WRITTEN = (models.Offer, models.OptimizedPrices, models.StalePrices, models.Finding, models.Change)
+
+
+@contextmanager
+def inspecting(inspector: Inspector) -> Iterator[None]:
+    """Show `inspector` each draft that the block submits, through whichever service."""
+    token = _inspector.set(inspector)
+    try:
+        yield
+    finally:
+        _inspector.reset(token)
 
 
 @transaction.atomic
 def submit(change_set: models.ChangeSet, *, user: User | None, progress: Progress | None = None) -> None:
     """Apply a draft or, where it needs approval, leave it pending. See its `status` after."""
     _lock(change_set)
-    if needs_approval(change_set):
+    if (inspector := _inspector.get()) and not inspector(change_set):
+        verify(change_set)
+    elif needs_approval(change_set):
         send_for_approval(change_set, user=user)
     else:
         _write(change_set, progress)

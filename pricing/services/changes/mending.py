@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Q
+from django.utils import timezone
 
 from pricing import models
 from pricing.engine.editing.edits import Edit
@@ -99,6 +100,7 @@ def _mending(
         if not type(part).objects.filter(pk=part.pk).exists():
             raise Conflict("Someone else has just left this out, so nothing was changed.")
         yield change_set
+        change_set.mended_at = timezone.now()
         change_set.save()
         if user and user.pk != change_set.author_id:
             change_set.contributors.add(user)

@@ -17,10 +17,15 @@ class Opened:
         return [(line["sku"], {at: o["price"] for at, o in line["offers"].items()}) for line in self.lines]
 
     def check(self, cells, **rest):
-        return self._post("checkUrl", cells, rest)
+        return self._post(self.data["checkUrl"], cells, rest)
 
     def save(self, cells, **rest):
-        return self._post("saveUrl", cells, rest)
+        """Save, whatever the risks."""
+        answer = self.try_to_save(cells, **rest)
+        return self.try_to_save(cells, token=answer["token"], **rest) if "question" in answer else answer
+
+    def try_to_save(self, cells, token="", **rest):
+        return self._post(f"{self.data['saveUrl']}?_confirmed={token}", cells, rest)
 
     def _post(self, url, cells, rest):
         """`cells` maps "line:break" to a typed price, or to the whole of what was entered."""
@@ -29,7 +34,7 @@ class Opened:
             "shown_ids": [offer["id"] for line in self.lines for offer in line["offers"].values()],
             "when": self.data["when"],
         }
-        return self.client.post(self.data[url], body | rest, content_type="application/json").json()
+        return self.client.post(url, body | rest, content_type="application/json").json()
 
     def _cell(self, key, entry):
         index, at = key.split(":")

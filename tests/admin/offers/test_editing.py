@@ -3,6 +3,7 @@ from django.urls import reverse
 
 from pricing.models import ChangeSet, Offer, PriceList
 from tests.admin.reading import words
+from tests.asking import anyway
 from tests.shop import entered, load, one_list, price
 
 pytestmark = pytest.mark.django_db
@@ -81,7 +82,8 @@ def test_the_address_fills_in_the_form(admin_client):
 def test_a_change_that_opens_a_gap_says_so(admin_client):
     one_list("1:7", "200:5")
     data = filled_in(admin_client.get(address()), price="8", max_quantity="99")
-    assert "P: No price for 100–199." in words(admin_client.post(address(), data, follow=True))
+    saved = anyway(admin_client, admin_client.post(address(), data))
+    assert "P: No price for 100–199." in words(admin_client.get(saved.url))
     assert price() == "8.00"
 
 
@@ -109,7 +111,7 @@ def test_a_change_to_a_guarded_list_waits(admin_client):
 def test_the_second_editor_sees_both_and_keeps_the_fields_that_only_the_first_changed(admin_client):
     one_list("1:7")
     opened = admin_client.get(address())
-    admin_client.post(address(), filled_in(opened, price="8", max_quantity="50"))
+    anyway(admin_client, admin_client.post(address(), filled_in(opened, price="8", max_quantity="50")))
     conflict = admin_client.post(address(), filled_in(opened, price="9", reason="Mine"))
     assert "admin changed this offer while you were editing it" in words(conflict)
     assert "Price7.008.009.00" in words(conflict)

@@ -7,6 +7,7 @@ from contracts.models import Account, Contract, CustomerGroup, Store
 from pricing.models import ChangeSet, Constant, ConstantValue, Rate, Rule
 from tests.admin.reading import words
 from tests.admin.saving.forms import list_ids, marked_down, page_of
+from tests.asking import anyway
 from tests.catalog.screens import filled_in, submit, values_in
 from tests.shop import load, price
 
@@ -26,7 +27,9 @@ def overtaken(editor, admin_client):
 
 
 def save_again(client, page, **changes):
-    assert client.post(page.request["PATH_INFO"], values_in(page) | changes).status_code == 302
+    assert (
+        anyway(client, client.post(page.request["PATH_INFO"], values_in(page) | changes)).status_code == 302
+    )
 
 
 def test_both_versions_are_shown_and_saving_again_keeps_the_users(editor, overtaken):

@@ -232,7 +232,7 @@ MOVE_NO_PRICE = (
     *("admin:pricing_pricelist_changelist", "admin:pricing_pricingsettings_changelist"),
     *("pricing:screen-change-set", "pricing:check-findings", "pricing:recalculate", "pricing:job-cancel"),
     *("pricing:accept-warnings", "pricing:reopen-warnings", "pricing:margins"),
-    *("pricing:mend-offers", "pricing:leave-out-object", "api:reopen"),
+    *("pricing:mend-offers", "pricing:leave-out-object", "api:reopen", "pricing:work-out-effect"),
     *("pricing:upload", "pricing:upload-detail", "pricing:upload-cancel", "api:reject", "api:cancel_import"),
     *("pricing:remove-orders", "pricing:upload-undo", "api:answer_import", "api:undo_import"),
 )

@@ -105,6 +105,8 @@ STATED = {
     ],
     # It only indexes the warnings of a change set that they can all see.
     "pricing:screen-change-set": edit("draft", by=READERS),
+    "pricing:work-out-effect": edit("draft", by=READERS),
+    "pricing:export-effect": Case(READERS, of="draft", query="table=margins&format=csv"),
     "pricing:mend-offers": edit("drafted_offers"),
     "pricing:leave-out-object": edit("drafted_rule", data={"confirmed": "yes"}),
     "pricing:product-history": Case(READERS, of="product"),
@@ -188,6 +190,7 @@ STATED = {
     "api:list_change_sets": call("GET", READERS),
     "api:get_change_set": call("GET", READERS, "changeset"),
     "api:list_changes": call("GET", READERS, "changeset"),
+    "api:get_impact": call("GET", READERS, "draft"),
     "api:approve": call("POST", APPROVERS, "pending", writes=True),
     "api:reject": call("POST", APPROVERS, "pending", writes=True),
     "api:list_object_changes": call("GET", READERS, "changeset"),

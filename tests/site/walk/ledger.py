@@ -13,6 +13,7 @@ NO_PRICES = {
     *(models.Finding, models.ShopperSet, models.Recheck, models.Job, models.ApiToken, models.RevisionMark),
     *(models.Upload, models.UploadProblem, models.ColumnMapping, models.OrderFile, models.OrderLine),
     *(models.Acceptance, models.MarginReport, models.MarginRow, models.MarginShoppers),
+    models.Impact,
 }
 """The record of changes, what is worked out from prices, and the like. Any other model bears on a price."""
 PRICE_BEARING = [

@@ -16,6 +16,7 @@ from pricing.services.changes.applying import send_for_approval, submit
 from pricing.services.changes.drafts import reject
 from pricing.services.config.saving import save_objects
 from pricing.services.health.checking import refresh_findings
+from pricing.services.impact.keeping import work_out
 from pricing.services.jobs.running import name_of
 from pricing_site.sample import sample_setup
 from tests.drafts import draft_of
@@ -71,6 +72,8 @@ def mark_shop(owner):
             things.setdefault(model._meta.model_name, model._default_manager.first())
     User.objects.update(first_name=MARKUP)
     refresh_findings(now=timezone.now())
+    for change_set in models.ChangeSet.objects.filter(status__in=["draft", "pending"]):
+        work_out(change_set, now=timezone.now())  # As the first look at its page does.
     return {name: thing.pk for name, thing in things.items() if thing}
 
 

@@ -1,5 +1,7 @@
 // Asking the server about the typing as it happens, and saving it.
 
+import { askFirst } from "../asking.js";
+
 const PAUSE_MS = 250;
 const UNREACHED = "The server could not be reached. What you typed is still here: try again.";
 const REFUSED = "The server did not take this. If you were signed out, sign in again in another tab, then try again. What you typed is still here.";
@@ -56,13 +58,18 @@ export function connectSaving(sheet, notify) {
     clearTimeout(timer);
     frame.inert = true;
     status.textContent = "Saving…";
-    const answer = await post(sheet.data.saveUrl);
+    const answer = await askFirst(post, sheet.data.saveUrl);
     if (answer.saved) {
       saved = true;
       location.reload();
       return;
     }
     frame.inert = false;
+    if (answer.wentBack) {
+      showStatus();
+      submit.focus();
+      return check();
+    }
     take(answer);
     status.textContent = failed ? "Not saved" : "Not saved: settle the marked cells first";
     (problems.hidden ? submit : problems).focus();
