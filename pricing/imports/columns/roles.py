@@ -160,6 +160,11 @@ def _settle_numbers(roles: Roles, headers: Sequence[str], log: ProblemLog) -> No
             name = column_name(headers, index)
             meanings = {
                 f"Yes, from {role.number}": f"price {role.number}+",
+                **(
+                    {f"No, it is the price of {role.number} pieces": f"price per {role.number}"}
+                    if role.number in ("10", "100", "1000")
+                    else {}
+                ),
                 "No, it is the price of any quantity": "price",
                 "No, ignore this column": "ignore",
             }

@@ -57,6 +57,9 @@ def _with_row_above(table: FileTable, mapping: Mapping[str, str]) -> FileTable |
     top, bottom = _texts(table.titles[-1][1], len(table.headers)), table.headers
     if top[0] not in ("", bottom[0]) and not recognise(f"{top[0]} {bottom[0]}"):
         return None
+    numbers = [over for over in top if possible_values(over) and not over.endswith("+")]
+    if numbers and not _are_breaks(numbers, bottom, top):  # They may be exchange rates, or discounts.
+        return None
     spread = _spread(top, bottom, table, table.header_row - 1)
     joined = _joined(spread, bottom)
     prices = [at for at, header in enumerate(bottom) if _field(header) == "price"]
@@ -68,9 +71,9 @@ def _with_row_above(table: FileTable, mapping: Mapping[str, str]) -> FileTable |
     return replace(table, headers=joined, titles=[*table.titles[:-1], (table.header_row - 1, rest)])
 
 
-def _are_breaks(numbers: list[str], top: Sequence[str], bottom: Sequence[str]) -> bool:
-    """Whether the numbers under a header are rising quantities under one caption, and not a first row."""
-    captions = {top[at] for at, under in enumerate(bottom) if under in numbers} - {""}
+def _are_breaks(numbers: list[str], other_row: Sequence[str], row: Sequence[str]) -> bool:
+    """Whether the numbers in a row are rising quantities, which share one caption in the other row."""
+    captions = {other_row[at] for at, text in enumerate(row) if text in numbers} - {""}
     if len(numbers) < 2 or len(captions) != 1 or not all(map(_WHOLE.fullmatch, numbers)):
         return False
     values = [max(possible_values(number)) for number in numbers]

@@ -30,7 +30,8 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "name": (
         "name productname itemname",
         "title description productdescription itemdescription bezeichnung",
-        "artikelbezeichnung artikelname produktname kurztext désignation libellé nom nomduproduit nombre "
+        "artikelbezeichnung kurzbezeichnung "
+        "artikelname produktname kurztext désignation libellé nom nomduproduit nombre "
         "nombredelproducto nome nomeprodotto naam productnaam artikelnaam nazwa nazwaproduktu nazwatowaru "
         "наименование наименованиетовара название номенклатура 名称 品名 商品名称 产品名称",
         "beschreibung descripción descrizione omschrijving artikelomschrijving opis описание товар",

@@ -94,6 +94,7 @@ VENDORS = (
             "category": "productcategory",
         },
         harmless=r"(variant)?(compareat|inventory|weight|grams|image|tax|barcode).*|(option|google|unitprice).+",
+        stated_once=("name", "category"),
     ),
     Vendor(
         "WooCommerce",

@@ -7,6 +7,7 @@ from functools import cache
 from catalog.file_problems import Answer, quoted
 from pricing.imports.doubts.doubt import Doubt
 from pricing.imports.doubts.evidence import Evidence
+from pricing.imports.doubts.words import speaks_of_price
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables.cells import as_written
 from pricing.imports.values.currencies import likeliest, lone_currency, named_currencies
@@ -26,13 +27,15 @@ def currency_doubts(
     if options.currency or not layout.slots:
         return
     titles = [as_written(cell) for _, cells in table.titles for cell in cells] + [table.sheet]
-    hints = {hint: text for text in titles for hint in sorted(named_currencies(text))}
+    notes = [text for _, cells in evidence.notes for text in map(as_written, cells) if speaks_of_price(text)]
+    hints = {hint: text for text in notes + titles for hint in sorted(named_currencies(text))}
     if hints and not any(assumed() in currency_signs()[hint] for hint in hints):
         doubt = _which(evidence, hints, assumed(), "though not beside its prices", [])
-        doubt.always = any(map(_CODE_OR_SIGN.search, hints.values()))
+        doubt.always = any(_CODE_OR_SIGN.search(text) for text in hints.values() if text in titles)
         yield doubt
         return
-    unnamed = [slot.price for slot in layout.slots if not (slot.currency or slot.sign)]
+    unnamed = [slot.price for slot in layout.slots if not slot.currency]
+    signs = [currency_signs()[slot.sign] for slot in layout.slots if slot.sign]
     amounts = [
         at for at in layout.unread if evidence.columns[at].holds_numbers or not evidence.columns[at].values
     ]
@@ -40,7 +43,7 @@ def currency_doubts(
         hint: at
         for at in (unnamed + amounts + layout.holding("cost") if unnamed else ())
         for hint in sorted(named_currencies(table.headers[at]))
-        if assumed() not in currency_signs()[hint]
+        if assumed() not in (codes := currency_signs()[hint]) and all(codes < shown for shown in signs)
     }
     if others:
         place = f"in the header {quoted(table.headers[next(iter(others.values()))])}"

@@ -10,6 +10,7 @@ from catalog.file_problems import Answer, Question
 from pricing.imports.columns.excerpts import SHOWN_ROWS, excerpt
 from pricing.imports.columns.layouts import Layout
 from pricing.imports.columns.naming import column_name
+from pricing.imports.doubts.words import speaks_of_price
 from pricing.imports.tables.cells import Cell, FileRow, LabelledNumber, as_written, is_blank
 from pricing.imports.tables.table import FileTable
 from pricing.imports.values.numbers import possible_values
@@ -71,7 +72,7 @@ class Evidence:
         """The first rows with a price."""
         self.unpriced: list[FileRow] = []
         self.notes: list[FileRow] = []
-        """The rows that are only a line of text about a price unit."""
+        """The rows that are only a line of text about prices."""
         self.formats: dict[PriceUnit | None, FileRow] = {}
         """The price units in the prices' number formats, None among them if some have none."""
         self.products: dict[Factors, Tally] = {}
@@ -122,7 +123,7 @@ class Evidence:
         for row in [row for row in rows if row[1][one] == "" or row[1][other] == ""]:
             texts = [cell for cell in row[1] if cell != ""]
             is_note = len(texts) == 1 and isinstance(texts[0], str) and " " in texts[0]
-            if is_note and len(self.notes) < _KEPT_NOTES and named_price_unit(as_written(texts[0])[:300]):
+            if is_note and len(self.notes) < _KEPT_NOTES and _bears_on_prices(as_written(texts[0])[:300]):
                 self.notes.append(row)
 
     def _see_formats(self, rows: list[FileRow]) -> None:
@@ -172,6 +173,10 @@ def _summarise(summary: ColumnSummary, at: int, rows: list[FileRow], priced: lis
         short = (cell for cell in distinct if isinstance(cell, str) and "00" in cell and len(cell) < 40)
         if remarks := {cell for cell in short if not cell[0].isdigit() and _is_remark(cell)}:
             summary.remark = next(row for row in priced if row[1][at] in remarks)
+
+
+def _bears_on_prices(note: str) -> bool:
+    return speaks_of_price(note) or bool(named_price_unit(note))
 
 
 def _is_remark(text: str) -> bool:

@@ -33,7 +33,7 @@ class Inquiry:
         self._doubts += price_unit_doubts(evidence, options, {unit.casefold() for unit in units})
         self._about_currency += currency_doubts(evidence, options, currency)
         self._stock = StockCheck.all_for(evidence, replacing=bool(options.replace))
-        self._twins = TwinCheck(evidence) if evidence.layout.unread else None
+        self._twins = twins if (twins := TwinCheck(evidence)).watched else None
 
     def see(self, item: Item | None, stored: StoredOffers, product: ProductRows, rows: list[FileRow]) -> None:
         """Weigh one product's offers, as they were read, against its stored ones."""

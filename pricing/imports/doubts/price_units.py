@@ -1,21 +1,35 @@
 """The signs that a price is for more than one piece, or for another unit than it would be read in."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 
 from catalog.file_problems import Answer, CellError, quoted
-from pricing.imports.columns.headers import BY_HAND, recognise
+from pricing.imports.columns.headers import AS_FORMATTED, BY_HAND, recognise
 from pricing.imports.doubts.doubt import Doubt
 from pricing.imports.doubts.evidence import ColumnSummary, Evidence
 from pricing.imports.doubts.words import is_measure, is_no_amount, speaks_of_price
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables.cells import Cell, FileRow, as_written
-from pricing.imports.values.units import PriceUnit, is_piece, is_unit, named_price_unit, read_price_unit
+from pricing.imports.values.numbers import possible_values
+from pricing.imports.values.units import (
+    PriceUnit,
+    is_piece,
+    is_unit,
+    named_pack,
+    named_price_unit,
+    read_price_unit,
+)
 
 _POWERS = {1, 10, 100, 1000}
 _PACKS = {1, 2, 3, 4, 6, 8, 12, 16, 18, 24, 36, 48, 72, 96, 144}
 """With the multiples of five, the numbers that things are priced by."""
+_ROUND_NUMBER = re.compile(
+    r"(?<![\d.,$€£])(?P<number>100|1[., ]?000)(?![.,]?\d| *[%+$€£-]) *(?P<word>[^\W\d_]*)"
+)
+_CENTS = re.compile(r"(?<!per )(?<!pour )(?<![a-z])(?:cents?|centimes|pence)(?![a-z])", re.IGNORECASE)
+_IN_CENTS = PriceUnit(Decimal(100), "cents")
 
 
 def price_unit_doubts(evidence: Evidence, options: ImportOptions, units: set[str]) -> Iterator[Doubt]:
@@ -44,21 +58,44 @@ def price_unit_doubts(evidence: Evidence, options: ImportOptions, units: set[str
 
 def _titles(evidence: Evidence, options: ImportOptions) -> Iterator[Doubt]:
     table, slots = evidence.table, evidence.layout.slots
-    texts = [as_written(cell).strip() for _, cells in table.titles + evidence.notes for cell in cells]
-    texts += [table.sheet, *(table.headers[slot.price] for slot in slots if not slot.per)]
+    rows = ([as_written(cell).strip() for cell in cells] for _, cells in table.titles + evidence.notes)
+    texts = [" ".join(filter(None, cells))[:300] for cells in rows] + [table.sheet]
+    headers = [
+        table.headers[slot.price] for slot in slots if not (slot.per or slot.quantities or slot.paired)
+    ]
     found: dict[PriceUnit, str] = {}
-    for text in filter(None, texts):
-        per, _ = named_price_unit(text[:300]) or (PriceUnit(), "")
-        if per.size > 1 or (per.unit and speaks_of_price(text) and "unit" not in evidence.layout.columns):
+    for text in texts + headers:
+        per = _hinted(text, of_price=text in headers)
+        if per.size > 1 or (per.unit and (text in headers or "unit" not in evidence.layout.columns)):
             found.setdefault(per, text)
     sizes = [per for per in found if per.size > 1 or per.unit == "M"]
     if not found or (options.per and (sizes or options.per == 1)):
         return
-    first = (sizes or list(found))[0]
+    first, row = (sizes or list(found))[0], next(iter(evidence.first), None)
     answers = [answer for per in found for answer in _answers(evidence, per)]
-    text = _is_it_for(evidence, next(iter(evidence.first), None), _in_words(first))
     reason = f"The file says {' and '.join(map(quoted, list(found.values())[:3]))}."
-    yield Doubt(evidence.question(text, reason, [*answers, _of_one()], [], []))
+    if first == _IN_CENTS:
+        text, answers = f"Is {evidence.price_in(row)} in cents?", [Answer("Yes, divide by 100", {"per": 100})]
+        yield Doubt(evidence.question(text, reason, [*answers, Answer("No", {"per": 1})], [], []))
+    else:
+        text = _is_it_for(evidence, row, _in_words(first))
+        yield Doubt(evidence.question(text, reason, [*answers, _of_one()], [], []))
+
+
+def _hinted(text: str, *, of_price: bool) -> PriceUnit:
+    """The price unit that a title may mean, or with `of_price` the header of a price. Else one piece."""
+    is_about_price = of_price or speaks_of_price(text)
+    per, _ = named_price_unit(text) or (None, "")
+    if per and per != PriceUnit() and (per.size > 1 or is_about_price):
+        return per
+    for match in _ROUND_NUMBER.finditer(text):
+        label = recognise(text[: match.start()].strip(" :="))
+        is_count = is_piece(match["word"]) or (of_price and not match["word"])
+        if (label and label.field == "per") or (is_about_price and is_count):
+            return PriceUnit(Decimal(re.sub(r"\D", "", match["number"])))
+    if is_about_price and _CENTS.search(text):
+        return _IN_CENTS
+    return PriceUnit(unit=named_pack(text).lower() if of_price and not per else "")
 
 
 def _formats(evidence: Evidence, options: ImportOptions) -> Iterator[Doubt]:
@@ -71,7 +108,9 @@ def _formats(evidence: Evidence, options: ImportOptions) -> Iterator[Doubt]:
         return
     per, row = next(iter(named.items()))
     answers = (
-        _answers(evidence, per) if uniform else [_all_prices(evidence, "Yes, each as it is shown", "format")]
+        _answers(evidence, per)
+        if uniform
+        else [_all_prices(evidence, "Yes, each as it is shown", AS_FORMATTED.unit)]
     )
     text = _is_it_for(evidence, row, _in_words(per))
     reason = f"The number format in row {row[0]} shows it per {per}."
@@ -139,12 +178,17 @@ def _column_of_units(evidence: Evidence, at: int) -> Doubt:
 
 
 def _holds_units(summary: ColumnSummary, units: set[str]) -> bool:
-    """Whether most values are units, and not all are pieces. `M` and `L` alone are sizes of clothes."""
+    """Whether most values are units, and not all are pieces. Lone capitals are sizes or grades."""
     texts = summary.texts
-    found = [text for text in texts if is_unit(text) or text.casefold() in units]
+    found = [text for text in texts if is_unit(text) or text.casefold() in units or _is_pack(text)]
     telling = [text for text in found if not is_piece(text)]
-    is_size = set(found) <= {"M", "L"} or not {"S", "XL"}.isdisjoint(texts)
+    is_size = set(found) <= set("MLGT") or not {"S", "XL"}.isdisjoint(texts)
     return bool(telling) and not (summary.varied or is_size) and len(found) >= 0.6 * len(texts)
+
+
+def _is_pack(text: str) -> bool:
+    """Whether a cell is like `Box of 100` or `BX/100`."""
+    return len(text) < 20 and bool(named_pack(text)) and any(map(str.isdigit, text))
 
 
 def _sizes(summary: ColumnSummary) -> dict[Cell, Decimal]:
@@ -159,8 +203,16 @@ def _sizes(summary: ColumnSummary) -> dict[Cell, Decimal]:
 def _size(cell: Cell, *, letters: bool = False) -> Decimal | None:
     text = as_written(cell).strip()
     with suppress(CellError):
-        return read_price_unit(text, trade_letters=letters).size
+        return read_price_unit(text, _likeliest_count, trade_letters=letters).size
     return None
+
+
+def _likeliest_count(digits: str) -> Decimal | None:
+    """`1.000` is taken for a thousand, and `100.000` for a hundred."""
+    values = possible_values(digits)
+    if not values:
+        raise CellError("This is not a number.")
+    return Decimal(str(max((value for value in values if value <= 1000), default=values[0])))
 
 
 def _are_usual(sizes: dict[Cell, Decimal]) -> bool:
@@ -182,7 +234,9 @@ def _answers(evidence: Evidence, per: PriceUnit) -> list[Answer]:
 def _all_prices(evidence: Evidence, label: str, per: str) -> Answer:
     roles = evidence.layout.roles
     prices = {evidence.name(slot.price): roles[slot.price].target for slot in evidence.layout.slots}
-    return Answer(label, {"mapping": {name: f"{target} per {per}" for name, target in prices.items()}})
+    mapping = {name: f"{target} per {per}" for name, target in prices.items()}
+    overruled = evidence.layout.holding("unit") if per != AS_FORMATTED.unit else []
+    return Answer(label, {"mapping": mapping | {evidence.name(at): "ignore" for at in overruled}})
 
 
 def _is_it_for(evidence: Evidence, row: FileRow | None, what: str) -> str:

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
 from pricing.imports.doubts.doubt import Agreement, Doubt, agree
-from pricing.imports.doubts.evidence import Evidence
+from pricing.imports.doubts.evidence import ColumnSummary, Evidence
 from pricing.imports.tables.cells import FileRow, as_written
 from pricing.imports.values.numbers import possible_values
+from pricing.imports.values.tiers import split_range
 
 _SINGLE_TO_TIERED = 20
 """A few repeated SKUs among this many times more single rows do not make a file one of tiers."""
@@ -26,16 +27,15 @@ class StockCheck:
 
     @classmethod
     def all_for(cls, evidence: Evidence, *, replacing: bool) -> list["StockCheck"]:
-        """One for each such column, unless its cells are ranges, or all are 1, or it has a maximum."""
+        """One for each such column, unless most cells are ranges, or all are 1, or it has a maximum."""
         layout = evidence.layout
         return [
             cls(evidence, at, replacing=replacing)
             for at in layout.bare_quantities(evidence.table.headers)
             if (at in layout.roles or any(slot.paired for slot in layout.slots))
             and not any(slot.low == at and slot.high is not None for slot in layout.slots)
-            and all(map(possible_values, evidence.columns[at].values))
-            and not any("+" in text for text in evidence.columns[at].texts)
-            and any(max(possible_values(cell)) > 1 for cell in evidence.columns[at].values)
+            and not _holds_ranges(evidence.columns[at])
+            and any(count > 1 for count, _ in _counts(evidence.columns[at]))
         ]
 
     def see(
@@ -57,8 +57,7 @@ class StockCheck:
 
     def doubts(self) -> Iterator[Doubt]:
         evidence, at = self._evidence, self._column
-        summary = evidence.columns[at]
-        values = {max(possible_values(cell)): row for cell, row in summary.values.items()}
+        values = dict(_counts(evidence.columns[at]))
         odd = [value for value in values if value > 12 and value % 5 and value % 6 and value % 8]
         row = next(row for value, row in values.items() if value > 1)
         if self._beside_pairs:
@@ -78,3 +77,16 @@ class StockCheck:
         ]
         question = evidence.question(f"Is {quantity} the number in stock?", reason, answers, [at], [row])
         yield Doubt(question, agreement=self._agreement)
+
+
+def _holds_ranges(summary: ColumnSummary) -> bool:
+    ranges = [text for text in summary.texts if (ends := split_range(text)) and ends[0] != text]
+    return 2 * len(ranges) >= len(summary.values)
+
+
+def _counts(summary: ColumnSummary) -> list[tuple[float, FileRow]]:
+    """The plain numbers in a column, each with its first row."""
+    plain = (
+        (possible_values(cell), row) for cell, row in summary.values.items() if "+" not in as_written(cell)
+    )
+    return [(max(values), row) for values, row in plain if values]

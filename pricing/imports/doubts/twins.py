@@ -7,6 +7,8 @@ from collections.abc import Collection, Hashable, Iterator
 from catalog.file_problems import Answer, quoted
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
+from pricing.imports.columns.headers import BY_HAND
+from pricing.imports.columns.synonyms import FOR_NEW_PRODUCTS
 from pricing.imports.doubts.doubt import Agreement, Doubt, agree
 from pricing.imports.doubts.evidence import Evidence
 from pricing.imports.rows.offers import ProductRows
@@ -21,7 +23,11 @@ class TwinCheck:
     """Gathers every such column, so that one question names them all."""
 
     def __init__(self, evidence: Evidence) -> None:
-        self._evidence = evidence
+        self._evidence, roles = evidence, evidence.layout.roles
+        described = evidence.layout.holding("name", *FOR_NEW_PRODUCTS)
+        self.watched = dict.fromkeys(evidence.layout.unread, "ignore")
+        """The columns that are no part of an offer, each with the mapping that leaves it as it is."""
+        self.watched |= {at: roles[at].field for at in described if roles[at].rank != BY_HAND}
         self._columns: dict[int, list[FileRow]] = {}
         """Each column in which twins differ, with the first two that do."""
         self._agreement = Agreement()
@@ -54,7 +60,7 @@ class TwinCheck:
         rows = self._columns[columns[0]]
         sku = as_written(rows[0][1][evidence.layout.columns["sku"]]).strip()
         answers = [answer for at in columns[:_ANSWERED_COLUMNS] for answer in self._answers(at)]
-        ignored = {evidence.name(at): "ignore" for at in columns}
+        ignored = {evidence.name(at): self.watched[at] for at in columns}
         answers.append(Answer("Nothing: keep both, and the lowest price wins", {"mapping": ignored}))
         names = ", ".join(quoted(evidence.name(at)) for at in columns)
         kind = "the quantity" if any(map(self._holds_quantities, columns)) else "a market or a customer group"
@@ -67,7 +73,7 @@ class TwinCheck:
 
     def _differ(self, numbers: list[int], rows: dict[int, list[Cell]]) -> bool:
         first, found = numbers[0], False
-        for at in self._evidence.layout.unread:
+        for at in self.watched:
             if other := next((number for number in numbers if rows[number][at] != rows[first][at]), None):
                 self._columns.setdefault(at, [(first, rows[first]), (other, rows[other])])
                 found = True

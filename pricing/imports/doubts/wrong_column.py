@@ -82,11 +82,14 @@ def _fuller_columns(evidence: Evidence) -> Iterator[Doubt]:
     rivals = [
         at
         for at in layout.unknown(table.headers)
-        if evidence.columns[at].filled >= 0.75 * evidence.rows and _could_be_price(evidence, at)
+        if evidence.columns[at].filled > evidence.rows / 2 and _could_be_price(evidence, at)
     ]
     if not rivals:
         return
-    chosen, target = quoted(evidence.name(prices[0])), layout.roles[prices[0]].target
+    chosen, target = (
+        quoted(evidence.name(prices[0])),
+        layout.roles[prices[0]].target if len(prices) == 1 else "price",
+    )
     unwanted = {evidence.name(at): "ignore" for at in prices}
     answers = [
         Answer(quoted(evidence.name(at)), {"mapping": unwanted | {evidence.name(at): target}})

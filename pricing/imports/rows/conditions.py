@@ -116,7 +116,7 @@ class ConditionsReader:
 
     def __init__(self, file: PriceFile, codes: SiteCodes) -> None:
         columns, notation = file.layout.columns, file.notation
-        self._codes = codes
+        self._codes, self._quantities = codes, notation.quantities
         letters = {
             as_written(cell) for at in file.layout.holding("per") for cell in samples(file.table.head, at)
         }
@@ -186,7 +186,7 @@ class ConditionsReader:
         """A cell that names pieces is for `each`, so that it is not taken for the row's boxes."""
         if not (text := cell_text(cell)):
             return None
-        per = read_price_unit(text, trade_letters=self._trade_letters)
+        per = read_price_unit(text, self._quantities.__getitem__, trade_letters=self._trade_letters)
         if per.unit:
             return per._replace(unit=self._codes.unit(per.unit))
         return per._replace(unit=self._codes.unit(text)) if is_piece(text) and self._has_unit else per

@@ -1,11 +1,13 @@
 """The words for units, and for how many of them a price is for: `per 100`, `100 St`, `/kg`."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from catalog.file_problems import CellError
+from catalog.numbers import plain
 from pricing.imports.tables.table import header_key
 from pricing.imports.values.numbers import narrow
 
@@ -15,19 +17,21 @@ def _keys(words: str) -> frozenset[str]:
 
 
 PIECES = _keys(
-    "each ea pc pcs pce piece pieces c62 h87 unit units st stk stck stück stueck unité unités ud uds und "
+    "each ea pc pcs pce piece pieces c62 h87 u unit units st stk stck stück stueck unité unités ud uds und "
     "unidad unidades pieza piezas pza pz pezzo pezzi stuk stuks szt sztuka sztuk sztukę шт штука штук штуку "
     "个 件 只"
 )
 """The ways to say `each`."""
-_OTHER_UNITS = _keys(
-    "box boxes bx case cs carton ctn ct pack pk pkg packet bag bg roll rl ro reel pallet plt set kit pair pr "
-    "dozen doz dz tube drum sheet bundle bottle can coil tray ream kg kgm g t ton tonne lb lbs oz m mtr lm "
-    "m2 m3 sqm sqft ft foot yd km l ltr ml gal meter metre liter litre kilo hour hr "
-    "karton ktn pck packung paket pak rolle rol paar satz beutel sack dose palette lfm qm "
-    "boîte paquet rouleau paire sachet lot caja paquete rollo par bolsa juego metro litro "
-    "scatola confezione conf rotolo paio doos zak opak op kpl rolka para mb "
-    "кг м м2 л уп упак упаковка упаковку компл рулон пара коробка 箱 盒 包 套 卷 米 公斤 千克 袋 对 台 吨"
+_PACKS = _keys(
+    "box boxes bx case cs carton ctn pack pk pkg packet bag bg roll rl reel pallet plt dozen doz dz drum "
+    "bundle coil tray ream karton ktn pck packung paket pak rolle rol beutel sack palette boîte paquet "
+    "rouleau sachet caja paquete rollo bolsa scatola confezione conf rotolo doos zak opak op rolka "
+    "уп упак упаковка упаковку рулон коробка 箱 盒 包 卷 袋"
+)
+_OTHER_UNITS = _PACKS | _keys(
+    "ct ro set kit pair pr tube sheet bottle can kg kgm g t ton tonne lb lbs oz m mtr lm m2 m3 sqm sqft ft "
+    "foot yd km l ltr ml gal meter metre liter litre kilo hour hr paar satz dose lfm qm paire lot par juego "
+    "metro litro paio kpl para mb кг м м2 л компл пара 套 米 公斤 千克 对 台 吨"
 )
 _IN_WORDS = {
     100: _keys("hundred hundert cien ciento honderd сотню 百"),
@@ -43,7 +47,7 @@ _PHRASE = re.compile(
 )
 _CELL = re.compile(
     rf"(?:\w+ +(?={_PER}))?(?:{_PER} *)?"
-    rf"(?:(?P<count>{_COUNT})(?P<decimals>[.,][0-9]+)? *)?(?P<word>{_WORD})?\.?",
+    rf"(?:(?P<count>[0-9](?:[0-9.,' ]*[0-9])?) *)?(?P<word>{_WORD})?\.?",
     re.IGNORECASE,
 )
 _MONTH = re.compile(r"\.? *(?:jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])", re.IGNORECASE)
@@ -86,7 +90,8 @@ def named_price_unit(text: str) -> tuple[PriceUnit, str] | None:
             size = int(re.sub(r"\D", "", count))
             is_date = _MONTH.match(text, match.end("count")) or text[: match.start()][-1:].isdigit()
             if not is_unit(word):
-                if is_date or size not in (1, 10, 100, 1000):
+                is_last = match[0][0] != "/" and size < 1000 and not text[match.end("count") :].strip(" .)]")
+                if is_date or not (size in (1, 10, 100, 1000) or is_last):
                     continue
                 word, end = "", match.end("count")
         elif word == "C" or header_key(word) in _COUNTS:
@@ -102,6 +107,11 @@ def named_price_unit(text: str) -> tuple[PriceUnit, str] | None:
     return None
 
 
+def named_pack(text: str) -> str:
+    """The word for a box, a roll or the like in a text such as `Case price` or `Box of 100`, or blank."""
+    return next((word for word in re.findall(_WORD, text[:100]) if header_key(word) in _PACKS), "")
+
+
 @lru_cache(maxsize=256)
 def label_price_unit(label: str) -> PriceUnit | None:
     """The price unit in the text that a number format shows, unless it is just one piece."""
@@ -109,23 +119,21 @@ def label_price_unit(label: str) -> PriceUnit | None:
     return named[0] if named and named[0] != PriceUnit() else None
 
 
-def read_price_unit(text: str, *, trade_letters: bool = False) -> PriceUnit:
-    """The price unit in a cell, such as `100`, `per 100 m` or `C`. Raises CellError.
+def read_price_unit(
+    text: str, number: Callable[[str], Decimal | None], *, trade_letters: bool = False
+) -> PriceUnit:
+    """The price unit in a cell, such as `100`, `per 100 m` or `C`. 0 stands for one. Raises CellError.
 
-    With `trade_letters` the column is known to hold E, C and M, for one, a hundred and a thousand.
+    `number` reads its digits. With `trade_letters`, M is known to be a thousand, beside E and C.
     """
     match = _CELL.fullmatch(narrow(text).strip()) if len(text) < 50 else None
-    if not match:
-        raise CellError("This is not a number of units such as 1, 100 or 100 m.", option="mapping")
-    word = match["word"] or ""
-    size = Decimal(re.sub(r"\D", "", match["count"] or "1") + (match["decimals"] or "").replace(",", "."))
-    if re.fullmatch(r"[1-9][0-9]{1,2}[.,]000", text.strip()):
-        raise CellError(f"This could be {size / 1000} or {size} units.", option="mapping")
-    if not match["count"]:
+    word = (match and match["word"]) or ""
+    if match and not match["count"]:
         if word == "M" and not trade_letters:
             raise CellError("This could be a thousand or a metre. Write 1000 or m.", option="mapping")
-        if letter := {"E": 1, "C": 100, "M": 1000}.get(word) or _COUNTS.get(header_key(word)):
-            return PriceUnit(Decimal(letter))
-    if word and not is_unit(word):
+        if size := {"E": 1, "C": 100, "M": 1000}.get(word) or _COUNTS.get(header_key(word)):
+            return PriceUnit(Decimal(size))
+    if not match or not (is_unit(word) if word else match["count"]):
         raise CellError("This is not a number of units such as 1, 100 or 100 m.", option="mapping")
-    return PriceUnit(Decimal(f"{size.normalize():f}") or ONE, "" if is_piece(word) else word)
+    count = number(match["count"] or "1") or ONE
+    return PriceUnit(Decimal(plain(count)), "" if is_piece(word) else word)

@@ -65,6 +65,8 @@ def test_a_mapped_header_with_two_currencies_is_asked_about():
         ("Item,Unit\nNumber,Price\nA,5", ["A 0:5"]),
         ("sku,price\n,per 100\nA,42", ["A 0:0.42"]),
         ("Артикул;Наименование;Цена\n1;2;3\nA;x;4", ["A 0:4"]),
+        (",1,7\nsku,Price USD,Price CNY\nA,1,7", ["A 0:1", "A 0:7 CNY"]),
+        (",10,100\nsku,Price,Price\nA,5,4", ["A 100:4", "A 10:5"]),
         (",Spring list\nsku,price\nA,4", ["A 0:4"]),
     ],
 )

@@ -38,6 +38,11 @@ def check(content, text, first, last, **options):
         ("je 1.000 Stück\nsku;Preis\nA;42,00", "Is 42,00 the price of 1,000 pieces?", "A 0:0.042", "A 0:42"),
         ("Цены за 100 шт.\nsku;Цена\nA;42", "Is 42 the price of 100 pieces?", "A 0:0.42", "A 0:42"),
         ("sku,price\nA,42\nAll per hundred", "Is 42 the price of 100 pieces?", "A 0:0.42", "A 0:42"),
+        ("Preiseinheit:;100\n\nsku;Preis\nA;42", "Is 42 the price of 100 pieces?", "A 0:0.42", "A 0:42"),
+        ("Prix aux 100 pièces\nsku;Prix\nA;42", "Is 42 the price of 100 pieces?", "A 0:0.42", "A 0:42"),
+        ("Preise in Cent\nsku;Preis\nA;4250", "Is 4250 in cents?", "A 0:42.5", "A 0:4250"),
+        ("sku,price\nA,4\nAll prices in EUR", "Which currency is 4 in?", "A 0:4 EUR", "A 0:4"),
+        ("sku,Price $,Total CAD\nA,4,8", "Which currency is 4 in?", "A 0:4 CAD", "A 0:4"),
         ("sku,Price/M\nA,42", "Is 42 the price of 1,000 pieces?", "A 0:0.042", "A 0:42"),
         ("Prices per box\nsku,price\nA,42", "Is 42 the price of one box?", "A 0:42 box", "A 0:42 box"),
         ("Faktor,sku,price\n100 St,A,42", "Is 42 the price of 100 pieces?", "A 0:0.42", "A 0:42"),
@@ -100,6 +105,9 @@ def test_several_rows(content, text, first, last):
     [
         "Stand per 10.03.2030\nsku,price\nA,42",
         "Valid per 1. März\nsku,price\nA,42",
+        "Top 100 price list\nsku,price\nA,42",
+        "Minimum order 100 pcs\nsku,price\nA,42",
+        "sku,Price $,Size,Grade,Cost EUR\nA,42,750 ML,T,3",
         "Page 1/100\nsku,price\nA,42",
         "Bob's list: 10 per cent off, ALL items, prices per piece\n\nsku;price\nA;42",
         "sku,price,stock,Weight,Lead time (days)\nA,42,100,10,10",
@@ -139,6 +147,29 @@ def test_a_tier_is_added_over_a_stored_price_but_stock_is_not():
     assert questions("sku,qty,price\nA,17,5\nB,233,4\nC,41,3")[0].text == "Is 17 the number in stock?"
     assert questions("sku,qty,price\nA,10,4", replace="products")[0].text == "Is 10 the number in stock?"
     assert loaded("sku,qty,price\nA,10,4")[:2] == ["A 0:5", "A 10:4"]
+
+
+def test_a_few_odd_cells_do_not_hide_stock():
+    assert questions("sku,qty,price\nA,-3,4\nB,250,4\nC,12,3\nD,100+,3")[0].column == "qty"
+
+
+def test_a_mapped_header_that_names_a_pack():
+    text, mapping = "sku,Case price,unit\nA,15,g", {"Case price": "price"}
+    (question,) = questions(text, mapping=mapping)
+    assert answered(text, question.answers[0], mapping=mapping) == ["A 0:15 case"]
+
+
+def test_a_column_of_packs():
+    assert questions("sku,price,X\nA,40,Box of 100\nB,4,EA")[0].text == "Is 40 the price of one “Box of 100”?"
+
+
+def test_twins_that_differ_only_in_their_names():
+    check(
+        "sku,name,price\nA,S,4\nA,XL,5",
+        "What tells these prices apart?",
+        ["A 0:4 S", "A 0:5 XL"],
+        ["A 0:4", "A 0:5"],
+    )
 
 
 def test_one_repeated_sku_does_not_hide_stock():
