@@ -1,5 +1,4 @@
 import io
-import shlex
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,9 +8,7 @@ from django.core.management.base import CommandParser
 from django.db import transaction
 from django.utils import timezone
 from django.utils.timezone import get_default_timezone
-from pydantic import ValidationError
 
-from catalog.file_problems import FileProblem, Question, quoted
 from catalog.numbers import counted
 from pricing import models
 from pricing.engine.editing.warnings import ReviewedEdit
@@ -23,32 +20,27 @@ from pricing.imports.options import ImportOptions
 from pricing.imports.plan.importing import ImportPlan, plan_import, run_import
 from pricing.imports.plan.new_products import creates_by_default
 from pricing.imports.plan.reading import Reading
-from pricing.management.base import PricingCommand, file_kind, input_file, write_file
+from pricing.management.base import file_kind, input_file, write_file
+from pricing.management.importing import ImportCommand, file_name, nothing_imported, read_options
 from pricing.models import ChangeSet, PriceList, StalePrices
 from pricing.services.changes.review import review
 from pricing.services.config.lists import is_reachable
 from pricing.services.data.codes import find_list, list_or_none
-from pricing.services.errors import Refusal, problems, some
+from pricing.services.errors import Refusal, some
 
 _SHOWN = 200
 """How many edits, and how many warnings about them, are printed unless the verbosity is 2 or more."""
 _REVIEWED_PRODUCTS = 500
 """A dry run reviews every product. An import, which has no use for a preview, reviews this many."""
-_REMEDIES = {
-    "decimal": "--decimal point or --decimal comma",
-    "dates": "--dates dmy or --dates mdy",
-    "mapping": "--map 'Header=column'",
-    "list_code": "--list",
-}
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 
 
-class Command(PricingCommand):
-    help = "Load a CSV, TSV, XLSX, XLS or ODS file into a price list. If it has any error, no price changes."
+class Command(ImportCommand):
+    help = "Load a CSV, workbook or XML file into a price list. If it has any error, no price changes."
 
     def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
         add = parser.add_argument
-        add("file", help="the file, or - for standard input")
         add("--list", required=True, dest="list_code", metavar="CODE", help="the list; created if it is new")
         add("--create-products", action="store_true", help="and what they need; implied while there are none")
         add(
@@ -57,24 +49,18 @@ class Command(PricingCommand):
             help="remove the other offers of the file's products, or all",
         )
         add("--effective", metavar="DATE", help="old offers end and new ones start then")
-        add("--dry-run", action="store_true", help="show what would change, and write nothing")
         add("--skip-errors", action="store_true", help="leave products with a bad row as they are")
         add("--currency", help="for prices that name none")
-        add("--decimal", choices=["point", "comma"], help="the decimal mark")
-        add("--dates", choices=["dmy", "mdy"], help="whether the day or the month comes first")
-        add("--encoding", help="such as cp1252 or gb18030")
-        add("--sheet", help="its name or number")
-        add("--header-row", type=int, metavar="N", help="the number of the row with the headers; 0 for none")
         add("--per", type=int, metavar="N", help="prices are for N units, unless their header or row says")
         add("--fill-down", action="store_true", help="a row with no SKU belongs to the product above it")
         add("--price-type", metavar="TYPE", help="which of a BMEcat file's to load, such as net_customer")
-        add("--map", action="append", metavar="HEADER=COLUMN", help="such as Netto=price; may be repeated")
-        add("--forget-answers", action="store_true", help="drop the --map of the list's last such file")
         add("--reason", help="kept in the history")
         add("--errors", type=Path, metavar="FILE", help="write the bad rows to this .csv or .xlsx file")
 
     def handle(self, *args: Any, **given: Any) -> None:
-        options = _options(given | {"create_products": given["create_products"] or creates_by_default(None)})
+        options = read_options(
+            given | {"create_products": given["create_products"] or creates_by_default(None)}
+        )
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         errors_file = given["errors"] and Path(given["errors"])
@@ -82,7 +68,7 @@ class Command(PricingCommand):
             file_kind(errors_file)
         self.shown = sys.maxsize if given["verbosity"] > 1 else _SHOWN
         new_list = list_or_none(options.list_code) is None
-        name = Path(given["file"]).name.encode(errors="replace").decode()
+        name = file_name(given["file"])
         with input_file(str(given["file"])) as file:
             if given["dry_run"]:
                 plan = self._dry_run(file, name, options, new_list)
@@ -92,11 +78,8 @@ class Command(PricingCommand):
             if errors_file and plan.errors:
                 write_file(errors_file, bad_rows(file=file, options=options, errors=plan.errors))
         if plan.change_set is None:
-            asked = sum(question.problem in plan.errors for question in plan.reading.questions)
-            counts = ((len(plan.errors) - asked, "error"), (asked, "open question"))
-            count = " and ".join(counted(*each) for each in counts if each[0])
             way_out = " --skip-errors loads the products that have none." * plan.can_skip_errors
-            raise Refusal(f"Nothing was imported: the file has {count}.{way_out}")
+            raise Refusal(nothing_imported(plan) + way_out)
 
     @transaction.atomic
     def _dry_run(self, file: IO[bytes], name: str, options: ImportOptions, new_list: bool) -> ImportPlan:
@@ -115,14 +98,7 @@ class Command(PricingCommand):
         self._progress("", 0, 0)
         if plan.rows:
             self.stdout.write("\n".join(_show_reading(plan.reading, plan.rows)))
-        for problem in plan.warnings:
-            self.warn(f"Warning: {_show_problem(problem)}")
-        asked = {question.problem for question in plan.reading.questions}
-        for problem in plan.errors:
-            if problem not in asked:
-                self.stderr.write(f"Error: {_show_problem(problem)}")
-        for question in plan.reading.questions:
-            self.stderr.write("\n".join(_show_question(question)))
+        self.tell_problems(plan)
         if not (change_set := plan.change_set):
             return
         self._review(change_set, dry_run=dry_run)
@@ -167,53 +143,6 @@ class Command(PricingCommand):
             self.stdout.write(f"No shopper can see “{price_list}” until it is made active in the admin.")
         elif StalePrices.objects.filter(price_list=price_list).exists():
             self.stdout.write("Shoppers see the old prices until the next recalculation, or `recalculate`.")
-
-
-def _options(given: dict[str, Any]) -> ImportOptions:
-    mapping = {}
-    for pair in given["map"] or ():
-        header, equals, target = pair.rpartition("=")
-        if not equals:
-            raise Refusal(f"--map takes a header and a column, such as 'Netto=price', not “{pair}”.")
-        mapping[header] = target
-    chosen = {name: given[name] for name in ImportOptions.model_fields if given.get(name) is not None}
-    try:
-        return ImportOptions(**chosen, mapping=mapping)
-    except ValidationError as error:
-        faults = (
-            f"--{str(place[0]).replace('_', '-')}: {fault.rstrip('.')}." for place, fault in problems(error)
-        )
-        raise Refusal(" ".join(faults)) from None
-
-
-def _show_problem(problem: FileProblem) -> str:
-    """An error or warning, with the command's option that would settle it."""
-    if not problem.option:
-        return str(problem)
-    return f"{problem} (See {_REMEDIES.get(problem.option, '--' + problem.option.replace('_', '-'))}.)"
-
-
-def _show_question(question: Question) -> Iterator[str]:
-    """A question, the rows that it is about, and each answer with the options that give it."""
-    yield f"Question: {_show_problem(question.problem) if not question.answers[1:] else question.problem}"
-    if shown := question.excerpt:
-        for row in shown.rows:
-            cells = (
-                f"{header} {quoted(cell)}" for header, cell in zip(shown.headers, row.cells, strict=True)
-            )
-            yield f"    Row {row.number}: {', '.join(cells)}"
-    for answer in question.answers:
-        yield f"  {answer.label}: {shlex.join(_as_arguments(answer.options))}"
-
-
-def _as_arguments(options: dict[str, Any]) -> Iterator[str]:
-    for name, value in options.items():
-        if name == "mapping":
-            for header, target in value.items():
-                yield from ("--map", f"{header}={target}")
-        else:
-            yield f"--{name.replace('_', '-')}"
-            yield from () if value is True else (str(value),)
 
 
 def _show_reading(reading: Reading, rows: int) -> Iterator[str]:
