@@ -1,15 +1,20 @@
 """Excel's number formats: what kind of value they show, the text beside it, and how they spell a code."""
 
+import locale
 import re
 from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
+
+from babel.numbers import get_territory_currencies
 
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|General', re.IGNORECASE)
 _PARTS = re.compile(
     r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|\?/[0-9?]+|(?i:General|E[+-])|[0#?.,@]|(.)'
 )
 """The groups are the parts of a number format that are shown as they stand."""
+_SHARED_SIGN = re.compile(r"\[\$(?:\$|¥|￥|kr\.?)-(?:([0-9A-F]{3,4})|[a-z]{2,3}-([A-Z]{2}))\]", re.IGNORECASE)
+"""A sign that several currencies have, with the locale that tells which: `[$$-1009]` is Canada's dollar."""
 _DURATION = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
 _AMOUNT = re.compile(r"[,/]|e[+-]", re.IGNORECASE)
 """Thousands, a fraction or an exponent, none of which a code is written with."""
@@ -41,6 +46,7 @@ def number_format(code: str | None, key: int = 0) -> NumberFormat:
         return NumberFormat(_BUILT_IN_KINDS.get(key, "number"), picture=_BUILT_IN_PICTURES.get(key, ""))
     parts = _positive_parts(code)
     label = " ".join("".join(part[part.lastindex] if part.lastindex else " " for part in parts).split())
+    label = f"{label} {_local_currency(code)}".strip()
     bare = _LITERALS.sub("", code).lower()
     if "%" in bare:
         return NumberFormat("percent", label)
@@ -71,6 +77,14 @@ def spelt(digits: str, picture: str) -> str:
         return digits
     suffix = "".join(text for is_digit, text in after if not is_digit)
     return f"{shown}{'.' if fraction else ''}{fraction}{suffix}".strip()
+
+
+def _local_currency(code: str) -> str:
+    """The currency that a format's locale makes of a shared sign. Any dollar may be shown with the US's."""
+    if not (match := _SHARED_SIGN.search(code)):
+        return ""
+    country = match[2] or locale.windows_locale.get(int(match[1], 16), "").partition("_")[2]
+    return "" if country.upper() == "US" else " ".join(get_territory_currencies(country.upper())[-1:])
 
 
 def _positive_parts(code: str) -> list[re.Match[str]]:

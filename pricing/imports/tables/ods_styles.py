@@ -5,7 +5,8 @@ from xml.etree.ElementTree import Element
 from pricing.imports.tables.archive import Archive, elements, local
 from pricing.imports.tables.formats import PLAIN, NumberFormat, number_format
 
-_NUMBER_STYLES = {"number-style", "currency-style"}
+_NUMBER_STYLES = {"number-style", "currency-style", "text-style"}
+"""A format with a part for text, such as the accounting one, is a text style that refers to the others."""
 _MOST_DIGITS = 30
 _MOST_PARENTS = 20
 

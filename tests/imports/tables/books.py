@@ -19,6 +19,12 @@ _ODS_FORMATS = {
     "#,##0.00 [$€-407]": '<n:number n:decimal-places="2" n:grouping="true"/>'
     "<n:currency-symbol>€</n:currency-symbol>",
 }
+_ODS_ACCOUNTING = (
+    '<n:number-style s:name="P0"><n:number n:grouping="true"/><n:text> £ </n:text></n:number-style>'
+    '<n:text-style s:name="T"><n:text-content/><s:map s:condition="value()&gt;0" s:apply-style-name="P0"/>'
+    '</n:text-style><s:style s:name="accounting" s:family="table-cell" s:data-style-name="T"/>'
+)
+ACCOUNTING = '_-* #,##0 "£"_-;-* #,##0 "£"_-;_-* "-" "£"_-;_-@_-'
 _ODS_SPACES = " ".join(
     f'xmlns:{prefix}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
     for prefix, name in {"o": "office", "t": "table", "x": "text", "s": "style", "n": "datastyle"}.items()
@@ -91,6 +97,7 @@ def _ods(file, sheets):
     for at, parts in enumerate(_ODS_FORMATS.values()):
         styles += f'<n:number-style s:name="N{at}">{parts}</n:number-style>'
         styles += f'<s:style s:name="c{at}" s:family="table-cell" s:data-style-name="N{at}"/>'
+    styles += _ODS_ACCOUNTING
     content = (
         f"<o:document-content {_ODS_SPACES}><o:automatic-styles>{styles}</o:automatic-styles><o:body>"
         f"<o:spreadsheet>{''.join(map(_ods_table, sheets))}</o:spreadsheet></o:body></o:document-content>"
@@ -122,7 +129,9 @@ def _ods_cell(sheet, row, column, value, code):
             )
         elif top <= row <= bottom and left <= column <= right:
             tag = "t:covered-table-cell"
-    if code in _ODS_FORMATS:
+    if code == ACCOUNTING:
+        marks += ' t:style-name="accounting"'
+    elif code in _ODS_FORMATS:
         marks += f' t:style-name="c{list(_ODS_FORMATS).index(code)}"'
     marks += (
         ' o:value-type="string"' if isinstance(value, str) else f' o:value-type="float" o:value="{value}"'

@@ -10,7 +10,7 @@ from pricing.imports.tables.cells import as_written, cell_text, escape
 from pricing.imports.tables.formats import number_format, spelt
 from pricing.imports.tables.table import WhichSheet, open_table
 from tests.imports.support import as_file, loaded, refused, with_part, workbook
-from tests.imports.tables.books import KINDS, Sheet, book, zipped
+from tests.imports.tables.books import ACCOUNTING, KINDS, Sheet, book, zipped
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
 
@@ -64,7 +64,9 @@ def test_an_apostrophe_before_digits_is_dropped_unless_an_export_kept_it(written
 
 
 @each_kind
-@pytest.mark.parametrize(("code", "label"), [('0.00" per 100"', "per 100"), ("#,##0.00 [$€-407]", "€")])
+@pytest.mark.parametrize(
+    ("code", "label"), [('0.00" per 100"', "per 100"), ("#,##0.00 [$€-407]", "€"), (ACCOUNTING, "£")]
+)
 def test_the_text_of_a_number_format_is_kept(kind, code, label):
     [(_, [_, price])] = open_table(as_file(book(kind, Sheet([["sku", "price"], ["A", (4.2, code)]])))).rows()
     assert (price, price.label) == (4.2, label)
@@ -75,6 +77,14 @@ def test_the_text_of_a_number_format_is_kept(kind, code, label):
 def test_a_currency_in_a_number_format_is_not_loaded_as_another(kind):
     data = book(kind, Sheet([["sku", "price"], ["A", (4.2, "#,##0.00 [$€-407]")]]))
     assert "€" in refused(data, currency="USD")[0].message
+
+
+@pytest.mark.parametrize(
+    ("code", "label"),
+    [("[$$-1009]0.00", "$ CAD"), ("[$$-en-AU]0.00", "$ AUD"), ("0 [$kr-41D]", "kr SEK"), ("[$$-409]0", "$")],
+)
+def test_the_locale_of_a_format_says_whose_sign_it_is(code, label):
+    assert number_format(code).label == label
 
 
 @each_kind
