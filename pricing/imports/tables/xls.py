@@ -1,14 +1,13 @@
 """The rows of an Excel 97–2003 workbook, which xlrd reads whole."""
 
 import io
-import struct
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 import xlrd
-from xlrd.compdoc import CompDoc, CompDocError
+from xlrd.compdoc import CompDoc
 
 from catalog.file_problems import FileRefused
 from pricing.imports.tables import limits
@@ -24,9 +23,6 @@ from pricing.imports.tables.workbooks import (
     refusing_damage,
 )
 
-_FAULTS = (xlrd.XLRDError, CompDocError, struct.error, AssertionError, AttributeError, TypeError)
-"""What xlrd raises for a damaged file, besides what `refusing_damage` expects of any workbook."""
-
 
 def xls_sheets(data: bytes) -> list[Worksheet]:
     """The worksheets in the bytes of an XLS file. Raises FileRefused."""
@@ -40,7 +36,9 @@ def xls_sheets(data: bytes) -> list[Worksheet]:
                 ragged_rows=True,
             )
             return list(_read_sheets(book))
-    except _FAULTS as error:
+    except FileRefused:
+        raise
+    except Exception as error:  # What xlrd raises for a damaged file has no common class.
         raise FileRefused(PROTECTED if "is encrypted" in str(error) else DAMAGED) from error
 
 

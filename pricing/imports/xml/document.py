@@ -62,6 +62,8 @@ class XmlDocument:
                 f"The XML is damaged or cut short at line {error.lineno:,}, column {error.offset + 1:,}: "
                 f"{expat.ErrorString(error.code)}."
             ) from None
+        except UnicodeError:
+            raise FileRefused(f"The file is not {self.encoding} text.", option="encoding") from None
         except RecursionError:
             raise FileRefused("The XML's elements are nested too deeply to be a catalog.") from None
 

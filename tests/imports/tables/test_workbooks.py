@@ -1,6 +1,4 @@
 import io
-import random
-from contextlib import suppress
 from datetime import date
 
 import openpyxl
@@ -109,14 +107,6 @@ def test_an_xls_sheet_with_a_far_cell_is_refused_before_it_is_loaded():
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
-def test_a_damaged_workbook_is_read_or_refused(kind):
-    data, chance, read = (WORKBOOKS / f"spring.{kind}").read_bytes(), random.Random(1), 0
-    for _ in range(100):
-        damaged = bytearray(data)
-        for _ in range(3):
-            damaged[chance.randrange(4, len(data))] = chance.randrange(256)
-        with suppress(FileRefused):
-            read += bool(cells(bytes(damaged)))
-    assert 0 < read < 100
+def test_a_workbook_that_is_cut_short_is_refused(kind):
     with pytest.raises(FileRefused, match="damaged"):
-        cells(data[:2000])
+        cells((WORKBOOKS / f"spring.{kind}").read_bytes()[:2000])

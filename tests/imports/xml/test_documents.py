@@ -61,6 +61,10 @@ REFUSED = {
     "a default": (f'<!DOCTYPE BMECAT [<!ATTLIST PRODUCT mode CDATA "delete">]>{BODY}', "default value"),
     "cut short": (CATALOG.removesuffix("</BMECAT>\n"), "cut short at line 5"),
     "another format": (f"{DECLARATION}<Workbook><Row/></Workbook>", "starts with “Workbook”"),
+    "half a letter": (
+        CATALOG.replace("UTF-8", "raw_unicode_escape").replace("A<", "\\ud800<").encode("latin-1"),
+        "is not",
+    ),
     "no products": (bmecat(), "no PRODUCT or ARTICLE"),
     "a bad header": (bmecat(product("A", price(4)), PRICE_FACTOR="half"), "header, PRICE_FACTOR"),
     "deep": (bmecat("<a>" * 5000 + "</a>" * 5000), "nested too deeply"),
