@@ -4,6 +4,7 @@ import math
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
+from catalog.models import PRICE_PER
 from catalog.numbers import EXACT, decimals
 from pricing.imports.tables.cells import escape
 from pricing.imports.xml.document import BadElement, only_text, refuse_unknown
@@ -26,6 +27,12 @@ def order_cells(details: Element, sku: str, mark: str, remarks: Remarks) -> dict
     )
     if per == 0:
         raise BadElement("PRICE_QUANTITY", "A price cannot be for a quantity of 0.")
+    if per and per not in PRICE_PER:
+        remarks.add(
+            "A product cannot keep a PRICE_QUANTITY other than 1, 10, 100 or 1,000, and a price update does "
+            "not repeat it. Update these prices from the whole catalog.",
+            sku,
+        )
     if most:
         remarks.add("QUANTITY_MAX limits an order, not a price, and was not loaded.", sku)
     step = interval and _common_step(least or _ONE, interval)
