@@ -106,29 +106,36 @@ def _check_size(letters: int, marks: int, parser: expat.XMLParserType) -> None:
 
 def texts(parent: Element, path: str) -> list[str]:
     """The different values of the elements at `path`, without the blank ones."""
-    found = (
-        "".join(element.itertext()) if len(element) else element.text for element in parent.findall(path)
-    )
-    return list(dict.fromkeys(value for each in found if each and (value := each.strip())))
+    found = {}
+    for element in parent.findall(path):
+        if value := ("".join(element.itertext()) if len(element) else element.text or "").strip():
+            found[value] = None
+    return list(found)
 
 
 def first_text(parent: Element, *paths: str) -> str:
     """The first value at any of these paths, or blank."""
-    return next((value for path in paths for value in texts(parent, path)), "")
+    for path in paths:
+        if found := texts(parent, path):
+            return found[0]
+    return ""
 
 
 def only_text(parent: Element, path: str) -> str:
     """The value at `path`, or blank. Raises BadElement if there are several."""
-    first, *others = texts(parent, path) or [""]
-    if others:
-        message = f"This is given twice, as {quoted(first)} and {quoted(others[0])}."
+    found = texts(parent, path)
+    if len(found) > 1:
+        message = f"This is given twice, as {quoted(found[0])} and {quoted(found[1])}."
         raise BadElement(path.rpartition("/")[2], message)
-    return first
+    return found[0] if found else ""
 
 
 def attribute(element: Element, name: str) -> str:
     """An attribute's value in small letters, whatever its prefix, or blank."""
-    return next((value.strip().lower() for key, value in element.items() if local(key) == name), "")
+    for key, value in element.items():
+        if local(key) == name:
+            return value.strip().lower()
+    return ""
 
 
 def refuse_unknown(parent: Element, known: Collection[str]) -> None:

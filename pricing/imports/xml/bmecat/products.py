@@ -150,7 +150,7 @@ class ProductReader:
 
     def _territories_of(self, parent: Element) -> list[str]:
         found = texts(parent, "TERRITORY")
-        for area in texts(parent, "AREA_REFS/AREA_IDREF"):
+        for area in (area for refs in parent.findall("AREA_REFS") for area in texts(refs, "AREA_IDREF")):
             if not self._areas.get(area):
                 raise BadElement(
                     "AREA_IDREF", f"The header gives no territories for the area {quoted(area)}."
