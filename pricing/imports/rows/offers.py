@@ -90,7 +90,7 @@ class RowReader:
                     product.numbers += [number] * len(offers)
                 else:
                     product.unpriced = True
-                    if self._noted != number:
+                    if self._noted != number and not self._is_parent(sku, cells):
                         problem = FileProblem("Skipped: the row has no price.", number, sku)
                         self._log.warn("rows with no price", problem)
             except CellError as error:
@@ -98,6 +98,11 @@ class RowReader:
                 faults = self._faults(cells, error)
                 self._log.errors += [self.problem(fault, sku, (number, cells)) for fault in faults]
         return product
+
+    def _is_parent(self, sku: str, cells: list[Cell]) -> bool:
+        """Whether a row names itself as the parent, as one does that is only there for its variants."""
+        column = self._layout.columns.get("parent")
+        return column is not None and cells[column] == sku
 
     def has_price(self, cells: list[Cell]) -> bool:
         return self._layout.has_price(cells)

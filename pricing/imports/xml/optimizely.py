@@ -88,6 +88,7 @@ class _Export:
                     yield bad_row(sku, error)
 
     def _product(self, entry: Element, *, has_variants: bool) -> PriceRow:
+        """The cells of all an entry's rows. One that has variants is its own parent, and needs no price."""
         if first_text(entry, "Action").lower() == "delete":
             raise BadElement("Action", "The file deletes this product, which an import never does.")
         if entry.find(".//SalePrice") is not None:
@@ -99,7 +100,7 @@ class _Export:
             "name": escape(first_text(entry, "Name")),
             "min_order": written(least or None),
             "category": self._tree.path(self._nodes.get(sku, "")),
-            "parent": "" if has_variants else escape(self._parents.get(sku, "")),
+            "parent": escape(sku if has_variants else self._parents.get(sku, "")),
         }
 
     def _price(self, price: Element) -> PriceRow:

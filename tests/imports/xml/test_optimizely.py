@@ -1,5 +1,6 @@
 import pytest
 
+from catalog.models import Product
 from tests.imports.support import listed, loaded, refused, upload
 from tests.imports.xml.catalogs import entry, entry_price, optimizely, tags
 
@@ -51,3 +52,21 @@ def test_what_was_not_read_is_warned_of():
         "A ListPrice names no market or currency, so it was not read. See “B”.",
     ]
     assert listed() == ["A 0:4 US"]
+
+
+def test_variants_are_created_with_their_parents_and_categories():
+    nodes = tags(Node=[tags(Name="Shirts", Code="s", ParentNode="m"), tags(Name="Mens", Code="m")])
+    relations = tags(
+        NodeEntryRelation=[
+            tags(EntryCode="P", NodeCode="m"),
+            tags(EntryCode="P", NodeCode="s", IsPrimary="True"),
+        ],
+        EntryRelation=[
+            tags(ParentEntryCode="KIT", ChildEntryCode="S-1", RelationType="PackageEntry"),
+            tags(ParentEntryCode="P", ChildEntryCode="S-1", RelationType="ProductVariation"),
+        ],
+    )
+    result = upload(optimizely(entry("S-1", entry_price(5)), entry("P"), nodes=nodes, relations=relations))
+    parent = Product.objects.get(sku="S-1").parent
+    assert (parent.name, parent.category.name, parent.category.parent.name) == ("Shirt P", "Shirts", "Mens")
+    assert (result.errors, result.warnings) == ([], [])
