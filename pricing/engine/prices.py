@@ -39,8 +39,12 @@ class SourceOffer(NamedTuple):
         return price
 
     def as_exact_price(self) -> "ExactPrice":
-        extra = extra_decimals(self.offer.price, self.offer.currency)
-        return ExactPrice(Fraction(*self.price.as_integer_ratio()), extra, (self,))
+        offer = self.offer
+        numerator, denominator = offer.price.as_integer_ratio()
+        is_usual = 10 ** currency_decimals(offer.currency) % denominator == 0
+        extra = 0 if is_usual else extra_decimals(offer.price, offer.currency)
+        value = Fraction(self.price) if self.rate or self.units else Fraction(numerator, denominator)
+        return ExactPrice(value, extra, (self,))
 
 
 class ExactPrice(NamedTuple):
