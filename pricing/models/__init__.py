@@ -1,7 +1,7 @@
 from pricing.models.acceptances import Acceptance
 from pricing.models.assignments import AssignedList, Assignment
 from pricing.models.changes import Change, ChangeSet, EndedEntitlement, ListChange, ObjectChange, Section
-from pricing.models.findings import Finding, Recheck, ShopperSet
+from pricing.models.findings import CloseTiers, Finding, Recheck, ShopperSet
 from pricing.models.impact import Impact
 from pricing.models.jobs import Job
 from pricing.models.lists import PriceList, ScheduleWindow
@@ -22,6 +22,7 @@ __all__ = [
     "Assignment",
     "Change",
     "ChangeSet",
+    "CloseTiers",
     "ColumnMapping",
     "Constant",
     "ConstantValue",

@@ -156,6 +156,21 @@ class Finding(models.Model):
         return Period(self.valid_from, self.valid_until)
 
 
+class CloseTiers(models.Model):
+    """Marks a product with tiers so near in price that a new discount may, by rounding, turn one into a rise.
+
+    Such a product is priced again for every shopper whose terms change, where others need not be.
+    """
+
+    product = models.OneToOneField(Product, models.CASCADE, primary_key=True, related_name="+")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"Close tiers of {self.product}"
+
+
 class Recheck(models.Model):
     """Marks the stored findings as stale: for all that a change set reaches, or with none, all of them.
 

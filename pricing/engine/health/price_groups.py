@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from pricing.engine.health.recipes import Recipe, RecipeBook
 from pricing.engine.health.roster import Clientele, Mask, Roster, first_of, mask_of, numbers_in, picked
+from pricing.engine.health.table_checks import Cost, Costs
 from pricing.engine.money import round_price
-from pricing.engine.offers import OffersByList, ProductOffers
-from pricing.engine.prices import ExactPrice
+from pricing.engine.offers import Offer, OffersByList, ProductOffers
 from pricing.engine.products import Item
-from pricing.engine.quantities import QuantityRange, SalesUnit, join_ranges
+from pricing.engine.quantities import QuantityRange, SalesUnit, join_ranges, ranges_at
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.quote.lookup import Lookup, ProviderUnavailable
 from pricing.engine.quote.pricer import LineError, Pricer
@@ -24,7 +24,6 @@ from pricing.engine.shop import Shopper, Store
 
 Ask = Callable[[str, Shopper], dict[str, ProductOffers | None]]
 """Gives a provider's answer for a list's code and a shopper, by SKU."""
-Costs = list[QuantityRange[ExactPrice | None]]
 
 
 class Channel(NamedTuple):
@@ -68,6 +67,9 @@ class ShopPrices:
                 self.channels[channel] |= members
         self.provided = [code for code, each in self.shop.lists.items() if each.provider and each.active]
         self.rate_moments = {moment for rate in self.shop.rates for moment in rate.period}
+        scheduled = any(each.schedule for each in self.shop.lists.values())
+        self.is_timeless = not (scheduled or self.provided or any(self.rate_moments))
+        """Whether only a product's own offers can make its prices change with time, for one recipe."""
 
     def of_batch(self, offers_by_list: OffersByList, ask: Ask) -> Callable[[Item, Mask], "ProductPrices"]:
         """From a batch of products' offers, a function that gives one's prices for some spells."""
@@ -170,20 +172,21 @@ class ProductPrices:
     ) -> None:
         """`held` has the lists with offers for the product or its parent."""
         self.shop_prices, self.item, self.held, self.ask, self.among = shop_prices, item, held, ask, among
-        self.offers = {
-            code: [
-                offer
-                for sku in (item.sku, item.parent)
-                if (own := by_sku.get(sku or ""))
-                for offer in own.offers
-            ]
-            for code, by_sku in held.items()
-        }
-        scopes = {(offer.market, offer.audience) for own in self.offers.values() for offer in own}
-        self.by_market = bool(shop_prices.provided) or any(market for market, _ in scopes)
+        self.offers: dict[str, list[Offer]] = defaultdict(list)
+        markets, audiences, is_dated = set(), set(), False
+        for code, by_sku in held.items():
+            for sku in (item.sku, item.parent):
+                if sku and (own := by_sku.get(sku)):
+                    self.offers[code] += own.offers
+            for offer in self.offers[code]:
+                markets.add(offer.market)
+                audiences.add(offer.audience)
+                is_dated = is_dated or bool(offer.valid_from or offer.valid_until)
+        self._is_timeless = shop_prices.is_timeless and not is_dated
+        self.by_market = bool(shop_prices.provided) or any(markets)
         """Whether the market can make a difference."""
         lists = [*held, *shop_prices.provided]
-        self.recipes = shop_prices.book.recipes(item, lists, {audience for _, audience in scopes if audience})
+        self.recipes = shop_prices.book.recipes(item, lists, audiences)
         self.pricers: dict[Hashable, Pricer] = {}
         self.unanswered: set[str] = set()
         """The lists whose providers were asked for the product, and failed."""
@@ -203,17 +206,19 @@ class ProductPrices:
 
     def moments(self, recipe: Recipe, channel: Channel) -> list[datetime]:
         """When, in order, the offers, lists, rates or costs behind a recipe and its family change."""
+        if self._is_timeless:
+            return []
         key = recipe.family, channel
         if key not in self._moments:
             shop_prices, shop = self.shop_prices, self.shop_prices.shop
             found: set[datetime | None] = set()
-            converts = channel.currency != self._first_shopper(recipe).store.currency
+            converts = channel.currency != recipe.store_currency
             for code in (*recipe.lists, shop.cost_list) if shop.cost_list else recipe.lists:
                 found.update(moment for window in shop.lists[code].schedule for moment in window)
                 offers = self.offers.get(code, [])
                 if shop.lists[code].provider:
                     converts = True
-                    own = channel._replace(currency=self._first_shopper(recipe).store.currency)
+                    own = channel._replace(currency=recipe.store_currency)
                     answers = (self._provided(code, recipe, each) for each in {channel, own})
                     held = (
                         by_sku.get(sku or "")
@@ -257,8 +262,7 @@ class ProductPrices:
         if code not in self.held and code not in shop_prices.provided:
             return []
         assert code
-        store_currency = self._first_shopper(recipe).store.currency
-        key = store_currency, channel, recipe.audiences, at
+        key = recipe.store_currency, channel, recipe.audiences, at
         if (key, sales_unit.code) not in self._costs:
             held = (
                 {code: self._provided(code, recipe, channel)} if code in shop_prices.provided else self.held
@@ -334,7 +338,7 @@ class PriceGroup(NamedTuple):
     def costs(self, sales_unit: SalesUnit, at: datetime) -> list[QuantityRange[Fraction | None]]:
         """The costs in the group's currency, not rounded. Empty where none is known."""
         costs = self.prices.costs(self.recipe, self.channel, sales_unit, at)
-        return [QuantityRange(low, high, cost and cost.value) for low, high, cost in costs]
+        return [QuantityRange(low, high, cost and Fraction(cost.value)) for low, high, cost in costs]
 
     def pricer(self, sales_unit: SalesUnit, at: datetime) -> Pricer:
         """A pricer that charges as its members are. The contracts that it names may be another shopper's."""
@@ -361,13 +365,12 @@ def _costs(
     shopper = context.shopper
     for currency in (shopper.currency, shopper.store.currency) if context.rate else (shopper.currency,):
         lookup = Lookup(context, held, item, sales_unit, currency, is_net=True)
-        if lookup.competing_offers(code).ranked:
-            return [
-                QuantityRange(low, high, source and _converted(source.as_exact_price(), lookup))
-                for low, high, source in lookup.sweep(partial(lookup.winner, code))
-            ]
+        if (offers := lookup.competing_offers(code)).ranked:
+            return ranges_at(offers.breaks(sales_unit), sales_unit, partial(_cost, lookup, code))
     return []
 
 
-def _converted(cost: ExactPrice, lookup: Lookup) -> ExactPrice:
-    return cost.times(lookup.rate.factor) if lookup.rate else cost
+def _cost(lookup: Lookup, code: str, quantity: Decimal) -> Cost | None:
+    if (source := lookup.winner(code, quantity)) is None:
+        return None
+    return Cost(Fraction(source.price) * lookup.rate.factor if lookup.rate else source.price, source)

@@ -9,8 +9,10 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from operator import mul
 from typing import NamedTuple, assert_never
 
 from contracts.periods import Period
@@ -68,6 +70,7 @@ class Recipe:
     """Those that it reads."""
     audiences: frozenset[str]
     """The shoppers' own that the product has offers for."""
+    store_currency: str
     asker: Mask
     """Where it reads a provider's list, the shoppers for whom that provider gives one answer."""
 
@@ -105,7 +108,7 @@ class RecipeBook:
         self._discount_periods = cache(self._read_periods)
         self._recipe = lru_cache(maxsize=100_000)(self._work_out)
         self._families: dict[Hashable, int] = {}
-        self._recipes: dict[tuple[int, Fraction], Recipe] = {}
+        self._recipes: dict[tuple[int, ...], Recipe] = {}
         self._shared: dict[tuple[Trait, ...], dict[Recipe, Mask]] = {}
         treatments: dict[Hashable, Treatment] = {}
         for number, context in contexts:
@@ -114,6 +117,7 @@ class RecipeBook:
                 treatments[key] = Treatment(context, frozenset().union(*mentions))
             treatments[key].members |= 1 << number
         self.treatments = list(treatments.values())
+        self._few = min(_FEW, len(treatments) // 2)
         self._mentioning: dict[Trait, list[Treatment]] = defaultdict(list)
         for treatment in self.treatments:
             for trait in treatment.mentions:
@@ -126,28 +130,31 @@ class RecipeBook:
 
     def recipes(self, item: Item, lists: Iterable[str], audiences: Iterable[str]) -> dict[Recipe, Mask]:
         """Who has which recipe for a product that `lists` hold, with offers for `audiences`. Read only."""
-        mentioning = self._mentioning
-        traits = [
-            trait
-            for trait in (
-                (PRODUCT, item.sku),
-                (PRODUCT, item.parent or ""),
-                *((CATEGORY, code) for code in item.categories),
-                *((LIST, code) for code in sorted(lists)),
-                *((AUDIENCE, code) for code in sorted(audiences)),
-            )
-            if trait in mentioning
-        ]
-        common = tuple(trait for trait in traits if len(mentioning[trait]) > _FEW or trait[0] == CATEGORY)
-        shared = self._shared_by(common)
-        exceptions = {each: None for trait in traits if trait not in common for each in mentioning[trait]}
+        traits = [(PRODUCT, item.sku), (PRODUCT, item.parent or "")]
+        traits += [(CATEGORY, code) for code in item.categories]
+        traits += [(LIST, code) for code in sorted(lists)]
+        traits += [(AUDIENCE, code) for code in sorted(audiences)]
+        common, exceptions = self.sorted_out(traits)
+        shared = self.shared_by(common)
         return self._corrected(shared, exceptions, traits) if exceptions else shared
 
-    def _shared_by(self, traits: tuple[Trait, ...]) -> dict[Recipe, Mask]:
+    def sorted_out(self, traits: Iterable[Trait]) -> tuple[tuple[Trait, ...], list[Treatment]]:
+        """Of a product's traits, the common ones, and the treatments that the others make exceptions of."""
+        common, exceptions = [], []
+        for trait in traits:
+            if treatments := self._mentioning.get(trait):
+                if len(treatments) > self._few or trait[0] == CATEGORY:
+                    common.append(trait)
+                else:
+                    exceptions += treatments
+        return tuple(common), exceptions
+
+    def shared_by(self, traits: tuple[Trait, ...]) -> dict[Recipe, Mask]:
+        """Who has which recipe for a product with just these common traits. Read only."""
         if (found := self._shared.get(traits)) is None:
-            if traits:
-                rarest = min(traits, key=lambda trait: len(self._mentioning[trait]))
-                wider = self._shared_by(tuple(trait for trait in traits if trait != rarest))
+            rarest = min(traits, key=lambda trait: len(self._mentioning[trait]), default=None)
+            if rarest and len(self._mentioning[rarest]) < len(self.treatments) / 2:
+                wider = self.shared_by(tuple(trait for trait in traits if trait != rarest))
                 found = self._corrected(wider, self._mentioning[rarest], traits)
             else:
                 found = self._corrected({}, self.treatments, traits)
@@ -163,9 +170,8 @@ class RecipeBook:
         own: dict[Recipe, Mask] = defaultdict(int)
         moved = 0
         for each in treatments:
-            own[self._recipe(each, tuple(trait for trait in traits if trait in each.mentions))] |= (
-                each.members
-            )
+            recipe = self._recipe(each, tuple(filter(each.mentions.__contains__, traits)))
+            own[recipe] |= each.members
             moved |= each.members
         found = {}
         for recipe, members in recipes.items():
@@ -180,7 +186,7 @@ class RecipeBook:
         reduction = _Reduction(context, traits)
         contracts = context.contracts_for(reduction.item)
         ways = [Way((reduction.combined(),))] if contracts is None else list(map(reduction.way, contracts))
-        if len({way.steps for way in ways}) == 1:
+        if len(ways) > 1 and len({way.steps for way in ways}) == 1:
             ways = [min(ways, key=lambda way: way.factor)]  # Rounding keeps the order of prices.
         audiences = frozenset(code for kind, code in traits if kind == AUDIENCE)
         asker = treatment.members if any(self._shop.lists[code].provider for code in reduction.read) else 0
@@ -189,8 +195,12 @@ class RecipeBook:
         lists = frozenset(reduction.read)
         key = (len(ways), steps, lists, audiences, asker, store.currency, store.first_list_display)
         family = self._families.setdefault(key, len(self._families))
-        recipe = Recipe(family, factor, float(factor), tuple(ways), lists, audiences, asker)
-        return self._recipes.setdefault((family, factor), recipe)
+        number = (family, *factor.as_integer_ratio())
+        if number not in self._recipes:
+            self._recipes[number] = Recipe(
+                family, factor, float(factor), tuple(ways), lists, audiences, store.currency, asker
+            )
+        return self._recipes[number]
 
     def _treatment_of(
         self, context: ShopperContext, named: Collection[str]
@@ -267,6 +277,11 @@ def _mentions(in_force: ContractInForce) -> Iterable[Trait]:
         yield from ((CATEGORY, code) for code in own.include_categories | own.exclude_categories)
 
 
+@lru_cache(maxsize=4096)
+def _factor(percent: Decimal) -> Fraction:
+    return 1 + Fraction(percent) / 100
+
+
 class _Reduction:
     """Takes out of one shopper's steps all that a product's traits settle, and notes the lists that stay."""
 
@@ -285,16 +300,18 @@ class _Reduction:
             steps = self._rule(in_force.rule)
         else:
             steps = (self.combined() if in_force.from_combined else "no rule",)
-        discounts = [(each.discount.min_quantity, each.discount.factor) for each in terms.discounts]
+        discounts = [
+            (each.discount.min_quantity, _factor(-each.discount.percent)) for each in terms.discounts
+        ]
         if discounts:
             steps += (("discounts", *discounts) if discounts[0][0] else discounts[0][1],)
         if net_lists:
             return Way(("net prices", *net_lists, steps))
-        factor = Fraction(1)
+        factors = []
         while steps and isinstance(last := steps[-1], Fraction) and last:
-            factor *= last
+            factors.append(last)
             steps = steps[:-1]
-        return Way(steps, factor)
+        return Way(steps, reduce(mul, factors)) if factors else Way(steps)
 
     def combined(self) -> Hashable:
         """The combined price of one list is that list's price, unless it is a promotion, which gives none."""
@@ -322,7 +339,7 @@ class _Reduction:
             case GetCombined():
                 return [self.combined()]
             case Adjust():
-                return [1 + Fraction(step.percent) / 100]
+                return [_factor(step.percent)]
             case Calculate():
                 self.read.update(self.held.intersection(node.code for node in step.tree.walk()))
                 return [("calculate", step.formula)]

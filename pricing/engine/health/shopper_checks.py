@@ -72,6 +72,8 @@ class ProductCheck:
 
     def findings(self, contract: str | None = None) -> list[ShopperFinding]:
         """One for each cause and unbroken period. With a `contract`, only those met under it."""
+        if not self._sightings:
+            return []
         causes: dict[Hashable, list[_Sighting]] = defaultdict(list)
         for sighting in self._under(contract) if contract else self._sightings:
             finding, _, price_list = sighting.fault
@@ -82,6 +84,11 @@ class ProductCheck:
             for way, own in self._by_way(sightings).items()
             for found in self._as_one(own, way)
         ]
+
+    @property
+    def has_close_tiers(self) -> bool:
+        """Whether another percentage off one of the tables could bring a fault by rounding alone."""
+        return any(map(table_checks.has_close_tiers, self.prices.pricers.values()))
 
     def _counters(self) -> dict[_Counter, Mask]:
         shop_prices, prices = self.shop_prices, self.prices
@@ -103,15 +110,13 @@ class ProductCheck:
         if counter.public:
             moments = moments + self.prices.moments(counter.public, counter.channel)
         for period in counter.period.split(moments) if moments else [counter.period]:
-            during = self.roster.during(period)
+            during, there = self.roster.during(period), _Counter(counter.channel, period, counter.public)
             live = [(recipe, own) for recipe, members in family if (own := members & during)]
             for sales_unit in self.prices.item.sales_units if live else ():
-                least, most = self._check(
-                    *live[0], counter._replace(period=period), sales_unit, len(live) > 1
-                )
+                least, most = self._check(*live[0], there, sales_unit, len(live) > 1)
                 for recipe, members in live[1:]:
                     if not least <= recipe.rough_factor <= most:
-                        self._check(recipe, members, counter._replace(period=period), sales_unit)
+                        self._check(recipe, members, there, sales_unit)
 
     def _check(
         self,
@@ -127,7 +132,7 @@ class ProductCheck:
         at = max(period.some_moment, self.roster.spells[first_of(members)].period.some_moment)
         pricer = prices.pricer(recipe, channel, sales_unit, at)
         costs = prices.costs(recipe, channel, sales_unit, at)
-        guest = prices.pricer(public, channel, sales_unit, at) if public else None
+        guest = pricer if public is recipe else public and prices.pricer(public, channel, sales_unit, at)
         faults = [
             *table_checks.own_faults(pricer, needs_price=self.needs_price),
             *table_checks.margin_faults(pricer, costs, min_margin),

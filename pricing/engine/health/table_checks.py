@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from catalog.numbers import grouped, plain
 from pricing.engine.health.findings import Finding, FindingKind, Severity, gap, price_rises
-from pricing.engine.prices import ExactPrice
+from pricing.engine.prices import SourceOffer
 from pricing.engine.quantities import QuantityRange, join_ranges, show_quantities
 from pricing.engine.quote.lookup import ProviderUnavailable
 from pricing.engine.quote.pricer import Attempt, LineError, Price, Pricer
@@ -18,12 +18,21 @@ from pricing.engine.rules.steps import Branch
 
 A = TypeVar("A")
 B = TypeVar("B")
-Costs = Sequence[QuantityRange[ExactPrice | None]]
 
 _ROUNDING = 1.0051
 """Rounding moves a price by 0.5% at most. The rest allows for working with floats."""
 _TINY = 1e-6
 """Under this a price may run out of decimals, and be moved by more."""
+
+
+class Cost(NamedTuple):
+    """A cost in the shopper's currency and unit, not rounded, with the offer that it comes from."""
+
+    value: Decimal | Fraction
+    source: SourceOffer
+
+
+Costs = Sequence[QuantityRange[Cost | None]]
 
 
 class Fault(NamedTuple):
@@ -37,6 +46,10 @@ class Fault(NamedTuple):
 def own_faults(pricer: Pricer, *, needs_price: bool) -> Iterator[Fault]:
     """A table's own faults. `needs_price` is off for a product that is sold only as its variants."""
     table, unit = pricer.table, pricer.sales_unit.code
+    prices = [tier.price for tier in table if tier.price]
+    is_plain = len(prices) == len(table) and prices == sorted(prices, reverse=True)
+    if is_plain and not pricer.context.shopper.store.first_list_display:
+        return
     if not pricer.has_prices:
         if needs_price and all(tier.error == LineError.NO_PRICE for tier in table):
             message = f"No price at all. {_why_unpriced(pricer)}"
@@ -58,14 +71,19 @@ def own_faults(pricer: Pricer, *, needs_price: bool) -> Iterator[Fault]:
 
 def margin_faults(pricer: Pricer, costs: Costs, min_margin: Decimal | None) -> Iterator[Fault]:
     """Where the price is under the cost, or leaves less than `min_margin` percent of itself."""
-    share = _cost_share(min_margin)
+    lowest = min([tier.price for tier in pricer.table if tier.price is not None], default=inf)
+    highest = max([float(cost.value) for _, _, cost in costs if cost], default=-inf)
+    if float(lowest) * _cost_share(min_margin) > highest * _ROUNDING:
+        return
+    share = 1 - Fraction(min_margin or 0) / 100
 
-    def judged(pair: tuple[Price, ExactPrice | None]) -> tuple[FindingKind, Decimal, Decimal] | None:
+    def judged(pair: tuple[Price, Cost | None]) -> tuple[FindingKind, Decimal, Decimal] | None:
         price, cost = pair
         if price.amount is None or cost is None or Fraction(price.amount) * share >= cost.value:
             return None
         # The cost as it would be charged. A price that rounding alone takes under the cost is at cost.
-        at_cost = cost.rounded(pricer.currency, pricer.rounded_per(cost))
+        exact = cost.source.as_exact_price()._replace(value=Fraction(cost.value))
+        at_cost = exact.rounded(pricer.currency, pricer.rounded_per(exact))
         if price.amount < at_cost and price.amount < cost.value:
             return FindingKind.BELOW_COST, price.amount, at_cost
         return (FindingKind.LOW_MARGIN, price.amount, at_cost) if min_margin else None
@@ -76,7 +94,9 @@ def margin_faults(pricer: Pricer, costs: Costs, min_margin: Decimal | None) -> I
             shown = _show(pricer, amount, low, high)
             message = f"{shown} is under the cost of {_money(pricer, at_cost)}."
             if min_margin and kind == FindingKind.LOW_MARGIN:
-                tenths = floor(1000 * (1 - cost.value / Fraction(amount))) if amount > cost.value else 0
+                tenths = (
+                    floor(1000 * (1 - Fraction(cost.value) / Fraction(amount))) if amount > cost.value else 0
+                )
                 message = (
                     f"{shown} leaves a margin of {plain(Decimal(tenths) / 10)}% on the cost of "
                     f"{_money(pricer, at_cost)}. The minimum is {plain(min_margin)}%."
@@ -86,6 +106,9 @@ def margin_faults(pricer: Pricer, costs: Costs, min_margin: Decimal | None) -> I
 
 def public_faults(pricer: Pricer, guest: Pricer) -> Iterator[Fault]:
     """Where a customer pays more than a guest."""
+    highest = max([tier.price for tier in pricer.table if tier.price is not None], default=0)
+    if all(tier.price is None or tier.price >= highest for tier in guest.table):
+        return
 
     def amounts(pair: tuple[Price, Price]) -> tuple[Decimal, Decimal] | None:
         own, public = pair[0].amount, pair[1].amount
@@ -139,11 +162,11 @@ def currency_faults(pricer: Pricer, home: Pricer) -> Iterator[Fault]:
 
 def has_close_tiers(pricer: Pricer) -> bool:
     """Whether a percentage off this table could, by rounding, give it a rise or a break that it lacks now."""
-    exact = [part.value.exact for part in _parts(pricer) if part.value.exact]
+    exact = [(float(own.value), own) for part in _parts(pricer) if (own := part.value.exact)]
     return any(
-        float(after.value) * _ROUNDING**2 > float(before.value) or 0 < after.value < _TINY
-        for before, after in pairwise(exact)
-        if before[:2] != after[:2] or pricer.item.price_per > 1
+        (after * _ROUNDING**2 > before or 0 < after < _TINY)
+        and (one[:2] != other[:2] or pricer.item.price_per > 1)
+        for (before, one), (after, other) in pairwise(exact)
     )
 
 
@@ -153,7 +176,7 @@ def safe_ratios(
     """The least and the most that a faultless table can be multiplied by, and surely stay faultless."""
     if has_close_tiers(pricer):
         return inf, 0
-    least, most, share = 0.0, inf, float(_cost_share(min_margin))
+    least, most, share = 0.0, inf, _cost_share(min_margin)
     exact = [QuantityRange(a, b, float(own.exact.value) if own.exact else 0) for a, b, own in _parts(pricer)]
     for _, _, price in exact:
         least = max(least, _TINY / price) if price else least
@@ -166,9 +189,9 @@ def safe_ratios(
     return least, most
 
 
-def _cost_share(min_margin: Decimal | None) -> Fraction:
+def _cost_share(min_margin: Decimal | None) -> float:
     """The most of a price that its cost may be."""
-    return 1 - Fraction(min_margin) / 100 if min_margin else Fraction(1)
+    return 1 - float(min_margin or 0) / 100
 
 
 def _why_unpriced(pricer: Pricer) -> str:

@@ -196,6 +196,8 @@ class _RuleTable(ObjectTable[entries.RuleEntry]):
 
 
 def _with_codes(steps: Any, codes: Mapping[tuple[str, str], str]) -> Any:
+    if all(written == current for (_, written), current in codes.items()):
+        return steps
     return renamed(steps, lambda kind, code: codes.get((kind, code), code))
 
 

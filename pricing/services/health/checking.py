@@ -2,23 +2,24 @@
 
 from collections.abc import Collection, Iterator
 from datetime import datetime
+from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from catalog.models import Product
 from pricing import models
 from pricing.engine.health.findings import FindingKind
 from pricing.services.data.codes import find_list
-from pricing.services.data.database import among
-from pricing.services.data.products import Catalog
+from pricing.services.data.database import among, batches, insert_rows
 from pricing.services.data.versions import CURRENT
 from pricing.services.errors import NotFound
+from pricing.services.health.doubts import skus_in_doubt
 from pricing.services.health.findings import PlacedFinding, insert_findings
 from pricing.services.health.list_checks import check_all_lists, check_list, refresh_offer_findings
 from pricing.services.health.reach import EVERYTHING, Reach, reach_of
 from pricing.services.health.shop_checks import OBJECT_KINDS
-from pricing.services.health.survey import Survey, surveys
+from pricing.services.health.survey import surveys
 
 
 def check_prices(
@@ -39,9 +40,11 @@ def check_prices(
     if contract and contract not in survey.shop.contracts:
         raise NotFound(f"There is no contract “{contract}”.")
     survey.store, survey.contract = store, contract
-    for items in () if store or contract else Catalog().in_batches(Product.objects.all()):
-        yield from check_all_lists(items, at=at)
-    yield from survey.findings(EVERYTHING)
+    for batch in batches((each.item, survey.product_findings(each)) for each in survey.products(EVERYTHING)):
+        if not (store or contract):
+            yield from check_all_lists((item for item, _ in batch), at=at)
+        yield from (each for _, found in batch for each in found)
+    yield from survey.general_findings(EVERYTHING)
 
 
 def refresh_findings(*, now: datetime) -> bool:
@@ -56,14 +59,13 @@ def refresh_findings(*, now: datetime) -> bool:
     reach = reach_of_marks(marks.values(), last_check)
     if reach.objects:  # A change to offers refreshes its lists' findings as it is applied.
         refresh_offer_findings(reach.named_products(), at=now)
-    found, outdated = _recheck(reach, now) if reach else ([], Q(pk=None))
+    outcome = _recheck(reach, now) if reach else None
     with transaction.atomic():
         settings, _ = models.PricingSettings.objects.select_for_update().get_or_create(pk=1)
         # If another check has finished meanwhile, it may have seen more than this one.
         if settings.checked_at == last_check:
-            models.Finding.objects.filter(outdated).delete()
-            insert_findings(found, at=now)
-            models.ShopperSet.objects.filter(findings=None).only("pk").delete()
+            if outcome:
+                outcome.store(now)
             models.Recheck.objects.filter(pk__in=among(marks)).delete()
             models.PricingSettings.record(checked_at=now)
     return True
@@ -76,38 +78,45 @@ def reach_of_marks(change_sets: Collection[int | None], last_check: datetime | N
     return reach_of(models.ChangeSet.objects.filter(pk__in=among(filter(None, change_sets))))
 
 
-def _recheck(reach: Reach, now: datetime) -> tuple[list[PlacedFinding], Q]:
-    """The findings within a reach, and the condition that finds the stored ones that they replace."""
+class _Outcome(NamedTuple):
+    """What a recheck has found, and which of the stored findings that replaces."""
+
+    found: list[PlacedFinding]
+    outdated: Q
+    products: QuerySet[Product]
+    """Those that were checked for every shopper."""
+    close_tiers: set[int | None]
+
+    def store(self, at: datetime) -> None:
+        models.Finding.objects.filter(self.outdated).delete()
+        insert_findings(self.found, at=at)
+        models.ShopperSet.objects.filter(findings=None).only("pk").delete()
+        close = Product.objects.filter(pk__in=among(filter(None, self.close_tiers)))
+        models.CloseTiers.objects.filter(Q(product__in=self.products) | Q(product__in=close)).delete()
+        insert_rows(models.CloseTiers, ["product_id"], close.values_list("pk"))
+
+
+def _recheck(reach: Reach, now: datetime) -> _Outcome:
     [survey] = surveys([CURRENT], at=now)
+    close_tiers = survey.close_tiers = set()
     if reach.everything:
-        return list(survey.findings(reach)), ~models.Finding.OF_OFFERS
-    stored = models.Finding.objects
-    if not reach.has_all_products:
-        losers = stored.filter(kind=FindingKind.NEVER_WINS).values_list("price_list__code", flat=True)
-        survey.shop_check.known_losers.update(losers)
-    products = Reach(reach.skus | _in_doubt(survey, reach))
-    found = [each for product in survey.products(products) for each in survey.product_findings(product)]
+        return _Outcome(
+            list(survey.findings(reach)), ~models.Finding.OF_OFFERS, Product.objects.all(), close_tiers
+        )
+    if reach.has_all_products:
+        named = Reach(reach.skus | skus_in_doubt(survey, reach))
+    else:
+        named = reach
+        losers = models.Finding.objects.filter(kind=FindingKind.NEVER_WINS)
+        survey.shop_check.known_losers.update(losers.values_list("price_list__code", flat=True))
+    found = [each for product in survey.products(named) for each in survey.product_findings(product)]
     found += survey.general_findings(reach)
     outdated = (
-        Q(product__in=products.named_products(), shoppers__isnull=False)
+        Q(product__in=named.named_products(), shoppers__isnull=False)
         | Q(kind=FindingKind.NEVER_WINS, price_list__code__in=among(survey.shop_check.lists_in_doubt(reach)))
         | Q(kind__in=(FindingKind.UNUSED_AUDIENCE, *(OBJECT_KINDS if reach.objects else ())))
-        # A provider that did not answer has been asked for only some products since.
         | Q(kind=FindingKind.UNCHECKED) & ~Q(currency="", market="")
+        # That a provider did not answer stands until it has been asked for every product again.
         | Q(kind=FindingKind.UNCHECKED, key__in=[each.key for each in found if each.product_id is None])
     )
-    return found, outdated
-
-
-def _in_doubt(survey: Survey, reach: Reach) -> set[str]:
-    """The SKUs whose findings may change with a reach's shoppers: those that have any, or gain one."""
-    if not reach.has_all_products:
-        return set()
-    stored = models.Finding.objects.exclude(shoppers=None).exclude(product=None)
-    skus = set(stored.values_list("product__sku", flat=True))
-    shoppers = Reach(audiences=reach.audiences, contracts=reach.contracts)
-    return skus | {
-        product.item.sku
-        for product in survey.products(shoppers)
-        if product.item.sku not in skus and survey.product_findings(product)
-    }
+    return _Outcome(found, outdated, named.named_products(), close_tiers)

@@ -153,7 +153,8 @@ class _Tracer:
             self.audiences.update(
                 f"{kind}:{side[kind]}" for side in sides for kind in (ACCOUNT, GROUP) if side[kind]
             )
-            return all(side[ACCOUNT] or side[GROUP] for side in sides)
+            # A site with no store begins to sell to everyone with its first assignment.
+            return all(side[ACCOUNT] or side[GROUP] for side in sides) and Store.objects.exists()
         elif section == Section.RULES:
             self._follow_rule(sides)
         elif section == Section.CONTRACTS:

@@ -70,14 +70,17 @@ class Survey:
         self.store: str | None = None
         self.contract: str | None = None
         """If either is set, findings are given only as the shoppers in that store or contract meet them."""
+        self.close_tiers: set[int | None] | None = None
+        """If it is set, it gathers the ids of the checked products that have close tiers."""
         self.shop_check = ShopCheck(self)
 
     def count(self, reach: Reach) -> int:
         """How many products a reach has."""
         return _stored_products([self], reach).count() + len(self.new_skus(reach))
 
-    def products(self, reach: Reach) -> Iterator[SurveyedProduct]:
-        return (own for [own] in side_by_side([self], reach) if own)
+    def products(self, reach: Reach, only: QuerySet[Product] | None = None) -> Iterator[SurveyedProduct]:
+        """The products within a reach, or `only` some of them."""
+        return (own for [own] in side_by_side([self], reach, only=only) if own)
 
     def findings(self, reach: Reach) -> Iterator[PlacedFinding]:
         """All that shoppers meet within a reach, and then the findings that are about no product."""
@@ -188,6 +191,8 @@ class Survey:
         self.shop_check.note(
             prices, is_whole=prices is product.prices and prices.among == self.prices.everyone
         )
+        if self.close_tiers is not None and check.has_close_tiers:
+            self.close_tiers.add(product.item.id)
         return check.findings(self.contract)
 
     def _placed(self, found: ShopperFinding, item: Item) -> PlacedFinding:
@@ -270,10 +275,14 @@ def surveys(versions: Sequence[ShopVersion], *, at: datetime, tried: Collection[
 
 
 def side_by_side(
-    surveys: Sequence[Survey], reach: Reach, progress: Progress | None = None
+    surveys: Sequence[Survey],
+    reach: Reach,
+    progress: Progress | None = None,
+    *,
+    only: QuerySet[Product] | None = None,
 ) -> Iterator[list[SurveyedProduct | None]]:
     """Each product within a reach, as each survey has it: None where a version lacks it."""
-    products = _stored_products(surveys, reach)
+    products = _stored_products(surveys, reach) if only is None else only
     new = list(dict.fromkeys(sku for each in surveys for sku in each.new_skus(reach)))
     done, total = 0, products.count() + len(new) if progress else 0
     lists = list({each.code: each for survey in surveys for each in survey.lists if each.id}.values())

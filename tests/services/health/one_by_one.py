@@ -140,7 +140,7 @@ class OneByOne:
                 yield "low_margin"
 
     def _cost(self, pricer, quantity):
-        lists = {"costs": replace(self.shop.lists["costs"], convert=True)}
+        lists = self.shop.lists | {"costs": replace(self.shop.lists["costs"], convert=True)}
         context = ShopperContext(replace(self.shop, lists=lists), pricer.context.shopper)
         source = Lookup(context, self.offers, pricer.item, pricer.sales_unit, pricer.currency).winner(
             "costs", quantity

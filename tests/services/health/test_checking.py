@@ -150,3 +150,105 @@ def test_stored_findings_go_stale_and_are_refreshed():
     load(assignments=[{"lists": []}])
     assert refresh_findings(now=timezone.now())
     assert stored() == [("Q", "unpriced"), ("V", "unpriced")]
+
+
+def kinds(**scope):
+    return [each.finding.kind for each in check_prices(at=AT, **scope)]
+
+
+def test_an_assigned_list_that_gives_nobody_a_price():
+    one_list("1:10")
+    load(
+        price_lists=[{"code": "sale", "offers": offers("1:8")}, {"code": "empty"}],
+        assignments=[{"lists": [{"list": "l"}, {"list": "sale"}, {"list": "empty"}]}],
+    )
+    never = ["warning never_wins List “sale” is assigned, but gives no shopper any price."]
+    assert found() == found(price_list="sale") == never
+    load(accounts=[{"code": "x"}], assignments=[{"account": "x", "lists": [{"list": "sale"}]}])
+    assert found() == found(price_list="sale") == []
+
+
+def test_a_price_code_that_nobody_holds_and_places_where_no_store_sells():
+    one_list("1:10")
+    elsewhere = offers("1:9", currency="EUR") + offers("1:9", market="CA")
+    own = [*offers("1:10"), *offers("1:8", audience="loyalty:Gold"), *elsewhere]
+    load(
+        markets=[{"code": "CA"}],
+        price_types=[{"code": "loyalty"}],
+        customers=[{"username": "a", "price_codes": {"loyalty": "gold"}}],
+        price_lists=[{"code": "l", "offers": own}],
+    )
+    assert found() == [
+        "warning unused_audience loyalty:Gold It has offers for loyalty Gold, "
+        "a price code that no customer holds.",
+        "warning unchecked CA No store sells in market CA, so the prices for it in “l” are not checked.",
+        "warning unchecked No store sells in EUR, so the prices for it in “l” are not checked.",
+    ]
+    load(
+        customers=[{"username": "a", "price_codes": {"loyalty": "Gold"}}],
+        stores=[{"code": "us", "currencies": ["EUR"], "markets": ["CA"]}],
+    )
+    assert found() == []
+
+
+def test_a_base_that_ends_lets_its_heirs_terms_spread():
+    one_list("1:10")
+    frame = {"code": "frame", "include": {"skus": ["P"]}, "until": "2030-03-31"}
+    heir = {"code": "own", "base": "frame", "accounts": ["x"], "discounts": [{"percent": "5"}]}
+    load(accounts=[{"code": "x"}], contracts=[frame, heir])
+    [widens] = check_prices(at=AT, contract="own")
+    assert (widens.finding.kind, widens.finding.period.start) == ("scope_widens", read_moment("2030-04-01"))
+    load(contracts=[{"code": "own", "until": "2030-03-31"}])
+    assert kinds() == []
+
+
+def test_a_rule_gap_that_heirs_inherit_is_one_finding():
+    one_list("1:10")
+    heirs = [{"code": code, "base": "frame", "accounts": [code]} for code in "xy"]
+    load(
+        accounts=[{"code": code} for code in "xy"],
+        rules=[{"code": "r", "steps": [GET]}],
+        contracts=[{"code": "frame", "rules": [{"rule": "r", "until": "2030-06-30"}]}, *heirs],
+    )
+    [gap] = check_prices(at=AT)
+    assert (gap.finding.kind, gap.shoppers.contracts) == ("rule_gap", ("x", "y"))
+    assert kinds(contract="y") == kinds(store="us") == ["rule_gap"]
+
+
+class Erp:
+    """A provider that has a gap for 1–9, or is down."""
+
+    is_down = False
+
+    def offers(self, price_list, skus, shopper):
+        if self.is_down:
+            raise ValueError("down")
+        return {sku: [Offer(Decimal(5), Decimal(10))] for sku in skus}
+
+
+def test_a_providers_prices_are_checked_or_said_to_be_unchecked(settings, monkeypatch):
+    settings.TIERBOOK_PROVIDERS = {"erp": {"BACKEND": f"{__name__}.Erp"}}
+    one_list(provider="erp")
+    assert found() == ["error gap P No price for 1–9."]
+    monkeypatch.setattr(Erp, "is_down", True)
+    assert found() == ["warning unchecked The provider of “l” did not answer, so its prices are not checked."]
+
+
+def test_in_deferred_mode_both_what_is_published_and_what_waits_are_checked():
+    one_list("5:10")
+    load(settings={"calculation": "deferred"})
+    load(price_lists=[{"code": "l", "offers": offers("1-9:10")}])
+    met = [(each.finding.message, each.waiting) for each in check_prices(at=AT, store="us")]
+    assert met == [("No price for 1–4.", False), ("No price for 10 or more.", True)]
+
+
+def test_a_findings_key_outlives_its_prices_and_its_fingerprint_does_not():
+    def below_cost(price):
+        load(price_lists=[{"code": "l", "offers": offers(f"1:{price}")}])
+        [finding] = check_prices(at=AT)
+        return finding.key, finding.fingerprint
+
+    one_list()
+    load(price_lists=[{"code": "costs", "offers": offers("1:6")}], settings={"cost_list": "costs"})
+    first, second = below_cost(5), below_cost(4)
+    assert (first[0] == second[0], first[1] == second[1], below_cost(5)) == (True, False, first)

@@ -10,7 +10,15 @@ from pricing.services.data.objects import TABLES
 NO_PRICES = {
     *(models.ChangeSet, models.ChangeSet.contributors.through, models.ListChange, models.Change),
     *(models.ObjectChange, models.EndedEntitlement, models.OptimizedPrices, models.StalePrices),
-    *(models.Finding, models.ShopperSet, models.Recheck, models.Job, models.ApiToken, models.RevisionMark),
+    *(
+        models.Finding,
+        models.ShopperSet,
+        models.CloseTiers,
+        models.Recheck,
+        models.Job,
+        models.ApiToken,
+        models.RevisionMark,
+    ),
     *(models.Upload, models.UploadProblem, models.ColumnMapping, models.OrderFile, models.OrderLine),
     *(models.Acceptance, models.MarginReport, models.MarginRow, models.MarginShoppers),
     models.Impact,
