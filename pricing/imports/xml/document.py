@@ -106,7 +106,7 @@ def _check_size(letters: int, marks: int, parser: expat.XMLParserType) -> None:
 
 def texts(parent: Element, path: str) -> list[str]:
     """The different values of the elements at `path`, without the blank ones."""
-    found = {}
+    found: dict[str, None] = {}
     for element in parent.findall(path):
         if value := ("".join(element.itertext()) if len(element) else element.text or "").strip():
             found[value] = None

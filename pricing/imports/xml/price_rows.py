@@ -18,6 +18,8 @@ PriceRow = Mapping[str, Cell]
 """Cells by their header. Numbers have a decimal point, and dates are in ISO form."""
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?")
+_NO_SKU = Unreadable("(none)", "This product has no SKU.")
+"""In place of a blank, which in a table may stand for the product above."""
 _EXAMPLES = 5
 _MOST_REMARKS = 100
 _DEEPEST_CATEGORY = 20
@@ -54,12 +56,13 @@ def price_table(
     read: Callable[[Remarks], Iterable[PriceRow]],
     notes: list[FileProblem],
 ) -> FileTable:
-    """The table of the rows that `read` gives, numbered from 1. Its remarks are added to `notes`."""
+    """The table of the rows that `read` gives, from 1 and with `sku` first. Its remarks join `notes`."""
 
     def rows() -> Iterator[FileRow]:
         remarks = Remarks()
         for number, row in enumerate(read(remarks), 1):
-            yield number, [row.get(header, "") for header in headers]
+            cells = [row.get(header, "") for header in headers]
+            yield number, cells if row["sku"] else [_NO_SKU, *cells[1:]]
         notes.extend([warning for warning in remarks.warnings() if warning not in notes])
 
     head = list(islice(rows(), HEAD_ROWS))

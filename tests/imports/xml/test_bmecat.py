@@ -264,3 +264,15 @@ def test_a_new_product_gets_its_catalog_group_or_else_its_class():
         "category__name", "category__parent__name", "category__parent__parent"
     )
     assert list(found) == [("Hinges", "Hardware", None), ("Locks", None, None)]
+
+
+def test_a_product_with_no_sku_is_never_taken_for_the_one_above():
+    content = bmecat(product("A", price(4)), product("", price(1, LOWER_BOUND=10)))
+    assert [error.message for error in refused(content, fill_down=True)] == ["This product has no SKU."]
+    upload(content, skip_errors=True)
+    assert listed() == ["A 0:4 EUR"]
+
+
+def test_territories_can_be_ignored():
+    content = bmecat(product("A", price(4)), TERRITORY=["DE", "AT"])
+    assert loaded(content, mapping={"market": "ignore"}) == ["A 0:4 EUR"]

@@ -39,6 +39,6 @@ def choose_type(survey: Survey, wanted: str) -> str:
         for at, kind in enumerate(kinds, 1)
         for example in [survey.examples[kind]]
     ]
-    excerpt = Excerpt(["price_type", "Prices", "First SKU", "PRICE_AMOUNT"], rows, [0])
+    excerpt = Excerpt(["Type", "Prices", "First SKU", "Amount"], rows, [0])
     answers = [Answer(f"Load {describe(kind)}", {"price_type": kind}) for kind in kinds]
     raise FileRefused(Question(text, reason, answers, option="price_type", excerpt=excerpt))
