@@ -94,7 +94,7 @@ def _spread(top: Sequence[str], bottom: Sequence[str], table: FileTable, row: in
 def _joined(top: Sequence[str], bottom: Sequence[str]) -> list[str]:
     joined = []
     for over, under in zip(top, bottom, strict=True):
-        both = over if over == under else f"{over} {under}".strip()
+        both = over if under in (over, "-") else f"{over} {under}".strip()
         stands_alone = _field(under) not in ("", "price")
         joined.append(under if stands_alone and not recognise(both) else both)
     return joined

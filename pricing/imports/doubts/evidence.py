@@ -11,6 +11,7 @@ from pricing.imports.columns.excerpts import SHOWN_ROWS, excerpt
 from pricing.imports.columns.layouts import Layout
 from pricing.imports.columns.naming import column_name
 from pricing.imports.doubts.words import speaks_of_price
+from pricing.imports.rows.skus import is_total_label
 from pricing.imports.tables.cells import Cell, FileRow, LabelledNumber, as_written, is_blank
 from pricing.imports.tables.table import FileTable
 from pricing.imports.values.numbers import possible_values
@@ -18,6 +19,7 @@ from pricing.imports.values.units import PriceUnit, label_price_unit, named_pric
 
 _KEPT_VALUES = 60
 _KEPT_NOTES = 200
+_PLACEHOLDERS = ("-", "--", "–", "—", "n/a", "N/A", "NULL")
 _FACTOR_COLUMNS = 40
 _PATIENCE = 20
 """A product of two columns is given up once it has missed the price this many times more than it hit."""
@@ -85,8 +87,7 @@ class Evidence:
         if self.table.kind != "text":
             self._see_formats(rows)
         if self.columns or len(self.first) < SHOWN_ROWS:
-            if (sku := self._sku) is not None:
-                rows = [row for row in rows if row[1][sku] != "" and row[1][sku] != self.table.headers[sku]]
+            rows = self._of_products(rows)
             priced = self._see_prices(rows)
             for at, summary in self.columns.items():
                 _summarise(summary, at, rows, priced)
@@ -99,7 +100,9 @@ class Evidence:
         """A row's first price as it is written, or words for one."""
         cells = (row[1][at] for at in self._prices) if row else ()
         cell = next((cell for cell in cells if possible_values(cell)), "a price")
-        return as_written(cell).strip() if isinstance(cell, str) or cell != round(cell, 2) else f"{cell:.2f}"
+        return (
+            f"{cell:.2f}" if isinstance(cell, float) and cell == round(cell, 2) else as_written(cell).strip()
+        )
 
     def question(
         self, text: str, reason: str, answers: list[Answer], about: Iterable[int], rows: list[FileRow]
@@ -117,6 +120,15 @@ class Evidence:
 
     def mapped(self, label: str, column: int, target: str) -> Answer:
         return Answer(label, {"mapping": {self.name(column): target}})
+
+    def _of_products(self, rows: list[FileRow]) -> list[FileRow]:
+        """The rows without headings, totals and repeated headers, whose cells would blur the evidence."""
+        if (sku := self._sku) is None:
+            return rows
+        labels = {cells[sku] for _, cells in rows}
+        words = (cell for cell in labels if isinstance(cell, str) and not cell[-1:].isdigit())
+        others = {cell for cell in words if cell in ("", self.table.headers[sku]) or is_total_label(cell)}
+        return [row for row in rows if row[1][sku] not in others] if others else rows
 
     def _see_notes(self, rows: list[FileRow]) -> None:
         one, other = self._sku or 0, next(iter(self._prices), -1)
@@ -149,7 +161,7 @@ class Evidence:
     def _see_products(self, rows: list[FileRow]) -> None:
         unread = [at for at in self.layout.unread if self.columns[at].holds_numbers][:_FACTOR_COLUMNS]
         for slot in self.layout.slots[:_FACTOR_COLUMNS] if unread else ():
-            counts = [slot.low] * (slot.low is not None) + self.layout.holding("min_order", "pack_size")
+            counts = self.layout.holding("min_order", "pack_size") + ([] if slot.low is None else [slot.low])
             eaches = unread + self.layout.holding("cost")
             pairs = [(count, each) for count in counts for each in eaches] + list(permutations(unread, 2))
             for factors in {Factors(count, each, slot.price) for count, each in pairs} - self._given_up:
@@ -162,9 +174,11 @@ def _summarise(summary: ColumnSummary, at: int, rows: list[FileRow], priced: lis
     cells = [cells[at] for _, cells in rows]
     summary.filled += len(cells) - cells.count("")
     distinct = set(cells) if priced is rows else {cells[at] for _, cells in priced}
-    if not summary.varied and (not distinct.issubset({"", *summary.values}) or not summary.values):
+    if not summary.varied and (
+        not distinct.issubset({"", *_PLACEHOLDERS, *summary.values}) or not summary.values
+    ):
         for row in priced if distinct - {""} else rows:
-            if not is_blank(cell := row[1][at]) and cell not in summary.values:
+            if not is_blank(cell := row[1][at]) and cell not in summary.values and cell not in _PLACEHOLDERS:
                 if len(summary.values) == _KEPT_VALUES:
                     summary.varied = True
                     break

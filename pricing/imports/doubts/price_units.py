@@ -131,7 +131,8 @@ def _column_of_sizes(evidence: Evidence, at: int) -> Doubt | None:
         cell, size = next(iter(many.items()))
         row, listed = summary.values[cell], ", ".join(summary.texts[:6])
         per, reason = PriceUnit(size), f"This column holds only {listed}, as a price unit does."
-    elif (row := summary.remark) and (named := named_price_unit(as_written(row[1][at]))):
+    elif summary.remark and (named := named_price_unit(as_written(summary.remark[1][at]))):
+        row = summary.remark
         many = {row[1][at]: named[0].size}
         per, reason = named[0], f"In row {row[0]} this column says {quoted(as_written(row[1][at]))}."
     else:

@@ -1,6 +1,7 @@
 """The signs that the wrong column or row was taken for the prices."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from catalog.file_problems import Answer, quoted
 from pricing.imports.columns.headers import BY_HAND, recognise
@@ -9,7 +10,7 @@ from pricing.imports.doubts.doubt import Doubt
 from pricing.imports.doubts.evidence import Evidence
 from pricing.imports.doubts.words import is_no_amount, speaks_of_price
 from pricing.imports.options import ImportOptions
-from pricing.imports.tables.cells import as_written
+from pricing.imports.tables.cells import Cell, as_written
 from pricing.imports.values.numbers import keyword, possible_values
 
 _LONGEST_PRICE = 10_000_000
@@ -69,7 +70,7 @@ def _line_totals(evidence: Evidence) -> Iterator[Doubt]:
         text = f"Is {as_written(cells[price]).strip()} a line total?"
         reason = f"It is {quoted(evidence.name(quantity))} times {name}: {count} × {amount}."
         question = evidence.question(text, reason, answers, [price, quantity, each], tally.rows)
-        yield Doubt(question, lambda cells, at=quantity: possible_values(cells[at]) != [1])
+        yield Doubt(question, partial(_is_not_one, quantity))
 
 
 def _fuller_columns(evidence: Evidence) -> Iterator[Doubt]:
@@ -131,6 +132,10 @@ def _narrowing_columns(evidence: Evidence) -> Iterator[Doubt]:
             )
             answers = [evidence.mapped("Yes, ignore this column", at, "ignore")]
             yield Doubt(evidence.question(text, reason, answers, [at], [row]), always=True)
+
+
+def _is_not_one(column: int, cells: list[Cell]) -> bool:
+    return possible_values(cells[column]) != [1]
 
 
 def _has_digit(texts: list[str]) -> bool:

@@ -184,7 +184,7 @@ class ConditionsReader:
 
     def _price_unit(self, cell: Cell) -> PriceUnit | None:
         """A cell that names pieces is for `each`, so that it is not taken for the row's boxes."""
-        if not (text := cell_text(cell)):
+        if not (text := cell_text(cell)).strip("-–—") or text == "NULL":
             return None
         per = read_price_unit(text, self._quantities.__getitem__, trade_letters=self._trade_letters)
         if per.unit:

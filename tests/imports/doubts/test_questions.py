@@ -149,6 +149,13 @@ def test_a_tier_is_added_over_a_stored_price_but_stock_is_not():
     assert loaded("sku,qty,price\nA,10,4")[:2] == ["A 0:5", "A 10:4"]
 
 
+@pytest.mark.parametrize("row", ["Total,45.10,101", "sku,price,X", "C,5,-"])
+def test_a_row_that_says_nothing_does_not_hide_a_price_unit(row):
+    text = f"sku,price,X\nA,42.00,100\nB,3.10,1\n{row}"
+    (question,) = questions(text)
+    assert answered(text, question.answers[0])[:2] == ["A 0:0.42", "B 0:3.1"]
+
+
 def test_a_few_odd_cells_do_not_hide_stock():
     assert questions("sku,qty,price\nA,-3,4\nB,250,4\nC,12,3\nD,100+,3")[0].column == "qty"
 
