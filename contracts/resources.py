@@ -79,9 +79,20 @@ def _group() -> LinkColumn:
     )
 
 
+_CUSTOMER_NUMBERS = (
+    "customer number",
+    "customer no",
+    "customer code",
+    "Kundennummer",
+    "code client",
+    "klantnummer",
+)
+"""Other systems call the company that buys a customer."""
+
+
 class AccountResource(RecordResource):
-    code = CodeColumn("code", "account", "account code", "account number", required=True)
-    name = TextColumn("name", "account name", "company")
+    code = CodeColumn("code", "account", "account code", "account number", *_CUSTOMER_NUMBERS, required=True)
+    name = TextColumn("name", "account name", "company", "company name", "firma", "société", "empresa")
     group = _group()
 
     class Meta:

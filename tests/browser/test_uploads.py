@@ -102,7 +102,7 @@ def test_the_questions_come_first_beside_the_files_own_rows(newcomer):
     expect(page.get_by_role("button", name="Confirm")).to_have_count(0)
     assert serious_faults(page) == []
     per.get_by_label("Yes").check()
-    page.get_by_role("group", name="Qty").get_by_label("stock").check()
+    page.get_by_role("group", name="Is 340 the number in stock?").get_by_label("Yes").check()
     page.get_by_role("button", name="Continue").click()
     expect(page.get_by_role("region", name="Changed offers")).to_contain_text("$42.00")
     assert serious_faults(page) == []

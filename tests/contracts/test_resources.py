@@ -10,6 +10,11 @@ from tests.shop import load
 pytestmark = pytest.mark.django_db
 
 
+def test_accounts_are_known_by_other_systems_words(admin_client):
+    upload(admin_client, Account, "Kundennummer;Firma\n10042;Müller\n")
+    assert Account.objects.get(code="10042").name == "Müller"
+
+
 def test_accounts_and_customers_with_their_price_codes(admin_client):
     load(groups=[{"code": "trade"}], price_types=[{"code": "loyalty"}, {"code": "region"}])
     upload(admin_client, Account, "Account,Company,Customer group\n007,Machine shop,trade\n")

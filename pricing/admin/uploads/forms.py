@@ -54,6 +54,12 @@ ENCODINGS = {
 }
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 FORMATS = {"xml": "XML catalog"}
+OTHER_ANSWERS = {
+    "per": "Or another number of pieces",
+    "currency": "Or another currency's code",
+    "header_row": "Or the header's row number",
+}
+"""The options whose questions can have more answers than are listed."""
 WITH_DETAIL = ("price", "min_quantity", "max_quantity")
 """These may be followed by a quantity, a currency or the number of a pair."""
 _BAD_DETAIL = "Give a quantity such as 10+ or 10-49, a currency such as EUR, or a pair's number."
@@ -264,12 +270,11 @@ class CorrectionsForm(OptionsForm):
             error_messages={"invalid_choice": "The file has been read again since. Answer this anew."},
         )
         name, option = f"other-{index}", question["option"]
-        if option in self.fields and (option in ("per", "currency", "header_row") or not question["answers"]):
+        if option in self.fields and (option in OTHER_ANSWERS or not question["answers"]):
             box = self.fields[name] = deepcopy(self.fields[option])
             box.required, box.help_text = False, ""
             box.widget.attrs = box.widget.attrs | {"form": "corrections", "placeholder": ""}
-            title = str(self[option].label)
-            box.label = f"Or else: {title[0].lower()}{title[1:]}" if question["answers"] else title
+            box.label = OTHER_ANSWERS[option] if question["answers"] else self[option].label
             if option == "currency":
                 box.validators = [*box.validators, lambda code: validate_currency(code.upper())]
         return question | {
