@@ -163,7 +163,11 @@ def turning_points(contracts: Iterable[Contract]) -> set[datetime | None]:
     return {
         moment
         for contract in contracts
-        for period in (contract.period, *(dated.period for dated in (*contract.rules, *contract.discounts)))
+        for period in (
+            contract.period,
+            *(each.period for each in contract.rules),
+            *(each.period for each in contract.discounts),
+        )
         for moment in period
     }
 

@@ -1,6 +1,6 @@
 """The discounts and net prices of many deals in one file: a row each, or discounts as a matrix."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from django.contrib.auth.models import User
 
@@ -11,6 +11,7 @@ from pricing.imports.deals.merging import merge_terms
 from pricing.imports.deals.parties import find_deals
 from pricing.imports.deals.rows import (
     PARTY_COLUMNS,
+    Meanings,
     TermLog,
     TermReader,
     find_parties,
@@ -97,20 +98,22 @@ class DealUpload(DraftedKind):
         return bool(super().recognise([header]))
 
     def recognise(self, headers: Sequence[str]) -> dict[int, Match]:
-        """In a matrix, the other headers are categories if the rows name customers, and else customers."""
+        """In a matrix, the other headers are categories if the rows name customers, and else customers.
+
+        Many rows are tried as the header, so the database is asked only about one that could head a matrix.
+        """
         matches = super().recognise(headers)
         named = {match.heading.name for match in matches.values()}
+        others = {at: unescape(header) for at, header in enumerate(headers) if header and at not in matches}
         if named & {"discount", "net_price"}:
             return matches
-        others = {
-            index: unescape(header) for index, header in enumerate(headers) if header and index not in matches
-        }
-        find = find_subjects if named.intersection(PARTY_COLUMNS) else find_parties
-        meant = find(set(others.values()))
-        for index, header in others.items():
-            if len(meant[header]) == 1:
-                matches[index] = Match(Heading(meant[header][0], CellKind.RAW))
-        return matches
+        if named:
+            return matches | _matrix(others, find_subjects if named & set(PARTY_COLUMNS) else find_parties)
+        if others and list(others) == list(range(1, len(others) + 1)):  # The corner is blank.
+            for first, find in (("account", find_subjects), ("category", find_parties)):
+                if len(columns := _matrix(others, find)) * 2 > len(others):
+                    return super().recognise([first]) | columns
+        return {}
 
     def words_for(self, meaning: str) -> str:
         return (
@@ -131,3 +134,13 @@ class DealUpload(DraftedKind):
     def _is_header(self, cells: Sequence[str], mapping: Mapping[str, str]) -> bool:
         """No one heading is needed, but a title such as “Contract” names only one."""
         return len(self.recognise(cells)) + len(mapping.keys() & set(cells)) > 1
+
+
+def _matrix(headers: dict[int, str], find: Callable[[Collection[str]], Meanings]) -> dict[int, Match]:
+    """The columns whose header means just one of the things that `find` finds."""
+    meant = find(set(headers.values()))
+    return {
+        at: Match(Heading(meant[header][0], CellKind.RAW))
+        for at, header in headers.items()
+        if len(meant[header]) == 1
+    }

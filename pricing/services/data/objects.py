@@ -3,11 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
-from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from django.db.models import CharField, F, Field, Model, Q, Value
-from django.db.models.functions import Cast, Coalesce
+from django.db.models import Field, Model, Q, Value
+from django.db.models.functions import Coalesce
 
 from catalog.models import Category, Product, Unit
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, PriceType, Store
@@ -42,11 +41,15 @@ class Part(NamedTuple):
     fields: tuple[Field[Any, Any], ...]
 
     @property
+    def is_set(self) -> bool:
+        """Whether it is the table of a many-to-many field."""
+        return bool(self.model._meta.auto_created)
+
+    @property
     def joined_paths(self) -> list[str]:
         """The lookups that read its fields, after the name of the object's relation."""
         fields: Any = self.fields
-        is_many_to_many = self.model._meta.auto_created
-        return [code_field(each.related_model) if is_many_to_many else _code_path(each) for each in fields]
+        return [code_field(each.related_model) if self.is_set else _code_path(each) for each in fields]
 
 
 class ObjectTable(Generic[E]):
@@ -78,53 +81,46 @@ class ObjectTable(Generic[E]):
     def read(self, where: Q | None = None, **part_filters: Q) -> dict[int, E]:
         """The entries of the objects that `where` finds, by id.
 
-        One query reads them with their first part, and one more all their other parts. Those are read
-        whole, unless `part_filters` narrows them.
+        This takes one query, and one more where there are many-to-many fields after the first part. Those
+        are read whole, unless `part_filters` narrows them.
         """
         names = [field.name for field in self.fields]
-        joined = next(iter(self.parts), None)
-        paths = [_code_path(field) for field in self.fields]
-        if joined:
-            paths += [f"{joined}__pk", *(f"{joined}__{path}" for path in self.parts[joined].joined_paths)]
-        rows = self.model.objects.filter(where or Q()).order_by("pk", *([f"{joined}__pk"] if joined else []))
+        paths, spans = [_code_path(field) for field in self.fields], {}
+        for relation, part in self._joined.items():
+            spans[relation] = slice(len(paths), len(paths) + 1 + len(part.fields))
+            paths += (f"{relation}__{path}" for path in ("pk", *part.joined_paths))
+        rows = self.model.objects.filter(where or Q()).order_by("pk", *(f"{each}__pk" for each in spans))
         columns: dict[int, dict[str, Any]] = {}
         parts: dict[int, dict[str, list[tuple[Any, ...]]]] = defaultdict(lambda: defaultdict(list))
+        seen = set()
         for pk, *values in rows.values_list("pk", *paths):
-            columns[pk] = dict(zip(names, values, strict=False))
-            if joined and values[len(names)]:
-                parts[pk][joined].append(tuple(values[len(names) + 1 :]))
-        for pk, relation, row in self._read_further_parts(columns, part_filters) if columns else ():
-            parts[pk][relation].append(row)
+            if pk not in columns:
+                columns[pk] = dict(zip(names, values, strict=False))
+            for relation, span in spans.items():
+                row_id, *row = values[span]
+                if row_id and (relation, row_id) not in seen:  # Two joins repeat each other's rows.
+                    seen.add((relation, row_id))
+                    parts[pk][relation].append(tuple(row))
+        for pk, relation, code in self._read_sets(columns, part_filters):
+            parts[pk][relation].append((code,))
         return {pk: self.entry.from_rows(own, parts[pk]) for pk, own in columns.items()}
 
-    def _read_further_parts(
-        self, ids: Collection[int], filters: Mapping[str, Q]
-    ) -> Iterator[tuple[int, str, tuple[Any, ...]]]:
-        """The rows of all the parts after the first, each with its owner's id and its relation.
+    @cached_property
+    def _joined(self) -> dict[str, Part]:
+        """The parts that are read with the object's own row: the first, and all that are not sets."""
+        numbered = enumerate(self.parts.items())
+        return {relation: part for index, (relation, part) in numbered if not (index and part.is_set)}
 
-        They come in one union, in which each part has columns of its own and leaves the others null.
-        """
-        further = list(self.parts.items())[1:]
-        columns = [(relation, field) for relation, part in further for field in part.fields]
+    def _read_sets(self, ids: Collection[int], filters: Mapping[str, Q]) -> Iterable[tuple[int, str, str]]:
+        """The codes in all the other parts, which are many-to-many fields."""
         queries = [
-            model.objects.filter(filters.get(relation, Q()), **{f"{owner}__in": among(ids)})
-            .order_by()
-            .values_list(
-                "pk",
-                owner,
-                Value(relation),
-                *(F(_code_path(field)) if own == relation else _null(field) for own, field in columns),
+            model.objects.filter(filters.get(relation, Q()), **{f"{owner}__in": among(ids)}).values_list(
+                owner, Value(relation), _code_path(fields[0])
             )
-            for relation, (model, owner, _) in further
+            for relation, (model, owner, fields) in self.parts.items()
+            if ids and relation not in self._joined
         ]
-        for _, pk, relation, *values in (
-            sorted(queries[0].union(*queries[1:], all=True), key=itemgetter(0)) if queries else ()
-        ):
-            yield (
-                pk,
-                relation,
-                tuple(v for v, (own, _) in zip(values, columns, strict=True) if own == relation),
-            )
+        return queries[0].union(*queries[1:], all=True) if queries else ()
 
     def by_id(self, ids: Collection[int]) -> dict[int, E]:
         return self.read(Q(pk__in=among(ids))) if ids else {}
@@ -208,11 +204,6 @@ def _key_parts(keys: Iterable[str]) -> Iterator[set[str]]:
 def _code_path(field: Any) -> str:
     """The lookup that reads a field, or the code of the object that it points at."""
     return f"{field.name}__{code_field(field.related_model)}" if field.is_relation else field.name
-
-
-def _null(field: Any) -> Cast:
-    """A null of the type that `_code_path` reads."""
-    return Cast(Value(None), CharField() if field.is_relation else field)
 
 
 _PERIOD = ("valid_from", "valid_until")

@@ -3,6 +3,8 @@
 import io
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from contracts.models import Contract
@@ -71,6 +73,8 @@ def test_rows_replace_what_the_deal_has_for_their_subject_and_nothing_else():
     "matrix",
     [
         "Contract\n\nCustomer,Everything,Nuts and bolts,tools\nacme,,20%,0\ntrade,3,,\nbolton,,,\n",
+        ",Everything,fasteners,tools\nacme,,20%,0\ntrade,3,,\n",
+        ",acme,trade\nEverything,,3\nfasteners,20%,\ntools,0,\n",
         "Category,Acme,group:trade,bolton\nEverything,,3,\nfasteners,20%,,\nTools,0,,\n",
     ],
 )
@@ -179,3 +183,15 @@ def test_an_edited_export_is_previewed_confirmed_and_undone(admin_client):
     assert (status(page), pays("BOLT")) == ("applied", "7.50")
     undo(last_undoable(), user=None)
     assert pays("BOLT") == "8.80"
+
+
+def test_reading_takes_as_many_queries_for_many_deals_as_for_few():
+    load(accounts=[{"code": f"a{number}"} for number in range(60)])
+    counts = set()
+    for size in (2, 60):
+        file = "account,tools\n" + "".join(f"a{number},5\n" for number in range(size))
+        loaded(file)
+        with CaptureQueriesContext(connection) as queries:
+            assert run(file).change_set.is_empty
+        counts.add(len(queries))
+    assert len(counts) == 1

@@ -4,8 +4,8 @@ import pytest
 from django.utils import timezone
 
 from catalog.models import Category, Product
-from contracts.models import Contract
-from pricing.models import ChangeSet, PriceList
+from contracts.models import Contract, Market, Store
+from pricing.models import ChangeSet, PriceList, PricingSettings
 from pricing.services.changes.objects.wording import word_changes
 from pricing.services.changes.undo import undo
 from pricing.services.config.lists import is_reachable
@@ -16,7 +16,9 @@ from pricing.services.data.shoppers import Shoppers
 from pricing.services.data.versions import DraftedShop
 from pricing.services.errors import Refusal
 from pricing.services.setup import dump_setup, load_setup
+from tests.catalog.screens import address, submit
 from tests.shop import line, load, offers, one_list, price, table
+from tests.steps import COMBINED
 
 pytestmark = pytest.mark.django_db
 
@@ -163,3 +165,25 @@ def test_the_new_fields_reach_the_engine_and_a_dump_loads_unchanged():
         load(stores=[{"code": "us", "currencies": ["EURO"]}])
     with pytest.raises(Refusal, match="min_margin"):
         load(settings={"min_margin": "101"})
+
+
+def test_several_rules_and_several_discounts_are_each_read_once_and_in_order():
+    rules = [
+        {"rule": "r", "from": None, "until": "2029-12-31"},
+        {"rule": "r", "from": "2030-01-01", "until": None},
+    ]
+    load(rules=[{"code": "r", "steps": [COMBINED]}], contracts=[{"code": "deal", "rules": rules}])
+    [dumped] = dump_setup()["contracts"]
+    assert (dumped["rules"], [each["percent"] for each in dumped["discounts"]]) == (rules, ["12", "15"])
+
+
+def test_the_forms_take_the_new_fields_and_keep_the_discounts(admin_client):
+    load(markets=[{"code": "CA"}])
+    store, market = address(Store, "change", Store.objects.get().pk), Market.objects.get().pk
+    assert "“EURO” is not a currency code" in submit(admin_client, store, {"currencies": "euro"}).text
+    submit(admin_client, store, {"currencies": "gbp, EUR", "markets": market})
+    submit(admin_client, address(PricingSettings, "change", 1), {"min_margin": "12.5"})
+    submit(admin_client, address(Contract, "change", Contract.objects.get().pk), {"name": "Named"})
+    found = Shoppers().store("us")
+    assert (found.currencies, found.markets, load_shop().min_margin) == (("EUR", "GBP"), ("CA",), 12.5)
+    assert (Contract.objects.get().name, table(account="acme")) == ("Named", TIERS)
