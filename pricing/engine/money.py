@@ -23,13 +23,17 @@ def round_price(value: Fraction, places: int) -> Decimal:
 
     0.9405 to two places is 0.94, but 0.016 stays 0.016. A price above zero never becomes zero.
     """
-    numerator, denominator = value.as_integer_ratio()
+    return round_price_ratio(*value.as_integer_ratio(), places)
+
+
+def round_price_ratio(numerator: int, denominator: int, places: int) -> Decimal:
+    """`round_price` of a ratio that need not be reduced, which is quicker for many prices."""
     for kept in range(places, MAX_DECIMALS + 1):
         scaled = numerator * 10**kept
-        rest = scaled % denominator
-        if 200 * min(rest, denominator - rest) <= scaled:
-            return round_half_up(value, kept)
-    return round_half_up(value, MAX_DECIMALS) or EXACT.scaleb(1, -MAX_DECIMALS)
+        rounded = (2 * scaled + denominator) // (2 * denominator)
+        if 200 * abs(rounded * denominator - scaled) <= scaled:
+            return EXACT.scaleb(rounded, -kept)
+    return round_half_up(Fraction(numerator, denominator), MAX_DECIMALS) or EXACT.scaleb(1, -MAX_DECIMALS)
 
 
 def line_total(unit_price: Decimal, quantity: Decimal, currency: str) -> Decimal:

@@ -8,16 +8,18 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from catalog.numbers import MAX_DECIMALS
+from catalog.numbers import MAX_DECIMALS, plain
 from contracts.periods import Period
-from pricing.engine.health.price_groups import PriceGroup, ProductPrices
+from pricing.engine.health.price_groups import Bases, PriceGroup, ProductPrices
 from pricing.engine.health.roster import Mask, Roster
+from pricing.engine.health.table_checks import Cost, Costs
+from pricing.engine.money import round_half_up, round_price_ratio
 from pricing.engine.products import Item
 from pricing.engine.quantities import QuantityRange, SalesUnit
 
-Table = Sequence[QuantityRange[Any]]
-Amounts = tuple[Decimal | None, Decimal | None, Fraction | None, Fraction | None]
-"""The price before and after, then the cost before and after."""
+Base = tuple[int, int, int]
+"""A price before a recipe's factor: its numerator, denominator, and the decimals to round it to."""
+_NONE: list[Any] = []
 
 
 class Move(NamedTuple):
@@ -33,28 +35,40 @@ class Move(NamedTuple):
     max: Decimal | None
     before: Decimal | None
     after: Decimal | None
-    cost_before: Fraction | None
-    cost_after: Fraction | None
+    cost_before: Decimal | None
+    cost_after: Decimal | None
+
+
+class _Step(NamedTuple):
+    """Quantities within which no price or cost changes, before or after, for a whole family of recipes."""
+
+    min: Decimal
+    max: Decimal | None
+    before: Base | None
+    after: Base | None
+    cost_before: Decimal | None
+    cost_after: Decimal | None
 
 
 def product_moves(
     old: ProductPrices | None, new: ProductPrices | None, roster: Roster, compared: Mask
 ) -> list[Move]:
     """All the moves of one product for the spells in `compared`. None is a version that lacks the product."""
-    item = (new or old).item  # type: ignore[union-attr]
+    item = next(prices.item for prices in (new, old) if prices)
     units = _paired_units(old.item.sales_units if old else (), new.item.sales_units if new else ())
+    steps = _Steps()
     moves = []
     for was, now, members in _paired_groups(old.groups if old else (), new.groups if new else (), compared):
-        group = now or was
-        assert group is not None
+        currency, market = next(group.channel for group in (now, was) if group)
         moments = {*(was.moments if was else ()), *(now.moments if now else ())}
+        factors = (_factor(was), _factor(now))
         found = [
-            Move(item, present, group.currency, group.market, common.code, period, low, high, *amounts)
+            Move(item, present, currency, market, common.code, period, *amounts)
             for present, period in _periods(roster, members, moments)
             for old_unit, new_unit, common in units
-            for low, high, amounts in _differences(
-                _tables(was, old_unit, period.some_moment), _tables(now, new_unit, period.some_moment), common
-            )
+            for at in [period.some_moment]
+            for own in [steps.of(_tables(was, old_unit, at), _tables(now, new_unit, at), common)]
+            for amounts in _differences(own, *factors)
         ]
         moves += _joined_in_time(found) if moments else found
     return moves
@@ -112,33 +126,69 @@ def _periods(roster: Roster, members: Mask, moments: set[Any]) -> Iterator[tuple
             yield present, Period(start, period.end)
 
 
-def _tables(group: PriceGroup | None, unit: SalesUnit | None, at: datetime) -> tuple[Table, Table]:
-    """A group's prices and its costs."""
-    return (group.table(unit, at), group.costs(unit, at)) if group and unit else ((), ())
+def _factor(group: PriceGroup | None) -> tuple[int, int]:
+    return group.recipe.factor.as_integer_ratio() if group else (1, 1)
+
+
+def _tables(group: PriceGroup | None, unit: SalesUnit | None, at: datetime) -> tuple[Bases, Costs]:
+    """The prices and the costs that a group shares with the others of its family."""
+    if group is None or unit is None:
+        return _NONE, _NONE
+    prices, recipe, channel = group.prices, group.recipe, group.channel
+    return prices.bases(recipe, channel, unit, at), prices.costs(recipe, channel, unit, at) or _NONE
+
+
+class _Steps:
+    """Lays a product's tables side by side, once for all the groups that share them.
+
+    Deals that are percentages off one price share its table, so each of them costs only a rounding.
+    """
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[object, ...], list[_Step]] = {}
+
+    def of(self, old: tuple[Bases, Costs], new: tuple[Bases, Costs], unit: SalesUnit) -> list[_Step]:
+        # The product's prices keep these tables, so their ids stay theirs.
+        key = unit.code, id(old[0]), id(new[0]), id(old[1]), id(new[1])
+        if key not in self._known:
+            starts = sorted({unit.round_up(row.min) for table in (*old, *new) for row in table})
+            ends = [*(start - unit.step for start in starts[1:]), None]
+            bases = (map(_base, _values(table, starts)) for table in (old[0], new[0]))
+            costs = (map(_cost, _values(table, starts)) for table in (old[1], new[1]))
+            self._known[key] = list(map(_Step, starts, ends, *bases, *costs))
+        return self._known[key]
+
+
+def _base(value: tuple[Fraction, int] | None) -> Base | None:
+    return value and (*value[0].as_integer_ratio(), value[1])
+
+
+def _cost(cost: Cost | None) -> Decimal | None:
+    return cost and Decimal(plain(round_half_up(Fraction(cost.value), MAX_DECIMALS)))
 
 
 def _differences(
-    old: tuple[Table, Table], new: tuple[Table, Table], unit: SalesUnit
-) -> list[tuple[Decimal, Decimal | None, Amounts]]:
-    """The ranges of quantities in which the price differs, or the cost of what has a price."""
-    if old == new:
-        return []
-    tables = (old[0], new[0], old[1], new[1])
-    starts = sorted({unit.round_up(start) for start in {row.min for table in tables for row in table}})
-    found: list[tuple[Decimal, Decimal | None, Amounts]] = []
+    steps: list[_Step], old_factor: tuple[int, int], new_factor: tuple[int, int]
+) -> list[tuple[Any, ...]]:
+    """Where a price differs, or the cost of what has a price: each as the last fields of a move."""
+    found: list[tuple[Any, ...]] = []
     last = None
-    for start, amounts in zip(starts, zip(*(_values(t, starts) for t in tables), strict=True), strict=True):
-        if amounts == last:
+    for low, high, was, now, cost_before, cost_after in steps:
+        if was == now and old_factor == new_factor and cost_before == cost_after:
+            last = None
             continue
-        if found and found[-1][1] is None:
-            found[-1] = (found[-1][0], start - unit.step, found[-1][2])
-        before, after, cost_before, cost_after = last = amounts
-        if before != after or (after is not None and cost_before != cost_after):
-            found.append((start, None, amounts))
+        before = was and round_price_ratio(was[0] * old_factor[0], was[1] * old_factor[1], was[2])
+        after = now and round_price_ratio(now[0] * new_factor[0], now[1] * new_factor[1], now[2])
+        amounts = before, after, cost_before, cost_after
+        if before == after and (after is None or cost_before == cost_after):
+            last = None
+        else:
+            found.append((found.pop()[0] if amounts == last else low, high, *amounts))
+            last = amounts
     return found
 
 
-def _values(table: Table, quantities: Sequence[Decimal]) -> list[Any]:
+def _values(table: Sequence[QuantityRange[Any]], quantities: Sequence[Decimal]) -> list[Any]:
     """A table's value at each of `quantities`, which are in order."""
     values, value, row = [], None, 0
     for quantity in quantities:

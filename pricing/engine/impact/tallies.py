@@ -12,6 +12,9 @@ from typing import NamedTuple
 from pricing.engine.health.roster import Mask, Spell, picked
 from pricing.engine.impact.moves import Move
 
+Ranked = tuple[Decimal, Move]
+"""A move after its ratio: the new price divided by the old."""
+
 
 class MovedShopper(NamedTuple):
     """What a change does to one shopper: how many products move, and the moves at each end."""
@@ -37,7 +40,7 @@ class ShopperTally:
             first = firsts.setdefault((spell.store, spell.audience, spell.contract), number)
             self._by_offset[number - first] |= 1 << number
         self._products, self._gaining, self._losing = _Counts(), _Counts(), _Counts()
-        self._lowest, self._highest = _Highest(), _Highest()
+        self._lowest, self._highest = _Extremes(highest=False), _Extremes(highest=True)
 
     def shoppers(self, spells: Mask) -> Mask:
         """The shoppers who have one of these spells."""
@@ -52,10 +55,10 @@ class ShopperTally:
             if spells:
                 counts.add(self.shoppers(spells))
 
-    def add_move(self, move: Move, ratio: Decimal) -> None:
-        """Note a move whose new price is `ratio` times the old."""
-        self._highest.add(ratio, move)
-        self._lowest.add(-ratio, move)
+    def add_moves(self, ranked: Sequence[Ranked]) -> None:
+        """Note moves from one price to another, for each shopper's lowest and highest."""
+        self._lowest.add(ranked)
+        self._highest.add(ranked)
 
     def moved(self) -> Iterator[MovedShopper]:
         """Each shopper for whom any price moves, in the roster's order."""
@@ -65,10 +68,10 @@ class ShopperTally:
             ends = lowest.get(number), highest.get(number)
             yield MovedShopper(self.spells[number], products, gaining[number], losing[number], *ends)
 
-    def _by_shopper(self, highest: "_Highest") -> dict[int, Move]:
+    def _by_shopper(self, extremes: "_Extremes") -> dict[int, Move]:
         found: dict[int, Move] = {}
         seen = 0
-        for _, move in highest.best():
+        for _, move in extremes.best():
             shoppers = self.shoppers(move.members)
             found |= dict.fromkeys(_numbers(shoppers & ~seen), move)
             seen |= shoppers
@@ -96,25 +99,26 @@ class _Counts:
         return counts
 
 
-class _Highest:
-    """The moves that rank highest for at least one spell. The others are dropped from time to time."""
+class _Extremes:
+    """The moves that rank highest, or lowest, for some spell. The others are dropped from time to time."""
 
     SPARE = 2_000
 
-    def __init__(self) -> None:
-        self._ranked: list[tuple[Decimal, Move]] = []
+    def __init__(self, *, highest: bool) -> None:
+        self._highest = highest
+        self._ranked: list[Ranked] = []
         self._room = self.SPARE
 
-    def add(self, rank: Decimal, move: Move) -> None:
-        self._ranked.append((rank, move))
+    def add(self, ranked: Sequence[Ranked]) -> None:
+        self._ranked += ranked
         if len(self._ranked) > self._room:
             self._ranked = self.best()
             self._room = 2 * len(self._ranked) + self.SPARE
 
-    def best(self) -> list[tuple[Decimal, Move]]:
-        """From the highest down. Of equals, the earliest wins."""
+    def best(self) -> list[Ranked]:
+        """The most extreme first. Of equals, the earliest wins."""
         kept, seen = [], 0
-        for ranked in sorted(self._ranked, key=itemgetter(0), reverse=True):
+        for ranked in sorted(self._ranked, key=itemgetter(0), reverse=self._highest):
             if (wider := seen | ranked[1].members) != seen:
                 kept.append(ranked)
                 seen = wider

@@ -3,17 +3,15 @@
 import heapq
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from fractions import Fraction
 from functools import lru_cache
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
-from catalog.numbers import MAX_DECIMALS, plain
 from pricing.engine.editing.warnings import SUSPICIOUS_FACTOR
 from pricing.engine.health.roster import Mask, Roster, first_of
 from pricing.engine.impact.moves import Move
-from pricing.engine.impact.tallies import MovedShopper, ShopperTally
-from pricing.engine.money import percent_change, round_half_up
+from pricing.engine.impact.tallies import MovedShopper, Ranked, ShopperTally
+from pricing.engine.money import percent_change
 from pricing.services.impact.records import (
     MOST_MOVES,
     SHOWN,
@@ -27,8 +25,6 @@ from pricing.services.impact.records import (
 )
 
 T = TypeVar("T")
-Ranked = tuple[Decimal, Move]
-"""A move after its ratio: the new price divided by the old."""
 NAMED = 3
 """How many of a move's shoppers are named."""
 
@@ -68,7 +64,7 @@ class PriceTally:
         """Add all the moves of one product."""
         if not moves:
             return
-        start = min(move.period.some_moment for move in moves)
+        start = min(period.some_moment for period in {move.period for move in moves})
         self._summary.takes_effect = min(start, self._summary.takes_effect or start)
         self._add_margin(moves)
         if moved := [move for move in moves if move.before != move.after]:
@@ -103,8 +99,7 @@ class PriceTally:
         ranked = [
             (move.after / move.before, move) for move in moves if move.before and move.after is not None
         ]
-        for ratio, move in ranked:
-            self._shoppers.add_move(move, ratio)
+        self._shoppers.add_moves(ranked)
         ends = _ends(ranked)
         self._ends = _ends([*self._ends, *ends])
         self._add_jump(ends)
@@ -119,9 +114,9 @@ class PriceTally:
         )
         self._tables["products"].add(row)
         self._products.add((bool(lost), size), row)
-        priced = [(move.before, move.after) for move in moves if None not in (move.before, move.after)]
-        summary.products_rising += any(after > before for before, after in priced)
-        summary.products_falling += any(after < before for before, after in priced)
+        from_zero = any(move.before == 0 and move.after for move in moves)
+        summary.products_rising += from_zero or any(ratio > 1 for ratio, _ in ends)
+        summary.products_falling += any(ratio < 1 for ratio, _ in ends)
         summary.products_gaining += bool(gained)
         summary.products_losing += bool(lost)
 
@@ -154,7 +149,7 @@ class PriceTally:
             *(item.sku, item.name, item.id, move.unit, item.price_basis(move.unit).size),
             *(move.currency, move.market, move.min, move.max),
             *(None if start == self._roster.span.start else start, end),
-            *(move.before, move.after, _exact(move.cost_before), _exact(move.cost_after)),
+            *(move.before, move.after, move.cost_before, move.cost_after),
             *self._who(move.members),
         )
 
@@ -188,15 +183,11 @@ def _percent(move: Move) -> Decimal | None:
     return percent_change(move.before, move.after)
 
 
-def _cost_share(move: Move) -> float:
-    """A rank only, so it need not be exact. A move that leaves no margin to speak of comes last."""
+def _cost_share(move: Move) -> Decimal:
+    """How much of the new price its cost takes. A move that leaves no margin to speak of comes last."""
     if move.after is None or move.cost_after is None:
-        return -1.0
-    return move.cost_after.numerator / move.cost_after.denominator / float(move.after or 1e-12)
-
-
-def _exact(cost: Fraction | None) -> Decimal | None:
-    return None if cost is None else Decimal(plain(round_half_up(cost, MAX_DECIMALS)))
+        return Decimal(-1)
+    return move.cost_after / move.after if move.after else Decimal("Infinity")
 
 
 def _shopper_rank(row: ShopperRow) -> tuple[bool, Decimal]:

@@ -259,7 +259,7 @@ class TableWriter:
 
     def __init__(self, rows: Iterable[object] = ()) -> None:
         self._packed = io.BytesIO()
-        self._file = gzip.GzipFile(fileobj=self._packed, mode="wb", compresslevel=3, mtime=0)
+        self._file = io.BufferedWriter(gzip.GzipFile(fileobj=self._packed, mode="wb", compresslevel=3))
         for row in rows:
             self.add(row)
 
