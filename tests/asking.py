@@ -1,8 +1,10 @@
 """Answering the question that comes before a risky save."""
 
+from django.test import Client
+
 
 def is_question(response):
-    return response.status_code == 200 and 'id="question"' in response.text
+    return response.status_code == 200 and not response.streaming and b'id="question"' in response.content
 
 
 def answer(client, response, button, value=""):
@@ -18,3 +20,10 @@ def anyway(client, response):
     while is_question(response):
         response = answer(client, response, "_confirmed", response.context["token"])
     return response
+
+
+class HeedlessClient(Client):
+    """A client that answers every question with “Save anyway”."""
+
+    def post(self, *args, **kwargs):
+        return anyway(self, super().post(*args, **kwargs))

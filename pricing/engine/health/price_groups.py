@@ -24,6 +24,7 @@ from pricing.engine.shop import Shopper, Store
 
 Ask = Callable[[str, Shopper], dict[str, ProductOffers | None]]
 """Gives a provider's answer for a list's code and a shopper, by SKU."""
+Bases = list[QuantityRange[tuple[Fraction, int] | None]]
 
 
 class Channel(NamedTuple):
@@ -192,7 +193,7 @@ class ProductPrices:
         """The lists whose providers were asked for the product, and failed."""
         self._moments: dict[Hashable, list[datetime]] = {}
         self._costs: dict[Hashable, Costs] = {}
-        self._bases: dict[Hashable, list[QuantityRange[tuple[Fraction, int] | None]]] = {}
+        self._bases: dict[Hashable, Bases] = {}
 
     @cached_property
     def groups(self) -> list["PriceGroup"]:
@@ -248,13 +249,17 @@ class ProductPrices:
         self, recipe: Recipe, channel: Channel, sales_unit: SalesUnit, at: datetime
     ) -> list[QuantityRange[Decimal | None]]:
         """A recipe's tier table. One pricer serves a whole family: the others' prices are in proportion."""
+        return join_ranges(
+            QuantityRange(low, high, base and round_price(base[0] * recipe.factor, base[1]))
+            for low, high, base in self.bases(recipe, channel, sales_unit, at)
+        )
+
+    def bases(self, recipe: Recipe, channel: Channel, sales_unit: SalesUnit, at: datetime) -> Bases:
+        """The table that a recipe's family shares: exact prices before its factor, with their decimals."""
         key = recipe.family, self._occasion(recipe, channel, sales_unit, at)
         if key not in self._bases:
             self._bases[key] = _before_factor(self.pricer(recipe, channel, sales_unit, at), recipe.factor)
-        return join_ranges(
-            QuantityRange(low, high, base and round_price(base[0] * recipe.factor, base[1]))
-            for low, high, base in self._bases[key]
-        )
+        return self._bases[key]
 
     def costs(self, recipe: Recipe, channel: Channel, sales_unit: SalesUnit, at: datetime) -> Costs:
         """The cost of each quantity in the channel's currency. Empty where none is known."""
@@ -345,7 +350,7 @@ class PriceGroup(NamedTuple):
         return self.prices.pricer(self.recipe, self.channel, sales_unit, at)
 
 
-def _before_factor(pricer: Pricer, factor: Fraction) -> list[QuantityRange[tuple[Fraction, int] | None]]:
+def _before_factor(pricer: Pricer, factor: Fraction) -> Bases:
     """A pricer's exact prices without its recipe's factor, each with the decimals that it is rounded to."""
     rows = []
     for tier in pricer.table:

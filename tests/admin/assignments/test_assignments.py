@@ -3,6 +3,7 @@ from django.urls import reverse
 
 from contracts.models import Account, CustomerGroup, Store
 from pricing.models import Assignment, PriceList
+from tests.asking import anyway
 from tests.catalog.screens import address, edit, filled_in, submit
 from tests.shop import load, offers, price
 
@@ -141,7 +142,7 @@ def test_the_system_page_offers_to_add_a_list_and_saves_only_when_asked(admin_cl
     typed = filled_in(admin_client, f"{SYSTEM}?add=a")
     assert typed["lists"] == [str(ids["c"]), str(ids["a"])]
     assert Assignment.objects.get().lists.count() == 1
-    admin_client.post(SYSTEM, typed | {"lists": typed["lists"][::-1]})
+    anyway(admin_client, admin_client.post(SYSTEM, typed | {"lists": typed["lists"][::-1]}))
     assert price(store="us") == "1.00"
     assert "already one of" in admin_client.get(f"{SYSTEM}?add=a").text
     assert "There is no price list" in admin_client.get(f"{SYSTEM}?add=%00").text

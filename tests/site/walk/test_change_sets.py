@@ -4,11 +4,12 @@ from fnmatch import fnmatch
 
 import pytest
 from django.db import transaction
-from django.test import Client, RequestFactory
+from django.test import RequestFactory
 
 from pricing.admin.rates.admin import RateAdmin
 from pricing.models import ChangeSet, Offer, PricingSettings
 from tests.api.calls import secret_for
+from tests.asking import HeedlessClient
 from tests.site.walk.doings import MOVE_NO_PRICE, OTHER_DOINGS, load_shop, model_doings
 from tests.site.walk.expectations import EXPECTED
 from tests.site.walk.ledger import Ledger
@@ -20,7 +21,7 @@ class Audit:
 
     def __init__(self, user, approval):
         load_shop(approval)
-        self.client = Client(headers={"Authorization": f"Bearer {secret_for(user)}"})
+        self.client = HeedlessClient(headers={"Authorization": f"Bearer {secret_for(user)}"})
         self.client.force_login(user)
         request = RequestFactory().get("/")
         request.user = user
