@@ -49,7 +49,7 @@ class Precedents:
 
     def _witnesses(self, recipes: dict[Recipe, Mask]) -> set[Mask]:
         """For each changed recipe, those who pay as little or less, and those who pay as much or more."""
-        needed = set()
+        needed: set[Mask] = set()
         for recipe, members in recipes.items():
             if own := members & self._changed:
                 sides: dict[bool, Mask] = defaultdict(int)

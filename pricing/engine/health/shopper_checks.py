@@ -132,7 +132,7 @@ class ProductCheck:
         at = max(period.some_moment, self.roster.spells[first_of(members)].period.some_moment)
         pricer = prices.pricer(recipe, channel, sales_unit, at)
         costs = prices.costs(recipe, channel, sales_unit, at)
-        guest = pricer if public is recipe else public and prices.pricer(public, channel, sales_unit, at)
+        guest = prices.pricer(public, channel, sales_unit, at) if public else None
         faults = [
             *table_checks.own_faults(pricer, needs_price=self.needs_price),
             *table_checks.margin_faults(pricer, costs, min_margin),
@@ -172,10 +172,9 @@ class ProductCheck:
             unit=pricer.sales_unit.code,
             cause=finding.cause or ", ".join(sources),
         )
-        involved = (
-            [each.offer.price for each in price.sources] if price else [tier.price for tier in pricer.table]
-        )
-        amounts = " ".join([finding.message, *(plain(each) for each in involved if each is not None)])
+        charged = [tier.price for tier in pricer.table if tier.price is not None]
+        involved = [each.offer.price for each in price.sources] if price else charged
+        amounts = " ".join([finding.message, *map(plain, involved)])
         market = counter.channel.market if self.prices.by_market else None
         if members:
             way = _way(price, pricer, recipe) if price else None

@@ -75,7 +75,7 @@ def reach_of_marks(change_sets: Collection[int | None], last_check: datetime | N
     """What is to be checked again, given the id of each mark's change set, or None."""
     if None in change_sets or last_check is None:
         return EVERYTHING
-    return reach_of(models.ChangeSet.objects.filter(pk__in=among(filter(None, change_sets))))
+    return reach_of(list(models.ChangeSet.objects.filter(pk__in=among(filter(None, change_sets)))))
 
 
 class _Outcome(NamedTuple):

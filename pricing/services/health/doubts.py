@@ -31,7 +31,7 @@ def skus_in_doubt(survey: Survey, reach: Reach) -> set[str]:
 def _without_precedent(survey: Survey, reach: Reach) -> Iterator[int]:
     """The ids of the products for which no other shoppers' prices vouch. No price is read to tell."""
     rows = Product.objects.order_by().values_list("pk", "sku", "parent", "category")
-    products = {pk: rest for pk, *rest in rows.iterator(BATCH)}
+    products = {pk: (sku, parent, category) for pk, sku, parent, category in rows.iterator(BATCH)}
     if survey.prices.provided:
         yield from products
         return
@@ -44,11 +44,15 @@ def _without_precedent(survey: Survey, reach: Reach) -> Iterator[int]:
     paths = {pk: [(CATEGORY, code) for code in path] for pk, path in category_paths().items()}
     for pk, (sku, parent, category) in products.items():
         traits = [(PRODUCT, sku), *offered.get(pk, ())]
-        if parent in products:
+        if parent and parent in products:
             parents_sku, _, parents_category = products[parent]
             traits += ((PRODUCT, parents_sku), *offered.get(parent, ()))
             category = category or parents_category
-        if pk in unsure or parent in unsure or not precedents.vouch_for(traits + paths.get(category, [])):
+        if (
+            pk in unsure
+            or parent in unsure
+            or not precedents.vouch_for(traits + paths.get(category or 0, []))
+        ):
             yield pk
 
 

@@ -192,24 +192,24 @@ class ShopCheck:
         for cause, met in causes.items():
             for period in united(finding.period for finding, _, _ in met):
                 places = [(store, code) for finding, store, code in met if finding.period.shared_with(period)]
-                store, code = min(places, key=lambda place: place[1] != cause.cause)
-                is_default = {
-                    (own, each): each in self.clientele.stores[own].default_contracts[:1]
-                    for own, each in places
-                }
-                entitled = (
-                    audience for _, each in places for audience in self.shop.contracts[each].audiences or [""]
-                )
-                shoppers = Reached(
-                    tuple(dict.fromkeys([*([""] if any(is_default.values()) else []), *entitled])),
-                    tuple(sorted({own for own, _ in places if own})),
-                    tuple(sorted({each for _, each in places})),
-                )
-                named_store = store if is_default[store, code] or survey.store else None
-                place = FindingPlace(
-                    store=survey.ref(Store, named_store), contract=survey.ref(Contract, code)
-                )
-                yield PlacedFinding(cause._replace(period=period), place, shoppers=shoppers)
+                yield self._in_contracts(cause._replace(period=period), places)
+
+    def _in_contracts(self, finding: Finding, places: list[tuple[str | None, str]]) -> PlacedFinding:
+        """A contract's finding, given each store and contract that has it. Its cause's own is named first."""
+        survey, stores = self.survey, self.clientele.stores
+        defaults = [(store, code) for store, code in places if code in stores[store].default_contracts[:1]]
+        entitled = (
+            audience for _, code in places for audience in self.shop.contracts[code].audiences or [""]
+        )
+        shoppers = Reached(
+            tuple(dict.fromkeys([*([""] if defaults else []), *entitled])),
+            tuple(sorted({store for store, _ in places if store})),
+            tuple(sorted({code for _, code in places})),
+        )
+        store, code = min(places, key=lambda place: place[1] != finding.cause)
+        named = store if survey.store or (store, code) in defaults else None
+        place = FindingPlace(store=survey.ref(Store, named), contract=survey.ref(Contract, code))
+        return PlacedFinding(finding, place, shoppers=shoppers)
 
     def _in_list(self, code: str, finding: Finding) -> PlacedFinding:
         return PlacedFinding(finding, FindingPlace(price_list=Ref(self.shop.lists[code].id, code)))

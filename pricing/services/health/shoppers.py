@@ -48,7 +48,7 @@ def named_scopes(version: ShopVersion, stores: Iterable[Store], at: datetime) ->
         )
     rows = offers.order_by().values_list("price_list__code", "currency", "market", "audience").distinct()
     return found | {
-        NamedScope(code, currency, market or "", audience) for code, currency, market, audience in rows
+        NamedScope(code, currency, str(market or ""), audience) for code, currency, market, audience in rows
     }
 
 

@@ -217,7 +217,9 @@ class Survey:
             self.version.objects.changes(objects.PRODUCTS) if isinstance(self.version, DraftedShop) else ()
         )
         return {
-            entry.sku: after and after.parent for _, before, after in changes if (entry := before or after)
+            entry.sku: after.parent if after else None
+            for _, before, after in changes
+            if (entry := before or after)
         }
 
     @cached_property
