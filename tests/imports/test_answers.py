@@ -3,8 +3,11 @@
 import io
 
 import pytest
+from django.core.files.base import ContentFile
 from django.core.management import CommandError, call_command
 
+from pricing.imports.options import ImportOptions
+from pricing.imports.uploads.actions import confirm_upload, start_upload
 from tests.imports.support import command, listed, loaded, plan, refused
 
 pytestmark = pytest.mark.django_db
@@ -64,3 +67,16 @@ def test_the_command_gives_each_answer_as_options_and_says_what_it_recalled(tmp_
     path.write_text("sku,price,Basis X\nA,450,1000")
     assert "last such file: Basis X=per" in command(*arguments)[0]
     assert listed() == ["A 0:0.45"]
+
+
+def test_an_upload_is_remembered_once_confirmed_and_recalls_what_a_command_was_told(admin_user):
+    def start(text, **options):
+        chosen = ImportOptions(list_code="l", create_products=True, **options)
+        return start_upload(file=ContentFile(text.encode(), "prices.csv"), options=chosen, user=admin_user)
+
+    first = start(FIRST, mapping=MAPPING)
+    assert len(refused(NEXT)) == 3
+    confirm_upload(first, user=admin_user)
+    assert loaded(NEXT, mapping={"Basis": "ignore"}) == ["A 0:0.42", "B 0:7"]
+    confirm_upload(start("Ref,Netto,Basis\nC,9,100"), user=admin_user)
+    assert listed()[-1] == "C 0:9"

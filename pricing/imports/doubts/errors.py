@@ -22,7 +22,8 @@ def questions_behind(errors: Sequence[FileProblem]) -> list[Question]:
         if not found:
             continue
         cells = [error for error in found if error.row and error.column][:SHOWN_ROWS]
-        hints = sorted(named_currencies(f"{found[0].value} {found[0].column} {found[0].message}"))
+        shown_sign = found[0].message.partition("contradicts")[0] if "contradicts" in found[0].message else ""
+        hints = sorted(named_currencies(shown_sign or found[0].value))
         text, labels = _CHOICES.get(option) or (
             "Which currency are the prices in?",
             {code: f"In {code}" for hint in hints for code in likeliest(hint)},

@@ -72,10 +72,13 @@ class TwinCheck:
         yield Doubt(question, agreement=self._agreement)
 
     def _differ(self, numbers: list[int], rows: dict[int, list[Cell]]) -> bool:
-        first, found = numbers[0], False
-        for at in self.watched:
-            if other := next((number for number in numbers if rows[number][at] != rows[first][at]), None):
-                self._columns.setdefault(at, [(first, rows[first]), (other, rows[other])])
+        """Note the columns in which these rows differ. A name may well be given on only one of them."""
+        found = False
+        for at, field in self.watched.items():
+            by_cell = {rows[number][at]: number for number in reversed(numbers)}
+            differing = sorted(number for cell, number in by_cell.items() if cell != "" or field == "ignore")
+            if differing[1:]:
+                self._columns.setdefault(at, [(number, rows[number]) for number in differing[:2]])
                 found = True
         return found
 

@@ -123,7 +123,7 @@ class ConditionsReader:
         self._has_unit = "unit" in columns
         self._trade_letters = not letters.isdisjoint(("C", "E", "EA"))
         readers: dict[str, Callable[[Cell], Any]] = {
-            "currency": _currency,
+            "currency": partial(_currency, given=file.options.currency),
             "unit": lambda cell: codes.unit(text) if (text := cell_text(cell)) else "",
             "valid_from": notation.moment,
             "valid_until": partial(notation.moment, end=True),
@@ -223,12 +223,19 @@ def cell_getter(columns: Iterable[int | None]) -> Callable[[list[Cell]], Any]:
     return itemgetter(*indexes) if indexes else lambda cells: ()
 
 
-def _currency(cell: Cell) -> str:
+def _currency(cell: Cell, given: str = "") -> str:
+    """The currency in a cell. A sign that several share, such as `$`, stands for the `given` one."""
     text = keyword(cell_text(cell)).upper()
     if not text or text in known_currencies():
         return text
     codes = currency_signs().get(text) or currency_signs().get(lone_currency(text), frozenset())
-    if len(codes) != 1:
+    if given in codes:
+        return given
+    if len(codes) > 1:
+        raise CellError(
+            "This is not a currency code, and several currencies have this sign.", option="currency"
+        )
+    if not codes:
         raise CellError("This is not a currency code such as USD or EUR.")
     return next(iter(codes))
 

@@ -300,3 +300,17 @@ def test_stored_prices_do_not_overrule_a_currency_that_the_whole_file_states(tex
 def test_a_currency_that_is_the_stores_raises_no_question():
     load(stores=[{"code": "ca", "currency": "CAD"}])
     assert loaded("sku,price,Total CAD\nA,4,8") == ["A 0:4 CAD"]
+
+
+@pytest.mark.parametrize(
+    ("text", "codes", "offers"),
+    [
+        ("sku,price\nA,4 zł", ["PLN"], ["A 0:4 PLN"]),
+        ("sku,单价(元)\nA,4", ["CNY"], ["A 0:4 CNY"]),
+        ("sku,price,currency\nA,4,€\nB,3,$", ["USD", "CAD", "AUD", "NZD"], ["A 0:4 EUR", "B 0:3"]),
+    ],
+)
+def test_a_sign_is_answered_with_a_currency_that_it_can_stand_for(text, codes, offers):
+    (question,) = plan(text).reading.questions
+    assert [answer.options["currency"] for answer in question.answers] == codes
+    assert answered(text, question.answers[0]) == offers
