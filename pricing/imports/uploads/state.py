@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from catalog.numbers import counted
 from pricing import models
-from pricing.services.changes.jobs import outcome
+from pricing.services.changes.jobs import IMPACT_JOB, outcome
 from pricing.services.jobs.running import CANCELLED
 from pricing.services.jobs.watching import job_state
 
@@ -41,7 +41,7 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
     """How an upload stands, from its job and its change set. Refreshes `upload`, and writes nothing."""
     _refresh(upload)
     draft = upload.change_set if upload.change_set and upload.change_set.status not in CONFIRMED else None
-    job = (draft and draft.jobs.first()) or upload.job
+    job = (draft and draft.jobs.exclude(work=IMPACT_JOB).first()) or upload.job
     may_have_written = job and (job.change_set_id or job.status in job.UNFINISHED)
     work = job and job_state(job, now=now)
     if may_have_written:
