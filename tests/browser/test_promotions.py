@@ -48,6 +48,8 @@ def test_a_two_week_promotion_in_at_most_twelve_clicks(page):
     assert serious_faults(page) == []
     page.get_by_role("button", name="Preview the promotion").click()
     expect(page.get_by_text("It does not lower SAW for Net: their net price is final.")).to_be_visible()
+    moves = page.get_by_role("region", name="Whose prices move")
+    expect(moves.get_by_role("row", name="dealer")).to_contain_text("$88.00 → $74.80")
     page.get_by_role("button", name="Confirm").click()
     expect(page.get_by_role("button", name="Undo")).to_be_visible()
     assert int(page.evaluate("sessionStorage.clicks")) <= 12

@@ -10,7 +10,7 @@ from django.db.models import Model
 from catalog.models import Product
 from catalog.numbers import plain
 from contracts.dates import write_moment
-from contracts.models import Customer, Store
+from contracts.models import Contract, Customer, Store
 from pricing import models
 from pricing.admin.pages import Link, link, may_see, record_link
 from pricing.engine.health.findings import FindingKind
@@ -27,16 +27,12 @@ class FindingLinks:
 
     @property
     def places(self) -> list[tuple[str, Link]]:
-        """Its list, rule, contract and store, each with what it is called.
-
-        A contract or a store is left out where it is only that of the first of several shoppers.
-        """
+        """Its list, rule, contract and store, each with what it is called. Its shoppers have the stores."""
         finding = self.finding
-        is_shared = finding.product_id and finding.shoppers and finding.shoppers.count > 1
         places = {
             "List": finding.price_list,
             "Rule": finding.rule,
-            "Contract": None if is_shared else finding.contract,
+            "Contract": self._own_contract,
             "Store": None if finding.shoppers_id else finding.store,
         }
         return [(noun, self.page_of(place)) for noun, place in places.items() if place]
@@ -68,6 +64,13 @@ class FindingLinks:
     def _list(self) -> models.PriceList | None:
         """The list whose own offers it is about, as opposed to what shoppers pay."""
         return None if self.finding.shoppers_id else self.finding.price_list
+
+    @property
+    def _own_contract(self) -> Contract | None:
+        """Its contract, unless that is only the one of the first of several shoppers."""
+        finding = self.finding
+        is_shared = finding.product_id and finding.shoppers and finding.shoppers.count > 1
+        return None if is_shared else finding.contract
 
     def _fixes(self) -> Iterator[Link]:
         finding, price_list = self.finding, self.finding.price_list
@@ -107,8 +110,8 @@ class FindingLinks:
             yield self._offers("Open the offers", list=finding.price_list.code, sku=product.sku)
         else:
             yield self._offers("Open the offers", q=(product.parent or product).sku)
-            if finding.contract and not lacks_price:
-                yield self.page_of(finding.contract, f"Open contract {finding.contract}")
+            if self._own_contract and not lacks_price:
+                yield self.page_of(self._own_contract, "Open the contract")
 
     def _offers(self, text: str, **filters: str) -> Link:
         allowed = self.user.has_perm("pricing.view_offer")

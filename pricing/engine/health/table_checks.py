@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
-from math import floor, inf
+from math import inf
 from typing import NamedTuple, TypeVar
 
 from catalog.numbers import grouped, plain
 from pricing.engine.health.findings import Finding, FindingKind, Severity, gap, price_rises
+from pricing.engine.margins import margin, round_margin
 from pricing.engine.prices import SourceOffer
 from pricing.engine.quantities import QuantityRange, join_ranges, show_quantities
 from pricing.engine.quote.lookup import ProviderUnavailable
@@ -94,11 +95,9 @@ def margin_faults(pricer: Pricer, costs: Costs, min_margin: Decimal | None) -> I
             shown = _show(pricer, amount, low, high)
             message = f"{shown} is under the cost of {_money(pricer, at_cost)}."
             if min_margin and kind == FindingKind.LOW_MARGIN:
-                tenths = (
-                    floor(1000 * (1 - Fraction(cost.value) / Fraction(amount))) if amount > cost.value else 0
-                )
+                left = round_margin(max(margin(amount, cost.value) or Fraction(0), Fraction(0)), min_margin)
                 message = (
-                    f"{shown} leaves a margin of {plain(Decimal(tenths) / 10)}% on the cost of "
+                    f"{shown} leaves a margin of {plain(left)}% on the cost of "
                     f"{_money(pricer, at_cost)}. The minimum is {plain(min_margin)}%."
                 )
             yield Fault(Finding(kind, message, min=low, max=high), price)

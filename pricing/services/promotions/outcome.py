@@ -10,6 +10,7 @@ from pricing import models
 from pricing.engine.health.price_groups import PriceGroup
 from pricing.engine.health.roster import Mask, mask_of
 from pricing.engine.health.table_checks import paired
+from pricing.engine.terms import NetPrices
 from pricing.models import Section
 from pricing.services.changes.applying import Progress
 from pricing.services.data.versions import CURRENT, DraftedShop
@@ -26,7 +27,7 @@ class Miss(Enum):
     RAISED = "It raises the price of {products} for {shoppers}, because of how their contract's rule works."
     FALLBACK = "It does not reach {shoppers}: their own lists for all stores have the fallback off."
     RULE = (
-        "It does not reach {shoppers} for {products}: their contract's rule takes the price straight from "
+        "It does not reach {shoppers} for {products}: the contract's rule takes the price straight from "
         "a list, and not from the combined price list."
     )
     NET_PRICE = "It does not lower {products} for {shoppers}: their net price is final."
@@ -92,7 +93,7 @@ class _Judge:
                 if 1 in moves:
                     missed[Miss.RAISED] |= members
                 if moves == {0}:
-                    missed[self._cause(group)] |= members & self.assigned
+                    missed[self._cause(group, members)] |= members & self.assigned
                     missed[Miss.FALLBACK] |= members & ~self.assigned
         missed[Miss.CURRENCY] = missed[Miss.AS_LOW] & lowered
         missed[Miss.AS_LOW] &= ~lowered
@@ -127,10 +128,15 @@ class _Judge:
                     if was is not None and price is not None:
                         yield (price > was) - (price < was)
 
-    def _cause(self, group: PriceGroup) -> Miss:
-        if not group.recipe.lists.isdisjoint(self.net_lists):
+    def _cause(self, group: PriceGroup, members: Mask) -> Miss:
+        """Why a price stays, going by how it is worked out when the promotion first applies."""
+        if group.recipe.lists.isdisjoint(self.lists) and group.recipe.lists.isdisjoint(self.net_lists):
+            return Miss.RULE
+        at = min(period.some_moment for period in self.survey.roster.periods(members, self.span))
+        pricer = group.pricer(group.prices.item.sales_units[0], at)
+        if any(isinstance(part.value.term, NetPrices) for tier in pricer.table for part in tier.parts):
             return Miss.NET_PRICE
-        return Miss.RULE if group.recipe.lists.isdisjoint(self.lists) else Miss.AS_LOW
+        return Miss.RULE if self.lists.isdisjoint(pricer.lookup.consulted) else Miss.AS_LOW
 
     def _named(self, members: Mask) -> str:
         """“guests, Acme and 12 more in Outlet”. The stores are named unless they are all that it is for."""

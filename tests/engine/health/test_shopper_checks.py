@@ -98,7 +98,7 @@ def test_only_the_deals_that_go_too_deep_are_reported(shop):
     shop.sell("1:10")
     costs(shop, "7", min_margin=Decimal(10))
     assert shop.shopper_findings(**deals(shop, a="-5", b="-22", c="-23", d="-31", e="1")) == [
-        "warning low_margin P account:c $7.70 for 1 or more leaves a margin of 9% on the cost of $7.00. "
+        "warning low_margin P account:c $7.70 for 1 or more leaves a margin of 9.1% on the cost of $7.00. "
         "The minimum is 10%.",
         "warning below_cost P account:d $6.90 for 1 or more is under the cost of $7.00.",
         "warning above_public P account:e $10.10 for 1 or more is more than the $10.00 that a guest pays.",

@@ -13,7 +13,7 @@ from pricing.services.promotions.drafting import draft_promotion
 from pricing.services.promotions.terms import Promotion
 from pricing.services.setup import dump_setup
 from tests.shop import load, offers, price, table
-from tests.steps import COMBINED, branch, calculate
+from tests.steps import COMBINED, branch, calculate, get_price
 from tests.wholesaler import load_wholesaler, saw_prices
 
 START, END = datetime(2090, 3, 1, tzinfo=UTC), datetime(2090, 3, 15, tzinfo=UTC)
@@ -55,7 +55,7 @@ def test_one_for_everyone_wins_over_dearer_lists_raises_nothing_and_says_whom_it
     assert price(1, "GLUE", at=DURING) == "10.00"
     assert draft.reason.startswith("Spring: 20% off Tools, for everyone, from ")
     assert notes(draft) == [
-        "It does not reach Direct for SAW: their contract's rule takes the price straight from a list, "
+        "It does not reach Direct for SAW: the contract's rule takes the price straight from a list, "
         "and not from the combined price list.",
         "It does not lower SAW for Net: their net price is final.",
     ]
@@ -139,6 +139,12 @@ def test_a_rule_that_turns_a_lower_price_into_a_higher_one_is_named():
     steps = [COMBINED, branch(({"compare": "price < 85"}, calculate("price + 50")))]
     load(rules=[{"code": "direct", "steps": steps}])
     assert notes(run())[0].startswith("It raises the price of SAW for Direct, ")
+
+
+def test_a_rule_that_leaves_the_combined_price_for_one_product_is_named_for_that_one():
+    paths = [({"in_list": "net"}, get_price("net")), (None, COMBINED)]
+    load(rules=[{"code": "direct", "steps": [branch(*paths)]}])
+    assert notes(run(skus=["GLUE"]))[0].startswith("It does not reach Direct for SAW: the contract's rule")
 
 
 @pytest.mark.parametrize(
