@@ -67,8 +67,13 @@ class FreeCodes:
         self._taken.add(code)
         return code
 
+    def take_with_name(self, code: str, name: str, *, year: str) -> dict[str, str]:
+        """A contract's `code` and `name` for a year, which end alike: “acme-2027-2” and “Acme 2027-2”."""
+        taken = self.take(code, year)
+        return {"code": taken, "name": _name_with(name, taken[taken.rindex(year) :])}
 
-def name_with(stem: str, ending: str) -> str:
+
+def _name_with(stem: str, ending: str) -> str:
     """“Acme 2027”, cut to fit a name's column."""
     return f"{stem[: NAME_LENGTH - _ROOM]} {ending}"
 
@@ -83,8 +88,7 @@ def new_contracts(audiences: Sequence[Audience], period: Period) -> list[Contrac
     names, codes, year = find_names(audiences), FreeCodes(CONTRACTS), first_year(period)
     return [
         ContractEntry.unchecked(
-            code=codes.take(code, year),
-            name=name_with(names[kind].get(code, code), year),
+            **codes.take_with_name(code, names[kind].get(code, code), year=year),
             valid_from=period.start,
             valid_until=period.end,
             accounts=[code] if kind == ACCOUNT else [],
@@ -141,7 +145,7 @@ def with_own_list(deal: Deal, codes: FreeCodes) -> tuple[Deal, PriceListEntry]:
     contract = deal.contract
     code = codes.take(contract.code.replace("'", "").replace('"', "").strip() or "deal", "net")
     like = deal.like or PriceListEntry(code=code, tier_mode="nearest", provider="")
-    price_list = like.model_copy(update={"code": code, "name": name_with(contract.label, "net prices")})
+    price_list = like.model_copy(update={"code": code, "name": _name_with(contract.label, "net prices")})
     return deal._replace(contract=contract.model_copy(update={"net_prices": code})), price_list
 
 

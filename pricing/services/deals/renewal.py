@@ -31,7 +31,6 @@ from pricing.services.deals.drafting import (
     draft_deals,
     first_year,
     making_way,
-    name_with,
     read_deals,
     shared_lists,
 )
@@ -75,7 +74,11 @@ class Renewal(NamedTuple):
 
 def with_renewed(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
     """`contracts`, each with `is_renewed`: whether an active contract renews it."""
-    return contracts.annotate(is_renewed=Exists(Contract.objects.filter(renews=OuterRef("pk"), active=True)))
+    return contracts.annotate(is_renewed=_is_renewed())
+
+
+def _is_renewed() -> Exists:
+    return Exists(Contract.objects.filter(renews=OuterRef("pk"), active=True))
 
 
 def ending_within(contracts: QuerySet[Contract], days: int, *, now: datetime) -> QuerySet[Contract]:
@@ -86,7 +89,7 @@ def ending_within(contracts: QuerySet[Contract], days: int, *, now: datetime) ->
 
 def to_renew(contracts: QuerySet[Contract], *, now: datetime) -> QuerySet[Contract]:
     """Those that are active, end within `ENDING_DAYS` and have not been renewed."""
-    return with_renewed(ending_within(contracts, ENDING_DAYS, now=now)).filter(active=True, is_renewed=False)
+    return ending_within(contracts, ENDING_DAYS, now=now).filter(~_is_renewed(), active=True)
 
 
 def waiting_renewals() -> dict[str, int]:
@@ -94,9 +97,8 @@ def waiting_renewals() -> dict[str, int]:
     added = models.ObjectChange.objects.filter(
         section=CONTRACTS.section, object_id=None, change_set__status=models.ChangeSet.Status.PENDING
     )
-    return {
-        after["renews"]: pk for after, pk in added.values_list("after", "change_set") if after.get("renews")
-    }
+    found = ((each.after.get("renews"), each.change_set_id) for each in added)
+    return {code: pk for code, pk in found if code}
 
 
 def plan_renewals(codes: Collection[str], terms: RenewalTerms, *, now: datetime) -> list[Renewal]:
@@ -200,9 +202,9 @@ class _Planner:
 
     def _following(self, old: ContractEntry, period: Period) -> ContractEntry:
         year, carried = first_year(period), partial(_carried, old=old.period, new=period)
+        stems = (_YEAR_AT_END.sub("", text) or text for text in (old.code, old.label))
         fields = {
-            "code": self.codes.take(_YEAR_AT_END.sub("", old.code) or old.code, year),
-            "name": name_with(_YEAR_AT_END.sub("", old.label) or old.label, year),
+            **self.codes.take_with_name(*stems, year=year),
             "renews": old.code,
             "discounts": carried(
                 old.discounts, lambda each: (each.sku, each.category, each.min_quantity or 0)

@@ -118,9 +118,8 @@ class DealTrial:
             self.shopper = Buyers([audience]).shopper(guest, audience)
             self._examples = example_products(contract.discounts, {each.item.sku for each in rows})
             skus = {sku for own in self._examples.values() for sku in own} | {each.item.sku for each in rows}
-            shoppers = list(dict.fromkeys(map(self._shopper_of, [*contract.discounts, *rows]))) or [
-                self.shopper
-            ]
+            terms: list[DiscountEntry | NetPrice] = [*contract.discounts, *rows]
+            shoppers = list(dict.fromkeys(map(self._shopper_of, terms))) or [self.shopper]
             self._books = _with_costs(
                 _books(shoppers, skus, UnsavedShop(deal._replace(contract=contract), replaced))
             )

@@ -47,7 +47,7 @@ def test_a_new_deal_gets_a_code_that_no_contract_or_draft_has():
     year = Period(read_moment("2040-01-01"), None)
     draft_deals(new_deals("account:acme", period=year), user=None)
     [contract] = new_contracts([Audience("account", "acme")], year)
-    assert (contract.code, contract.name) == ("acme-2040-2", "Acme 2040")
+    assert (contract.code, contract.name) == ("acme-2040-2", "Acme 2040-2")
 
 
 def test_a_deal_as_it_was_read_changes_nothing():
