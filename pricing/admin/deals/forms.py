@@ -35,7 +35,7 @@ from pricing.services.data.entries import ContractEntry, DiscountEntry
 from pricing.services.deals.drafting import Deal, making_way
 from pricing.services.deals.names import meant_by
 from pricing.services.deals.opening import OpenedDeal
-from pricing.services.deals.renewal import RenewalTerms
+from pricing.services.deals.renewal import RenewalTerms, renewals_of
 from pricing.services.deals.trial import NetPrice
 
 TABLES = ("discounts", "net_prices")
@@ -213,7 +213,9 @@ class DealForm(forms.Form):
         fields |= {name: typed[name] or None for name in ("store", "base") if name in typed}
         fields["discounts"] = [row.value for row in self.read_discounts if row.value]
         if self.replaced:
-            fields["renews"] = self.replaced[0].code
+            codes = [each.code for each in self.replaced]
+            renewed = renewals_of(codes)
+            fields["renews"] = next((code for code in codes if code not in renewed), None)
         net_prices: dict[str, list[Offer]] = {}
         for item, offer in (row.value for row in self.read_net_prices if row.value):
             net_prices.setdefault(item.sku, []).append(offer)

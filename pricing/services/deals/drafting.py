@@ -70,10 +70,10 @@ class FreeCodes:
     def take_with_name(self, code: str, name: str, *, year: str) -> dict[str, str]:
         """A contract's `code` and `name` for a year, which end alike: “acme-2027-2” and “Acme 2027-2”."""
         taken = self.take(code, year)
-        return {"code": taken, "name": _name_with(name, taken[taken.rindex(year) :])}
+        return {"code": taken, "name": name_with(name, taken[taken.rindex(year) :])}
 
 
-def _name_with(stem: str, ending: str) -> str:
+def name_with(stem: str, ending: str) -> str:
     """“Acme 2027”, cut to fit a name's column."""
     return f"{stem[: NAME_LENGTH - _ROOM]} {ending}"
 
@@ -145,7 +145,7 @@ def with_own_list(deal: Deal, codes: FreeCodes) -> tuple[Deal, PriceListEntry]:
     contract = deal.contract
     code = codes.take(contract.code.replace("'", "").replace('"', "").strip() or "deal", "net")
     like = deal.like or PriceListEntry(code=code, tier_mode="nearest", provider="")
-    price_list = like.model_copy(update={"code": code, "name": _name_with(contract.label, "net prices")})
+    price_list = like.model_copy(update={"code": code, "name": name_with(contract.label, "net prices")})
     return deal._replace(contract=contract.model_copy(update={"net_prices": code})), price_list
 
 

@@ -141,7 +141,7 @@ class _Planner:
         self.items = load_items(sku for deal in deals for sku in deal.net_prices or ())
         self.lists = PRICE_LISTS.by_key([each.net_prices for each in contracts if each.net_prices])
         self.shared = shared_lists(contracts)
-        self.renewed = _renewals_of([each.code for each in contracts])
+        self.renewed = renewals_of([each.code for each in contracts])
         self.waiting = waiting_renewals()
 
     def renewal(self, old: Deal) -> Renewal:
@@ -251,7 +251,7 @@ def _notes(old: ContractEntry, new: ContractEntry) -> list[str]:
     return notes
 
 
-def _renewals_of(codes: Collection[str]) -> dict[str, ContractEntry]:
+def renewals_of(codes: Collection[str]) -> dict[str, ContractEntry]:
     """The active contracts that renew these, by the code of the one that each renews."""
     found = CONTRACTS.read(Q(renews__code__in=among(codes), active=True))
     return {each.renews or "": each for each in found.values()}
@@ -261,7 +261,7 @@ def _on_renewed_bases(renewals: list[Renewal]) -> list[Renewal]:
     """`renewals`, each inheriting from its base's renewal where the base itself is over by then."""
     planned = {each.old.contract.code: each.new.contract for each in renewals if each.new}
     codes = {contract.base for contract in planned.values() if contract.base}
-    bases, following = CONTRACTS.by_key(codes), _renewals_of(codes) | planned
+    bases, following = CONTRACTS.by_key(codes), renewals_of(codes) | planned
     result = []
     for renewal in renewals:
         if (deal := renewal.new) and (code := deal.contract.base):

@@ -6,6 +6,8 @@ from pricing.services.changes.undo import undo
 from tests.admin.deals.pages import DealPage
 from tests.admin.reading import words
 from tests.api.calls import user_in
+from tests.asking import answer, anyway, is_question
+from tests.catalog.screens import values_in
 from tests.deals import day, give_deal, pays, tiers
 from tests.shop import load, offers
 
@@ -35,7 +37,7 @@ def test_a_groups_deal_reaches_its_accounts(client):
 
 def test_a_new_deal_can_replace_the_accounts_own_contracts_but_not_one_that_it_shares(client):
     give_deal("old")
-    give_deal("later", ends_in=200)
+    give_deal("later", ends_in=200, renews="old")
     give_deal("shared", accounts=["acme", "bolton"], net_prices=None)
     page = DealPage(client).type(valid_from=day(5), net_prices=["DRILL||90"], replaces=["old", "later"])
     assert [code for code, _ in page.response.context["form"].fields["replaces"].choices] == ["old", "later"]
@@ -59,6 +61,18 @@ def test_bad_input_keeps_what_was_typed_and_saves_nothing(client):
     assert (page.values["name"], page.values["valid_until"]) == ("Ours", "soon")
     assert (page.rows("discounts"), page.rows("net_prices")) == (["nails|12%"], ["SAW||x"])
     assert not Contract.objects.exists()
+
+
+def test_a_deal_under_cost_is_asked_about_and_going_back_keeps_what_was_typed(client):
+    page = DealPage(client).type(net_prices=["DRILL||60"])
+    question = page.save()
+    assert is_question(question)
+    assert values_in(answer(client, question, "_back"))["net_prices"] == [
+        '[{"target": "DRILL", "price": "60"}]'
+    ]
+    assert not Contract.objects.exists()
+    anyway(client, question)
+    assert pays("DRILL") == "60.00"
 
 
 def test_rows_that_do_not_arrive_remove_nothing(client):

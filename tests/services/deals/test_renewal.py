@@ -106,6 +106,15 @@ def test_the_renewal_of_guarded_net_prices_waits_for_approval_and_is_not_made_tw
         renew()
 
 
+def test_a_drafted_renewal_cannot_be_applied_after_another():
+    give_deal()
+    draft = draft_renewals(["acme-deal"], RenewalTerms(), now=timezone.now(), user=None)
+    renew(percent="3")
+    with pytest.raises(Refusal, match="has been renewed already"):
+        submit(draft, user=None)
+    assert pays("DRILL", on=31) == "82.40"
+
+
 @pytest.mark.parametrize(
     ("fields", "terms", "obstacle"),
     [
