@@ -207,6 +207,9 @@ class Contract(Coded, Dated):
 
     def clean(self) -> None:
         refuse_loop(self, "base")
+        if self.active and self.renews:
+            for other in self.renews.renewals.filter(active=True).exclude(pk=self.pk)[:1]:
+                raise ValidationError(f"“{self.renews}” has been renewed already, as “{other}”.")
 
 
 class Discount(Dated):

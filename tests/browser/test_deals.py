@@ -96,6 +96,7 @@ def test_a_deal_is_made_in_at_most_20_clicks(page, clicks):
 def test_a_deal_is_renewed_in_at_most_4_clicks(page, clicks):
     give_deal()
     page.reload()
+    expect(page.get_by_role("row", name="Hammer drill")).to_contain_text("$75.00 for 10 or more")
     page.get_by_role("link", name="Renew acme-deal").click()
     type_in(page, "Raise net prices by", "3%")
     assert serious_faults(page) == []

@@ -21,7 +21,6 @@ from pricing.services.data.objects import CONTRACTS
 from pricing.services.data.offer_table import read_offers
 from pricing.services.data.products import load_items
 from pricing.services.deals.opening import entitling
-from pricing.services.deals.prices import sample_prices
 from pricing.services.deals.renewal import ENDING_DAYS, to_renew, waiting_renewals, with_renewed
 
 MAY_SEE = ("contracts.view_contract", "pricing.view_offer")
@@ -125,7 +124,7 @@ def ending_deals(user: User, now: datetime) -> dict[str, Any] | None:
 
 
 def party_overview(record: Account | CustomerGroup, user: User) -> dict[str, Any]:
-    """For the page of an account or a group: those of its deals, buyers and prices that `user` may see."""
+    """For the page of an account or a group: those of its deals and buyers that `user` may see."""
     is_account, now = isinstance(record, Account), timezone.now()
     audience = Audience(ACCOUNT if is_account else GROUP, record.code)
     overview: dict[str, Any] = {"audience": str(audience), "is_account": is_account}
@@ -153,29 +152,28 @@ def party_overview(record: Account | CustomerGroup, user: User) -> dict[str, Any
         buyers = Customer.objects.filter(own)
         overview["buyers"] = {"first": list(buyers[:BUYERS]), "more": max(buyers.count() - BUYERS, 0)}
         overview["buyers"]["url"] = _list_of(Customer, "account", record) if is_account else ""
-    if user.has_perm("pricing.view_offer"):
-        overview["prices"] = sample_prices(audience, now=now)
     return overview
 
 
 def terms_overview(contract: Contract, user: User) -> dict[str, Any]:
     """For a contract's own page: its first discounts and net prices, and what renews it."""
-    [deal] = summaries(Contract.objects.filter(pk=contract.pk), user, now=timezone.now())
-    discounts = contract.discounts.select_related("product", "category")[:TERMS]
+    discounts = list(contract.discounts.select_related("product", "category")[: TERMS + 1])
+    renewals = list(contract.renewals.filter(active=True))
     overview = {
-        "deal": deal,
-        "discounts": discounts,
-        "more_discounts": len(deal.contract.discounts[TERMS:]),
-        "renewals": contract.renewals.all()[:DEALS],
+        "discounts": discounts[:TERMS],
+        "more_discounts": len(discounts) > TERMS,
+        "renewals": renewals,
+        "may_renew": contract.active and contract.valid_until and not renewals and user.has_perms(MAY_MAKE),
         "may_open": user.has_perms(MAY_SEE),
         "may_change": user.has_perms(MAY_CHANGE),
     }
-    if contract.net_prices and user.has_perm("pricing.view_offer"):
-        first = contract.net_prices.offers.order_by("product__sku", "min_quantity", "pk")[:TERMS]
+    if contract.net_prices_id and user.has_perm("pricing.view_offer"):
+        listed = models.Offer.objects.filter(price_list=contract.net_prices_id)
+        first = listed.order_by("product__sku", "min_quantity", "pk")[: TERMS + 1]
         offers = list(read_offers(first, "product__sku"))
         items = load_items(sku for _, (sku,) in offers)
-        overview["net_prices"] = [(items[sku], offer) for offer, (sku,) in offers]
-        overview["more_net_prices"] = deal.net_count - len(offers)
+        overview["net_prices"] = [(items[sku], offer) for offer, (sku,) in offers[:TERMS]]
+        overview["more_net_prices"] = len(offers) > TERMS
     return overview
 
 

@@ -26,14 +26,19 @@ Answer = dict[str, Any]
 """A row's `faults` by box, `notes`, what it is `about`, and each result as lines of text."""
 
 
+def describe_faults(form: DealForm) -> dict[str, Any]:
+    """The answer for each row of a posted form, with no prices yet."""
+    form.is_valid()
+    return {
+        "discounts": list(map(_as_read, form.read_discounts)),
+        "net_prices": list(map(_as_read, form.read_net_prices)),
+    }
+
+
 def describe(form: DealForm, user: User) -> dict[str, Any]:
     """The answer for each row of both tables, and `notes` on the deal as a whole."""
-    form.is_valid()
+    answer = describe_faults(form)
     discounts, net_prices = form.read_discounts, form.read_net_prices
-    answer: dict[str, Any] = {
-        "discounts": list(map(_as_read, discounts)),
-        "net_prices": list(map(_as_read, net_prices)),
-    }
     if faults := [
         text
         for name in ("valid_from", "valid_until", "base", "replaces")

@@ -7,8 +7,8 @@ from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import redirect
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
@@ -16,7 +16,7 @@ from catalog.models import Category, Product
 from contracts.audiences import ACCOUNT, GROUP, Audience
 from pricing.admin.deals.forms import DealForm
 from pricing.admin.deals.overview import MAY_CHANGE, MAY_MAKE, MAY_SEE, home_of, parties
-from pricing.admin.deals.results import describe
+from pricing.admin.deals.results import describe, describe_faults
 from pricing.admin.deals.rows import EVERYTHING, PREFIXES
 from pricing.admin.deals.stale import Shown
 from pricing.admin.pages import (
@@ -44,6 +44,7 @@ from pricing.services.data.objects import CONTRACTS
 from pricing.services.deals.drafting import Deal, draft_deals
 from pricing.services.deals.mending import is_deal, mend_deal, open_drafted
 from pricing.services.deals.opening import OpenedDeal, open_new, open_stored
+from pricing.services.deals.prices import sample_prices
 from pricing.services.errors import Refusal
 
 MOST_CATEGORIES = 6
@@ -62,8 +63,8 @@ class DealSaving(Saving):
 def deal_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """A stored deal, a draft's, or a new one for the `audience` in the address. A save is one change set."""
     saving, is_post = DealSaving(request), request.method == "POST"
-    may_save = request.user.has_perms(MAY_CHANGE if pk else MAY_MAKE)
-    if not may_save and (is_post or not pk):
+    may_save = _may_save(request, pk)
+    if is_post and not may_save:
         raise PermissionDenied
     context: dict[str, Any] = {"may_save": may_save}
     with transaction.atomic() if is_post else snapshot():
@@ -89,14 +90,40 @@ def deal_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 
 @require_POST
-@staff_view(*MAY_CHANGE)
+@staff_view(*MAY_SEE)
 def try_deal(request: HttpRequest, pk: int | None = None) -> JsonResponse:
-    """What each posted row comes to. It writes nothing."""
+    """What each posted row comes to. For a user who may not edit, what the stored ones do. Writes nothing."""
+    may_save = _may_save(request, pk)
     try:
         opened = _open(request, pk)
     except Refusal as refusal:
         return JsonResponse({"notes": [str(refusal)]})
-    return JsonResponse(describe(DealForm(request.POST, opened), signed_in(request)))
+    form = DealForm(request.POST, opened) if may_save else DealForm(None, opened).as_opened()
+    return JsonResponse(describe(form, signed_in(request)))
+
+
+@staff_view("pricing.view_offer")
+def party_prices(request: HttpRequest) -> HttpResponse:
+    """Some prices of the account or group in `audience`, as a part of its page."""
+    audience = _party(request)
+    if audience is None:
+        raise Http404
+    context = {"audience": str(audience), "sample": sample_prices(audience, now=timezone.now())}
+    return render(request, "pricing/deals/party_prices.html", context)
+
+
+def _party(request: HttpRequest) -> Audience | None:
+    """The account or group that the address names, if there is one."""
+    audience = Audience.parse(parameter(request, "audience"))
+    exists = audience.kind in (ACCOUNT, GROUP) and with_codes(audience.kind, [audience.code]).exists()
+    return audience if exists else None
+
+
+def _may_save(request: HttpRequest, pk: int | None) -> bool:
+    """Whether the user may save the deal. One who may not make a new deal may not open it either."""
+    if not pk and not request.user.has_perms(MAY_MAKE):
+        raise PermissionDenied
+    return request.user.has_perms(MAY_CHANGE)
 
 
 def _open(request: HttpRequest, pk: int | None, *, locked: bool = False) -> OpenedDeal:
@@ -109,8 +136,7 @@ def _open(request: HttpRequest, pk: int | None, *, locked: bool = False) -> Open
         return open_drafted(change)
     if pk is not None:
         return open_stored(pk, locked=locked)
-    audience = Audience.parse(parameter(request, "audience"))
-    if audience.kind not in (ACCOUNT, GROUP) or not with_codes(audience.kind, [audience.code]).exists():
+    if (audience := _party(request)) is None:
         raise Refusal("Open the account or the group that the deal is for, and press New deal.")
     return open_new(audience, now=timezone.now())
 
@@ -145,7 +171,7 @@ def _draw(request: HttpRequest, form: DealForm, context: dict[str, Any]) -> Http
         "form": form,
         "opened": opened,
         "parties": parties(opened.contract, user),
-        "answer": describe(form if form.is_bound else form.as_opened(), user),
+        "answer": describe_faults(form) if form.is_bound else {},
         "sees_costs": may_see_costs(user),
         "may_renew": user.has_perms(MAY_MAKE) and opened.contract.audiences,
         "trial_url": f"{link('pricing:try-deal', *filter(None, [opened.pk]))}?{request.GET.urlencode()}",

@@ -13,6 +13,7 @@ def test_an_accounts_page_shows_its_deal_its_end_its_buyers_and_its_prices(clien
     assert "acme-deal Running Ends in 30 days" in text
     assert "2 discounts and 2 net prices." in text
     assert "Add a buyer ann" in text
+    text = words(client.get(link("pricing:party-prices", audience="account:acme")))
     assert "Hammer drill DRILL $100.00 $80.00 for 1–9, $75.00 for 10 or more" in text
     assert "Hex bolt BOLT $10.00 $8.80" in text
 
@@ -28,7 +29,8 @@ def test_each_part_needs_its_own_permission(client, make_staff):
     contract = give_deal()
     client.force_login(make_staff("clerk", "contracts.view_account"))
     text = words(client.get(record_link(Account.objects.get(code="acme"))))
-    assert not any(each in text for each in ("acme-deal", "Buyers", "$80.00"))
+    assert not any(each in text for each in ("acme-deal", "Buyers"))
+    assert client.get(link("pricing:party-prices", audience="account:acme")).status_code == 403
     client.force_login(make_staff("lawyer", "contracts.view_contract"))
     text = words(client.get(record_link(contract)))
     assert ("12% off" in text, "$80.00" in text, "the deal" in text) == (True, False, False)

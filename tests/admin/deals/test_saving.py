@@ -166,4 +166,5 @@ def test_a_viewer_sees_a_deal_and_cannot_save_it(client):
     client.force_login(user_in("Viewer"))
     page = DealPage(client, give_deal())
     assert page.rows("discounts") == ["fasteners|12%", "Everything|5%"]
+    assert page.type(net_prices=[]).tried("net_prices")[0]["price"] == ["$80.00"]
     assert page.save().status_code == 403

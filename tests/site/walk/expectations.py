@@ -113,7 +113,8 @@ STATED = {
     "pricing:list-history": Case(READERS, of="pricelist"),
     "pricing:new-deal": edit(query="audience=account:account-a"),
     "pricing:deal": Case(READERS, EDITORS, "contract"),
-    "pricing:try-deal": [Case(EDITORS, query="audience=account:account-a"), Case(EDITORS, of="contract")],
+    "pricing:try-deal": [Case(EDITORS, query="audience=account:account-a"), Case(READERS, of="contract")],
+    "pricing:party-prices": Case(READERS, query="audience=account:account-a"),
     "pricing:deal-targets": Case(READERS, query="kind=discount&q=x"),
     "pricing:renew": edit(query="contract={contract}", data={"contract": "{contract}"}),
     "pricing:deal-spreadsheet": [

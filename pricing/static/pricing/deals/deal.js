@@ -16,7 +16,7 @@ const tables = [...form.querySelectorAll("table[data-rows]")].map((node) => {
 
 function show(answer) {
   for (const { field, rows } of tables) rows.show(answer[field.name] ?? []);
-  notes.replaceChildren(...answer.notes.map((text) => el("p", { class: "tb-note tb-tone-warning" }, text)));
+  notes.replaceChildren(...(answer.notes ?? []).map((text) => el("p", { class: "tb-note tb-tone-warning" }, text)));
   document.getElementById("deal-shown-in").textContent = answer.shown_in ?? "";
   form.ariaBusy = false;
 }
@@ -29,11 +29,16 @@ async function tryOut() {
   }
 }
 
-async function onChange() {
+function onChange() {
   for (const { field, rows } of tables) field.value = JSON.stringify(rows.typed);
-  isUnsaved = form.ariaBusy = true;
+  isUnsaved = true;
+  refresh(PAUSE_MS);
+}
+
+async function refresh(pause) {
+  form.ariaBusy = true;
   const mine = ++asked;
-  await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+  await new Promise((resolve) => setTimeout(resolve, pause));
   const answer = mine === asked && (await tryOut());
   if (mine === asked) show(answer);
 }
@@ -44,3 +49,4 @@ window.addEventListener("beforeunload", (event) => isUnsaved && event.preventDef
 
 show(JSON.parse(document.getElementById("deal-answer").textContent));
 form.querySelector("[aria-invalid=true]")?.focus();
+refresh(0);
