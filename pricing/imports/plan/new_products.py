@@ -66,7 +66,8 @@ class NewProducts:
         min_order = self._quantity("min_order", sku, rows, places[units[0]])
         increment = self._quantity("increment", sku, rows, places[units[0]])
         parent = self._first("parent", sku, rows, read_sku)
-        category = len(self._log.errors) == errors and self._first("category", sku, rows, self._category)
+        is_sound = len(self._log.errors) == errors  # A product that is left out must bring no category.
+        category = self._first("category", sku, rows, self._category) if is_sound else None
         if len(self._log.errors) > errors:
             return None
         price_per = int(product.per) if product.per in PRICE_PER else 1

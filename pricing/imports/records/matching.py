@@ -108,7 +108,7 @@ class ColumnMatcher:
 
     def _mapped(self, mapping: Mapping[str, str], recognised: Mapping[int, Match]) -> dict[int, Match]:
         headings = {each.heading.name: each.heading for each in recognised.values()} | self.headings
-        matches = {}
+        matches: dict[int, Match] = {}
         for name, target in mapping.items():
             indexes, target = columns_named(self.table.headers, name), target.strip() or IGNORE
             if not indexes:

@@ -43,8 +43,11 @@ class UploadKind(ABC):
     """The fields of `ImportOptions` that it takes besides `READING_OPTIONS`."""
     list_route: str = ""
     """The page on which what it loads can be seen."""
-    key_title: str = "SKU"
-    """What names a row in the list of errors."""
+
+    @property
+    def key_title(self) -> str:
+        """What names a row in the list of errors."""
+        return "SKU"
 
     @property
     @abstractmethod

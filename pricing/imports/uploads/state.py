@@ -50,9 +50,9 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
     if change_set and change_set.status in CONFIRMED:
         return UploadState(UploadStatus(change_set.status), outcome(change_set))
     if upload.undone_at:
-        return UploadState(UploadStatus.UNDONE, f"This upload has been undone: {upload.preview['summary']}.")
+        return UploadState(UploadStatus.UNDONE, f"This upload has been undone: {_summary(upload, None)}.")
     if upload.loaded_at:
-        return UploadState(UploadStatus.APPLIED, f"Loaded: {upload.preview['summary']}.")
+        return UploadState(UploadStatus.APPLIED, f"Loaded: {_summary(upload, None)}.")
     if upload.cancelled:
         return UploadState(UploadStatus.CANCELLED, CANCELLED)
     if change_set and not change_set.is_open:
@@ -78,7 +78,7 @@ def upload_state(upload: models.Upload, *, now: datetime) -> UploadState:
 
 def _summary(upload: models.Upload, change_set: models.ChangeSet | None) -> str:
     if change_set is None:
-        return str(upload.preview["summary"])
+        return str(upload.preview["summary"]) if upload.preview else ""
     is_idle = change_set.is_empty and upload.kind != "prices"
     return "all of the file is as it is stored" if is_idle else change_set.summary
 
