@@ -52,9 +52,8 @@ def margins(request: HttpRequest) -> HttpResponseBase:
     if job and job.status != job.Status.DONE:
         context |= job_panel(request, job)
     is_running = "job_state" in context and not context["job_state"].is_finished
-    least = next(
-        each for each in (report and report.under, settings.min_margin, USUAL_MARGIN) if each is not None
-    )
+    usual = USUAL_MARGIN if settings.min_margin is None else settings.min_margin
+    least = report.under if report else usual
     form = ReportForm(
         request.POST if request.method == "POST" else None, initial={"under": f"{plain(least)}%"}
     )

@@ -50,7 +50,7 @@ def judge_promotion(
     """What `draft` does for the shoppers whom `promotion` is for."""
     before, after = surveys([CURRENT, DraftedShop(draft)], at=now)
     new_lists = draft.object_changes.filter(section=Section.PRICE_LISTS).values_list("key_after", flat=True)
-    judge = _Judge(promotion, after, set(new_lists))
+    judge = _Judge(promotion, after, set(filter(None, new_lists)))
     reach = Reach(skus=frozenset(promotion.products().values_list("sku", flat=True)))
     for old, new in side_by_side([before, after], reach, progress):
         if old and new:
@@ -61,7 +61,7 @@ def judge_promotion(
 class _Judge:
     """Gathers, a product at a time, the shoppers whose price a promotion leaves, by cause."""
 
-    def __init__(self, promotion: Promotion, survey: Survey, lists: set[str | None]) -> None:
+    def __init__(self, promotion: Promotion, survey: Survey, lists: set[str]) -> None:
         self.survey, self.lists, self.span = survey, lists, promotion.span(survey.at)
         prices, roster = survey.prices, survey.roster
         if promotion.audiences:
@@ -74,7 +74,7 @@ class _Judge:
             for number, context in prices.contexts.items()
             if any(each.price_list in lists for each in context.promotions)
         )
-        self.net_lists = {contract.net_prices for contract in survey.shop.contracts.values()}
+        self.net_lists = {each.net_prices for each in survey.shop.contracts.values() if each.net_prices}
         self.lowers_prices = False
         self.unpriced: list[str] = []
         self.missed: dict[Miss, dict[Mask, list[str]]] = {miss: defaultdict(list) for miss in Miss}
