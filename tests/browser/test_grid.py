@@ -45,8 +45,10 @@ def retype(page, line, column, text):
     press(page, *text, "Enter")
 
 
-def save(page):
+def save(page, *, anyway=False):
     page.get_by_role("button", name="Save", exact=True).click()
+    if anyway:
+        page.get_by_role("button", name="Save anyway").click()
     expect(page.get_by_text("is saved")).to_be_visible()
 
 
@@ -55,14 +57,14 @@ def test_a_block_from_a_german_excel_is_pasted_and_saved(grid):
     expect(cell(grid, 1, 1)).to_have_text("$1,234.00was $9.00")
     expect(cell(grid, 0, 0)).to_have_text("A <b>Anchor</b>")
     grid.get_by_label("Reason").fill("New season")
-    save(grid)
+    save(grid, anyway=True)
     assert [entered(sku=sku) for sku in "ABC"] == [["1:7.5", "10:6.25"], ["1:1234", "10:1100"], ["1:0.5"]]
     assert ChangeSet.objects.get(source="grid").reason == "New season"
 
 
 def test_a_pasted_number_that_looks_like_the_saved_one_is_still_read(grid):
     retype(grid, 0, 1, "1.234")
-    save(grid)
+    save(grid, anyway=True)
     paste(grid, 0, 1, "1.234\t6,00\n")
     expect(cell(grid, 0, 1)).to_have_text("$1,234.00was $1.234")
     expect(grid.locator("#grid-status")).to_have_text("1 unsaved change")
@@ -166,5 +168,6 @@ def test_a_product_that_is_priced_per_100_is_typed_pasted_and_copied_so(address,
     paste(page, 0, 2, "42.24\n8\n")
     expect(page.locator("#grid-notice")).to_contain_text("A per 100")
     page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Save anyway").click()
     expect(page.get_by_text("is saved")).to_be_visible()
     assert (entered(sku="A"), entered(sku="B")) == (["1:0.48", "10:0.4224"], ["1:9", "10:8"])

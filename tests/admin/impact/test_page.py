@@ -62,6 +62,7 @@ def test_a_draft_shows_prices_margins_findings_and_orders(editor, draft):
         "Lowest margin",
     ]
     assert [text for text in told if text not in shown] == []
+    assert "No warnings" not in shown
 
 
 def test_no_cost_or_margin_reaches_someone_who_may_not_see_costs(without_costs, draft):
