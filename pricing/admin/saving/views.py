@@ -44,8 +44,8 @@ def mend_object(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, str(refusal))
         return redirect(record_link(change.change_set))
     if is_deal(change):
-        route = ("pricing:deal", edited.pk) if edited.pk else ("pricing:new-deal",)
-        return redirect(link(*route, **{MEND: pk}))
+        route, arguments = ("pricing:deal", [edited.pk]) if edited.pk else ("pricing:new-deal", [])
+        return redirect(link(route, *arguments, **{MEND: pk}))
     options = edited.table.model._meta
     pages = f"admin:{options.app_label}_{options.model_name}"
     if edited == SYSTEM_LISTS:

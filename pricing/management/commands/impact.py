@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
+from django.db.models import Q
 from django.utils import timezone
 
 from catalog.numbers import counted
@@ -48,8 +49,8 @@ class Command(PricingCommand):
 def _find(pk: int | None, last: bool) -> ChangeSet:
     if last == (pk is not None):
         raise Refusal("Give either the number of a change set or --last.")
-    is_open = {"status__in": [ChangeSet.Status.DRAFT, ChangeSet.Status.PENDING]}
-    found = ChangeSet.objects.filter(**is_open if last else {"pk": pk}).first()
+    is_open = Q(status__in=[ChangeSet.Status.DRAFT, ChangeSet.Status.PENDING])
+    found = ChangeSet.objects.filter(is_open if last else Q(pk=pk)).first()
     if found is None:
         raise NotFound("No change set is open." if last else f"There is no change set {pk}.")
     return found

@@ -80,7 +80,8 @@ def _compare(change_set: models.ChangeSet, now: datetime, orders: bool, progress
     prices = PriceTally(before.roster, summary)
     findings = FindingTally(summary, before.roster.audiences(compared), now)
     for old, new in side_by_side([before, after], reach, partial(progress, "comparing prices")):
-        moves = product_moves(old and old.prices, new and new.prices, before.roster, compared)
+        old_prices, new_prices = (each.prices if each else None for each in (old, new))
+        moves = product_moves(old_prices, new_prices, before.roster, compared)
         prices.add(moves)
         findings.add(
             before.product_findings(old) if old else [],

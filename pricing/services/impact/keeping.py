@@ -98,7 +98,7 @@ def effect_state(change_set: models.ChangeSet, *, user: User, now: datetime, ref
     That is done at once if it is quick. Otherwise a job is started the first time, and later only if asked.
     """
     effect = kept_effect(change_set)
-    state = EffectState(effect, effect and why_outdated(effect, change_set, now=now))
+    state = EffectState(effect, why_outdated(effect, change_set, now=now) if effect else None)
     if not change_set.is_open:
         return state
     job = _last_job(change_set)

@@ -138,25 +138,28 @@ class PriceTally:
         spell, ends = moved.spell, [move for move in (moved.lowest, moved.highest) if move]
         shopper = ShopperName(spell.store, spell.audience, spell.contract)
         low, high = map(_percent, ends) if ends else (None, None)
-        largest = max(ends, key=lambda move: abs(_percent(move) or 0), default=None)
+        largest = max(ends, key=lambda move: (_percent(move) or Decimal(0)).copy_abs(), default=None)
         counts = moved.products, moved.gaining, moved.losing
         who = shopper.words(with_store=self._with_store)
         return ShopperRow(shopper, who, *counts, low, high, largest and self._row(largest))
 
     def _row(self, move: Move) -> MoveRow:
         item, (start, end) = move.item, move.period
+        shoppers, who, first_shopper = self._who(move.members)
         return MoveRow(
             *(item.sku, item.name, item.id, move.unit, item.price_basis(move.unit).size),
             *(move.currency, move.market, move.min, move.max),
-            *(None if start == self._roster.span.start else start, end),
+            None if start == self._roster.span.start else start,
+            end,
             *(move.before, move.after, move.cost_before, move.cost_after),
-            *self._who(move.members),
+            *(shoppers, who, first_shopper),
         )
 
     def _name(self, members: Mask) -> tuple[int, str, ShopperName]:
         """How many shoppers some spells belong to, the first few of them in words, and the very first."""
         rest = self._shoppers.shoppers(members)
-        total, named = rest.bit_count(), []
+        total = rest.bit_count()
+        named: list[ShopperName] = []
         while rest and len(named) < NAMED:
             named.append(ShopperName(*self._roster.spells[first_of(rest)][:3]))
             rest &= rest - 1

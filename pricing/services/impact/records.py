@@ -259,7 +259,8 @@ class TableWriter:
 
     def __init__(self, rows: Iterable[object] = ()) -> None:
         self._packed = io.BytesIO()
-        self._file = io.BufferedWriter(gzip.GzipFile(fileobj=self._packed, mode="wb", compresslevel=3))
+        compressing: Any = gzip.GzipFile(fileobj=self._packed, mode="wb", compresslevel=3)
+        self._file = io.BufferedWriter(compressing)
         for row in rows:
             self.add(row)
 

@@ -33,16 +33,13 @@ class PriceMove(BaseModel):
     margin_after: Exact | None
 
     @classmethod
-    def of(cls, move: MoveRow, *, costs: bool) -> Self:
+    def of(cls, move: MoveRow, *, costs: bool) -> "PriceMove":
         move = move if costs else move._replace(cost_before=None, cost_after=None)
         same = ("sku", "percent", "currency", "unit", "min", "max", "start", "shoppers", "who")
         amounts = ("before", "after", "cost_before", "cost_after")
-        return cls.model_construct(
-            market=move.market or None,
-            until=move.end,
-            **{name: getattr(move, name) for name in (*same, "margin_before", "margin_after")},
-            **{name: _amount(getattr(move, name), move.currency) for name in amounts},
-        )
+        fields = {name: getattr(move, name) for name in (*same, "margin_before", "margin_after")}
+        fields |= {name: _amount(getattr(move, name), move.currency) for name in amounts}
+        return cls.model_construct(market=move.market or None, until=move.end, **fields)
 
 
 class MovedShopper(BaseModel):
@@ -127,7 +124,7 @@ class ImpactReport(BaseModel):
     @classmethod
     def of(
         cls, effect: Effect, *, costs: bool, with_orders: bool = True, outdated: str | None = None
-    ) -> Self:
+    ) -> "ImpactReport":
         summary, orders = effect.summary, effect.summary.orders if with_orders else None
 
         def move(row: MoveRow | None) -> PriceMove | None:
@@ -149,8 +146,8 @@ class ImpactReport(BaseModel):
             **{name: getattr(summary, name) for name in counts},
             largest_rise=move(summary.largest_rise),
             largest_fall=move(summary.largest_fall),
-            largest_moves=[move(row.largest) for row in summary.products.first],
-            lowest_margins=[move(row) for row in summary.margins.first if costs],
+            largest_moves=[PriceMove.of(row.largest, costs=costs) for row in summary.products.first],
+            lowest_margins=[PriceMove.of(row, costs=costs) for row in summary.margins.first if costs],
             shoppers=[MovedShopper.of(row) for row in effect.rows("shoppers")],
             opens=list(effect.findings("opens", costs=costs)),
             closes=list(effect.findings("closes", costs=costs)),

@@ -22,13 +22,13 @@ class Risk(NamedTuple):
     """One kind of harm that a change set may do, in words that a certain user may read."""
 
     heading: str
-    count: int
+    total: int
     examples: Sequence[str]
     blocks_purchases: bool = False
 
     @property
     def more(self) -> int:
-        return self.count - len(self.examples)
+        return self.total - len(self.examples)
 
 
 def is_harmless(change_set: models.ChangeSet) -> bool:
@@ -72,8 +72,8 @@ def shoppers_risks(effect: Effect, *, user: User) -> list[Risk]:
     return risks
 
 
-def _risk(heading: str, count: int, sentences: Sequence[str]) -> Risk:
-    return Risk(heading, count, sentences[:EXAMPLES])
+def _risk(heading: str, total: int, sentences: Sequence[str]) -> Risk:
+    return Risk(heading, total, sentences[:EXAMPLES])
 
 
 def _under_cost(finding: FindingJson) -> str:

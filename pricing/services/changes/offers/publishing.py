@@ -65,7 +65,8 @@ def recalculate(*, now: datetime, everything: bool = False) -> int:
     unpublished = models.ChangeSet.objects.filter(status=models.ChangeSet.Status.APPLIED, published_at=None)
     if products:
         change_sets = [] if everything else list(unpublished.values_list("pk", flat=True))
-        models.Recheck.objects.bulk_create(models.Recheck(change_set_id=pk) for pk in change_sets or [None])
+        rechecks = [models.Recheck(change_set_id=pk) for pk in change_sets]
+        models.Recheck.objects.bulk_create(rechecks or [models.Recheck()])
     unpublished.update(published_at=timezone.now())
     return len(products)
 
