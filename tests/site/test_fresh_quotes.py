@@ -50,6 +50,10 @@ CHANGES = [
     ({"categories": [{"code": "saws", "parent": "tools"}]}, "15.00"),
     ({"stores": [{"code": "us", "default_contract": "deal"}]}, "not_in_contract"),
     ({"products": [{"sku": "P", "category": None}]}, "30.00"),
+    ({"contracts": [{"code": "deal", "discounts": [{"percent": "10"}]}]}, "27.00"),
+    ({"contracts": [{"code": "deal", "discounts": [{"percent": "20"}]}]}, "24.00"),
+    ({"contracts": [{"code": "deal", "net_prices": "l"}]}, "5.00"),
+    ({"contracts": [{"code": "deal", "net_prices": None, "discounts": []}]}, "30.00"),
     ({"settings": {"calculation": "deferred"}}, "30.00"),
     ({"price_lists": [{"code": "trade", "offers": offers("1:40")}]}, "30.00"),
 ]
