@@ -59,6 +59,8 @@ class Offer(Dated):
                 fields=["price_list", "valid_until"], condition=Q(valid_until__isnull=False), name="offer_end"
             ),
             models.Index(fields=["audience"], condition=Q(audience__gt=""), name="offer_audience"),
+            models.Index(fields=["market"], condition=Q(market__isnull=False), name="offer_market"),
+            models.Index(fields=["currency"], name="offer_currency"),
         ]
         constraints = [
             *Dated.Meta.constraints,

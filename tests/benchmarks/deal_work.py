@@ -59,7 +59,8 @@ def rechecks(products, form):
         assert change_set.status == "applied"
         return timed(lambda: refresh_findings(now=timezone.now()))
 
-    return {name: statistics.median(recheck(edit(n)) for n in range(EDITS)) for name, edit in edits.items()}
+    times = {name: [recheck(edit(number)) for number in range(EDITS)] for name, edit in edits.items()}
+    return {"seconds": {name: statistics.median(own) for name, own in times.items()}}
 
 
 def whole_effect(products):

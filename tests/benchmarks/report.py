@@ -73,7 +73,7 @@ def deal_ratios(found, no_accounts):
     if tenfold := found.get("tenfold"):
         yield within("Full check at ten times the size", tenfold["seconds"], check, 12, 10)
         yield memory("Its peak memory", tenfold["peak"])
-    for name, seconds in found["rechecks"].items():
+    for name, seconds in found["rechecks"]["seconds"].items():
         yield within(f"Recheck after {name}, beside the full check", seconds, check, 0.05, 0.005)
     yield within("Effect of +4%, beside the full check", found["effect"]["seconds"], check, 3, 1)
     yield within(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
+from itertools import pairwise
 from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
@@ -33,8 +34,7 @@ def named_scopes(version: ShopVersion, stores: Iterable[Store], at: datetime) ->
     """The scopes of the offers, not over by `at`, that are for an audience or for where no store sells."""
     channels = [channel for store in stores for channel in channels_of(store)]
     currencies, markets = {each.currency for each in channels}, {each.market for each in channels} | {""}
-    usual = Q(audience="", currency__in=currencies) & (Q(market=None) | Q(market__in=markets))
-    offers = models.Offer.objects.filter(not_over_at(at)).exclude(usual)
+    offers = models.Offer.objects.filter(not_over_at(at))
     found: set[NamedScope] = set()
     if isinstance(version, DraftedShop) and version.change_set.products:
         changes = version.change_set.changes
@@ -46,10 +46,24 @@ def named_scopes(version: ShopVersion, stores: Iterable[Store], at: datetime) ->
             if (offer.audience or offer.currency not in currencies or offer.market not in markets)
             and not offer.is_over_at(at)
         )
-    rows = offers.order_by().values_list("price_list__code", "currency", "market", "audience").distinct()
+    scopes = offers.order_by().values_list("price_list__code", "currency", "market", "audience")
+    first, *rest = map(scopes.filter, _unusual(currencies, markets))
     return found | {
-        NamedScope(code, currency, str(market or ""), audience) for code, currency, market, audience in rows
+        NamedScope(code, currency, str(market or ""), audience)
+        for code, currency, market, audience in first.union(*rest)
     }
+
+
+def _unusual(currencies: set[str], markets: set[str]) -> Iterator[Q]:
+    """Conditions that together find the offers for an audience, or for another currency or market.
+
+    Each is a range of one index, so a single save does not read every offer.
+    """
+    yield Q(audience__gt="")
+    for field, usual in (("currency", currencies), ("market", markets)):
+        bounds = sorted(usual | {""})
+        yield Q((f"{field}__gt", bounds[-1]))
+        yield from (Q((f"{field}__gt", low), (f"{field}__lt", high)) for low, high in pairwise(bounds))
 
 
 def _drafted_offers(change_set: models.ChangeSet) -> Iterator[tuple[str, Offer]]:
