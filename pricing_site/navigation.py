@@ -22,7 +22,7 @@ GROUPS = {
     "": [
         MenuItem("Dashboard", "dashboard", "admin:index"),
         MenuItem("Findings", "troubleshoot", "pricing:findings", "pricing.view_finding"),
-        MenuItem("Margins", "percent", "pricing:margins", "pricing.view_cost"),
+        MenuItem("Margins", "monitoring", "pricing:margins", "pricing.view_cost"),
         MenuItem("Shop preview", "storefront", "preview:home"),
     ],
     "Prices": [
