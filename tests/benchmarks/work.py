@@ -2,8 +2,8 @@
 
 import io
 import time
+from decimal import Decimal
 from functools import partial
-from itertools import count
 
 from django.contrib.auth.models import User
 from django.core.management import call_command, get_commands, load_command_class
@@ -138,13 +138,13 @@ def pages(offers):
     form = link(
         "admin:pricing_offer_change", main_offers().filter(product=product).earliest("min_quantity").pk
     )
-    cents = count(time.time_ns() % 10_000)
 
     def save_one_price():
         page = client.get(form).context_data
         typed = {field.name: field.value() for field in page["form"] if field.value() is not None}
         typed["shown"] = page["opened"].token
-        assert client.post(form, {**typed, "price": f"1000.{next(cents):05}"}).status_code == 302
+        raised = Decimal(typed["price"]) + Decimal("0.01")
+        assert client.post(form, {**typed, "price": raised}).status_code == 302
 
     pieces = {name: partial(get, address) for name, address in addresses.items()}
     return samples({**pieces, "saving one price": save_one_price})
