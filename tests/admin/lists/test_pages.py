@@ -5,6 +5,7 @@ from pricing.models import ChangeSet, Offer, OptimizedPrices, PriceList
 from pricing.services.changes.undo import undo
 from pricing.services.setup import dump_setup
 from tests.admin.reading import words
+from tests.asking import anyway
 from tests.shop import load, offers, one_list, price
 
 pytestmark = pytest.mark.django_db
@@ -34,7 +35,7 @@ def test_a_new_tier_mode_reaches_shoppers(admin_client):
 def test_a_schedule_window_includes_its_last_day(client, make_staff):
     one_list("1:5")
     client.force_login(make_staff("merchandiser", *EDITOR))
-    save(client, ("2130-06-01", "2130-06-30"))
+    anyway(client, save(client, ("2130-06-01", "2130-06-30")))
     assert [price(at=at) for at in ("2130-06-30T23:00", "2130-07-01")] == ["5.00", "no_price"]
     assert "This list is outside its schedule" in words(client.get(address()))
     assert "Outside its schedule" in words(client.get(reverse("admin:pricing_pricelist_changelist")))
