@@ -65,7 +65,7 @@ class PlacedFinding(NamedTuple):
         finding, shoppers = self.finding, self.shoppers
         period = Period(None if finding.period.start == at else finding.period.start, finding.period.end)
         place = {name.removeprefix("price_"): ref.code for name, ref in self.place._asdict().items() if ref}
-        others = len(shoppers.audiences) - 1 if shoppers else 0
+        others = len(shoppers.audiences[1:]) if shoppers else 0
         context = [
             *(f"{name} {code}" for name, code in place.items()),
             finding.currency,

@@ -198,9 +198,7 @@ class ShopCheck:
         """A contract's finding, given each store and contract that has it. Its cause's own is named first."""
         survey, stores = self.survey, self.clientele.stores
         defaults = [(store, code) for store, code in places if code in stores[store].default_contracts[:1]]
-        entitled = (
-            audience for _, code in places for audience in self.shop.contracts[code].audiences or [""]
-        )
+        entitled = (audience for _, code in places for audience in self.shop.contracts[code].audiences)
         shoppers = Reached(
             tuple(dict.fromkeys([*([""] if defaults else []), *entitled])),
             tuple(sorted({store for store, _ in places if store})),
