@@ -74,6 +74,8 @@ class Walk:
         writers = frozenset().union(*(case.writers for case in EXPECTED.get(route, ())))
         if "price" in fields:  # Saving an offer as it is writes nothing.
             fields = fields | {"price": ["123"]}
+        if route == "pricing:deal":  # Nor does saving a deal, whose rows a script fills in.
+            fields = fields | {"discounts": ['[{"target": "Everything", "percent": "1"}]']}
         if writers:
             for who in {shown_to, *self.visitors.keys() - writers}:
                 self.send(who, "POST", url, writers, fields)
