@@ -1,7 +1,5 @@
 """Short ways to set up a shop in the database and to read its prices."""
 
-from django.utils import timezone
-
 from catalog.numbers import plain
 from pricing.models import Offer
 from pricing.services.quoting import quote
@@ -10,7 +8,7 @@ from tests.tiers import read_tier, write_tier
 
 
 def load(**sections):
-    return load_setup(sections, now=timezone.now())
+    return load_setup(sections)
 
 
 def offers(*tiers, sku="P", **fields):
