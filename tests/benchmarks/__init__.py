@@ -1,1 +1,1 @@
-"""`make bench`: each piece of work beside its baseline, in one run. docs/performance.md has the method."""
+"""`make bench`: each piece of work beside its baseline, in one run. docs/development.md has the method."""
