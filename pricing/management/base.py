@@ -1,6 +1,8 @@
 """What the commands share: their base class, and reading and writing the files that they name."""
 
+import codecs
 import json
+import os
 import shutil
 import sys
 from collections.abc import Iterator
@@ -9,8 +11,9 @@ from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
+from uuid import uuid4
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
@@ -18,6 +21,7 @@ from django.utils import timezone
 from contracts.dates import read_moment
 from pricing.exports.writing import CONTENT_TYPES, ExportTable, file_chunks
 from pricing.services.errors import Refusal
+from pricing.services.quoting import ShopperRequest
 from pricing.services.schema import read_json
 
 
@@ -41,6 +45,40 @@ class PricingCommand(BaseCommand):
 
     def warn(self, message: str) -> None:
         self.stderr.write(message, style_func=self.style.WARNING)
+
+    @property
+    def takes_bytes(self) -> bool:
+        """Whether standard output is a file or a pipe, rather than a terminal or a caller's text."""
+        return hasattr(self.stdout, "buffer") and not self.stdout.isatty()
+
+    @contextmanager
+    def output_file(self, path: Path | None) -> Iterator[IO[bytes]]:
+        """A file to write, which goes to `path` or else to standard output, if the block ends well."""
+        with replacing(path) if path else TemporaryFile() as file:
+            yield file
+            if not path:
+                self._print_file(file)
+
+    def _print_file(self, file: IO[bytes]) -> None:
+        """Copy a file to standard output, without the byte-order mark that only spreadsheets want."""
+        file.seek(0)
+        if file.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8:
+            file.seek(0)
+        if self.takes_bytes:
+            shutil.copyfileobj(file, self.stdout.buffer)
+        else:
+            for line in file:
+                self.stdout.write(line.decode(), ending="")
+        self.stdout.flush()
+
+
+def add_shopper_options(parser: CommandParser) -> None:
+    for name in ShopperRequest.model_fields:
+        parser.add_argument(f"--{name.replace('_', '-')}")
+
+
+def shopper_options(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in ShopperRequest.model_fields}
 
 
 def json_file(path: str) -> Any:
@@ -95,14 +133,25 @@ def file_kind(path: Path) -> str:
 
 
 def write_file(path: Path, table: ExportTable) -> None:
-    """Write a table as CSV or XLSX. An earlier file of that name stays until the new one is whole."""
-    kind, unfinished = file_kind(path), path.with_name(f"{path.name}.part")
+    """Write a table as CSV or XLSX."""
+    kind = file_kind(path)
+    with replacing(path) as file:
+        file.writelines(file_chunks(table, kind))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A file to write, which takes the place of `path` only if the block ends well."""
+    target = os.path.realpath(path)
+    if os.path.exists(target) and not os.path.isfile(target):
+        raise Refusal(f"Cannot write {path}: it is a folder or a device.")
+    unfinished = Path(f"{target}.{uuid4().hex[:8]}.part")
     try:
-        with unfinished.open("wb") as file:
-            file.writelines(file_chunks(table, kind))
-        unfinished.replace(path)
+        with unfinished.open("xb") as file:
+            yield file
+        unfinished.replace(target)
     except OSError as error:
         raise Refusal(f"Cannot write {path}: {error.strerror}.") from None
     finally:
-        if unfinished.is_file():
+        if os.path.isfile(unfinished):
             unfinished.unlink()

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal, InvalidOperation
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from django.utils import timezone
 from pydantic import ConfigDict, ValidationError
@@ -15,12 +15,13 @@ from contracts.audiences import ACCOUNT, Audience
 from pricing.engine.money import line_total, write_amount
 from pricing.engine.quantities import show_range
 from pricing.engine.quote.cart import CartLine, LinePrice, price_cart
-from pricing.engine.quote.pricer import LineError, Price, Pricer
+from pricing.engine.quote.pricer import LineError, Price, Pricer, Tier
 from pricing.engine.quote.tier_table import higher_list_price, shown_table
+from pricing.engine.shop import Shopper
 from pricing.services.data.price_books import PriceBook, load_price_books
 from pricing.services.data.quote_cache import current_price_book
 from pricing.services.data.shoppers import Shoppers
-from pricing.services.data.versions import CURRENT, PastShop
+from pricing.services.data.versions import CURRENT, PastShop, ShopVersion
 from pricing.services.errors import Refusal, problems, show_path
 from pricing.services.schema import Start, Strict
 
@@ -35,8 +36,8 @@ class LineRequest(Strict):
     unit: str | None = None
 
 
-class QuoteRequest(Strict):
-    """A shopper and the lines to price for them."""
+class ShopperRequest(Strict):
+    """The codes that describe a shopper, and the moment at which they buy."""
 
     store: str | None = None
     customer: str | None = None
@@ -48,6 +49,37 @@ class QuoteRequest(Strict):
     at: Start = None
     as_of: Start = None
     """Price from everything as it stood at this moment, which is then also the default for `at`."""
+
+    @classmethod
+    def read(cls, request: Self | Mapping[str, Any]) -> Self:
+        """The request, checked. Refuses a malformed one, naming each mistake."""
+        try:
+            return cls.model_validate(request)
+        except ValidationError as error:
+            mistakes = (f"{show_path(place) or 'The request'}: {text}" for place, text in problems(error))
+            raise Refusal("\n".join(mistakes)) from None
+
+    def version(self) -> ShopVersion:
+        return PastShop(self.as_of) if self.as_of else CURRENT
+
+    def shopper(self, version: ShopVersion) -> Shopper:
+        return Shoppers(version).find(**self.lookup())
+
+    def lookup(self) -> dict[str, Any]:
+        """The arguments of `Shoppers.find`."""
+        codes = {
+            name: getattr(self, name) for name in ("store", "market", "currency", "customer", "contract")
+        }
+        if self.account:
+            if self.customer:
+                raise Refusal("Name a customer or an account, not both.")
+            codes["audience"] = str(Audience(ACCOUNT, self.account))
+        return {"at": self.at or self.as_of or timezone.now(), **codes}
+
+
+class QuoteRequest(ShopperRequest):
+    """A shopper and the lines to price for them."""
+
     tiers: bool = False
     explain: bool = False
     lines: list[LineRequest]
@@ -92,11 +124,7 @@ def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
     Raises `Refusal` for a malformed request, an unknown store, customer, account, market or currency, a
     contract that the shopper may not use, or an `as_of` that the history cannot answer for.
     """
-    try:
-        asked = QuoteRequest.model_validate(request)
-    except ValidationError as error:
-        mistakes = (f"{show_path(place) or 'The request'}: {text}" for place, text in problems(error))
-        raise Refusal("\n".join(mistakes)) from None
+    asked = QuoteRequest.read(request)
     book = _price_book(asked)
     lines = quote_lines(book, asked.lines, tiers=asked.tiers, explain=asked.explain)
     currency = book.context.shopper.currency
@@ -105,17 +133,11 @@ def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
 
 def _price_book(asked: QuoteRequest) -> PriceBook:
     """The past, and the entered offers that an explanation names, are read afresh each time."""
-    at, skus = asked.at or asked.as_of or timezone.now(), {line.sku for line in asked.lines}
-    codes = {name: getattr(asked, name) for name in ("store", "market", "currency", "customer", "contract")}
-    if asked.account:
-        if asked.customer:
-            raise Refusal("Name a customer or an account, not both.")
-        codes["audience"] = str(Audience(ACCOUNT, asked.account))
+    skus = {line.sku for line in asked.lines}
     if not (asked.as_of or asked.explain):
-        return current_price_book(skus, at=at, **codes)
-    version = PastShop(asked.as_of) if asked.as_of else CURRENT
-    shopper = Shoppers(version).find(at=at, **codes)
-    return load_price_books([shopper], skus, explained=asked.explain, version=version)[0]
+        return current_price_book(skus, **asked.lookup())
+    version = asked.version()
+    return load_price_books([asked.shopper(version)], skus, explained=asked.explain, version=version)[0]
 
 
 def cart_total(lines: list[QuoteLine], currency: str) -> str | None:
@@ -179,12 +201,7 @@ def _answer(book: PriceBook, read: _Line, priced: LinePrice, *, tiers: bool, exp
             line["list_price"] = write_amount(listed, currency)
     if pricer and tiers:
         rows, hidden = shown_table(pricer)
-        line["tiers"] = [
-            {**_range(row.min, row.max), "price": write_amount(row.price, currency)}
-            for row in rows
-            if row.price is not None
-        ]
-        line["gaps"] = [_range(row.min, row.max) for row in rows if row.is_gap]
+        line["tiers"], line["gaps"] = tier_rows(rows, currency), gap_rows(rows)
         line["hidden_breaks"] = [plain(row.min) for row in hidden]
     if pricer and explain and quantity is not None and price.error != LineError.BAD_QUANTITY:
         line["explanation"] = asdict(book.explain(pricer, quantity, pooled))
@@ -234,6 +251,18 @@ def _message(book: PriceBook, price: Price, pricer: Pricer | None, quantity: Dec
     if price.error == LineError.PROVIDER_UNAVAILABLE:
         return "The system that provides this price did not answer."
     return price.reason or None
+
+
+def tier_rows(table: Sequence[Tier], currency: str) -> list[TierRow]:
+    return [
+        {**_range(row.min, row.max), "price": write_amount(row.price, currency)}
+        for row in table
+        if row.price is not None
+    ]
+
+
+def gap_rows(table: Sequence[Tier]) -> list[Range]:
+    return [_range(row.min, row.max) for row in table if row.is_gap]
 
 
 def _range(low: Decimal, high: Decimal | None) -> Range:

@@ -7,11 +7,9 @@ from django.core.management.base import CommandError, CommandParser
 
 from pricing.engine.money import show_money
 from pricing.engine.quantities import show_range
-from pricing.management.base import PricingCommand, json_file
+from pricing.management.base import PricingCommand, add_shopper_options, json_file, shopper_options
 from pricing.services.errors import Refusal
 from pricing.services.quoting import QuoteLine, quote
-
-_SHOPPER = ("store", "customer", "account", "contract", "market", "currency", "at", "as_of")
 
 
 class Command(PricingCommand):
@@ -23,8 +21,8 @@ class Command(PricingCommand):
         parser.add_argument(
             "--request", metavar="FILE", help="a JSON request or a list of them; - for standard input"
         )
-        for name in (*_SHOPPER, "unit"):
-            parser.add_argument(f"--{name.replace('_', '-')}")
+        add_shopper_options(parser)
+        parser.add_argument("--unit")
         parser.add_argument("--json", action="store_true", help="print the answer as JSON")
         for name in ("tiers", "explain"):
             parser.add_argument(f"--{name}", action=BooleanOptionalAction, default=True)
@@ -36,7 +34,7 @@ class Command(PricingCommand):
             return
         if options["request"] or quantity is None:
             raise Refusal("Give either a SKU and a quantity, or --request FILE.")
-        request = {name: options[name] for name in (*_SHOPPER, "tiers", "explain")}
+        request = {**shopper_options(options), "tiers": options["tiers"], "explain": options["explain"]}
         answer = quote({**request, "lines": [{"sku": sku, "quantity": quantity, "unit": options["unit"]}]})
         [line] = answer["lines"]
         if options["json"]:

@@ -118,18 +118,34 @@ def load_price_books(
     `version` is the one in which the shoppers were found.
     """
     with snapshot():
-        shop = load_shop(shoppers, lists=[only_list] if only_list else [], version=version)
-        if only_list:
-            shop, shoppers = _alone(shop, only_list, shoppers)
-        contexts = [allowed_context(shop, shopper) for shopper in shoppers]
+        contexts = load_contexts(shoppers, only_list=only_list, version=version)
         items = load_items(skus, version).values()
-        lists = [
-            shop.lists[code] for code in {code for context in contexts for code in context.quoted_lists()}
-        ]
-        edits, family = version.list_edits(lists, items), set(family_skus(items))
-        stored = [each for each in lists if each.code not in edits or family - edits[each.code].edits.keys()]
-        assortment = Assortment.load(items, stored, entered=explained).with_edits(lists, edits)
+        assortment = load_assortment(contexts, items, explained=explained, version=version)
     return [assortment.price_book(context, version) for context in contexts]
+
+
+def load_contexts(
+    shoppers: Sequence[Shopper], *, only_list: str | None = None, version: ShopVersion = CURRENT
+) -> list[ShopperContext]:
+    """The half of `load_price_books` that holds for all products."""
+    shop = load_shop(shoppers, lists=[only_list] if only_list else [], version=version)
+    if only_list:
+        shop, shoppers = _alone(shop, only_list, shoppers)
+    return [allowed_context(shop, shopper) for shopper in shoppers]
+
+
+def load_assortment(
+    contexts: Sequence[ShopperContext],
+    items: Collection[Item],
+    *,
+    explained: bool = False,
+    version: ShopVersion = CURRENT,
+) -> Assortment:
+    """The other half: `items` with their offers in the lists that these shoppers' quotes read."""
+    lists = {code: each.shop.lists[code] for each in contexts for code in each.quoted_lists()}.values()
+    edits, family = version.list_edits(lists, items), set(family_skus(items))
+    stored = [each for each in lists if each.code not in edits or family - edits[each.code].edits.keys()]
+    return Assortment.load(items, stored, entered=explained).with_edits(lists, edits)
 
 
 def allowed_context(shop: Shop, shopper: Shopper) -> ShopperContext:
