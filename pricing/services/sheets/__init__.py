@@ -1,0 +1,1 @@
+"""Price sheets: what one shopper pays for every product."""
