@@ -7,11 +7,13 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.utils.timezone import get_default_timezone
 
 from catalog.fields import CODE_LENGTH
 from catalog.models import Product
 from catalog.numbers import counted
 from pricing.engine.editing.edits import Edit
+from pricing.engine.editing.price_changes import ChangeKind, PriceCounts, show_counts
 from pricing.engine.offers import Offer
 from pricing.models.lists import PriceList
 from pricing.models.packing import unpack_edits, unpack_offers
@@ -100,6 +102,10 @@ class ChangeSet(models.Model):
     changed = models.PositiveIntegerField(default=0)
     removed = models.PositiveIntegerField(default=0)
     unchanged = models.PositiveIntegerField(default=0)
+    price_counts = models.JSONField(
+        null=True,
+        help_text="How many prices are raised, lowered and so on, by moment. Null if they were not counted.",
+    )
     warned = models.JSONField(
         null=True, help_text="How many products have each kind of warning. Null until it is screened."
     )
@@ -170,15 +176,37 @@ class ChangeSet(models.Model):
         return "Rejected" if self.rejected else self.get_status_display()
 
     @property
+    def price_totals(self) -> dict[str, int]:
+        """How many prices are raised, lowered and so on, for each kind that there is."""
+        counts = self._price_counts
+        return {kind.value: sum(counts[kind].values()) for kind in ChangeKind if counts.get(kind)}
+
+    @property
     def summary(self) -> str:
-        """“3 added, 1 changed, 0 removed” for offers alone, else such as “1 price rule changed”."""
+        """What it does, for people: “1 price rule changed; 979 prices raised from 1 Mar 2030”."""
+        return self._with_objects(show_counts(self._price_counts, get_default_timezone()))
+
+    @property
+    def edit_summary(self) -> str:
+        """What it does to the stored offers, as commands print it: “979 added, 979 changed, 0 removed”."""
         offers = f"{self.added:,} added, {self.changed:,} changed, {self.removed:,} removed"
+        return self._with_objects(offers, "offers: ")
+
+    @property
+    def _price_counts(self) -> PriceCounts:
+        """One whose price changes were not counted has only its edits to go by."""
+        if self.price_counts is not None:
+            return self.price_counts
+        edits = {"added": self.added, "changed": self.changed, "removed": self.removed}
+        return {kind: {"": count} for kind, count in edits.items() if count}
+
+    def _with_objects(self, offers: str, heading: str = "") -> str:
         objects = ", ".join(
             f"{section.counted(count)} {kind}"
             for section in Section
             for kind, count in sorted(self.object_counts.get(section, {}).items())
         )
-        return f"{objects}; offers: {offers}" if objects and self.products else objects or offers
+        return f"{objects}; {heading}{offers}" if objects and self.products else objects or offers
 
 
 class WithPriceList(models.Manager["ListChange"]):
@@ -231,7 +259,7 @@ class Change(models.Model):
     new_product = models.JSONField(null=True, help_text="The product to create, where there is none yet.")
     packed_edits = models.TextField()
     packed_kept = models.TextField()
-    kinds = models.CharField(max_length=30, help_text="Which of added, changed and removed its edits are.")
+    kinds = models.CharField(max_length=60, help_text="The kinds of its price changes, such as raised.")
     warnings = models.CharField(max_length=30, db_default="", help_text="The kinds that screening found.")
 
     class Meta:

@@ -38,10 +38,10 @@ def _terms(offer: Offer) -> str:
 
 @register.filter
 def verb(edit: ReviewedEdit) -> str:
-    """“Added”, “Changed” or “Removed”, or “Ends” for an offer that is only cut short."""
+    """What a price change is, such as “Raised”. An edit by itself is added, changed, ending or removed."""
     before, after = edit.before, edit.after
     ends = before and after and after.valid_until and after == ended(before, after.valid_until)
-    return "Ends" if ends else edit.kind.capitalize()
+    return (edit.meaning or ("ending" if ends else edit.kind)).capitalize()
 
 
 @register.simple_tag

@@ -51,7 +51,7 @@ def test_ticked_offers_are_removed(page):
     page.get_by_label("$7.00 for 1 or more").uncheck()
     page.get_by_role("button", name="Remove").click()
     page.get_by_role("button", name="Remove 2 offers").click()
-    expect(page.get_by_text("2 removed")).to_be_visible()
+    expect(page.get_by_text("2 prices removed")).to_be_visible()
     assert entered() == ["1:7"]
 
 

@@ -79,7 +79,7 @@ def test_a_workbook_edited_and_saved_again_changes_only_what_was_edited():
     assert (book.active["A2"].value, book.active["I2"].value.date()) == ("00123", date(2030, 6, 30))
     book.active["G2"] = 1.5
     book.save(file := io.BytesIO())
-    assert upload(file.getvalue(), replace="list").change_set.summary == "0 added, 1 changed, 0 removed"
+    assert upload(file.getvalue(), replace="list").change_set.edit_summary == "0 added, 1 changed, 0 removed"
     assert listed()[0] == "00123 0:1.5 2030-03-04..2030-06-30"
 
 

@@ -71,7 +71,7 @@ def test_a_kill_leaves_none_of_it_and_a_killed_undo_leaves_all(gate, loading, tm
 
     [change_set] = load(**NEW)
     assert (
-        change_set.summary
+        change_set.edit_summary
         == "1 price rule changed, 1 contract changed; offers: 0 added, 2 changed, 0 removed"
     )
     new = dump_setup()

@@ -20,7 +20,6 @@ from pricing.admin.pages import render_page
 from pricing.models import ChangeSet, ListChange, ObjectChange, Section
 from pricing.services.changes.history import about_list
 from pricing.services.changes.objects.wording import subject, with_subjects
-from pricing.services.changes.review import EDIT_KINDS
 from pricing.services.data.database import among
 
 OFFERS, REJECTED = "offers", "rejected"
@@ -143,10 +142,7 @@ class ChangeSetAdmin(RecordAdmin):
 
     @admin.display(description="Changes")
     def changes(self, change_set: ChangeSet) -> str:
-        if change_set.object_counts:
-            return Truncator(capfirst(change_set.summary)).chars(80)
-        counts = ((getattr(change_set, kind), kind) for kind in EDIT_KINDS)
-        return ", ".join(f"{count:,} {kind}" for count, kind in counts if count) or "No change"
+        return Truncator(capfirst(change_set.summary)).chars(80)
 
     @admin.display(description="Reason")
     def why(self, change_set: ChangeSet) -> str:

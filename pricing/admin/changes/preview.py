@@ -12,6 +12,7 @@ from contracts.periods import Period
 from pricing.admin.impact.views import impact_context
 from pricing.admin.pages import counted_page, signed_in
 from pricing.engine.editing.edits import Edit
+from pricing.engine.editing.price_changes import ChangeKind
 from pricing.engine.editing.timing import takes_effect
 from pricing.engine.editing.warnings import ProductReview
 from pricing.engine.health.findings import FindingKind
@@ -21,7 +22,7 @@ from pricing.services.changes.approval import Decision, needs_approval, open_dec
 from pricing.services.changes.history import overtaken_objects
 from pricing.services.changes.jobs import active_job, failed_undo, is_large
 from pricing.services.changes.mending import mending_fault
-from pricing.services.changes.review import EDIT_KINDS, JUMP, ChangedProducts
+from pricing.services.changes.review import JUMP, ChangedProducts
 from pricing.services.config.lists import is_reachable
 from pricing.services.errors import some
 from pricing.services.impact.records import Effect
@@ -85,7 +86,7 @@ def overtaken_context(planned: Sequence[ObjectChange]) -> dict[str, Any]:
 def _products(request: HttpRequest, rows: ChangedProducts) -> dict[str, Any]:
     change_set, warned = rows.change_set, rows.warned or {}
     text, show = request.GET.get("q", "").strip(), request.GET.get("show", "")
-    kind = show if show in (*EDIT_KINDS, *WARNINGS) else ""
+    kind = show if show in (*ChangeKind, *WARNINGS) else ""
     in_list = next((each for each in change_set.lists if each.current_code == request.GET.get("in")), None)
     narrowed = bool(text or kind or in_list)
     found = rows.find(text=text, kind=kind, in_list=in_list)
@@ -97,7 +98,6 @@ def _products(request: HttpRequest, rows: ChangedProducts) -> dict[str, Any]:
         "warned": [
             WarningCount(own, words, warned[own]) for own, words in WARNINGS.items() if warned.get(own)
         ],
-        "kinds": [own for own in EDIT_KINDS if getattr(change_set, own)],
         "text": text,
         "kind": kind,
         "in_list": in_list,

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from pricing.engine.editing.edits import Edit, tier_key
+from pricing.engine.editing.price_changes import ChangeKind, price_changes
 from pricing.engine.health.findings import Finding, FindingKind
 from pricing.engine.health.list_checks import check_offers
 from pricing.engine.money import percent_change
@@ -25,6 +26,8 @@ class ReviewedEdit(NamedTuple):
     old_price: Decimal | None
     """Also for an added offer, where it takes over from one that ends as it starts."""
     item: Item
+    meaning: ChangeKind | None = None
+    """Set where it stands for a whole price change, which may be two edits."""
 
     @property
     def kind(self) -> str:
@@ -65,6 +68,8 @@ class ProductReview(NamedTuple):
     edits: list[ReviewedEdit]
     findings: list[Finding]
     """The gaps that the edits open, and the offers that they leave unable to win."""
+    changes: list[ReviewedEdit]
+    """The edits as pages show them: an offer that ends and the one that takes over from it are one."""
 
     @property
     def warnings(self) -> list[str]:
@@ -92,6 +97,9 @@ def review_edits(
             return ending.get((tier_key(item, edit.after), edit.after.valid_from))
         return edit.before.price if edit.before else None
 
-    return ProductReview(
-        item, [ReviewedEdit(edit.before, edit.after, old_price(edit), item) for edit in edits], findings
-    )
+    reviewed = [ReviewedEdit(edit.before, edit.after, old_price(edit), item) for edit in edits]
+    changes = [
+        ReviewedEdit(old, new, old.price if old else None, item, kind)
+        for kind, old, new, _ in price_changes(item, edits, kept, at)
+    ]
+    return ProductReview(item, reviewed, findings, changes)

@@ -62,4 +62,4 @@ class Command(PricingCommand):
             place, message = problems(error)[0]
             raise Refusal(f"--{place[0] if place else 'mode'}: {message}.") from None
         change_set = submit_bulk(order, now=now)
-        self.stdout.write(outcome(change_set) if change_set else "There is nothing to change.")
+        self.stdout.write(outcome(change_set, edits=True) if change_set else "There is nothing to change.")

@@ -41,7 +41,7 @@ class Command(PricingCommand):
             report = ImpactReport.of(effect, costs=True, outdated=outdated)
             self.write_json(report.model_dump(mode="json", by_alias=True))
         else:
-            self.stdout.write("\n".join([f"{change_set}: {change_set.summary}.", *_lines(effect)]))
+            self.stdout.write("\n".join([f"{change_set}: {change_set.edit_summary}.", *_lines(effect)]))
             if outdated:
                 self.warn(f"This was out of date by the time it was applied: {outdated}.")
 

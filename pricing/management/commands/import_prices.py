@@ -106,7 +106,9 @@ class Command(ImportCommand):
             self.stdout.write(line)
         if plan.skipped_products:
             self.stdout.write(f"Products left as they were because of errors: {plan.skipped_products:,}.")
-        counts = f"{change_set.summary}, {change_set.unchanged:,} unchanged"
+        if change_set.products:
+            self.stdout.write(f"In short: {change_set.summary}.")
+        counts = f"{change_set.edit_summary}, {change_set.unchanged:,} unchanged"
         if dry_run:
             self.stdout.write(f"Dry run: {counts}. Nothing was written.")
         elif change_set.is_open:

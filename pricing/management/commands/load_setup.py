@@ -19,7 +19,7 @@ class Command(PricingCommand):
     def handle(self, *args: Any, file: str, draft: bool, **options: Any) -> None:
         change_sets = load_setup(json_file(file), draft=draft)
         for change_set in change_sets:
-            self.stdout.write(outcome(change_set))
+            self.stdout.write(outcome(change_set, edits=True))
         if not change_sets:
             self.stdout.write("The setup is loaded: nothing had to change.")
         elif not any(change_set.is_open for change_set in change_sets):

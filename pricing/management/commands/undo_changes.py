@@ -31,6 +31,6 @@ class Command(PricingCommand):
                 raise
             raise Conflict(f"{conflict} With --rest, that stays as it is and all else is undone.") from None
         state = "awaits approval to undo" if reverse.is_open else "undid"
-        self.stdout.write(f"{reverse} {state} change set {change_set.pk}: {reverse.summary}.")
+        self.stdout.write(f"{reverse} {state} change set {change_set.pk}: {reverse.edit_summary}.")
         if rest and (left := reverse.reason.partition(EXCEPT)[2]):
             self.stdout.write(f"Left as it is: {left}.")

@@ -11,6 +11,8 @@ from django.db.models.functions import Coalesce
 
 from pricing import models
 from pricing.engine.editing.edits import Edit, StoredOffers, edited
+from pricing.engine.editing.price_changes import price_changes
+from pricing.engine.offers import Offer
 from pricing.engine.products import Item
 from pricing.models.packing import pack_edits, pack_offers
 from pricing.services.changes.offers.creation import Creates, describe_new
@@ -39,7 +41,9 @@ class Draft:
     """A change set while it is being drafted. Use it within a transaction, and call `save` last."""
 
     def __init__(self, *, source: str, user: User | None, reason: str = "") -> None:
-        self.change_set = models.ChangeSet.objects.create(source=source, author=user, reason=reason)
+        self.change_set = models.ChangeSet.objects.create(
+            source=source, author=user, reason=reason, price_counts={}
+        )
 
     @classmethod
     def going_on(cls, change_set: models.ChangeSet) -> "Draft":
@@ -124,25 +128,34 @@ def count_objects(changes: Iterable[models.ObjectChange]) -> dict[str, dict[str,
     return {section: dict(own) for section, own in counts.items()}
 
 
+def count_edits(
+    change_set: models.ChangeSet, item: Item, edits: Sequence[Edit], kept: Sequence[Offer], step: int = 1
+) -> str:
+    """Count one product's edits into a change set, or with a `step` of -1 out of it. Gives `Change.kinds`."""
+    kinds = ["removed" if new is None else "added" if old is None else "changed" for old, new, _ in edits]
+    change_set.added += step * kinds.count("added")
+    change_set.changed += step * kinds.count("changed")
+    change_set.removed += step * kinds.count("removed")
+    if change_set.price_counts is not None:
+        changes = price_changes(item, edits, kept, change_set.created_at)
+        kinds = [change.kind for change in changes]
+        for kind, _, _, since in changes:
+            counts, moment = change_set.price_counts.setdefault(kind, {}), since.isoformat() if since else ""
+            counts[moment] = counts.get(moment, 0) + step
+            if counts[moment] <= 0:
+                del counts[moment]
+    return " ".join(sorted(set(kinds)))
+
+
 def _row(
     change_set: models.ChangeSet, change: ProductChange, validator: OfferValidator | None
 ) -> tuple[object, ...] | None:
     """A product's values in `Change`, counted into `change_set`; None if nothing changes."""
     item, stored = change.item, change.stored
     edits = [edit for edit in change.edits if edit.before != edit.after]
-    kinds = set()
-    for before, after, _ in edits:
-        if after is None:
-            change_set.removed += 1
-            kinds.add("removed")
-        elif validator and (faults := validator.faults(item, after)):
+    for edit in edits:
+        if validator and edit.after and (faults := validator.faults(item, edit.after)):
             raise Refusal(f"{item.sku}: {' '.join(faults.values())}")
-        elif before is None:
-            change_set.added += 1
-            kinds.add("added")
-        else:
-            change_set.changed += 1
-            kinds.add("changed")
     if not edits:
         change_set.unchanged += len(stored)
         return None
@@ -152,7 +165,7 @@ def _row(
     change_set.new_products += item.id is None
     new_product = None if item.id else describe_new(item)
     packed = pack_edits(edits), pack_offers(kept)
-    return item.id, item.sku, new_product, *packed, " ".join(sorted(kinds))
+    return item.id, item.sku, new_product, *packed, count_edits(change_set, item, edits, kept)
 
 
 def discard(change_set: models.ChangeSet, *, user: User | None = None, reason: str = "") -> None:

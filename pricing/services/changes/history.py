@@ -188,7 +188,7 @@ def scope_key(scope: Scope) -> str:
 
 def _entry(change_set: models.ChangeSet, changes: Sequence[tuple[models.Change, Item]]) -> HistoryEntry:
     reviews = (review_change(change_set, change, item, at=change_set.created_at) for change, item in changes)
-    return HistoryEntry(change_set, [(each.item, each.edits) for each in reviews])
+    return HistoryEntry(change_set, [(each.item, each.changes) for each in reviews])
 
 
 def _applied_at(change: models.Change) -> datetime:

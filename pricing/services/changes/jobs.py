@@ -57,13 +57,17 @@ def start_undo(change_set: models.ChangeSet, *, user: User, the_rest: bool = Fal
     return _start(_undo, "Undo", change_set, user, the_rest=the_rest)
 
 
-def outcome(change_set: models.ChangeSet) -> str:
-    """A sentence that says whether a change set is a draft, awaits approval or is applied."""
+def outcome(change_set: models.ChangeSet, *, edits: bool = False) -> str:
+    """A sentence that says whether a change set is a draft, awaits approval or is applied.
+
+    With `edits` it counts the offers added, changed and removed, which scripts read from a command.
+    """
+    summary = change_set.edit_summary if edits else change_set.summary
     if change_set.status == change_set.Status.PENDING:
-        return f"{change_set} awaits approval by a second person: {change_set.summary}."
+        return f"{change_set} awaits approval by a second person: {summary}."
     if change_set.is_open:
-        return f"{change_set} is a draft, and has moved no price: {change_set.summary}."
-    return f"{change_set} is applied: {change_set.summary}."
+        return f"{change_set} is a draft, and has moved no price: {summary}."
+    return f"{change_set} is applied: {summary}."
 
 
 def _start(

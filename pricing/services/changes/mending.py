@@ -12,9 +12,11 @@ from pricing import models
 from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import offer_faults
 from pricing.models.packing import pack_edits, pack_offers
-from pricing.services.changes.drafts import count_objects
+from pricing.services.changes.drafts import count_edits, count_objects
 from pricing.services.changes.jobs import active_job
+from pricing.services.changes.review import items_of
 from pricing.services.data.database import BATCH
+from pricing.services.data.products import Catalog
 from pricing.services.errors import Conflict, Refusal
 
 
@@ -71,11 +73,11 @@ def replace_edits(change: models.Change, edits: Sequence[Edit], *, user: User | 
         still_edited = {(edit.before, edit.offer_id) for edit in edits}
         spared = [old for old, _, pk in change.edits if old and (old, pk) not in still_edited]
         change_set.unchanged += len(spared)
-        _count(change_set, change.edits, -1)
-        _count(change_set, edits, +1)
+        [item], kept = items_of([change], Catalog()), [*change.kept, *spared]
+        count_edits(change_set, item, change.edits, change.kept, -1)
+        change.kinds = count_edits(change_set, item, edits, kept)
         if edits:
-            change.packed_edits, change.packed_kept = pack_edits(edits), pack_offers([*change.kept, *spared])
-            change.kinds = " ".join(sorted(set(map(_kind, edits))))
+            change.packed_edits, change.packed_kept = pack_edits(edits), pack_offers(kept)
             change.save(update_fields=["packed_edits", "packed_kept", "kinds"])
         else:
             _drop(change_set, change)
@@ -114,15 +116,6 @@ def _has_offers(change_set: models.ChangeSet, change: models.ObjectChange) -> bo
         return change_set.changes.filter(sku=change.key_after).exists()
     is_list = change.section == models.Section.PRICE_LISTS
     return is_list and any(each.products and each.code == change.key_after for each in change_set.lists)
-
-
-def _kind(edit: Edit) -> str:
-    return "removed" if edit.after is None else "added" if edit.before is None else "changed"
-
-
-def _count(change_set: models.ChangeSet, edits: Sequence[Edit], step: int) -> None:
-    for kind in map(_kind, edits):
-        setattr(change_set, kind, getattr(change_set, kind) + step)
 
 
 def _drop(change_set: models.ChangeSet, change: models.Change) -> None:

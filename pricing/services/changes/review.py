@@ -12,6 +12,7 @@ from django.utils.timezone import get_default_timezone
 
 from catalog.models import DEFAULT_UNIT
 from pricing import models
+from pricing.engine.editing.price_changes import ChangeKind
 from pricing.engine.editing.warnings import ProductReview, review_edits
 from pricing.engine.offers import TierMode
 from pricing.engine.products import Item
@@ -23,7 +24,6 @@ from pricing.services.data.database import among, is_storable
 from pricing.services.data.products import Catalog
 from pricing.services.jobs.running import Run, job_kind, start_job
 
-EDIT_KINDS = ("added", "changed", "removed")
 JUMP = "jump"
 """The one kind of warning that is not a kind of finding."""
 SCREENED_ON_SIGHT = 200
@@ -124,7 +124,7 @@ class ChangedProducts:
         self, *, text: str = "", kind: str = "", in_list: models.ListChange | None = None
     ) -> QuerySet[models.Change]:
         changes = self._all.filter(list_change=in_list) if in_list else self._all
-        if kind in EDIT_KINDS:
+        if kind in list(ChangeKind):
             changes = changes.filter(kinds__contains=kind)
         elif kind and self._on_sight:
             ids = (pk for pk, each in self._on_sight.items() if kind in warning_kinds(each))

@@ -64,7 +64,7 @@ def test_a_selection_or_a_filter_narrows_it(admin_client):
 def test_an_effective_date_and_a_last_day(admin_client):
     response = post(admin_client, action="percent", percent="10", effective="2090-03-01", reason="Steel")
     assert response.context["change_set"].reason == "Steel\nChange prices by +10%, from 1 Mar 2090."
-    assert response.text.count(">Ends<") == 3
+    assert (response.text.count(">Raised<"), response.text.count(">Ending<")) == (3, 0)
     assert "at=2090-03-01" in response.context["preview"]["shop_query"]
     confirm(response)
     confirm(post(admin_client, action="end", last_day="2090-06-30"))
@@ -114,7 +114,10 @@ def test_a_large_selection_is_drafted_and_screened_by_the_worker(admin_client, m
     monkeypatch.setattr(jobs, "LARGE", 3)
     post(admin_client, action="percent", percent="900", effective="2090-01-01")
     perform(job := Job.objects.get(status="queued"))
-    assert (job.change_set.summary, job.change_set.warned) == ("3 added, 3 changed, 0 removed", {"jump": 2})
+    assert (job.change_set.edit_summary, job.change_set.warned) == (
+        "3 added, 3 changed, 0 removed",
+        {"jump": 2},
+    )
 
 
 def test_it_needs_permission_to_change_prices(client, make_staff):

@@ -3,6 +3,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
+from contracts.dates import read_moment
 from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
@@ -12,6 +13,7 @@ from pricing.services.changes import review
 from pricing.services.changes.applying import submit
 from pricing.services.changes.drafts import ProductChange, draft
 from pricing.services.changes.offers.creation import Creates
+from tests.admin.reading import words
 from tests.drafts import draft_of
 from tests.shop import load, offers, one_list
 
@@ -37,6 +39,27 @@ def sixty():
     )
     odd = {"P57": ["1:700", "9:6"], "P58": ["1-4:7"], "P59": ["1:7", "9:6", "20:6.5"]}
     return draft_of([row for sku in SKUS for row in offers(*odd.get(sku, ["1:8", "9:6"]), sku=sku)])
+
+
+def test_an_increase_from_a_date_reads_as_prices_raised_everywhere(admin_client):
+    one_list("1:7", "10:6")
+    increase = draft_of(offers("1:7.7", "10:6.6"), effective=read_moment("2130-03-01"))
+    submit(increase, user=None)
+    assert increase.edit_summary == "2 added, 2 changed, 0 removed"
+    rows = "from 1 Mar 2130 $7.00 $7.70 +10% Raised 10 or more from 1 Mar 2130 $6.00 $6.60 +10%"
+    assert rows in words(open_set(admin_client, increase, show="raised"))
+    assert rows in words(admin_client.get(reverse("pricing:list-history", args=[increase.price_list.pk])))
+    assert shown(admin_client, increase, show="added") == []
+    for address in (
+        "/admin/",
+        "/admin/pricing/changeset/",
+        f"/admin/pricing/changeset/{increase.pk}/change/",
+    ):
+        assert "2 prices raised from 1 Mar 2130" in words(admin_client.get(address))
+
+
+def test_a_change_set_whose_price_changes_were_not_counted_gives_its_edits():
+    assert ChangeSet(products=2, added=3, changed=1).summary == "1 price changed, 3 added"
 
 
 def test_rows_are_paged_searched_and_filtered(as_role, sixty):

@@ -103,7 +103,7 @@ def test_deleting_a_list_keeps_its_history_and_can_be_undone(admin_client):
     admin_client.post(address("delete"), {"post": "yes"})
     assert not any(model.objects.exists() for model in (PriceList, Offer, OptimizedPrices))
     deletion, loading = ChangeSet.objects.all()
-    assert deletion.summary == "1 price list removed; offers: 0 added, 0 changed, 2 removed"
+    assert deletion.summary == "1 price list removed; 2 prices removed"
     assert (loading.list_code, loading.added) == ("l", 2)
     undo(deletion, user=None)
     assert dump_setup() == before

@@ -20,7 +20,7 @@ def reprice(amount, user):
 def test_a_small_change_set_is_applied_and_undone_at_once(admin_user):
     change_set = reprice(8, admin_user)
     job = start_submit(change_set, user=admin_user)
-    assert (job.message, price()) == (f"{change_set} is applied: 0 added, 1 changed, 0 removed.", "8.00")
+    assert (job.message, price()) == (f"{change_set} is applied: 1 price lowered.", "8.00")
     job = start_undo(change_set, user=admin_user)
     assert (job.status, job.change_set.undoes, price()) == ("done", change_set, "9.00")
 

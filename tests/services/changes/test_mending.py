@@ -95,10 +95,11 @@ def test_an_approval_of_an_earlier_version_is_refused(people):
 
 def test_offers_are_mended_and_counted_again():
     change_set = draft_of([*offers("1:80", "20:5"), *offers("1:3", sku="Q")])
-    assert (change_set.summary, change_set.unchanged) == ("2 added, 1 changed, 1 removed", 0)
+    assert (change_set.edit_summary, change_set.unchanged) == ("2 added, 1 changed, 1 removed", 0)
     mend(change_set, "P", lambda edits: [priced(edits[0], "8"), edits[2]])
     change_set = mend(change_set, "Q", lambda edits: [])
-    assert (change_set.summary, change_set.unchanged) == ("1 added, 1 changed, 0 removed", 1)
+    assert (change_set.edit_summary, change_set.unchanged) == ("1 added, 1 changed, 0 removed", 1)
+    assert change_set.summary == "1 price raised, 1 added"
     assert (change_set.products, change_set.lists[0].products) == (1, 1)
     submit(change_set, user=None)
     assert (entered(), entered(sku="Q")) == (["1:8", "10:6", "20:5"], [])
