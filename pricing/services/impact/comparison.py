@@ -17,6 +17,7 @@ from pricing.services.errors import NotFound, Refusal
 from pricing.services.health.reach import reach_of
 from pricing.services.health.survey import Survey, side_by_side, surveys
 from pricing.services.impact.findings import FindingTally
+from pricing.services.impact.naming import Naming
 from pricing.services.impact.orders import OrderReplay, orders_mark
 from pricing.services.impact.prices import PriceTally
 from pricing.services.impact.records import Effect, Summary
@@ -76,9 +77,9 @@ def compare(
 def _compare(change_set: models.ChangeSet, now: datetime, orders: bool, progress: Progress) -> Effect:
     reach, summary = reach_of([change_set]), Summary()
     before, after = surveys([CURRENT, DraftedShop(change_set)], at=now)
-    compared = _compared(before, after)
-    prices = PriceTally(before.roster, summary)
-    findings = FindingTally(summary, before.roster.audiences(compared), now)
+    compared, naming = _compared(before, after), Naming(before.roster)
+    prices = PriceTally(before.roster, summary, naming)
+    findings = FindingTally(summary, before.roster.audiences(compared), now, naming)
     for old, new in side_by_side([before, after], reach, partial(progress, "comparing prices")):
         old_prices, new_prices = (each.prices if each else None for each in (old, new))
         moves = product_moves(old_prices, new_prices, before.roster, compared)

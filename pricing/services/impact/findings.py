@@ -7,6 +7,7 @@ from datetime import datetime
 from contracts.periods import Period
 from pricing.engine.health.findings import FindingKind, Severity
 from pricing.services.health.findings import PlacedFinding
+from pricing.services.impact.naming import Naming
 from pricing.services.impact.records import Examples, FindingJson, Summary, TableWriter
 
 
@@ -17,8 +18,9 @@ class FindingTally:
     `audiences` that both versions have count for that: a new account does not open all the old gaps again.
     """
 
-    def __init__(self, summary: Summary, audiences: Collection[str], at: datetime) -> None:
+    def __init__(self, summary: Summary, audiences: Collection[str], at: datetime, naming: Naming) -> None:
         self._summary, self._audiences, self._at = summary, frozenset(audiences), at
+        self._naming = naming
         self._tables = {"opens": TableWriter(), "closes": TableWriter()}
 
     def add(
@@ -52,8 +54,10 @@ class FindingTally:
     def _keep(
         self, found: PlacedFinding, table: str, by_kind: dict[str, Examples[FindingJson]]
     ) -> FindingJson:
+        """The table, which programs read, has the finding with codes. The summary has it with names."""
         shown = found.as_json(self._at)
         self._tables[table].add(shown)
+        shown["message"] = self._naming.finding(found, self._at) or shown["message"]
         by_kind.setdefault(found.finding.kind.value, Examples[FindingJson]()).add(shown)
         return shown
 

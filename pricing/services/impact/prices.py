@@ -12,6 +12,7 @@ from pricing.engine.health.roster import Mask, Roster, first_of
 from pricing.engine.impact.moves import Move
 from pricing.engine.impact.tallies import MovedShopper, Ranked, ShopperTally
 from pricing.engine.money import percent_change
+from pricing.services.impact.naming import Naming
 from pricing.services.impact.records import (
     MOST_MOVES,
     SHOWN,
@@ -49,10 +50,9 @@ class Largest(Generic[T]):
 class PriceTally:
     """Takes the moves of one product after another. It holds none but the largest, and compressed rows."""
 
-    def __init__(self, roster: Roster, summary: Summary) -> None:
-        self._roster, self._summary = roster, summary
+    def __init__(self, roster: Roster, summary: Summary, naming: Naming) -> None:
+        self._roster, self._summary, self._naming = roster, summary, naming
         self._shoppers = ShopperTally(roster.spells)
-        self._with_store = len({spell.store for spell in roster.spells}) > 1
         self._tables = {name: TableWriter() for name in ("products", "moves", "margins")}
         self._products: Largest[ProductRow] = Largest()
         self._margins: Largest[MoveRow] = Largest()
@@ -140,7 +140,7 @@ class PriceTally:
         low, high = map(_percent, ends) if ends else (None, None)
         largest = max(ends, key=lambda move: (_percent(move) or Decimal(0)).copy_abs(), default=None)
         counts = moved.products, moved.gaining, moved.losing
-        who = shopper.words(with_store=self._with_store)
+        who = self._naming.shopper(shopper)
         return ShopperRow(shopper, who, *counts, low, high, largest and self._row(largest))
 
     def _row(self, move: Move) -> MoveRow:
@@ -163,7 +163,7 @@ class PriceTally:
         while rest and len(named) < NAMED:
             named.append(ShopperName(*self._roster.spells[first_of(rest)][:3]))
             rest &= rest - 1
-        words = ", ".join(each.words(with_store=self._with_store) for each in named)
+        words = ", ".join(map(self._naming.shopper, named))
         return total, f"{words} and {total - NAMED:,} more" if rest else words, named[0]
 
 

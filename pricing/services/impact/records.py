@@ -15,7 +15,6 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from pydantic import BaseModel, TypeAdapter
 from pydantic_core import to_json
 
-from contracts.audiences import show_audience
 from contracts.currencies import currency_decimals
 from contracts.periods import Period
 from pricing import models
@@ -41,12 +40,6 @@ class ShopperName(NamedTuple):
     store: str | None
     audience: str
     contract: str | None
-
-    def words(self, *, with_store: bool) -> str:
-        """“guests”, or “account acme in b2b under contract spring”."""
-        who = show_audience(self.audience) if self.audience else "guests"
-        where = f" in {self.store}" if with_store else ""
-        return f"{who}{where}{f' under contract {self.contract}' if self.contract else ''}"
 
 
 class MoveRow(NamedTuple):

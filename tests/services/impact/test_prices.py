@@ -113,6 +113,17 @@ def test_a_rule_that_goes_under_cost():
     assert list(effect.findings("opens", costs=False)) == []
 
 
+def test_people_are_given_names_and_programs_codes():
+    load(accounts=[{"code": "acme", "name": "Acme Ltd"}], stores=[{"code": "eu", "name": "Europe"}])
+    effect = effect_of(drafted(rules=[{"code": "plus", "steps": [get_price("l"), adjust("-55")]}]))
+    assert "account Acme Ltd in Europe" in ranges(effect)
+    [shown] = effect.summary.under_cost.first
+    [exported] = effect.findings("opens", costs=True)
+    fault = "P: $3.60 for 10 or more is under the cost of $4.00."
+    assert shown["message"] == f"{fault} (account Acme Ltd in Europe, USD)"
+    assert exported["message"] == f"{fault} (store eu, contract acme, USD, account acme)"
+
+
 def test_fewer_quantities_under_cost_than_before_are_no_risk():
     submit(draft_of(offers("1:10", "10:3")), user=None)
     effect = effect_of(draft_of(offers("1:10", "20:3")))
