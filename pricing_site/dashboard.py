@@ -69,7 +69,9 @@ def _upcoming(user: User, now: datetime) -> dict[str, Any] | None:
         ("contracts.view_contract", Contract.objects.filter(active=True)),
         (
             "contracts.view_contract",
-            models.ContractRule.objects.filter(contract__active=True).select_related("contract", "rule"),
+            models.ContractRule.objects.filter(contract__active=True)
+            .exclude(contract__valid_until__lte=now)
+            .select_related("contract", "rule"),
         ),
         ("pricing.view_rate", models.Rate.objects.all()),
     ]

@@ -8,14 +8,12 @@ from django.apps import apps
 from django.contrib.auth.models import Group, User
 from django.db import transaction
 from django.db.models import Model
-from django.utils import timezone
 from django.utils.crypto import get_random_string
 
 from pricing import models
 from pricing.services.health.checking import refresh_findings
-from pricing.services.setup import load_setup
 from pricing_site import roles
-from pricing_site.sample import sample_setup
+from pricing_site.sample.history import load_sample
 
 USERS = {"admin": roles.ADMINISTRATOR, "approver": roles.APPROVER, "merchandiser": roles.MERCHANDISER}
 
@@ -34,7 +32,7 @@ def set_up(*, password_file: Path, now: datetime) -> bool:
     with transaction.atomic():
         empty = is_empty()
         if empty:
-            load_setup(sample_setup(timezone.localdate(now)), now=now)
+            load_sample(now=now)
         if empty or not User.objects.exists():
             _create_users(password_file)
     refresh_findings(now=now)

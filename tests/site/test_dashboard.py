@@ -112,6 +112,17 @@ def test_what_starts_or_ends_in_thirty_days_is_listed_by_day(admin_client):
     ]
 
 
+def test_the_rule_dates_of_a_contract_that_has_ended_are_not_listed(admin_client):
+    load(
+        rules=[{"code": "r", "steps": [{"do": "get_combined"}]}],
+        contracts=[
+            {"code": code, "until": day(until), "rules": [{"rule": "r", "until": day(4)}]}
+            for code, until in (("ended", -1), ("running", 40))
+        ],
+    )
+    assert coming(home(admin_client)) == [(4, "Rule “r” of contract running ends")]
+
+
 def test_a_large_import_is_counted_only_so_far_and_hides_no_other_list(admin_client):
     many = offers(*(f"{n}:5" for n in range(upcoming.MOST_COUNTED + 2)), valid_from=day(3))
     load(
