@@ -110,10 +110,14 @@ def _write_row(sheet: Any, at: int, row: Sequence[ExportCell], text: Any, day: A
 
 
 def _write_text(sheet: Any, row: int, column: int, value: str, style: Any) -> None:
+    write_string(sheet, row, column, value if unescape(value) == value else escape(value), style)
+
+
+def write_string(sheet: Any, row: int, column: int, value: str, style: Any) -> None:
     if value.startswith("<r>"):  # XlsxWriter would take it for its own markup.
         sheet.write_rich_string(row, column, value[0], value[1], value[2:], style)
     else:
-        sheet.write_string(row, column, value if unescape(value) == value else escape(value), style)
+        sheet.write_string(row, column, value, style)
 
 
 class CsvFormat(Format):

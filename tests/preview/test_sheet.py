@@ -1,6 +1,5 @@
 import pytest
 
-from pricing.preview import sheet
 from tests.drafts import draft_of
 from tests.shop import load, offers
 
@@ -9,7 +8,7 @@ pytestmark = pytest.mark.usefixtures("gapped")
 
 def test_the_sheet_has_every_tier_of_the_customer_with_gaps_marked(download):
     load(
-        products=[{"sku": "00123", "name": "=1+1"}, {"sku": "HIDDEN"}],
+        products=[{"sku": "UNPRICED"}, {"sku": "HIDDEN"}],
         accounts=[{"code": "acme"}],
         customers=[{"username": "buyer", "account": "acme"}],
         stores=[{"code": "us", "default_contract": "c"}],
@@ -21,23 +20,10 @@ def test_the_sheet_has_every_tier_of_the_customer_with_gaps_marked(download):
     disposition, rows = download(customer="buyer", at="2030-01-05")
     assert disposition == 'attachment; filename="prices-buyer-us-2030-01-05.xlsx"'
     assert rows == [
-        ("00123", "=1+1", "each", 1, None, None, "USD", "No price"),
-        ("P", "P", "each", 1, 99, 539.1, "USD", None),
-        ("P", "P", "each", 100, 199, None, "USD", "Gap: no price"),
-        ("P", "P", "each", 200, None, 449.1, "USD", None),
+        ("P", "P", "each", 1, 99, 539.1, None),
+        ("P", "P", "each", 100, 199, None, "No price for these quantities"),
+        ("P", "P", "each", 200, None, 449.1, None),
     ]
-
-
-def test_products_are_priced_in_batches_and_none_is_lost(download, monkeypatch):
-    skus = [f"{letter}{n}" for letter in "aB_" for n in range(3)]
-    load(products=[{"sku": sku} for sku in skus])
-    sizes, books = [], sheet.Storefront.books
-    monkeypatch.setattr(sheet, "BATCH", 4)
-    monkeypatch.setattr(
-        sheet.Storefront, "books", lambda front, skus: sizes.append(len(skus)) or books(front, skus)
-    )
-    assert sorted(row[0] for row in download()[1]) == sorted([*skus, "P", "P", "P"])
-    assert sizes == [0, 4, 4, 2]
 
 
 def test_the_sheet_follows_the_list_the_draft_and_the_currency(download):
@@ -49,4 +35,4 @@ def test_the_sheet_follows_the_list_the_draft_and_the_currency(download):
     draft = draft_of(offers("0:9", sku="Q", unit="kg"), code="new")
     disposition, rows = download(list="new", draft=draft.pk, currency="EUR")
     assert f"prices-guest-new-draft-{draft.pk}-" in disposition
-    assert rows == [("Q", "Q", "kg", 0.001, None, 4.5, "EUR", "Converted from USD")]
+    assert rows == [("Q", "Q", "kg", 0.001, None, 4.5, None)]

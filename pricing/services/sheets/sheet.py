@@ -11,12 +11,14 @@ from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit
 from pricing.engine.quote.pricer import LineError, Pricer, Tier
 from pricing.engine.shop import Shopper
+from pricing.models import StalePrices
 from pricing.services.data import objects
-from pricing.services.data.database import batches, snapshot
+from pricing.services.data.database import among, batches, snapshot
 from pricing.services.data.listings import Listing
 from pricing.services.data.price_books import load_assortment, load_contexts
 from pricing.services.data.products import load_items
-from pricing.services.data.versions import CURRENT, ShopVersion
+from pricing.services.data.shoppers import Shoppers
+from pricing.services.data.versions import CURRENT, PastShop, ShopVersion
 from pricing.services.errors import NotFound
 from pricing.services.quoting import ShopperRequest
 
@@ -130,6 +132,20 @@ class PriceSheet:
     def unit_names(self) -> dict[str, str]:
         """Each unit's name by its code."""
         return {code: entry.label for code, (_, entry) in self.version.select(objects.UNITS).items()}
+
+    @property
+    def market_name(self) -> str:
+        return Shoppers(self.version).markets.get(self.shopper.market, self.shopper.market)
+
+    @cached_property
+    def has_categories(self) -> bool:
+        return bool(self._categories)
+
+    @property
+    def awaits_recalculation(self) -> bool:
+        """Whether changes to the shopper's lists wait to be published, and so are not in these prices."""
+        waiting = StalePrices.objects.filter(price_list__code__in=among(self.context.lists()))
+        return not isinstance(self.version, PastShop) and waiting.exists()
 
     def category_path(self, code: str | None) -> tuple[str, ...]:
         """The names of a category's ancestors, from the root down, and its own."""

@@ -1,0 +1,277 @@
+"""A workbook that is fit to send: a heading over each table, number formats, and a layout for printing.
+
+XlsxWriter makes all of it but the tables' rows. It takes longer over those than pricing them does, and
+wants the heading first, which is known last. So the rows wait on disk as XML, and are spliced in.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from enum import Enum, auto
+from functools import cache, lru_cache
+from io import BytesIO
+from itertools import chain, islice
+from tempfile import TemporaryFile
+from typing import IO, Any, NamedTuple, Self
+from zipfile import ZIP64_LIMIT, ZIP_DEFLATED, ZipFile
+
+import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
+
+from catalog.numbers import plain
+from contracts.currencies import currency_decimals, currency_symbol
+from pricing.exports.writing import SHEET_ROWS, write_string
+from pricing.imports.tables.table import continuation
+
+Cell = str | Decimal | None
+Group = tuple[str, ...]
+
+_CELL_LENGTH = 32_767
+_EXACT_DIGITS = 15
+"""A spreadsheet rounds a number with more, so such a one is written as text."""
+_WIDEST = 48
+_HELD_ROWS = 20_000
+_ROW_NUMBER = "\0"
+"""Stands for a row's number until that is known."""
+_UNSAFE = re.compile(r"[&<>\x00-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": "&#10;", "\t": "&#9;"}
+_RULE = {"top": 1, "top_color": "#BFC5CE"}
+
+
+class ColumnKind(Enum):
+    TEXT = auto()
+    QUANTITY = auto()
+    MONEY = auto()
+    PERCENT = auto()
+    """Takes 4.5 for 4.5%, and shows its sign."""
+
+
+class Column(NamedTuple):
+    """A column of a table. One of numbers may hold text too."""
+
+    header: str
+    kind: ColumnKind = ColumnKind.TEXT
+
+
+class Heading(NamedTuple):
+    """What stands above a table: a title, facts such as ("Currency", "USD"), and sentences."""
+
+    title: str
+    facts: Sequence[tuple[str, str]] = ()
+    notes: Sequence[str] = ()
+
+    @property
+    def height(self) -> int:
+        """Its rows, with a blank one and the table's headers."""
+        return len(self.facts) + len(self.notes) + 3
+
+
+class Workbook:
+    """A workbook of tables, with amounts in one currency. Use it in a `with` block, and `save` it there."""
+
+    def __init__(self, currency: str) -> None:
+        self.currency = currency
+        self._tables: list[Table] = []
+        self._frame = BytesIO()
+        self._book = xlsxwriter.Workbook(self._frame, {"in_memory": True})
+        self.style = cache(self._add_style)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for table in self._tables:
+            table.rows.close()
+
+    def add_table(self, name: str, columns: Sequence[Column]) -> "Table":
+        """A table on a worksheet of this name. Rows that one cannot hold go on in further worksheets."""
+        self._tables.append(Table(self, name, columns))
+        return self._tables[-1]
+
+    def save(self, file: IO[bytes]) -> None:
+        parts = {}
+        for table in self._tables:
+            rows, room = iter(table.rows), SHEET_ROWS - table.heading.height
+            for number, start in enumerate(range(0, table.rows.count or 1, room), 1):
+                count = min(room, table.rows.count - start)
+                sheet = self._book.add_worksheet(continuation(table.name, number) if start else table.name)
+                self._lay_out(sheet, table, count)
+                parts[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = table, islice(rows, count), count
+        self._book.close()
+        with ZipFile(self._frame) as frame, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as whole:
+            for name in frame.namelist():
+                if name not in parts:
+                    whole.writestr(name, frame.read(name))
+                    continue
+                is_huge = parts[name][0].rows.size > ZIP64_LIMIT // 2
+                with whole.open(name, "w", force_zip64=is_huge) as part:
+                    part.writelines(_spliced(frame.read(name), *parts[name]))
+
+    def _add_style(self, kind: ColumnKind, places: int | None, ruled: bool) -> int:
+        """The number of a cell's style. With no `places`, it is for text."""
+        if places is None:
+            look = {"num_format": "@", "align": "left" if kind == ColumnKind.TEXT else "right"}
+        else:
+            look = {"num_format": self._number_format(kind, places)}
+        style = {**look, "valign": "top", "text_wrap": places is None, **(_RULE if ruled else {})}
+        return self._book.add_format(style)._get_xf_index()
+
+    def _number_format(self, kind: ColumnKind, places: int) -> str:
+        digits = f"#,##0.{'0' * places}".rstrip(".")
+        if kind == ColumnKind.PERCENT:
+            return f"+{digits}%;-{digits}%;{digits}%"
+        if kind == ColumnKind.MONEY:
+            symbol = currency_symbol(self.currency)
+            return f'"{symbol}{" " * symbol[-1].isalpha()}"{digits}'
+        return digits
+
+    def _lay_out(self, sheet: Any, table: "Table", count: int) -> None:
+        """Write a worksheet's heading and headers, and set it up for the screen and for paper."""
+        heading, style, last = table.heading, self._book.add_format, len(table.columns) - 1
+        top = heading.height - 1
+        bold = style({"bold": True})
+        write_string(sheet, 0, 0, heading.title, style({"bold": True, "font_size": 16}))
+        sheet.set_row(0, 24)
+        for row, (label, value) in enumerate(heading.facts, 1):
+            write_string(sheet, row, 0, label, bold)
+            write_string(sheet, row, 1, value, style())
+        for row, note in enumerate(heading.notes, len(heading.facts) + 1):
+            write_string(sheet, row, 0, note, style({"font_color": "#4B5563"}))
+        widths = table.widths()
+        widths[0] = max([widths[0], *(len(label) + 2 for label, _ in heading.facts)])
+        longest = max(len(heading.title) * 1.5, *map(len, [*heading.notes, ""]))
+        widths[last] += max(min(longest, 120) - sum(widths), 0)  # Or the heading would be cut off on paper.
+        for at, (column, width) in enumerate(zip(table.columns, widths, strict=True)):
+            side = {"align": "left"} if column.kind == ColumnKind.TEXT else {"align": "right", "indent": 2}
+            header = style({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F2937", **side})
+            sheet.write_string(top, at, column.header, header)
+            sheet.set_column(at, at, width)
+        sheet.freeze_panes(top + 1, 0)
+        sheet.autofilter(top, 0, top + count, last)
+        sheet.ignore_errors({"number_stored_as_text": f"A1:{xl_col_to_name(last)}{SHEET_ROWS}"})
+        sheet.hide_gridlines(2)
+        sheet.repeat_rows(top)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(left=0.5, right=0.5, top=0.6, bottom=0.7)
+        title = "".join(filter(str.isprintable, heading.title[:100])).replace("&", "&&")
+        sheet.set_footer(f"&L{title}&RPage &P of &N")
+
+
+class Table:
+    """A table of a workbook. Its `heading` may be set at any time before that is saved."""
+
+    def __init__(self, book: Workbook, name: str, columns: Sequence[Column]) -> None:
+        self.name = name
+        self.columns = columns
+        self.heading = Heading(name)
+        self.rows = _WaitingRows()
+        self._book = book
+        self._longest = [0] * len(columns)
+        self._writers = {
+            ruled: [self._cell_writer(at, ruled) for at in range(len(columns))] for ruled in (True, False)
+        }
+
+    def add(self, rows: Iterable[Sequence[Cell]], group: Group = ()) -> None:
+        """Add rows that belong together, with a line above them.
+
+        The table has its groups in the order of their names, with the one that has none last.
+        """
+        writers, lines = self._writers[True], []
+        for row in rows:
+            cells = "".join([write(value) for write, value in zip(writers, row, strict=True)])
+            lines.append(f'<row r="{_ROW_NUMBER}">{cells}</row>')
+            writers = self._writers[False]
+        self.rows.add(lines, group)
+
+    def widths(self) -> list[float]:
+        """Each column's, with room in its header for the filter's button. Longer text wraps."""
+        return [
+            max(len(column.header) + 5, min(longest * 1.1 + 2, _WIDEST))
+            for column, longest in zip(self.columns, self._longest, strict=True)
+        ]
+
+    def _cell_writer(self, at: int, ruled: bool) -> Callable[[Cell], str]:
+        """A function from a value to its cell in one column. Most values come again and again."""
+        kind, style, longest = self.columns[at].kind, self._book.style, self._longest
+        start = f'<c r="{xl_col_to_name(at)}{_ROW_NUMBER}" s="'
+        least = currency_decimals(self._book.currency) if kind == ColumnKind.MONEY else 0
+
+        @lru_cache(maxsize=512)
+        def text_cell(text: str | None) -> str:
+            if not text:
+                return f'{start}{style(kind, None, ruled)}"/>' if ruled else ""
+            longest[at] = max(longest[at], len(text))
+            content = f'<is><t xml:space="preserve">{_UNSAFE.sub(_escaped, text[:_CELL_LENGTH])}</t></is>'
+            return f'{start}{style(kind, None, ruled)}" t="inlineStr">{content}</c>'
+
+        def cell(value: Cell) -> str:
+            if not isinstance(value, Decimal):
+                return text_cell(value)
+            text = plain(value)
+            whole, _, fraction = text.partition(".")
+            if len(text) > _EXACT_DIGITS and len((whole + fraction).strip("-0")) > _EXACT_DIGITS:
+                return text_cell(text)
+            places = max(len(fraction), least)
+            if kind == ColumnKind.PERCENT:
+                text, places = plain(value.scaleb(-2)), max(places, 1)
+            longest[at] = max(longest[at], len(whole) * 4 // 3 + places + 4)
+            return f'{start}{style(kind, places, ruled)}"><v>{text}</v></c>'
+
+        # Prices seldom come again, and hashing one takes longer than writing it.
+        return cell if kind == ColumnKind.MONEY else lru_cache(maxsize=512)(cell)
+
+
+class _WaitingRows:
+    """Rows of XML on disk, which come back group by group."""
+
+    def __init__(self) -> None:
+        self.count = self.size = 0
+        self._file = TemporaryFile()  # noqa: SIM115
+        self._held: dict[Group, list[str]] = defaultdict(list)
+        self._stored = 0
+        self._places: dict[Group, list[tuple[int, int]]] = defaultdict(list)
+
+    def add(self, lines: list[str], group: Group) -> None:
+        if lines:
+            self._held[group] += lines
+            self.count += len(lines)
+        if self.count - self._stored >= _HELD_ROWS:
+            self._store()
+
+    def __iter__(self) -> Iterator[bytes]:
+        self._store()
+        groups = sorted(self._places, key=lambda group: (not group, [*map(str.casefold, group)], group))
+        return chain.from_iterable(self._read(*place) for group in groups for place in self._places[group])
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _store(self) -> None:
+        for group, lines in self._held.items():
+            length = self._file.write("\n".join(lines).encode())
+            self._places[group].append((self.size, length))
+            self.size += length
+        self._held.clear()
+        self._stored = self.count
+
+    def _read(self, start: int, length: int) -> list[bytes]:
+        self._file.seek(start)
+        return self._file.read(length).split(b"\n")
+
+
+def _spliced(frame: bytes, table: Table, rows: Iterator[bytes], count: int) -> Iterator[bytes]:
+    """A worksheet's XML, with `count` rows under those that it has."""
+    top, mark = table.heading.height, _ROW_NUMBER.encode()
+    before, end, after = frame.partition(b"</sheetData>")
+    extent = f'<dimension ref="A1:{xl_col_to_name(len(table.columns) - 1)}{top + count}"/>'
+    yield re.sub(rb"<dimension [^>]*>", extent.encode(), before, count=1)
+    numbered = (row.replace(mark, b"%d" % number) for number, row in enumerate(rows, top + 1))
+    while chunk := b"".join(islice(numbered, 1000)):
+        yield chunk
+    yield end + after
+
+
+def _escaped(match: re.Match[str]) -> str:
+    return _ENTITIES.get(match[0]) or f"_x{ord(match[0]):04X}_"
