@@ -78,4 +78,6 @@ _DESCRIPTIONS = {
     "list": "A price list's code.",
     "q": "Words in the product's SKU or name.",
     "category": "A category's code. Those under it are included.",
+    "no_market": "With `true`, only the offers that name no market.",
+    "no_audience": "With `true`, only the offers that are for everyone.",
 }

@@ -9,7 +9,7 @@ from operator import attrgetter, itemgetter
 from tempfile import TemporaryFile
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from catalog.numbers import decimals, plain
 from contracts.dates import local_moment
@@ -18,17 +18,19 @@ from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
 from pricing.exports.writing import ExportCell, ExportTable
 from pricing.imports.columns.headers import YEAR
+from pricing.imports.columns.parts import Part
 from pricing.imports.tables.limits import MAX_COLUMNS
 from pricing.imports.values.notation import BoundedCache
 from pricing.models.packing import unpack_offers
 from pricing.services.data.database import BATCH, batches
+from pricing.services.data.filters import left_out
 from pricing.services.data.offer_table import read_offers
 from pricing.services.errors import Refusal
 
 _FIRST = ["sku", "name", "currency", "unit"]
 _LAST = ["valid_from", "valid_until", "precedence", "market", "audience"]
 _last_fields = attrgetter(*_LAST)
-_MAX_BREAKS = MAX_COLUMNS - len(_FIRST) - len(_LAST) - 1
+_MAX_BREAKS = MAX_COLUMNS - len(_FIRST) - len(_LAST) - 2
 _EARLIEST, _LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 _NO_LIMIT = Decimal("Infinity")
 _Range = tuple[Decimal, Decimal]
@@ -56,6 +58,18 @@ def export_offers(offers: QuerySet[models.Offer], *, wide: bool = False) -> Expo
         for key, rows in groupby(found, itemgetter(1))
     )
     return _table(products, wide, ["price_list"] if several else [])
+
+
+def export_part(
+    offers: QuerySet[models.Offer], whole: QuerySet[models.Offer], *, wide: bool = False
+) -> ExportTable:
+    """`export_offers` for what a filter kept of `whole`. If it left any out, a last column says so."""
+    table, others = export_offers(offers, wide=wide), left_out(offers, whole)
+    if not others.exists():
+        return table
+    siblings = offers.filter(price_list=OuterRef("price_list"), product=OuterRef("product"))
+    part = Part.SOME_OFFERS if others.filter(Exists(siblings)).exists() else Part.SOME_PRODUCTS
+    return ExportTable([*table.headers, part.value], ([*row, None] for row in table.rows))
 
 
 def export_optimized(price_list: models.PriceList, *, wide: bool = False) -> ExportTable:

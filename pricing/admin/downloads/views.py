@@ -12,7 +12,7 @@ from pricing import models
 from pricing.admin.pages import attachment, render_page, staff_view
 from pricing.admin.uploads.views import own_upload
 from pricing.exports.bad_rows import bad_rows
-from pricing.exports.offers import export_offers
+from pricing.exports.offers import export_part
 from pricing.exports.templates import template
 from pricing.exports.writing import CONTENT_TYPES, file_chunks
 from pricing.imports.columns.layouts import LAYOUTS
@@ -33,9 +33,9 @@ def export(request: HttpRequest) -> HttpResponseBase:
         kind, layout = _choice(request, "format", "csv", "xlsx"), _choice(request, "layout", "long", "wide")
         if not found.is_valid():
             raise Refusal(" ".join(f"{name}: {' '.join(errors)}" for name, errors in found.errors.items()))
-        if code := found.form.cleaned_data["list"]:
-            find_list(code)
-        grid = export_offers(found.qs, wide=layout == "wide")
+        code = found.form.cleaned_data["list"]
+        whole = find_list(code).offers.all() if code else models.Offer.objects.all()
+        grid = export_part(found.qs, whole, wide=layout == "wide")
     except Refusal as refusal:
         return _no_file(request, refusal)
     return attachment(file_chunks(grid, kind), f"{code[:80]} prices {timezone.localdate()}", kind)

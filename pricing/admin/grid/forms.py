@@ -47,5 +47,15 @@ class GridFilterForm(forms.Form):
                 self.add_error(name, fault)
 
     @property
+    def offer_filters(self) -> dict[str, object]:
+        """The parameters with which `OfferFilter` finds just the offers that the grid shows."""
+        view = self.cleaned_data
+        return {
+            **{name: view[name] for name in ("q", "category", *Scope._fields, "when")},
+            "no_market": None if view["market"] else "on",
+            "no_audience": None if view["audience"] else "on",
+        }
+
+    @property
     def scope(self) -> Scope:
         return Scope(*(self.cleaned_data[name] for name in Scope._fields))

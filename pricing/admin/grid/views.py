@@ -31,14 +31,17 @@ OTHER_SCOPES = 8
 def grid(request: HttpRequest, list_id: int) -> HttpResponse:
     price_list = get_object_or_404(models.PriceList, pk=list_id)
     form = GridFilterForm(request.GET.dict() | _scope(request, price_list)._asdict())
+    has_grid = not price_list.provider and form.is_valid()
+    links = list_links(price_list, signed_in(request), **form.offer_filters if has_grid else {})
     here = link("pricing:grid", list_id)
     context = {
         "price_list": price_list,
         "form": form,
         "is_fullwidth": "1",
-        "links": [page for page in list_links(price_list, signed_in(request)) if page.url != here],
+        # While a filter cannot be read, a link that dropped it would reach the whole list.
+        "links": [page for page in links if page.url != here] if has_grid or price_list.provider else [],
     }
-    if not price_list.provider and form.is_valid():
+    if has_grid:
         context |= _grid_context(request, price_list, form)
     return render_page(request, "pricing/grid/grid.html", f"Price grid of {price_list}", context)
 
@@ -87,6 +90,7 @@ def _grid_context(
         "other_scopes": [
             (scope, address(scope, view["when"])) for scope in found.other_scopes[:OTHER_SCOPES]
         ],
+        "schedule": link("pricing:bulk", list=price_list.code, **form.offer_filters | {"when": When.CURRENT}),
         "dormant": why_dormant(price_list, now=now),
         "reachable": is_reachable(price_list),
         "pending": price_list.change_sets.filter(status=models.ChangeSet.Status.PENDING).count(),

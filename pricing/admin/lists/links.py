@@ -9,16 +9,19 @@ from pricing.services.config.lists import Usage
 VIEW, CHANGE = "pricing.view_offer", "pricing.change_offer"
 
 
-def list_links(price_list: models.PriceList, user: User) -> list[Link]:
-    """A list's pages that `user` may open. One with a provider has no offers of its own to work on."""
+def list_links(price_list: models.PriceList, user: User, **filters: object) -> list[Link]:
+    """A list's pages that `user` may open. One with a provider has no offers of its own to work on.
+
+    Those that work on offers get `filters`, which are `OfferFilter`'s.
+    """
     pk, code = price_list.pk, price_list.code
     own_offers = [
         (VIEW, "Price grid", link("pricing:grid", pk)),
-        (VIEW, "Offers", link("admin:pricing_offer_changelist", list=code)),
+        (VIEW, "Offers", link("admin:pricing_offer_changelist", list=code, **filters)),
         (CHANGE, "Upload prices", link("pricing:upload", list=code)),
-        (CHANGE, "Bulk change", link("pricing:bulk", list=code)),
-        (VIEW, "Export CSV", link("pricing:export", list=code, format="csv")),
-        (VIEW, "Export Excel", link("pricing:export", list=code, format="xlsx")),
+        (CHANGE, "Bulk change", link("pricing:bulk", list=code, **filters)),
+        (VIEW, "Export CSV", link("pricing:export", list=code, **filters, format="csv")),
+        (VIEW, "Export Excel", link("pricing:export", list=code, **filters, format="xlsx")),
         (VIEW, "Price history", link("pricing:list-history", pk)),
         ("pricing.view_finding", "Findings", link("pricing:findings", list=code)),
     ]

@@ -30,6 +30,8 @@ from pricing.services.errors import Conflict, Refusal
 PAGE_SIZE = 100
 MOST_FINDINGS = 3
 PREFILLED = ("list", "sku", "min_quantity", "max_quantity", "currency", "unit", "market")
+_ONLY_IF_SET = ("sku", "ids", "no_market", "no_audience")
+"""Filters that links from other pages set."""
 _ANY = {"list": "All lists", "category": "All", "unit": "Any", "market": "Any", "audience": "Any"}
 
 
@@ -42,10 +44,13 @@ def list_offers(request: HttpRequest) -> HttpResponse:
         form.fields[name].label = "Price list" if name == "list" else name.capitalize()
     form.fields["q"].widget.attrs["placeholder"] = "SKU or name"
     form.fields["currency"].widget.attrs["placeholder"] = "Any"
-    form.fields["when"].label = "When"
     times = OfferFilter.base_filters["when"].extra["choices"][:-1]  # The last is "all", as a blank is.
     form.fields["when"].widget.choices = [("", "Any time"), *times]
-    context = {"form": form, "all_offers": link("admin:pricing_offer_changelist")}
+    context = {
+        "form": form,
+        "only_if_set": _ONLY_IF_SET,
+        "all_offers": link("admin:pricing_offer_changelist"),
+    }
     title = "Offers"
     if form.is_valid():
         filters = {name: value for name, value in form.cleaned_data.items() if value}
@@ -66,10 +71,16 @@ def list_offers(request: HttpRequest) -> HttpResponse:
             "xlsx": link("pricing:export", **filters, format="xlsx"),
             "wide": link("pricing:export", **filters, format="xlsx", layout="wide"),
             "bulk": price_list and link("pricing:bulk", **filters),
-            "grid": price_list
-            and link("pricing:grid", price_list.pk, q=filters.get("sku") or filters.get("q"), **scope),
+            "grid": price_list and link("pricing:grid", price_list.pk, **_grid_query(filters)),
         }
     return render_page(request, "pricing/offers/list.html", title, context)
+
+
+def _grid_query(filters: dict[str, str]) -> dict[str, str | None]:
+    """Those of the filters that the grid has too."""
+    shared = {name: filters.get(name) for name in ("category", *Scope._fields)}
+    when = filters.get("when")
+    return {"q": filters.get("sku") or filters.get("q"), **shared, "when": None if when == "all" else when}
 
 
 def _unknown_codes(filters: dict[str, str]) -> list[str]:

@@ -15,6 +15,7 @@ from pricing import models
 from pricing.imports.answers import list_subject, remember_mapping
 from pricing.imports.columns.ignored import note_ignored
 from pricing.imports.columns.layouts import PriceFile
+from pricing.imports.columns.parts import refuse_replacing
 from pricing.imports.doubts.errors import fill_down_question, questions_behind
 from pricing.imports.doubts.evidence import Evidence
 from pricing.imports.options import ImportOptions
@@ -128,6 +129,7 @@ def _plan(
     price_list = _target(options.list_code)
     size = file.seek(0, io.SEEK_END)
     table, layout = open_prices(file, options, plan.reading, log)
+    refuse_replacing(table.headers, options.replace)
     if len(log.errors) > len(log.questions):
         raise NothingToLoad
     if not (layout.slots and "sku" in layout.columns):  # The other questions are still asked in this run.

@@ -10,6 +10,7 @@ from pricing.imports.answers import list_subject, recall_mapping
 from pricing.imports.columns.excerpts import excerpt
 from pricing.imports.columns.layouts import Layout, find_layout
 from pricing.imports.columns.naming import column_name, columns_named
+from pricing.imports.columns.parts import Part
 from pricing.imports.columns.roles import is_price_header, samples
 from pricing.imports.columns.stacked import with_whole_header
 from pricing.imports.options import ImportOptions
@@ -112,7 +113,7 @@ def note_columns(reading: Reading, table: FileTable, meanings: Mapping[int, str]
     for index, header in enumerate(table.headers):
         shown = list(dict.fromkeys(as_written(cell)[:100] for cell in samples(table.head, index)))[:_SAMPLES]
         key = column_name(table.headers, index)
-        if header or shown:
+        if (header or shown) and header not in list(Part):
             reading.columns.append(ColumnReading(key, header, meanings.get(index, "ignore"), shown))
             reading.ignored += [] if index in meanings else [header or key]
 

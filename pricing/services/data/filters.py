@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any
 
 import django_filters as filters
-from django.db.models import Q, QuerySet
+from django import forms
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from catalog.models import Product
@@ -34,6 +35,11 @@ def not_over_at(moment: datetime) -> Q:
     return Q(valid_until=None) | Q(valid_until__gt=moment)
 
 
+def left_out(kept: QuerySet[Any], whole: QuerySet[Any]) -> QuerySet[Any]:
+    """The rows of `whole` that a filter has not `kept`."""
+    return whole.exclude(Exists(kept.filter(pk=OuterRef("pk"))))
+
+
 def search_products(text: str) -> QuerySet[Product]:
     """The product with just this SKU and its variants, or else those with every word in SKU or name."""
     if exact := Product.objects.filter(sku=text).values_list("pk", flat=True).first():
@@ -43,6 +49,10 @@ def search_products(text: str) -> QuerySet[Product]:
 
 class MomentFilter(filters.Filter):
     field_class = MomentFormField
+
+
+class TickFilter(filters.Filter):
+    field_class = forms.BooleanField
 
 
 class ByProduct(filters.FilterSet):
@@ -65,11 +75,14 @@ class OfferFilter(ByProduct):
 
     ids = filters.CharFilter(method="with_ids", label="Selected offers")
     currency = filters.CharFilter()
-    unit = filters.CharFilter("unit_id")
-    market = filters.CharFilter("market_id")
+    unit = filters.CharFilter("unit_id", label="Unit")
+    market = filters.CharFilter("market_id", label="Market")
     audience = filters.CharFilter()
+    no_market = TickFilter(method="for_all", label="Only offers for all markets")
+    no_audience = TickFilter(method="for_all", label="Only offers for everyone")
     when = filters.ChoiceFilter(
         method="in_time",
+        label="When",
         choices=[("current", "Current"), ("future", "Future"), ("past", "Past"), ("all", "All")],
     )
 
@@ -81,6 +94,9 @@ class OfferFilter(ByProduct):
         return offers.filter(
             pk__in=among(int(pk) for pk in text.split(",") if pk.isdecimal() and len(pk) < 19)
         )
+
+    def for_all(self, offers: QuerySet[models.Offer], name: str, ticked: bool) -> QuerySet[models.Offer]:
+        return offers.filter(Q(market=None) if name == "no_market" else Q(audience="")) if ticked else offers
 
     def in_time(self, offers: QuerySet[models.Offer], name: str, when: str) -> QuerySet[models.Offer]:
         now = timezone.now()

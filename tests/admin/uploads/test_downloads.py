@@ -27,7 +27,7 @@ def _second_list(_shop):
 
 def test_an_export_holds_just_the_filtered_offers_under_a_safe_name(admin_client):
     response = export(admin_client, list="../a;b", currency="USD")
-    assert lines(response)[1:] == ["Q,'=Quoin,USD,each,1,9,5.00,,,0,,", "Q,'=Quoin,USD,each,10,,4.50,,,0,,"]
+    assert lines(response)[1:] == ["Q,'=Quoin,USD,each,1,9,5.00,,,0,,,", "Q,'=Quoin,USD,each,10,,4.50,,,0,,,"]
     assert response["Content-Disposition"] == f'attachment; filename="ab-prices-{timezone.localdate()}.csv"'
 
 
@@ -42,6 +42,26 @@ def test_an_export_uploads_as_no_change(admin_client, query):
     content = export(admin_client, list="../a;b", **query).getvalue()
     change_set = send(admin_client, content, list_code="../a;b", replace="list").context["change_set"]
     assert (change_set.products, change_set.unchanged) == (0, 3)
+
+
+@pytest.mark.parametrize("form", [{}, {"format": "xlsx", "layout": "wide"}])
+def test_a_filtered_export_cannot_replace_what_its_filter_left_out(admin_client, form):
+    load(
+        price_lists=[
+            {"code": "m", "offers": [*offers("1:1"), *offers("1:2", currency="EUR"), *offers("1:3", sku="Q")]}
+        ]
+    )
+
+    def uploaded(replace, **query):
+        content = export(admin_client, list="m", **query, **form).getvalue()
+        page = send(admin_client, content, list_code="m", replace=replace)
+        assert "This column was ignored" not in page.text
+        return "refused" if "exported with a filter" in page.text else page.context["change_set"].summary
+
+    modes = ("", "products", "list")
+    assert [uploaded(mode, q="P") for mode in modes] == ["no price changed", "no price changed", "refused"]
+    assert [uploaded(mode, currency="USD") for mode in modes] == ["no price changed", "refused", "refused"]
+    assert uploaded("list", when="current") == "no price changed"
 
 
 @pytest.mark.parametrize(
