@@ -20,7 +20,7 @@ from pricing.imports.tables.cells import Cell, as_written, cell_text
 from pricing.imports.values.currencies import lone_currency
 from pricing.imports.values.notation import BoundedCache
 from pricing.imports.values.numbers import currency_signs, keyword
-from pricing.imports.values.units import PriceUnit, is_piece, read_price_unit
+from pricing.imports.values.units import PriceUnit, is_piece, read_price_unit, trade_code
 from pricing.services.changes.offers.validation import OfferValidator
 
 _EVERYONE = {"", "all", "all groups", "all customers", "everyone", "null"}
@@ -61,8 +61,9 @@ class _CodesOfKind:
 
 
 class SiteCodes:
-    """Gives the stored code for what a cell names, such as `each` for `PCS`, or raises CellError.
+    """Gives the stored code for what a cell names, such as `each` for `PCS` or `box` for `BX`.
 
+    Raises CellError for what it does not know.
     With `create`, a new unit, market or group passes as it is first written in the file.
     """
 
@@ -70,6 +71,9 @@ class SiteCodes:
         self.validator = OfferValidator()
         self._create = create
         self._units = _CodesOfKind("unit", set(units), create=create)
+        self._by_trade_code: dict[str, list[str]] = {}
+        for unit in filter(trade_code, units):
+            self._by_trade_code.setdefault(trade_code(unit), []).append(unit)
         self._codes: dict[str, _CodesOfKind] = {}
         self._stored: dict[str, Callable[[], Collection[str]]] = {
             "market": lambda: self.validator.markets,
@@ -81,6 +85,8 @@ class SiteCodes:
 
     def unit(self, text: str) -> str:
         alias = DEFAULT_UNIT if is_piece(text) else "kg" if keyword(text) == "kgm" else ""
+        if not alias and len(named := self._by_trade_code.get(text, ())) == 1:
+            [alias] = named
         return self._units.find(alias if alias and text not in self._units else text)
 
     def market(self, text: str) -> str:

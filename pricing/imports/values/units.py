@@ -33,6 +33,55 @@ _OTHER_UNITS = _PACKS | _keys(
     "foot yd km l ltr ml gal meter metre liter litre kilo hour hr paar satz dose lfm qm paire lot par juego "
     "metro litro paio kpl para mb кг м м2 л компл пара 套 米 公斤 千克 对 台 吨"
 )
+_TRADE_CODES = {
+    header_key(word): code
+    for code, words in {
+        "C62": "each ea",
+        "NAR": "piece pc pcs item unit stk stück",
+        "PR": "pair paar",
+        "SET": "set satz",
+        "KT": "kit",
+        "DZN": "dozen doz",
+        "BX": "box",
+        "CS": "case",
+        "CT": "carton ctn karton",
+        "PK": "pack package pkg packung",
+        "PA": "packet paket",
+        "BG": "bag beutel",
+        "SA": "sack",
+        "BE": "bundle",
+        "RO": "roll rolle",
+        "RL": "reel",
+        "CL": "coil",
+        "PF": "pallet palette",
+        "DR": "drum",
+        "BO": "bottle",
+        "CA": "can",
+        "TU": "tube",
+        "PU": "tray",
+        "RM": "ream",
+        "GRM": "g gram",
+        "KGM": "kg kilogram kilo",
+        "TNE": "t tonne",
+        "LBR": "lb lbs pound",
+        "ONZ": "oz ounce",
+        "MMT": "mm",
+        "CMT": "cm",
+        "MTR": "m metre meter",
+        "KTM": "km",
+        "INH": "inch",
+        "FOT": "ft foot",
+        "YRD": "yd yard",
+        "MTK": "m2 sqm",
+        "FTK": "sqft",
+        "MTQ": "m3",
+        "MLT": "ml",
+        "LTR": "l litre liter",
+        "HUR": "hour hr",
+        "DAY": "day",
+    }.items()
+    for word in (code, *words.split())
+}
 _IN_WORDS = {
     100: _keys("hundred hundert cien ciento honderd сотню 百"),
     1000: _keys("thousand tausend tsd mille mil millar duizend tysiąc тыс тысячу 千"),
@@ -67,6 +116,11 @@ class PriceUnit(NamedTuple):
 
 def is_piece(text: str) -> bool:
     return header_key(text) in PIECES
+
+
+def trade_code(unit: str) -> str:
+    """A unit's code in UN/ECE Recommendation 20 as BMEcat lists it, such as `BX` for `box`; else blank."""
+    return _TRADE_CODES.get(header_key(unit), "")
 
 
 def is_unit(text: str) -> bool:
