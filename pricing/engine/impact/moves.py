@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -10,15 +10,17 @@ from typing import Any, NamedTuple
 
 from catalog.numbers import MAX_DECIMALS, plain
 from contracts.periods import Period
-from pricing.engine.health.price_groups import Bases, PriceGroup, ProductPrices
+from pricing.engine.health.price_groups import Bases, Channel, PriceGroup, ProductPrices
 from pricing.engine.health.roster import Mask, Roster
 from pricing.engine.health.table_checks import Cost, Costs
 from pricing.engine.money import round_half_up, round_price_ratio
 from pricing.engine.products import Item
-from pricing.engine.quantities import QuantityRange, SalesUnit
+from pricing.engine.quantities import QuantityRange, SalesUnit, join_ranges
 
 Base = tuple[int, int, int]
 """A price before a recipe's factor: its numerator, denominator, and the decimals to round it to."""
+Tables = Mapping[SalesUnit, Sequence[QuantityRange[Decimal | None]]]
+"""A product's tier table in each unit, with None for a gap."""
 _NONE: list[Any] = []
 
 
@@ -37,6 +39,25 @@ class Move(NamedTuple):
     after: Decimal | None
     cost_before: Decimal | None
     cost_after: Decimal | None
+
+
+class ChangedTier(NamedTuple):
+    """Quantities in one unit whose price was `old` and is `new`. None is no price."""
+
+    unit: str
+    min: Decimal
+    max: Decimal | None
+    old: Decimal | None
+    new: Decimal | None
+
+
+class GroupChange(NamedTuple):
+    """How a product's prices change for the shoppers who are charged alike, both before and after."""
+
+    channel: Channel
+    members: Mask
+    tiers: tuple[ChangedTier, ...] | None
+    """None where that is not known, since a provider gave no answer."""
 
 
 class _Step(NamedTuple):
@@ -72,6 +93,57 @@ def product_moves(
         ]
         moves += _joined_in_time(found) if moments else found
     return moves
+
+
+def price_changes(
+    old: ProductPrices | None, new: ProductPrices | None, compared: Mask
+) -> Iterator[GroupChange]:
+    """How one product's prices differ between two `ClienteleAt`, each at its own moment."""
+    units = _paired_units(old.item.sales_units if old else (), new.item.sales_units if new else ())
+    steps = _Steps()
+    for was, now, members in _paired_groups(old.groups if old else (), new.groups if new else (), compared):
+        tiers = tuple(
+            ChangedTier(common.code, *amounts[:4])
+            for old_unit, new_unit, common in units
+            for own in [steps.of(_prices_alone(was, old_unit), _prices_alone(now, new_unit), common)]
+            for amounts in _differences(own, _factor(was), _factor(now))
+        )
+        groups = [group for group in (now, was) if group]
+        if any(_is_unanswered(group) for group in groups):
+            yield GroupChange(groups[0].channel, members, None)
+        elif tiers:
+            yield GroupChange(groups[0].channel, members, tiers)
+
+
+def changed_tiers(old: Tables, new: Tables) -> list[ChangedTier]:
+    """Where one shopper's tier tables for a product differ. A unit that a side lacks has no prices there."""
+    found = []
+    for was, now, common in _paired_units(list(old), list(new)):
+        tables = old[was] if was else (), new[now] if now else ()
+        starts = sorted({common.round_up(row.min) for table in tables for row in table})
+        ends = [*(start - common.step for start in starts[1:]), None]
+        prices = zip(*(_values(table, starts) for table in tables), strict=True)
+        found += [
+            ChangedTier(common.code, low, high, before, after)
+            for low, high, (before, after) in join_ranges(map(QuantityRange, starts, ends, prices))
+            if before != after
+        ]
+    return found
+
+
+def _prices_alone(group: PriceGroup | None, unit: SalesUnit | None) -> tuple[Bases, Costs]:
+    """As `_tables`, at the moment of the group's clientele and with no costs."""
+    if group is None or unit is None:
+        return _NONE, _NONE
+    prices = group.prices
+    return prices.bases(group.recipe, group.channel, unit, prices.shop_prices.clientele.at), _NONE
+
+
+def _is_unanswered(group: PriceGroup) -> bool:
+    """Whether a group has no table because a provider whose list it reads gave no answer."""
+    if group.prices.unanswered.isdisjoint(group.recipe.lists):
+        return False
+    return not all(_prices_alone(group, unit)[0] for unit in group.prices.item.sales_units)
 
 
 def _paired_groups(

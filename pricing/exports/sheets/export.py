@@ -1,8 +1,8 @@
 """Writing a price sheet in some format, and what becomes of the products that the format cannot hold."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from pricing.services.errors import Refusal
 from pricing.services.sheets.sheet import PriceSheet, SheetProduct
@@ -45,6 +45,10 @@ class SheetExport:
     file: IO[bytes]
     progress: Callable[[int], None] | None = None
     omissions: list[Omission] = field(default_factory=list)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Those of `SheetFormat.options` that were given."""
+    note: Callable[[str], None] = lambda text: None
+    """Takes a sentence on what whoever uses the file should know of it."""
 
     def products(self) -> Iterator[SheetProduct]:
         """The sheet's products, leaving out those whose prices are not known."""
@@ -70,6 +74,8 @@ class SheetFormat(NamedTuple):
     label: str
     extension: str
     write: Callable[[SheetExport], None]
+    options: tuple[str, ...] = ()
+    """The names of the options that its writer reads."""
 
 
 def write_sheet(
@@ -79,12 +85,14 @@ def write_sheet(
     *,
     skip_errors: bool = False,
     progress: Callable[[int], None] | None = None,
+    options: Mapping[str, Any] | None = None,
+    note: Callable[[str], None] = lambda text: None,
 ) -> list[Omission]:
     """Write `sheet`, and return what was left out. Unless `skip_errors`, any such raises `CannotHold`.
 
     That is known only at the end, so `file` must be one that can be thrown away.
     """
-    export = SheetExport(sheet, file, progress)
+    export = SheetExport(sheet, file, progress, options=options or {}, note=note)
     sheet_format.write(export)
     if export.omissions and not skip_errors:
         raise CannotHold(export.omissions)
