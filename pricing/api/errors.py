@@ -23,6 +23,7 @@ CODES = {
     403: "forbidden",
     404: "not_found",
     409: "conflict",
+    410: "start_again",
     411: "length_required",
     413: "too_large",
     422: "invalid",

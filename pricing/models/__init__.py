@@ -1,6 +1,7 @@
 from pricing.models.acceptances import Acceptance
 from pricing.models.assignments import AssignedList, Assignment
 from pricing.models.changes import Change, ChangeSet, EndedEntitlement, ListChange, ObjectChange, Section
+from pricing.models.feed import FeedEvent, FeedNote, PriceDate
 from pricing.models.findings import CloseTiers, Finding, Recheck, ShopperSet
 from pricing.models.impact import Impact
 from pricing.models.jobs import Job
@@ -28,6 +29,8 @@ __all__ = [
     "ConstantValue",
     "ContractRule",
     "EndedEntitlement",
+    "FeedEvent",
+    "FeedNote",
     "Finding",
     "Impact",
     "Job",
@@ -40,6 +43,7 @@ __all__ = [
     "OptimizedPrices",
     "OrderFile",
     "OrderLine",
+    "PriceDate",
     "PriceList",
     "PricingSettings",
     "Rate",

@@ -16,6 +16,7 @@ from django_tasks_db.models import DBTaskResult
 from pricing import models
 from pricing.imports.uploads.actions import prune_uploads
 from pricing.management.base import PricingCommand
+from pricing.services.feed.log import tend_feed
 from pricing.services.jobs.process_locks import holding
 from pricing.services.jobs.running import shutting_down
 from pricing.services.jobs.upkeep import keep_up, prune_jobs, recover_jobs
@@ -26,7 +27,7 @@ POLL_SECONDS = 0.5
 UPKEEP_SECONDS = 3
 SECONDS_AFTER_FAILURE = 15
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
-CHORES: list[Callable[..., None]] = [recover_jobs, keep_up, prune_uploads, prune_jobs]
+CHORES: list[Callable[..., None]] = [recover_jobs, keep_up, prune_uploads, prune_jobs, tend_feed]
 
 
 class Command(PricingCommand):

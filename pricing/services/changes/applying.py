@@ -33,6 +33,8 @@ from pricing.services.data import objects
 from pricing.services.data.database import BATCH, among, lock_creations, lock_objects, with_fresh_statistics
 from pricing.services.data.objects import TABLES, users_of
 from pricing.services.errors import Conflict, NotAllowed, Refusal, some
+from pricing.services.feed.changes import affected_by
+from pricing.services.feed.log import announce
 from pricing.services.health.list_checks import refresh_list_findings
 from pricing.services.health.reach import bears_on_findings
 
@@ -42,7 +44,14 @@ Progress = Callable[[int, int], None]
 Inspector = Callable[[models.ChangeSet], bool]
 """Says whether a draft that is being submitted may go on. If not, it stays a draft. It may also raise."""
 _inspector: ContextVar[Inspector | None] = ContextVar("inspector", default=None)
-_WRITTEN = (models.Offer, models.OptimizedPrices, models.StalePrices, models.Finding, models.Change)
+_WRITTEN = (
+    models.Offer,
+    models.OptimizedPrices,
+    models.StalePrices,
+    models.PriceDate,
+    models.Finding,
+    models.Change,
+)
 
 
 @contextmanager
@@ -145,7 +154,8 @@ def _write(change_set: models.ChangeSet, progress: Progress | None) -> None:
         creates.create()
         lists = _find_lists(change_set)
         creates.name_cost_list()
-    _write_offers(change_set, lists, OfferWriter(deferred=deferred), progress)
+    offers = OfferWriter(deferred=deferred)
+    _write_offers(change_set, lists, offers, progress)
     writer.finish()
     for change in changes:
         if change.section == Section.PRICE_LISTS and _differs(change, "tier_mode"):
@@ -157,7 +167,8 @@ def _write(change_set: models.ChangeSet, progress: Progress | None) -> None:
     change_set.status, change_set.applied_at = Status.APPLIED, timezone.now()
     change_set.published_at = None if deferred and not switched else change_set.applied_at
     change_set.save()
-    _record(change_set, changes, compare(before, implied.snapshot()))
+    recorded = _record(change_set, changes, compare(before, implied.snapshot()))
+    announce([*offers.touched.affected(), *affected_by(recorded)], "change")
     if change_set.products or any(map(bears_on_findings, changes)):
         models.Recheck.objects.create(change_set=change_set)
 
@@ -230,7 +241,9 @@ def _publish_tier_mode(price_list: models.PriceList, *, deferred: bool) -> None:
     refresh_list_findings(price_list, at=timezone.now())
 
 
-def _record(change_set: models.ChangeSet, changes: list[ObjectChange], implied: list[ObjectChange]) -> None:
+def _record(
+    change_set: models.ChangeSet, changes: list[ObjectChange], implied: list[ObjectChange]
+) -> list[ObjectChange]:
     """Store the changes to objects as they turned out, in place of the draft's."""
     own = {(change.section, change.object_id) for change in changes}
     implied = [change for change in implied if (change.section, change.object_id) not in own]
@@ -249,6 +262,7 @@ def _record(change_set: models.ChangeSet, changes: list[ObjectChange], implied: 
         - _entitled(change.after if change.key_after == change.key_before else None)
     )
     models.EndedEntitlement.objects.bulk_create(ended, BATCH)
+    return stored
 
 
 def _entitled(contract: dict[str, Any] | None) -> set[str]:

@@ -137,6 +137,11 @@ def lock_creations() -> None:
     _lock_name("creations")
 
 
+def lock_feed() -> None:
+    """Wait for others who store the feed's events, until the commit. No writer of prices takes it."""
+    _lock_name("feed")
+
+
 def _lock_name(name: str) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:

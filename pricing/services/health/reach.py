@@ -198,9 +198,9 @@ class _Tracer:
         self.lists.update(
             code for side in sides for kind, code in named_in(side["steps"]) if kind == ReferenceKind.LIST
         )
-        old, new = _differing(sides[0]["steps"], sides[-1]["steps"])
+        old, new = without_shared_ends(sides[0]["steps"], sides[-1]["steps"])
         if len(old) == len(new) == 1 and old[0]["do"] == new[0]["do"] == "branch":
-            paths = [path for own in _differing(old[0]["paths"], new[0]["paths"]) for path in own]
+            paths = [path for own in without_shared_ends(old[0]["paths"], new[0]["paths"]) for path in own]
             whens = [path.get("when") or {} for path in paths]
             if all(when.get("skus") or when.get("categories") for when in whens):
                 self.skus.update(sku for when in whens for sku in when.get("skus", ()))
@@ -227,7 +227,7 @@ class _Tracer:
         self.audiences.update(*(entry.audiences for entry in entries))
 
 
-def _differing(old: list[Any], new: list[Any]) -> tuple[list[Any], list[Any]]:
+def without_shared_ends(old: list[Any], new: list[Any]) -> tuple[list[Any], list[Any]]:
     """Two lists without the start and the end that they share."""
     while old and new and old[0] == new[0]:
         old, new = old[1:], new[1:]

@@ -177,6 +177,7 @@ STATED = {
         call("POST", STAFF | {"quote-only"}, data=CART),
         call("POST", READERS, data=CART | {"explain": True}),
     ],
+    "api:read_feed": call("GET", STAFF | {"quote-only"}),
     "api:list_offers": call("GET", READERS),
     "api:get_offer": call("GET", READERS, "offer"),
     "api:save_offers": call("POST", EDITORS, data={"offers": [OFFER]}, writes=True),

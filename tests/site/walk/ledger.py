@@ -22,6 +22,7 @@ NO_PRICES = {
     *(models.Upload, models.UploadProblem, models.ColumnMapping, models.OrderFile, models.OrderLine),
     *(models.Acceptance, models.MarginReport, models.MarginRow, models.MarginShoppers),
     models.Impact,
+    *(models.FeedEvent, models.FeedNote, models.PriceDate),
 }
 """The record of changes, what is worked out from prices, and the like. Any other model bears on a price."""
 PRICE_BEARING = [

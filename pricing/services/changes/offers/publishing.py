@@ -14,6 +14,9 @@ from pricing.models.packing import pack_offers
 from pricing.services.data.database import among, batches, insert_rows, with_fresh_statistics
 from pricing.services.data.offer_table import stored_offers
 from pricing.services.data.offers import site_optimizer
+from pricing.services.feed.affected import TouchedOffers
+from pricing.services.feed.dates import store_price_dates
+from pricing.services.feed.log import announce
 
 
 def lock_lists(lists: QuerySet[models.PriceList]) -> list[models.PriceList]:
@@ -26,10 +29,10 @@ def publish(price_list: models.PriceList, offers: Mapping[int, Sequence[Offer]])
     optimize, mode = site_optimizer().optimize, TierMode(price_list.tier_mode)
     for model in (models.OptimizedPrices, models.StalePrices):
         model.objects.filter(price_list=price_list, product__in=among(offers)).delete()
-    rows = [
-        (price_list.pk, pk, mode.value, pack_offers(optimize(own, mode))) for pk, own in offers.items() if own
-    ]
+    optimized = {pk: optimize(own, mode) if own else [] for pk, own in offers.items()}
+    rows = [(price_list.pk, pk, mode.value, pack_offers(own)) for pk, own in optimized.items() if offers[pk]]
     insert_rows(models.OptimizedPrices, ["price_list_id", "product_id", "tier_mode", "offers"], rows)
+    store_price_dates(price_list, optimized)
 
 
 def mark_stale(price_list: models.PriceList, product_ids: Iterable[int]) -> None:
@@ -57,10 +60,14 @@ def recalculate(*, now: datetime, everything: bool = False) -> int:
     `everything` is for after a change of optimizer.
     """
     products: set[int] = set()
+    published = TouchedOffers()
     for price_list in lock_lists(models.PriceList.objects.all()):
         if everything:
             mark_stale(price_list, listed_products(price_list).values_list("pk", flat=True))
-        products.update(publish_stale(price_list))
+        for pk in publish_stale(price_list):
+            products.add(pk)
+            published.add(price_list.code, pk)
+    announce(published.affected(), "recalculation")
     models.PricingSettings.record(recalculated_at=now)
     unpublished = models.ChangeSet.objects.filter(status=models.ChangeSet.Status.APPLIED, published_at=None)
     if products:
@@ -74,7 +81,7 @@ def recalculate(*, now: datetime, everything: bool = False) -> int:
 def publish_stale(price_list: models.PriceList) -> list[int]:
     """Publish what waits in a locked list, and give the products' ids."""
     stale = list(models.StalePrices.objects.filter(price_list=price_list).values_list("product", flat=True))
-    for ids in with_fresh_statistics(batches(stale), models.OptimizedPrices):
+    for ids in with_fresh_statistics(batches(stale), models.OptimizedPrices, models.PriceDate):
         stored = stored_offers(price_list.pk, ids)
         publish(price_list, {pk: list(stored[pk].values()) for pk in ids})
     return stale
