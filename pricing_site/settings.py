@@ -52,7 +52,8 @@ MIDDLEWARE = [
     "pricing_site.probe.answer_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
+    "pricing_site.busy.TakingTurns",
+    "pricing_site.busy.Sessions",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -110,6 +111,8 @@ SQLITE = {
     },
 }
 DATABASES = {"default": env.postgresql("DATABASE_URL") or SQLITE}
+# Seconds that a web request waits for another writer. Commands and workers wait far longer.
+TIERBOOK_WRITE_WAIT = env.count("TIERBOOK_WRITE_WAIT", 15)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 TIME_ZONE = env.time_zone("TIERBOOK_TIME_ZONE")

@@ -13,6 +13,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from pydantic import BaseModel, Field
 
 from pricing.api.schemas import reply
+from pricing.services.data.turns import RETRY_SECONDS, is_busy
 from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal, problems, show_path, some
 
 logger = logging.getLogger(__name__)
@@ -86,8 +87,15 @@ def _unreadable(request: HttpRequest, error: Exception) -> HttpResponse:
 
 
 def _unavailable(request: HttpRequest, error: OperationalError) -> HttpResponse:
-    logger.error("The database failed in %s", request.path, exc_info=error)
-    return failure(503, "The database is busy or out of reach. Try again.")
+    if is_busy(error):
+        response = failure(
+            503, "The database is busy with another change, such as a large import. Try again."
+        )
+    else:
+        logger.error("The database failed in %s", request.path, exc_info=error)
+        response = failure(503, "The database is out of reach. Try again.")
+    response["Retry-After"] = RETRY_SECONDS
+    return response
 
 
 HANDLERS: dict[type[Exception], Any] = {

@@ -5,9 +5,10 @@ from typing import Any
 
 wsgi_app = "pricing_site.wsgi:application"
 preload_app = True
-# Threads keep quotes flowing while other requests stream an export or wait for a lock.
 worker_class = "gthread"
-threads = 4
+WRITERS = 6
+"""How many of a process's requests may write, or wait to. Its other threads are kept for those that read."""
+threads = WRITERS + 4
 graceful_timeout = 20
 # A filter or a selection of offers can make a long address.
 limit_request_line = 8190
@@ -21,7 +22,7 @@ _MOST_DISCARDED_MB = 256
 
 def post_request(worker: Any, request: Any, environ: dict[str, Any], response: Any) -> None:
     """Discard the rest of a refused body. Many clients read no answer until they have sent it all."""
-    if response and response.headers_sent and 400 <= response.status_code < 500:
+    if response and response.headers_sent and response.status_code >= 400:
         with suppress(OSError):
             for _ in range(_MOST_DISCARDED_MB * 16):
                 if not request.body.read(65536):

@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, models, transaction
 from django.db.models.expressions import RawSQL
 
+from pricing.services.data.turns import is_busy, waiting_at_most
+
 T = TypeVar("T")
 
 BATCH = 2000
@@ -82,20 +84,16 @@ def snapshot() -> Iterator[None]:
 
 @contextmanager
 def unless_busy() -> Iterator[None]:
-    """Skip the rest of a block whose write can be done without, rather than wait for SQLite's one writer."""
-    if connection.vendor != "sqlite" or connection.in_atomic_block:
+    """Skip the rest of a block whose write can be done without, rather than wait for another writer."""
+    if connection.in_atomic_block:
         yield
         return
-    with connection.cursor() as cursor:
-        [usual] = cursor.execute("PRAGMA busy_timeout").fetchone()
-        cursor.execute("PRAGMA busy_timeout = 1000")
-        try:
+    try:
+        with waiting_at_most(1):
             yield
-        except OperationalError as error:
-            if "locked" not in str(error):
-                raise
-        finally:
-            cursor.execute(f"PRAGMA busy_timeout = {usual:d}")
+    except OperationalError as error:
+        if not is_busy(error):
+            raise
 
 
 def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

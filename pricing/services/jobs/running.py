@@ -20,6 +20,7 @@ from django.utils import timezone
 from django_tasks import task
 
 from pricing import models
+from pricing.services.data.turns import giving_way, is_busy
 from pricing.services.errors import Refusal
 from pricing.services.jobs import notes, process_locks
 
@@ -141,21 +142,31 @@ def _attempt(job: models.Job) -> None:
         run.progress("starting")
         for module in settings.JOB_MODULES:
             import_module(module)
-        _WORK_BY_NAME[job.work](run, **job.arguments)
+        with giving_way():
+            _WORK_BY_NAME[job.work](run, **job.arguments)
         record_end(job, Status.DONE, "")
     except _Interrupted:
-        with transaction.atomic():
-            _unfinished(job).update(status=Status.QUEUED)
-            enqueue(job)
+        _queue_again(job)
     except _Cancelled:
         record_end(job, Status.CANCELLED, CANCELLED)
     except Refusal as refusal:
         record_end(job, Status.FAILED, str(refusal))
-    except Exception:
+    except Exception as error:
+        if is_busy(error):
+            if connection.in_atomic_block:
+                raise  # The job is part of a request's transaction, which is turned away as a whole.
+            _queue_again(job)
+            return
         logger.exception("Job %s failed: %s", job.pk, job)
         if not connection.in_atomic_block and not connection.is_usable():
             connection.close()
         record_end(job, Status.FAILED, CRASHED)
+
+
+@transaction.atomic
+def _queue_again(job: models.Job) -> None:
+    _unfinished(job).update(status=Status.QUEUED)
+    enqueue(job)
 
 
 def record_end(job: models.Job, status: str, message: str) -> None:
