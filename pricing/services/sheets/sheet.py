@@ -3,9 +3,13 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
+
+from django.db.models import Q
 
 from catalog.models import paths_to_root
+from contracts.audiences import GROUP, Audience
 from pricing.engine.price_basis import PriceBasis
 from pricing.engine.products import Item
 from pricing.engine.quantities import SalesUnit
@@ -113,6 +117,27 @@ class PriceSheet:
             if units := [UnitPrices(each, each.table) for each in pricers if _has_a_price(each.table)]:
                 yield SheetProduct(item, self.category_path(next(iter(item.categories), None)), units)
 
+    def page(self, *, after: int, limit: int, most_priced: int) -> tuple[list[SheetProduct], int | None]:
+        """The products whose ids follow `after`, and the id to go on from, which is None at the end.
+
+        They have `limit` tier tables at most, unless the first alone has more. There may be fewer, since
+        no more than `most_priced` products are looked at.
+        """
+        later = self.listing.where(Q(product_pk__gt=after)).rows("sku", "product_pk").order_by("product_pk")
+        ids = dict(later[: most_priced + 1])
+        skus, found, tables = list(ids)[:most_priced], list[SheetProduct](), 0
+        for batch in chain([skus[: limit + 1]], batches(skus[limit + 1 :], BATCH)):
+            for product in self.priced(batch):
+                tables += len(product.units)
+                if found and tables > limit:
+                    return found, ids[product.item.sku] - 1
+                found.append(product)
+        return found, ids[skus[-1]] if len(ids) > most_priced else None
+
+    @property
+    def title(self) -> str:
+        return f"Price sheet for {self.buyer_name}" if self.buyer_name else "Price sheet"
+
     @cached_property
     def size(self) -> int:
         """How many products there are to price."""
@@ -186,6 +211,12 @@ class SheetRequest(ShopperRequest):
 
     category: str | None = None
     """Only the products in this category and below it."""
+    group: str | None = None
+    """With no customer or account: anyone who is in this group."""
+
+    def lookup(self) -> dict[str, Any]:
+        in_group = {"audience": str(Audience(GROUP, self.group))} if self.group else {}
+        return in_group | super().lookup()
 
 
 @contextmanager
