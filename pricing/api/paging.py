@@ -37,12 +37,16 @@ class ApiWindow(BaseModel):
         self, request: HttpRequest, items: Sequence[T], last: Callable[[T], Any] = attrgetter("id")
     ) -> dict[str, Any]:
         """An `ApiPage` of `items`, which were made from `rows`. `last` gives an item's id."""
-        page, following = Window(1, self.limit).holding(items), None
-        if page.has_next:
-            query = request.GET.copy()
-            query["after"] = str(last(page.rows[-1]))
-            following = f"{request.path}?{query.urlencode()}"
+        page = Window(1, self.limit).holding(items)
+        following = self.following(request, last(page.rows[-1])) if page.has_next else None
         return {"items": page.rows, "next": following}
+
+    def following(self, request: HttpRequest, after: object, **fixed: str) -> str:
+        """The address of the page that follows the id `after`, with some parameters `fixed`."""
+        query = request.GET.copy()
+        for name, value in {**fixed, "after": str(after)}.items():
+            query[name] = value
+        return f"{request.path}?{query.urlencode()}"
 
 
 def refuse_unknown(given: QueryDict, known: Collection[str]) -> None:

@@ -15,7 +15,7 @@ from ninja.openapi.schema import get_schema
 from ninja.operation import Operation
 from ninja.responses import NinjaJSONEncoder
 
-from pricing.api import change_sets, feed, findings, impact, imports, offers, prices, quotes
+from pricing.api import change_sets, feed, findings, impact, imports, offers, prices, quotes, sheets
 from pricing.api.access import (
     MAX_JSON_BYTES,
     MAX_LINES,
@@ -89,6 +89,7 @@ for kind, handler in HANDLERS.items():
 for router in (
     quotes.router,
     feed.router,
+    sheets.router,
     offers.router,
     prices.router,
     findings.router,

@@ -1,6 +1,7 @@
 from pricing.models.acceptances import Acceptance
 from pricing.models.assignments import AssignedList, Assignment
 from pricing.models.changes import Change, ChangeSet, EndedEntitlement, ListChange, ObjectChange, Section
+from pricing.models.downloads import Download
 from pricing.models.feed import FeedEvent, FeedNote, PriceDate
 from pricing.models.findings import CloseTiers, Finding, Recheck, ShopperSet
 from pricing.models.impact import Impact
@@ -28,6 +29,7 @@ __all__ = [
     "Constant",
     "ConstantValue",
     "ContractRule",
+    "Download",
     "EndedEntitlement",
     "FeedEvent",
     "FeedNote",

@@ -25,8 +25,10 @@ def job_panel(request: HttpRequest, job: models.Job) -> dict[str, Any]:
 @staff_view()
 @require_safe
 def job_page(request: HttpRequest, pk: int) -> HttpResponse:
-    """A job's progress, which leads on to its change set when it is done."""
+    """A job's progress, which leads on to its change set when it is done, or to its file's page."""
     job = _visible(request, pk)
+    if hasattr(job, "download"):
+        return redirect("pricing:download", job.download.pk)
     context = job_panel(request, job)
     if job.change_set_id and request.user.has_perm("pricing.view_changeset"):
         context["back"] = link("admin:pricing_changeset_change", job.change_set_id)

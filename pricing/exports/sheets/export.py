@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
 
+from catalog.numbers import counted
 from pricing.services.errors import Refusal
 from pricing.services.sheets.sheet import PriceSheet, SheetProduct
 
@@ -33,8 +34,7 @@ class CannotHold(Refusal):
 
 def count_products(omissions: Iterable[Omission]) -> str:
     """“1 product” or “12 products”."""
-    count = len({each.sku for each in omissions})
-    return f"{count:,} product{'s' * (count != 1)}"
+    return counted(len({each.sku for each in omissions}), "product")
 
 
 @dataclass
@@ -56,8 +56,8 @@ class SheetExport:
 
     def check_known(self, product: SheetProduct) -> bool:
         """Whether a product's prices are known. If not, that is an omission."""
-        if known := product.is_known:
-            return known
+        if product.is_known:
+            return True
         if self.sheet.version.asks_providers:
             self.leave_out(product.item.sku, "The system that provides its price did not answer.")
         else:
@@ -93,6 +93,8 @@ def write_sheet(
     That is known only at the end, so `file` must be one that can be thrown away.
     """
     export = SheetExport(sheet, file, progress, options=options or {}, note=note)
+    if sheet.awaits_recalculation:
+        note("Some changes are not in these prices yet: they wait for the next recalculation.")
     sheet_format.write(export)
     if export.omissions and not skip_errors:
         raise CannotHold(export.omissions)

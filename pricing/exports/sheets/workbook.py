@@ -90,7 +90,7 @@ def _heading(sheet: PriceSheet, until: datetime | None, *, is_empty: bool) -> He
         notes.append("This is a draft. Its prices are not in force.")
     if sheet.only_list:
         notes.append("These are the prices of one list alone, which may not be those that are charged.")
-    return Heading(f"Price sheet for {sheet.buyer_name}" if sheet.buyer_name else "Price sheet", facts, notes)
+    return Heading(sheet.title, facts, notes)
 
 
 def _dates(sheet: PriceSheet, until: datetime | None) -> list[tuple[str, str]]:

@@ -14,6 +14,7 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
 from pricing import models
+from pricing.exports.downloads import prune_downloads
 from pricing.imports.uploads.actions import prune_uploads
 from pricing.management.base import PricingCommand
 from pricing.services.feed.log import tend_feed
@@ -27,11 +28,18 @@ POLL_SECONDS = 0.5
 UPKEEP_SECONDS = 3
 SECONDS_AFTER_FAILURE = 15
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
-CHORES: list[Callable[..., None]] = [recover_jobs, keep_up, prune_uploads, prune_jobs, tend_feed]
+CHORES: list[Callable[..., None]] = [
+    recover_jobs,
+    keep_up,
+    prune_uploads,
+    prune_downloads,
+    prune_jobs,
+    tend_feed,
+]
 
 
 class Command(PricingCommand):
-    help = "Run background jobs, recalculate deferred prices, keep findings current and prune old uploads."
+    help = "Run background jobs, recalculate deferred prices, keep findings current and prune old files."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--once", action="store_true", help="Do what is due now, and exit.")

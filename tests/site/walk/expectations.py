@@ -152,6 +152,12 @@ STATED = {
     "pricing:upload-undo": edit("upload", by=OWNER),
     "pricing:upload-cancel": edit("upload", by=OWNER),
     "pricing:job": Case(OWNER, of="job"),
+    "pricing:price-sheet": edit(
+        query="audience=account:account-a", by=READERS
+    ),  # It only stores their own file.
+    "pricing:download": Case(OWNER, of="download"),
+    "pricing:download-file": Case(OWNER, of="download"),
+    "pricing:download-skip": edit("download", by=OWNER),
     "pricing:job-progress": Case(OWNER, of="job"),
     "pricing:job-cancel": edit("job", by=OWNER),
     "preview:home": [Case(STAFF, query=SHOPPER), Case(STAFF, query="q={markup}")],
@@ -178,6 +184,7 @@ STATED = {
         call("POST", READERS, data=CART | {"explain": True}),
     ],
     "api:read_feed": call("GET", STAFF | {"quote-only"}),
+    "api:price_sheet": call("GET", STAFF | {"quote-only"}, query=SHOPPER),
     "api:list_offers": call("GET", READERS),
     "api:get_offer": call("GET", READERS, "offer"),
     "api:save_offers": call("POST", EDITORS, data={"offers": [OFFER]}, writes=True),

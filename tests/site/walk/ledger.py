@@ -23,6 +23,7 @@ NO_PRICES = {
     *(models.Acceptance, models.MarginReport, models.MarginRow, models.MarginShoppers),
     models.Impact,
     *(models.FeedEvent, models.FeedNote, models.PriceDate),
+    models.Download,
 }
 """The record of changes, what is worked out from prices, and the like. Any other model bears on a price."""
 PRICE_BEARING = [

@@ -10,6 +10,7 @@ from django.utils import timezone
 from catalog.models import Category, Product
 from contracts.models import Account, Contract, Customer, Store
 from pricing import models
+from pricing.exports.sheets.jobs import start_sheet
 from pricing.imports.options import ImportOptions
 from pricing.imports.uploads.actions import start_upload
 from pricing.services.changes.applying import send_for_approval, submit
@@ -18,6 +19,7 @@ from pricing.services.config.saving import save_objects
 from pricing.services.health.checking import refresh_findings
 from pricing.services.impact.keeping import work_out
 from pricing.services.jobs.running import name_of
+from pricing.services.sheets.sheet import SheetRequest
 from pricing_site.sample import sample_setup
 from tests.drafts import draft_of
 from tests.jobs import crash
@@ -53,6 +55,7 @@ def mark_shop(owner):
         "upload": _upload(owner, SKU, "5"),
         "bad_upload": _upload(owner, MARKUP, MARKUP),
         "job": models.Job.objects.create(work=name_of(crash), title=MARKUP, user=owner),
+        "download": start_sheet(SheetRequest(store="b2b", account="account-a"), "csv", user=owner),
         "orderfile": models.OrderFile.objects.create(),
         "product": Product.objects.get(sku=SKU),
         "offer": models.Offer.objects.filter(product__sku=SKU).last(),

@@ -1,0 +1,1 @@
+"""The page on which an account's or a group's price sheet is asked for."""
