@@ -12,14 +12,17 @@ from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
 from pricing.admin.pages import signed_in
-from pricing_site.roles import ROLES
+from pricing_site.roles import ROLES, SALES, ready_made, sales_name
 
 admin.site.unregister([User, Group, task_admin.DBTaskResult])
 # To a merchandiser, a group is a group of customers.
 Group._meta.verbose_name, Group._meta.verbose_name_plural = "role", "roles"
 User._meta.get_field("groups").verbose_name = "roles"
 
-ROLE_HELP = "<br>".join(f"{name}: {role.description}" for name, role in ROLES.items())
+
+def _role_help() -> str:
+    names = {name: name for name in ROLES} | {SALES: sales_name()}
+    return "<br>".join(f"{names[name]}: {role.description}" for name, role in ROLES.items())
 
 
 @admin.register(User)
@@ -44,7 +47,7 @@ class UserAdmin(stock.UserAdmin, ModelAdmin):
         return super().get_queryset(request).prefetch_related("groups")
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        return super().get_form(request, obj, change=change, help_texts={"groups": ROLE_HELP}, **kwargs)
+        return super().get_form(request, obj, change=change, help_texts={"groups": _role_help()}, **kwargs)
 
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
         return [*self.readonly_fields, *([] if signed_in(request).is_superuser else ["is_superuser"])]
@@ -75,7 +78,8 @@ class RoleAdmin(stock.GroupAdmin, ModelAdmin):
 
     @admin.display(description="Description")
     def description(self, role: Group) -> str:
-        return f"{ROLES[role.name].description} Ready-made." if _is_ready_made(role) else ""
+        found = ready_made(role.name)
+        return f"{found.description} Ready-made." if found else ""
 
     def get_fields(self, request: HttpRequest, obj: Group | None = None) -> tuple[str, ...]:
         return ("name", "description" if _is_ready_made(obj) else "permissions")
@@ -94,4 +98,4 @@ class RoleAdmin(stock.GroupAdmin, ModelAdmin):
 
 
 def _is_ready_made(role: Group | None) -> bool:
-    return role is not None and role.name in ROLES
+    return role is not None and ready_made(role.name) is not None

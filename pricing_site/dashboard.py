@@ -23,6 +23,7 @@ from pricing.services.reports.upcoming import (
     dated_events,
     offer_events,
 )
+from pricing.services.sight import hidden_from, rule_name, visible
 
 EVENTS, CHANGE_SETS = 15, 6
 
@@ -64,7 +65,9 @@ def _upcoming(user: User, now: datetime) -> dict[str, Any] | None:
     sources: list[tuple[str, QuerySet[Any]]] = [
         (
             "pricing.view_pricelist",
-            models.ScheduleWindow.objects.filter(price_list__active=True).select_related("price_list"),
+            visible(models.ScheduleWindow.objects.filter(price_list__active=True), user).select_related(
+                "price_list"
+            ),
         ),
         ("contracts.view_contract", Contract.objects.filter(active=True)),
         (
@@ -78,14 +81,18 @@ def _upcoming(user: User, now: datetime) -> dict[str, Any] | None:
     most = EVENTS + 1
     found = [dated_events(rows, now=now, most=most) for needed, rows in sources if user.has_perm(needed)]
     if user.has_perm("pricing.view_offer"):
-        found.append(offer_events(now=now, most=most))
+        found.append(offer_events(now=now, most=most, without=hidden_from(user).lists))
     if not found:
         return None
     events = sorted((event for source in found for event in source), key=lambda event: event[:2])
-    return {"days": DAYS, "lines": [_line(event) for event in events[:EVENTS]], "more": len(events) > EVENTS}
+    return {
+        "days": DAYS,
+        "lines": [_line(event, user) for event in events[:EVENTS]],
+        "more": len(events) > EVENTS,
+    }
 
 
-def _line(event: Event) -> EventSentence:
+def _line(event: Event, user: User) -> EventSentence:
     day, ends, subject = event
     verb = "ends" if ends else "starts"
     record: Model
@@ -100,7 +107,8 @@ def _line(event: Event) -> EventSentence:
         case models.ScheduleWindow():
             before, record = "List", subject.price_list
         case models.ContractRule():
-            before, record = f"Rule “{subject.rule}” of contract", subject.contract
+            name = rule_name(subject.rule.code, "", user) or f"Rule “{subject.rule}”"
+            before, record = f"{name} of contract", subject.contract
         case _:
             before, record = "Contract" if isinstance(subject, Contract) else "Rate", subject
     return EventSentence(day, before, str(record), verb, record_link(record))
@@ -108,7 +116,7 @@ def _line(event: Event) -> EventSentence:
 
 def _changes(user: User) -> dict[str, Any]:
     change_sets = with_subjects(
-        models.ChangeSet.objects.select_related("author", "discarder").defer("creates")
+        visible(models.ChangeSet.objects.all(), user).select_related("author", "discarder").defer("creates")
     )
     rejected = Q(status=models.ChangeSet.Status.DISCARDED, rejected=True)
     reopened = Q(status=models.ChangeSet.Status.DRAFT, sent_at__isnull=False)

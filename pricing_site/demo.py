@@ -15,7 +15,12 @@ from pricing.services.health.checking import refresh_findings
 from pricing_site import roles
 from pricing_site.sample.history import load_sample
 
-USERS = {"admin": roles.ADMINISTRATOR, "approver": roles.APPROVER, "merchandiser": roles.MERCHANDISER}
+USERS = {
+    "admin": roles.ADMINISTRATOR,
+    "approver": roles.APPROVER,
+    "merchandiser": roles.MERCHANDISER,
+    "sales": roles.SALES,
+}
 
 
 def is_empty() -> bool:
@@ -56,7 +61,7 @@ def _create_users(password_file: Path) -> None:
             user = User.objects.create_user(
                 name, password=password, is_staff=True, is_superuser=role == roles.ADMINISTRATOR
             )
-            user.groups.add(Group.objects.get(name=role))
+            user.groups.add(Group.objects.get(name=roles.sales_name() if role == roles.SALES else role))
     password_file.touch(mode=0o600)
     password_file.write_text(json.dumps(generated))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from django.contrib import admin, messages
 from django.contrib.auth.decorators import permission_required
@@ -11,6 +11,7 @@ from django.core.paginator import Page, Paginator
 from django.db.models import Model
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import get_object_or_404
 from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
@@ -18,7 +19,9 @@ from django.utils.text import slugify
 
 from pricing.exports.writing import CONTENT_TYPES
 from pricing.services.errors import Refusal
+from pricing.services.sight import visible
 
+M = TypeVar("M", bound=Model)
 View = Callable[..., HttpResponseBase]
 
 
@@ -38,6 +41,11 @@ def signed_in(request: HttpRequest) -> User:
     """The user of a request that has passed `staff_view` or the admin's own check."""
     assert isinstance(request.user, User)
     return request.user
+
+
+def visible_or_404(request: HttpRequest, model: type[M], pk: int) -> M:
+    """The record with this id, unless it is kept from the user for the costs that it tells."""
+    return get_object_or_404(visible(model._default_manager.all(), request.user), pk=pk)
 
 
 def may_see(user: User, model: type[Model]) -> bool:

@@ -21,6 +21,7 @@ from contracts.models import Customer, PriceCode, PriceType
 from pricing.admin.pages import View, may_see, parameter, signed_in, staff_view
 from pricing.models import PriceList
 from pricing.services.data.codes import MODELS, code_of, search
+from pricing.services.sight import visible
 
 MOST, MOST_OF_A_KIND = 20, 15
 MOST_CUSTOMERS, MOST_OTHER_SHOPPERS = 12, 4
@@ -87,14 +88,14 @@ def records(user: User, kind: str, text: str) -> Matches:
         raise Http404
     if not may_see(user, model):
         raise PermissionDenied
-    return _matches(model._default_manager.all(), text, MOST + 1, str)
+    return _matches(visible(model._default_manager.all(), user), text, MOST + 1, str)
 
 
 def offer_fields(user: User, kind: str, text: str) -> Matches:
     """What an offer can name. Any `kind` that is not built in is taken for a price type."""
     if kind in ("list", "product", "category", "market", "unit"):
         model: type[Model] = MODELS.get(kind, Unit)
-        return _matches(model._default_manager.all(), text, MOST_OF_A_KIND)
+        return _matches(visible(model._default_manager.all(), user), text, MOST_OF_A_KIND)
     if kind != "audience":
         return _audience_codes(user, kind.removeprefix("audience:"), text)
     price_types = PriceType.objects.values_list("code", flat=True)[:MOST_OF_A_KIND]
@@ -111,7 +112,7 @@ def offer_fields(user: User, kind: str, text: str) -> Matches:
 
 def lists_to_upload_to(user: User, kind: str, text: str) -> Matches:
     lists = PriceList.objects.filter(provider="").order_by(Length("code") if text else "name", "code")
-    return _matches(lists, text, MOST)
+    return _matches(visible(lists, user), text, MOST)
 
 
 def may_search_shoppers(user: User) -> bool:

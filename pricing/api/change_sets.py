@@ -25,6 +25,7 @@ from pricing.services.changes.undo import undo
 from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal
 from pricing.services.jobs.watching import job_state, may_see
 from pricing.services.schema import Exact, Strict, read_json
+from pricing.services.sight import visible
 
 VIEW = "pricing.view_changeset"
 Status = models.ChangeSet.Status
@@ -127,13 +128,15 @@ def _may_send(shape: type[BaseModel]) -> dict[str, Any]:
 @router.get("/change-sets", response=answers(ApiPage[ApiChangeSet]), openapi_extra=described(ChangeSetFilter))
 def list_change_sets(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse:
     """Oldest first."""
-    items = [ApiChangeSet.of(row) for row in window.rows(filtered(request, ChangeSetFilter, _change_sets()))]
+    items = [
+        ApiChangeSet.of(row) for row in window.rows(filtered(request, ChangeSetFilter, _change_sets(request)))
+    ]
     return reply(window.page(request, items))
 
 
 @router.get("/change-sets/{int:pk}", response=answers(ApiChangeSet))
 def get_change_set(request: TokenRequest, pk: int) -> HttpResponse:
-    return reply(ApiChangeSet.of(find_change_set(pk)))
+    return reply(ApiChangeSet.of(find_change_set(request, pk)))
 
 
 @router.get(
@@ -142,7 +145,7 @@ def get_change_set(request: TokenRequest, pk: int) -> HttpResponse:
 def list_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> HttpResponse:
     """The preview: each product's old and new offers."""
     refuse_unknown(request.GET, ApiWindow.model_fields)
-    change_set = find_change_set(pk)
+    change_set = find_change_set(request, pk)
     changes = list(window.rows(change_set.changes.all()))
     reviews = review(change_set, at=change_set.applied_at or timezone.now(), changes=changes)
     items = [ProductEdits.of(*pair) for pair in zip(changes, reviews, strict=True)]
@@ -155,9 +158,8 @@ def list_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> Ht
 def list_object_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]) -> HttpResponse:
     """The rules, contracts and other objects that it changes, each before and after."""
     refuse_unknown(request.GET, ApiWindow.model_fields)
-    items = [
-        ApiObjectChange.model_validate(row) for row in window.rows(find_change_set(pk).object_changes.all())
-    ]
+    changes = visible(find_change_set(request, pk).object_changes.all(), caller(request))
+    items = [ApiObjectChange.model_validate(row) for row in window.rows(changes)]
     return reply(window.page(request, items))
 
 
@@ -166,7 +168,7 @@ def list_object_changes(request: TokenRequest, pk: int, window: Query[ApiWindow]
 )
 def approve(request: TokenRequest, pk: int) -> HttpResponse:
     """Apply a change set that another person has submitted. A large one gives 202 and a job to poll."""
-    change_set, user = _pending(pk), caller(request)
+    change_set, user = _pending(request, pk), caller(request)
     if fault := approval_fault(change_set, user):
         raise NotAllowed(fault)
     check_version(change_set, _body(request, Approval).sent_at)
@@ -183,7 +185,7 @@ def approve(request: TokenRequest, pk: int) -> HttpResponse:
     openapi_extra=_may_send(Rejection),
 )
 def reject(request: TokenRequest, pk: int) -> HttpResponse:
-    change_set, body = _pending(pk), _body(request, Rejection)
+    change_set, body = _pending(request, pk), _body(request, Rejection)
     check_version(change_set, body.sent_at)
     drafts.reject(change_set, user=caller(request), reason=body.reason or "")
     return reply(ApiChangeSet.of(change_set))
@@ -192,7 +194,7 @@ def reject(request: TokenRequest, pk: int) -> HttpResponse:
 @router.post("/change-sets/{int:pk}/reopen", response=answers(ApiChangeSet))
 def reopen(request: TokenRequest, pk: int) -> HttpResponse:
     """Make a rejected change set a draft again. It takes the permissions to make its changes."""
-    change_set = find_change_set(pk)
+    change_set = find_change_set(request, pk)
     require(request.auth, *sorted(permissions_to_make(change_set)))
     if not change_set.rejected:
         raise Conflict(f"{change_set} is not rejected: its status is {change_set.status}.")
@@ -203,7 +205,7 @@ def reopen(request: TokenRequest, pk: int) -> HttpResponse:
 @router.post("/change-sets/{int:pk}/submit", response=AT_ONCE_OR_JOB)
 def submit_draft(request: TokenRequest, pk: int) -> HttpResponse:
     """Apply a draft or, where it needs approval, send it. It takes the permissions to make its changes."""
-    change_set = find_change_set(pk)
+    change_set = find_change_set(request, pk)
     user = require(request.auth, *sorted(permissions_to_make(change_set)))
     if change_set.status != Status.DRAFT:
         raise Conflict(f"{change_set} is not a draft: its status is {change_set.status}.")
@@ -216,7 +218,7 @@ def submit_draft(request: TokenRequest, pk: int) -> HttpResponse:
 @router.post("/change-sets/{int:pk}/undo", response=AT_ONCE_OR_JOB, openapi_extra=_may_send(Undoing))
 def undo_change_set(request: TokenRequest, pk: int) -> HttpResponse:
     """Submit the reverse, and give that change set. It takes the permissions to make the reverse by hand."""
-    change_set, the_rest = find_change_set(pk), _body(request, Undoing).the_rest
+    change_set, the_rest = find_change_set(request, pk), _body(request, Undoing).the_rest
     user = require(request.auth, *sorted(permissions_to_make(change_set, reverse=True)))
     if earlier := undo_of(change_set):
         raise Conflict(f"{earlier} {'awaits approval to undo' if earlier.is_open else 'has undone'} it.")
@@ -247,20 +249,24 @@ def _body(request: TokenRequest, shape: type[B]) -> B:
         raise invalid(error) from None
 
 
-def _change_sets() -> QuerySet[models.ChangeSet]:
+def _change_sets(request: TokenRequest) -> QuerySet[models.ChangeSet]:
     people = ("author", "approver", "discarder")
-    return models.ChangeSet.objects.select_related(*people).prefetch_related("list_changes")
+    return (
+        visible(models.ChangeSet.objects.all(), caller(request))
+        .select_related(*people)
+        .prefetch_related("list_changes")
+    )
 
 
-def find_change_set(pk: int) -> models.ChangeSet:
-    found = _change_sets().filter(pk=pk).first()
+def find_change_set(request: TokenRequest, pk: int) -> models.ChangeSet:
+    found = _change_sets(request).filter(pk=pk).first()
     if found is None:
         raise NotFound(f"There is no change set {pk}.")
     return found
 
 
-def _pending(pk: int) -> models.ChangeSet:
-    change_set = find_change_set(pk)
+def _pending(request: TokenRequest, pk: int) -> models.ChangeSet:
+    change_set = find_change_set(request, pk)
     if change_set.status != Status.PENDING:
         raise Conflict(f"{change_set} does not await approval: its status is {change_set.status}.")
     return change_set

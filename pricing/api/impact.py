@@ -30,7 +30,7 @@ def get_impact(request: TokenRequest, pk: int) -> HttpResponse:
     A large one gives 202 and a job: ask again when that is done. An applied one gives what was worked out
     while it was open.
     """
-    change_set, user, now = find_change_set(pk), caller(request), timezone.now()
+    change_set, user, now = find_change_set(request, pk), caller(request), timezone.now()
     effect = current_effect(change_set, now=now)
     if effect is None:
         if not change_set.is_open:

@@ -13,6 +13,7 @@ from pricing.services.data.filters import OfferFilter
 from pricing.services.data.products import require_items
 from pricing.services.errors import NotFound
 from pricing.services.schema import OfferData, Strict
+from pricing.services.sight import check_list, visible
 
 router = Router(tags=["Offers"], auth=Token(VIEW_PRICES), by_alias=True)
 editor = Token(VIEW_PRICES, CHANGE_PRICES)
@@ -64,7 +65,10 @@ def list_offers(request: TokenRequest, window: Query[ApiWindow]) -> HttpResponse
     offers = detail.entered_offers(
         category=query.get("category"), sku=query.get("sku"), price_list=query.get("list")
     )
-    offers = filtered(request, OfferFilter, offers, applied=("category", "sku", "list"))
+    check_list(query.get("list"), caller(request))
+    offers = filtered(
+        request, OfferFilter, visible(offers, caller(request)), applied=("category", "sku", "list")
+    )
     items = [ApiOffer.of_record(record) for record in detail.as_records(window.rows(offers))]
     return reply(window.page(request, items))
 
@@ -93,7 +97,7 @@ def delete_offers(request: TokenRequest, body: OffersToDelete) -> HttpResponse:
 
 @router.get("/offers/{int:pk}", response=answers(ApiOffer))
 def get_offer(request: TokenRequest, pk: int) -> HttpResponse:
-    for record in detail.as_records(detail.entered_offers().filter(pk=pk)):
+    for record in detail.as_records(visible(detail.entered_offers(), caller(request)).filter(pk=pk)):
         return reply(ApiOffer.of_record(record))
     raise NotFound(f"There is no offer {pk}.")
 

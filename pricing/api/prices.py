@@ -10,8 +10,10 @@ from pricing.api.paging import ApiPage, ApiWindow, refuse_unknown
 from pricing.api.schemas import ApiChangeSet, ApiPrice, Reason, reply
 from pricing.services import optimized
 from pricing.services.data.products import require_items
+from pricing.services.detail import PriceRecord
 from pricing.services.errors import Refusal
 from pricing.services.schema import Exact, OfferData, Start, Strict
+from pricing.services.sight import check_list, hidden_from
 
 router = Router(tags=["Optimized prices"], auth=Token(VIEW_PRICES), by_alias=True)
 
@@ -64,7 +66,7 @@ class Replacement(Strict):
 def list_prices(request: TokenRequest, asked: Query[ApiProducts]) -> HttpResponse:
     """Every optimized price of some products. A variant gives only its own, not its parent's."""
     refuse_unknown(request.GET, ["sku", "list", *ApiWindow.model_fields])
-    records = optimized.all_prices(asked.sku, price_list=asked.price_list)
+    records = _shown(request, asked.price_list, optimized.all_prices(asked.sku, price_list=asked.price_list))
     end = asked.after + asked.limit
     items = [ApiPrice.of_record(record) for record in records[asked.after : end + 1]]
     return reply(asked.page(request, items, lambda price: end))
@@ -85,7 +87,9 @@ def search_prices(request: TokenRequest, body: PriceSearch) -> HttpResponse:
         per_audience=body.per_audience,
     )
     records = optimized.find_prices(quantities, price_filter, price_list=body.price_list)
-    return reply(ApiFound(items=[ApiPrice.of_record(record) for record in records]))
+    return reply(
+        ApiFound(items=[ApiPrice.of_record(record) for record in _shown(request, body.price_list, records)])
+    )
 
 
 @router.put("/prices", response=answers(ApiChangeSet), auth=Token(VIEW_PRICES, CHANGE_PRICES))
@@ -102,3 +106,10 @@ def replace_prices(request: TokenRequest, body: Replacement) -> HttpResponse:
         reason=body.reason,
     )
     return reply(ApiChangeSet.of(change_set))
+
+
+def _shown(request: TokenRequest, price_list: str | None, records: list[PriceRecord]) -> list[PriceRecord]:
+    """The records of the lists that the caller may see. Refuses if they asked for one that they may not."""
+    check_list(price_list, caller(request))
+    hidden = set(hidden_from(caller(request)).lists.values())
+    return [record for record in records if record.price_list not in hidden]

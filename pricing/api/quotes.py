@@ -12,6 +12,7 @@ from pricing.api.schemas import reply
 from pricing.engine.quote.explanation import Explanation
 from pricing.engine.quote.pricer import LineError
 from pricing.services import quoting
+from pricing.services.costs import may_see_costs
 from pricing.services.errors import Refusal
 from pricing.services.quoting import QuoteRequest
 
@@ -51,21 +52,21 @@ def quote(request: TokenRequest, body: Body[Asked]) -> HttpResponse:
     """Price a cart for a shopper, or a list of carts for a list of answers.
 
     A line that has no price says why, and leaves the total null. Any token may ask, but `explain` needs a
-    user who may view prices, since it reveals costs.
+    user who may view prices. Unless that user may view costs too, it leaves out the steps of rules.
     """
     carts = body if isinstance(body, list) else [body]
-    if any(cart.explain for cart in carts):
-        require(request.auth, VIEW_PRICES)
+    # Only an explanation can tell a cost, so a plain quote need not read the user's permissions.
+    costs = not any(cart.explain for cart in carts) or may_see_costs(require(request.auth, VIEW_PRICES))
     if (lines := sum(len(cart.lines) for cart in carts)) > MAX_LINES:
         raise Refusal(f"The request has {lines:,} lines, and the limit is {MAX_LINES:,}.")
     if isinstance(body, list):
-        return reply([_answer(cart, f"[{index}]: ") for index, cart in enumerate(body)])
-    return reply(_answer(body))
+        return reply([_answer(cart, f"[{index}]: ", costs=costs) for index, cart in enumerate(body)])
+    return reply(_answer(body, costs=costs))
 
 
-def _answer(cart: QuoteRequest, place: str = "") -> quoting.Quote:
+def _answer(cart: QuoteRequest, place: str = "", *, costs: bool) -> quoting.Quote:
     """An unknown store or a barred contract is a fault in the body, not in the address or the token."""
     try:
-        return quoting.quote(cart)
+        return quoting.quote(cart, costs=costs)
     except Refusal as refusal:
         raise Refusal(f"{place}{refusal}") from None

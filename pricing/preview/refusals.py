@@ -106,7 +106,7 @@ def _ways_to_the_known(
     first = _address(request, {date: f"{next_minute:%Y-%m-%dT%H:%M}"})
     yield Link(f"The earliest known prices, of {show_moment(next_minute)}", first)
     yield Link("Today’s prices", _address(request, {date: "" if storefront.rival else None}))
-    if product and storefront.sees_costs:
+    if product and storefront.sees_offers:
         yield Link("This product’s price history", link("pricing:product-history", product))
 
 

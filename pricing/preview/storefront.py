@@ -1,6 +1,7 @@
 """What every page of the preview shares: who is shopping, from which prices, and the frame."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,7 @@ from pricing.preview.cart import SessionCart
 from pricing.preview.categories import CategoryTree
 from pricing.preview.draft_notice import DraftNotice, draft_notice
 from pricing.preview.shopper_bar import SHOPPER_KEYS, ShopperChoice
+from pricing.services.costs import may_see_costs
 from pricing.services.data.database import among
 from pricing.services.data.listings import Listing
 from pricing.services.data.offers import skus_by_id
@@ -26,6 +28,7 @@ from pricing.services.data.shop import load_lists
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.data.versions import DraftedShop, PastShop, ShopVersion
 from pricing.services.errors import NotFound
+from pricing.services.sight import NEEDS_PERMISSION, hidden_from, visible
 
 SOURCE_KEYS = ("list", "draft")
 RIVAL_PREFIX = "b-"
@@ -39,7 +42,7 @@ class Storefront:
     def __init__(self, request: HttpRequest) -> None:
         self.request = request
         self.user = signed_in(request)
-        self.sees_costs = self.user.has_perm("pricing.view_offer")
+        self.sees_offers = self.user.has_perm("pricing.view_offer")
         self.now = timezone.now()
         self.choice = ShopperChoice.read(request.GET)
         self._present = self.choice.shoppers
@@ -58,7 +61,7 @@ class Storefront:
     def open(self) -> None:
         """Find the draft, the version of the shop and the single list that the address names."""
         try:
-            if any(self.source.values()) and not self.sees_costs:
+            if any(self.source.values()) and not self.sees_offers:
                 raise PermissionDenied(
                     "Previewing a single list or a draft needs the permission to view offers."
                 )
@@ -68,8 +71,23 @@ class Storefront:
         finally:  # The page of a refusal has a shopper bar too.
             self.choice.start_somewhere()
         if code := self.source["list"]:
-            self.price_list = load_lists([code], self.version)[code]
+            price_list = load_lists([code], self.version)[code]
+            if not self.sees_list(price_list):
+                raise PermissionDenied(f"The list “{price_list}” may hold costs. {NEEDS_PERMISSION}")
+            self.price_list = price_list
             self._start_in_currency_of(self.price_list)
+
+    def sees_list(self, price_list: PriceList) -> bool:
+        """Whether the user may see the offers of a list, which may have another code today, or be gone."""
+        if may_see_costs(self.user) or price_list.id is None:
+            return True
+        if self.choice.past and price_list.id not in self._todays_lists:
+            return False
+        return price_list.id not in hidden_from(self.user).lists
+
+    @cached_property
+    def _todays_lists(self) -> set[int]:
+        return set(models.PriceList.objects.values_list("pk", flat=True))
 
     def compare_with(self, rival: ShopperChoice) -> None:
         self.rival, rival.shoppers = rival, self.choice.shoppers
@@ -122,7 +140,7 @@ class Storefront:
                 product__in=among(skus_by_id(books[0].items.values())),
             )
             self.waiting = stale.values("product").distinct().count()
-        return books
+        return books if may_see_costs(self.user) else [replace(book, tells_costs=False) for book in books]
 
     @property
     def draft_notice(self) -> DraftNotice | None:
@@ -176,7 +194,7 @@ class Storefront:
 
     def _read_draft(self, draft_id: str) -> None:
         if draft_id.isdecimal() and len(draft_id) < 19:
-            self.draft = models.ChangeSet.objects.filter(pk=int(draft_id)).first()
+            self.draft = visible(models.ChangeSet.objects.filter(pk=int(draft_id)), self.user).first()
         if self.draft is None:
             raise NotFound(f"There is no draft “{draft_id}”.")
         if self.draft.is_open:

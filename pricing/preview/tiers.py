@@ -45,10 +45,11 @@ class TierTableRow(NamedTuple):
 def tier_rows(
     storefront: Storefront, pricer: Pricer, tiers: Sequence[Tier], quantity: Decimal | None
 ) -> list[TierTableRow]:
-    contracts = pricer.context.shop.contracts
+    contracts, lists = pricer.context.shop.contracts, pricer.context.shop.lists
     rows = []
     for tier in tiers:
-        origins = tier.sources if storefront.sees_costs else []
+        origins = tier.sources if storefront.sees_offers else []
+        origins = [each for each in origins if storefront.sees_list(lists[each.price_list])]
         codes = dict.fromkeys(part.value.contract for part in tier.parts)
         rows.append(
             TierTableRow(
@@ -90,12 +91,13 @@ def gap_fix(storefront: Storefront, pricer: Pricer, gap: Tier) -> Link | None:
     if price.error == LineError.NO_ACTIVE_RULE and storefront.user.has_perm("contracts.change_contract"):
         return Link("Give the contract a rule", link("admin:contracts_contract_changelist", q=price.contract))
     if price.error != LineError.NO_PRICE or not (
-        storefront.sees_costs and storefront.user.has_perm("pricing.change_offer")
+        storefront.sees_offers and storefront.user.has_perm("pricing.change_offer")
     ):
         return None
     origin = _neighbour(pricer, gap)
     code = origin.price_list if origin else storefront.source["list"]
-    if code and pricer.context.shop.lists[code].provider:
+    price_list = pricer.context.shop.lists[code] if code else None
+    if price_list and (price_list.provider or not storefront.sees_list(price_list)):
         return None
     if origin:
         whose = {"market": origin.offer.market, "audience": origin.offer.audience}

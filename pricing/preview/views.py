@@ -65,7 +65,7 @@ def product(storefront: Storefront, pk: int | None = None) -> HttpResponse:
     in_cart = storefront.text("in_cart") and "1"
     cart_lines = SessionCart(storefront.request.session).lines if in_cart else []
     skus = [sku, *family, *(each.sku for each in cart_lines)]
-    [book] = storefront.books(skus, explained=storefront.sees_costs)
+    [book] = storefront.books(skus, explained=storefront.sees_offers)
     pricer = book.pricer(sku, storefront.text("unit")) or book.pricer(sku)
     if pricer is None:
         raise Http404("There is no such product.")
@@ -98,7 +98,7 @@ def product(storefront: Storefront, pk: int | None = None) -> HttpResponse:
         "hidden": shown.hidden,
         "chart": tier_chart(pricer.table, reached),
         "why": why(storefront, book, pricer, line.quantity, line.pooled)
-        if storefront.sees_costs and line.quantity
+        if storefront.sees_offers and line.quantity
         else None,
     }
     return storefront.render("product", item.name, context)

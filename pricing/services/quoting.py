@@ -1,7 +1,7 @@
 """Quotes. The API, the command line and Python callers all take and get these shapes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal, InvalidOperation
 from functools import reduce
 from typing import Any, NamedTuple, Self
@@ -118,14 +118,16 @@ class Quote(TypedDict):
     lines: list[QuoteLine]
 
 
-def quote(request: QuoteRequest | Mapping[str, Any]) -> Quote:
+def quote(request: QuoteRequest | Mapping[str, Any], *, costs: bool = True) -> Quote:
     """Price every line of `request`. A line that fails says why, and leaves the total None.
+
+    Without `costs`, an explanation leaves out all that could give one away.
 
     Raises `Refusal` for a malformed request, an unknown store, customer, account, market or currency, a
     contract that the shopper may not use, or an `as_of` that the history cannot answer for.
     """
     asked = QuoteRequest.read(request)
-    book = _price_book(asked)
+    book = _price_book(asked) if costs else replace(_price_book(asked), tells_costs=False)
     lines = quote_lines(book, asked.lines, tiers=asked.tiers, explain=asked.explain)
     currency = book.context.shopper.currency
     return {"currency": currency, "total": cart_total(lines, currency), "lines": lines}

@@ -57,8 +57,9 @@ def old_and_new(edit: ReviewedEdit, aspect: str) -> str:
     )
 
 
-@register.inclusion_tag("pricing/changes/objects.html")
+@register.inclusion_tag("pricing/changes/objects.html", takes_context=True)
 def object_changes(
+    context: template.Context,
     changes: Iterable[ObjectChange],
     old: str = "Before",
     new: str = "After",
@@ -70,4 +71,10 @@ def object_changes(
     `kinds` says of each whether it is added, changed or removed. `mending` is the id of the form that the
     buttons for mending a draft post with.
     """
-    return {"worded": word_changes(changes), "old": old, "new": new, "kinds": kinds, "mending": mending}
+    return {
+        "worded": word_changes(changes, context.get("user")),
+        "old": old,
+        "new": new,
+        "kinds": kinds,
+        "mending": mending,
+    }

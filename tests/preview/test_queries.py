@@ -45,7 +45,7 @@ SNAPSHOT = 3
 
 @pytest.fixture
 def staff(sample_shop, client_with):
-    client = client_with("pricing.view_offer", "pricing.change_offer")
+    client = client_with("pricing.view_offer", "pricing.view_cost", "pricing.change_offer")
     fill_cart(client, ["VEST", "BOLT"])
     return client
 

@@ -17,6 +17,7 @@ from pricing.services.data.codes import find_list, find_names
 from pricing.services.data.filters import OfferFilter, left_out, not_over_at
 from pricing.services.editing.bulk import selected_offers, start_bulk
 from pricing.services.errors import Refusal
+from pricing.services.sight import check_list
 
 EXAMPLES = 5
 
@@ -27,6 +28,7 @@ def bulk_change(request: HttpRequest) -> HttpResponse:
     try:
         if "list" not in selection:
             raise Refusal("A bulk change is made to one list. Open the list, and choose “Bulk change” there.")
+        check_list(selection["list"], request.user)
         price_list, offers = find_list(selection["list"]), selected_offers(selection)
     except Refusal as refusal:
         messages.error(request, str(refusal))

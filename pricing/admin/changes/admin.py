@@ -21,6 +21,7 @@ from pricing.models import ChangeSet, ListChange, ObjectChange, Section
 from pricing.services.changes.history import about_list
 from pricing.services.changes.objects.wording import subject, with_subjects
 from pricing.services.data.database import among
+from pricing.services.sight import visible
 
 OFFERS, REJECTED = "offers", "rejected"
 
@@ -111,7 +112,9 @@ class ChangeSetAdmin(RecordAdmin):
         return redirect("admin:pricing_changeset_change", object_id)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ChangeSet]:
-        return with_subjects(super().get_queryset(request)).select_related("author", "approver", "discarder")
+        return with_subjects(visible(super().get_queryset(request), request.user)).select_related(
+            "author", "approver", "discarder"
+        )
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str

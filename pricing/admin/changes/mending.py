@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.text import capfirst
 from django.views.decorators.http import require_POST
@@ -15,6 +15,7 @@ from pricing.services.changes.mending import mending_fault, replace_edits, repla
 from pricing.services.changes.review import items_of, review_change
 from pricing.services.data.products import Catalog
 from pricing.services.errors import Refusal
+from pricing.services.sight import may_open
 
 OVERTAKEN = (
     "This product has changed since you opened the page, so nothing was saved. Here it is as it is now."
@@ -75,6 +76,8 @@ def leave_out_object(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _mendable(request: HttpRequest, change_set: ChangeSet) -> ChangeSet:
     """Whoever may send a draft may mend it."""
+    if not may_open(change_set, request.user):
+        raise Http404
     if not may_decide(change_set, Decision.SEND, signed_in(request)):
         raise PermissionDenied
     return change_set

@@ -26,6 +26,7 @@ from pricing.services.changes.review import JUMP, ChangedProducts
 from pricing.services.config.lists import is_reachable
 from pricing.services.errors import some
 from pricing.services.impact.records import Effect
+from pricing.services.sight import visible
 
 PRODUCTS_PER_PAGE = OBJECTS_PER_PAGE = 25
 CHECKED_ON_SIGHT = 1_000
@@ -112,7 +113,7 @@ def _objects(request: HttpRequest, change_set: ChangeSet) -> dict[str, Any]:
     """A page of the changes to objects and, while they wait, those that have been overtaken."""
     if not (change_set.object_counts or change_set.creates):
         return {}
-    changes = change_set.object_changes.all()
+    changes = visible(change_set.object_changes.all(), request.user)
     sections = [each for each in Section if each in change_set.object_counts]
     section = next((each for each in sections if each == request.GET.get("kind")), None)
     shown = changes.filter(section=section) if section else changes

@@ -4,13 +4,13 @@ from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from catalog.models import Product
 from pricing.admin.changes.forms import DecisionForm
 from pricing.admin.changes.preview import overtaken_context
-from pricing.admin.pages import Link, link, render_page, signed_in, staff_view
+from pricing.admin.pages import Link, link, render_page, signed_in, staff_view, visible_or_404
 from pricing.admin.saving.outcome import AS_DRAFT
 from pricing.models import ChangeSet, Job, PricingSettings
 from pricing.services.changes import jobs
@@ -30,7 +30,7 @@ MOST_NAMED = 50
 @staff_view("pricing.view_changeset")
 @require_POST
 def decide(request: HttpRequest, pk: int) -> HttpResponse:
-    change_set, user = get_object_or_404(ChangeSet, pk=pk), signed_in(request)
+    change_set, user = visible_or_404(request, ChangeSet, pk), signed_in(request)
     form = DecisionForm(request.POST)
     if not form.is_valid():
         return HttpResponseBadRequest(form.errors.as_text(), content_type="text/plain")
@@ -66,7 +66,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
 @staff_view("pricing.view_changeset")
 @require_POST
 def look_for_warnings(request: HttpRequest, pk: int) -> HttpResponse:
-    change_set = get_object_or_404(ChangeSet, pk=pk)
+    change_set = visible_or_404(request, ChangeSet, pk)
     if change_set.warned is None:
         return redirect("pricing:job", start_screening(change_set, user=signed_in(request)).pk)
     return redirect(PAGE, pk)

@@ -20,12 +20,14 @@ from pricing.admin.deals.renewing import renewal_page
 from pricing.admin.pages import link, signed_in
 from pricing.admin.saving import ChangeSetTransfer
 from pricing.engine.contracts import DatedRule
-from pricing.imports.records.contracts import ContractWithRulesResource
+from pricing.imports.records.contracts import ContractWithRulesResource, ContractWithTermsResource
 from pricing.models import ContractRule
+from pricing.services.data.database import among
 from pricing.services.data.shop import load_rules
 from pricing.services.deals.renewal import ENDING_DAYS, ending_within, to_renew, with_renewed
 from pricing.services.reports.contract_timeline import contract_overview
 from pricing.services.rules.storage import contract_rule_faults
+from pricing.services.sight import hidden_from, rule_name
 
 admin.site.unregister(Contract)
 
@@ -101,6 +103,17 @@ class PricedContractAdmin(ChangeSetTransfer, plain.ContractAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
         return with_renewed(super().get_queryset(request))
 
+    def get_inlines(self, request: HttpRequest, obj: Contract | None) -> Any:
+        """A contract that has a hidden rule keeps its rules, and only the timeline shows them."""
+        hidden = hidden_from(request.user).rules
+        return (
+            () if obj and hidden and obj.dated_rules.filter(rule__in=among(hidden)).exists() else self.inlines
+        )
+
+    def get_export_resource_classes(self, request: HttpRequest) -> Any:
+        """A rule's code may be its markup."""
+        return [ContractWithTermsResource] if hidden_from(request.user).rules else self.resource_classes
+
     @admin.display(description="Renewed")
     def renewed(self, contract: Any) -> str | None:
         return "Yes" if contract.is_renewed else None
@@ -118,7 +131,8 @@ class PricedContractAdmin(ChangeSetTransfer, plain.ContractAdmin):
         if (contract := kwargs["obj"]) and not context["errors"]:
             now = timezone.now()
             overview = contract_overview(contract.code, at=now)
-            context["drawings"] = [draw(each, overview.rule_names, now=now) for each in overview.timelines]
+            names = {code: rule_name(code, name, request.user) for code, name in overview.rule_names.items()}
+            context["drawings"] = [draw(each, names, now=now) for each in overview.timelines]
             context["terms"] = terms_overview(contract, signed_in(request))
             context["findings_url"] = link("pricing:findings", contract=contract.code)
             if overview.preview and contract.active:

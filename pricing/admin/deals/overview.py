@@ -22,6 +22,7 @@ from pricing.services.data.offer_table import read_offers
 from pricing.services.data.products import load_items
 from pricing.services.deals.opening import entitling
 from pricing.services.deals.renewal import ENDING_DAYS, to_renew, waiting_renewals, with_renewed
+from pricing.services.sight import may_open
 
 MAY_SEE = ("contracts.view_contract", "pricing.view_offer")
 MAY_CHANGE = (*MAY_SEE, "contracts.change_contract", "pricing.change_offer", "pricing.add_pricelist")
@@ -141,7 +142,7 @@ def party_overview(record: Account | CustomerGroup, user: User) -> dict[str, Any
             "all_deals": len(deals) == DEALS and _list_of(Contract, field, record),
             "may_open": user.has_perms(MAY_SEE),
             "may_make": user.has_perms(MAY_MAKE),
-            "awaiting": _awaiting(audience) if user.has_perm("pricing.view_changeset") else [],
+            "awaiting": _awaiting(audience, user) if user.has_perm("pricing.view_changeset") else [],
         }
     if may_see(user, Customer):
         own = (
@@ -181,15 +182,14 @@ def _list_of(model: type[Contract | Customer], field: str, record: Account | Cus
     return link(f"admin:contracts_{model._meta.model_name}_changelist", **{f"{field}__id__exact": record.pk})
 
 
-def _awaiting(audience: Audience) -> list[models.ObjectChange]:
+def _awaiting(audience: Audience, user: User) -> list[models.ObjectChange]:
     """The changes that await approval to contracts that are, or would be, for an account or a group."""
     pending = models.ObjectChange.objects.filter(
         section=CONTRACTS.section, change_set__status=models.ChangeSet.Status.PENDING, key_after__isnull=False
     )
     field = "accounts" if audience.kind == ACCOUNT else "groups"
-    return [each for each in pending.select_related("change_set") if audience.code in each.after[field]][
-        :DEALS
-    ]
+    own = (each for each in pending.select_related("change_set") if audience.code in each.after[field])
+    return [each for each in own if may_open(each.change_set, user)][:DEALS]
 
 
 def _time_left(end: datetime | None, now: datetime) -> str:

@@ -46,6 +46,7 @@ from pricing.services.deals.mending import is_deal, mend_deal, open_drafted
 from pricing.services.deals.opening import OpenedDeal, open_new, open_stored
 from pricing.services.deals.prices import sample_prices
 from pricing.services.errors import Refusal
+from pricing.services.sight import visible
 
 MOST_CATEGORIES = 6
 
@@ -182,9 +183,9 @@ def _draw(request: HttpRequest, form: DealForm, context: dict[str, Any]) -> Http
             :SHOWN
         ]
     if opened.price_list and user.has_perm("pricing.view_changeset"):
-        context["awaiting_offers"] = opened.price_list.change_sets.filter(status=ChangeSet.Status.PENDING)[
-            :SHOWN
-        ]
+        context["awaiting_offers"] = visible(
+            opened.price_list.change_sets.filter(status=ChangeSet.Status.PENDING), user
+        )[:SHOWN]
     title = "New deal" if opened.is_new else f"Deal: {opened.contract.label}"
     return render_page(request, "pricing/deals/deal.html", title, context)
 

@@ -21,20 +21,22 @@ from pricing.imports.uploads.jobs import stored_file
 from pricing.imports.uploads.kinds import find_kind
 from pricing.services.data.codes import find_list
 from pricing.services.data.filters import OfferFilter
-from pricing.services.errors import NotFound, Refusal
+from pricing.services.errors import NotAllowed, NotFound, Refusal
+from pricing.services.sight import check_list, visible
 
 
 @staff_view("pricing.view_offer")
 @require_safe
 def export(request: HttpRequest) -> HttpResponseBase:
     """Takes OfferFilter's parameters, `format=csv|xlsx` and `layout=long|wide`."""
-    found = OfferFilter(request.GET, models.Offer.objects.all())
+    found = OfferFilter(request.GET, visible(models.Offer.objects.all(), request.user))
     try:
         kind, layout = _choice(request, "format", "csv", "xlsx"), _choice(request, "layout", "long", "wide")
         if not found.is_valid():
             raise Refusal(" ".join(f"{name}: {' '.join(errors)}" for name, errors in found.errors.items()))
         code = found.form.cleaned_data["list"]
-        whole = find_list(code).offers.all() if code else models.Offer.objects.all()
+        check_list(code, request.user)
+        whole = find_list(code).offers.all() if code else found.queryset
         grid = export_part(found.qs, whole, wide=layout == "wide")
     except Refusal as refusal:
         return _no_file(request, refusal)
@@ -78,6 +80,6 @@ def _choice(request: HttpRequest, name: str, *choices: str) -> str:
 
 
 def _no_file(request: HttpRequest, refusal: Refusal) -> HttpResponseBase:
-    status = 404 if isinstance(refusal, NotFound) else 400
+    status = {NotFound: 404, NotAllowed: 403}.get(type(refusal), 400)
     context = {"reason": str(refusal)}
     return render_page(request, "pricing/downloads/no_file.html", "No file was made", context, status=status)

@@ -14,6 +14,7 @@ from contracts.models import Contract, Customer, Store
 from pricing import models
 from pricing.admin.pages import Link, link, may_see, record_link
 from pricing.engine.health.findings import FindingKind
+from pricing.services.sight import hidden_from, may_open
 
 
 class FindingLinks:
@@ -57,8 +58,7 @@ class FindingLinks:
         return link("preview:product", finding.product_id, quantity=quantity, **self._shopper())
 
     def page_of(self, place: Model, text: str = "") -> Link:
-        allowed = may_see(self.user, type(place))
-        return Link(text or str(place), record_link(place) if allowed else "")
+        return Link(text or str(place), record_link(place) if may_open(place, self.user) else "")
 
     @property
     def _list(self) -> models.PriceList | None:
@@ -115,6 +115,7 @@ class FindingLinks:
 
     def _offers(self, text: str, **filters: str) -> Link:
         allowed = self.user.has_perm("pricing.view_offer")
+        allowed &= filters.get("list") not in hidden_from(self.user).lists.values()
         return Link(text, link("admin:pricing_offer_changelist", when="all", **filters) if allowed else "")
 
     def _all(self, model: type[Model], text: str) -> Link:

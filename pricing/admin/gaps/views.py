@@ -23,6 +23,7 @@ from pricing.engine.quantities import show_quantities
 from pricing.services.editing.gap_fixes import GapReport, ListGap, diagnose, fix_gap, pending_fixes
 from pricing.services.errors import Refusal
 from pricing.services.health.rechecks import catch_up
+from pricing.services.sight import visible
 
 WAYS = {Side.BELOW: "Extend the tier below", Side.ABOVE: "Start the tier above earlier"}
 QUICK_CHECK = 5000
@@ -42,7 +43,7 @@ def fix(request: HttpRequest) -> HttpResponse:
                 return _apply(request, gap, back)
             except Refusal as refusal:
                 context["refusal"] = str(refusal)
-        found = diagnose(gap, now=timezone.now())
+        found = diagnose(gap, now=timezone.now(), user=signed_in(request))
     except Refusal as refusal:
         return render_page(
             request, "pricing/gaps/fix.html", "Fix a gap", {"problem": str(refusal), "back": back}
@@ -60,7 +61,7 @@ def fix(request: HttpRequest) -> HttpResponse:
         "waits": models.StalePrices.objects.filter(
             product__in=[found.item.id, found.item.parent_id]
         ).exists(),
-        "pending": pending_fixes(found)[:5],
+        "pending": visible(pending_fixes(found), request.user)[:5],
         "preview": link("preview:product", found.item.id, unit=gap.unit, at=write_moment(gap.at), **shopper),
     }
     return render_page(request, "pricing/gaps/fix.html", "Fix a gap", context)

@@ -1,7 +1,6 @@
 """The grid's page, and the check of the cells that its script sends back."""
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 from pydantic import ValidationError
@@ -13,7 +12,7 @@ from pricing.admin.grid.forms import GridFilterForm
 from pricing.admin.grid.script_data import Json, amounts, findings_data, grid_data, margin_data, saved_offer
 from pricing.admin.lists.links import list_links
 from pricing.admin.offers.shown import OpenedOffer
-from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view
+from pricing.admin.pages import link, parameter, render_page, signed_in, staff_view, visible_or_404
 from pricing.admin.saving import announce, asks_first
 from pricing.engine.scopes import Scope
 from pricing.services.config.lists import is_reachable, why_dormant
@@ -29,7 +28,7 @@ OTHER_SCOPES = 8
 
 @staff_view("pricing.view_offer")
 def grid(request: HttpRequest, list_id: int) -> HttpResponse:
-    price_list = get_object_or_404(models.PriceList, pk=list_id)
+    price_list = visible_or_404(request, models.PriceList, list_id)
     form = GridFilterForm(request.GET.dict() | _scope(request, price_list)._asdict())
     has_grid = not price_list.provider and form.is_valid()
     links = list_links(price_list, signed_in(request), **form.offer_filters if has_grid else {})
@@ -104,7 +103,7 @@ def check_cells(request: HttpRequest, list_id: int, save: bool = False) -> JsonR
 
     A fault or a conflict is an ordinary answer, with status 200: the cells stay as they were typed.
     """
-    price_list = get_object_or_404(models.PriceList, pk=list_id)
+    price_list = visible_or_404(request, models.PriceList, list_id)
     try:
         return JsonResponse(_review(request, price_list, PostedGrid.model_validate_json(request.body), save))
     except ValidationError as error:

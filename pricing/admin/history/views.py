@@ -14,9 +14,11 @@ from pricing.engine.scopes import Scope
 from pricing.models import ObjectChange, PriceList, Section
 from pricing.services.changes import history
 from pricing.services.changes.offers.publishing import listed_products
+from pricing.services.costs import may_see_costs
 from pricing.services.data.database import is_storable
 from pricing.services.data.filters import search_products
 from pricing.services.data.products import Catalog
+from pricing.services.sight import hidden_from, visible
 
 PER_PAGE = 20
 MOST_MATCHES = 10
@@ -31,7 +33,7 @@ def product_history(request: HttpRequest, pk: int) -> HttpResponse:
     else:
         deletion = _deletion(Section.PRODUCTS, pk)
         item = Item(deletion.label, catalog.sales_units([DEFAULT_UNIT]), deletion.before["name"], id=pk)
-    lists = list(history.lists_with_history(item))
+    lists = list(visible(history.lists_with_history(item), request.user))
     chosen = next((each for each in lists if each.code == request.GET.get("list")), None)
     context = {"lists": lists, "chosen": chosen, "deletion": deletion, **_of_product(request, item, chosen)}
     return render_page(request, "pricing/history/product.html", f"Price history: {item.sku}", context)
@@ -41,6 +43,8 @@ def product_history(request: HttpRequest, pk: int) -> HttpResponse:
 def list_history(request: HttpRequest, pk: int) -> HttpResponse:
     """A list's changes. `?q=` picks a product, by its SKU or by words that only it matches."""
     price_list, deletion = PriceList.objects.filter(pk=pk).first(), None
+    if pk in hidden_from(request.user).lists or not (price_list or may_see_costs(request.user)):
+        raise Http404("There is no such price list.")
     if price_list is None:
         deletion = _deletion(Section.PRICE_LISTS, pk)
         price_list = PriceList(pk=pk, code=deletion.before["code"], name=deletion.label)
@@ -78,7 +82,7 @@ def _matches(price_list: PriceList, text: str) -> list[Item]:
 
 
 def _of_product(request: HttpRequest, item: Item, price_list: PriceList | None) -> dict[str, Any]:
-    changes = history.product_history(item, price_list)
+    changes = visible(history.product_history(item, price_list), request.user)
     page = counted_page(request, changes, PER_PAGE)
     lists = (change.change_set.list_of(change) for change in page)
     entries = list(zip(history.product_entries(item, page), lists, strict=True))

@@ -4,14 +4,23 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from catalog.numbers import plain
 from contracts.dates import write_moment
 from pricing.admin.jobs.views import job_panel
-from pricing.admin.pages import attachment, link, parameter, record_link, signed_in, staff_view, way_back
+from pricing.admin.pages import (
+    attachment,
+    link,
+    parameter,
+    record_link,
+    signed_in,
+    staff_view,
+    visible_or_404,
+    way_back,
+)
 from pricing.engine.health.findings import COST_KINDS, Severity
 from pricing.exports.impact import impact_table
 from pricing.exports.writing import CONTENT_TYPES, file_chunks
@@ -83,7 +92,7 @@ def _in_shop(change_set: ChangeSet, move: MoveRow | None, shopper: ShopperName |
 @staff_view(*SEE_EFFECT)
 @require_POST
 def start(request: HttpRequest, pk: int) -> HttpResponse:
-    change_set = get_object_or_404(ChangeSet, pk=pk)
+    change_set = visible_or_404(request, ChangeSet, pk)
     if change_set.is_open:
         start_working_out(change_set, user=signed_in(request))
     return redirect(way_back(request) or record_link(change_set))
@@ -94,7 +103,7 @@ def start(request: HttpRequest, pk: int) -> HttpResponse:
 def export(request: HttpRequest, pk: int) -> HttpResponseBase:
     """The `table` that the query names, in its `format`."""
     table, kind = parameter(request, "table"), parameter(request, "format")
-    effect = kept_effect(get_object_or_404(ChangeSet, pk=pk))
+    effect = kept_effect(visible_or_404(request, ChangeSet, pk))
     if kind not in CONTENT_TYPES:
         raise Http404("The format must be csv or xlsx.")
     if table in ("accounts", "categories") and not request.user.has_perm(VIEW_ORDERS):

@@ -14,6 +14,7 @@ from pricing import models
 from pricing.admin.pages import link, render_page, signed_in, staff_view
 from pricing.services.errors import NotAllowed
 from pricing.services.jobs.watching import cancel_job, job_state, may_cancel, may_see
+from pricing.services.sight import may_open
 
 
 def job_panel(request: HttpRequest, job: models.Job) -> dict[str, Any]:
@@ -30,7 +31,7 @@ def job_page(request: HttpRequest, pk: int) -> HttpResponse:
     if hasattr(job, "download"):
         return redirect("pricing:download", job.download.pk)
     context = job_panel(request, job)
-    if job.change_set_id and request.user.has_perm("pricing.view_changeset"):
+    if job.change_set and may_open(job.change_set, request.user):
         context["back"] = link("admin:pricing_changeset_change", job.change_set_id)
         if job.status == job.Status.DONE:
             messages.success(request, job.message)

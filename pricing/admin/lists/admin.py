@@ -117,7 +117,7 @@ class PriceListAdmin(ChangeSetSaving):
                 "dormant": why_dormant(price_list, now=timezone.now()),
                 "is_partly_guarded": price_list.requires_approval and not edited.everything_waits,
                 "usage": uses,
-                "usage_links": usage_links(uses),
+                "usage_links": usage_links(uses, signed_in(request)),
             }
             if request.user.has_perm("pricing.view_offer") and not price_list.provider:
                 context["report"] = optimization_report(
@@ -138,7 +138,10 @@ class PriceListAdmin(ChangeSetSaving):
         [price_list] = objs
         uses = usage(price_list)
         if uses.in_use:
-            places = [format_html('<a href="{}">{}</a>', url, label) for label, url in usage_links(uses)]
+            links = usage_links(uses, signed_in(request))
+            places = [
+                format_html('<a href="{}">{}</a>', url, label) if url else label for label, url in links
+            ]
             return [], {}, set(), [*places, *([f"and {uses.more:,} more"] if uses.more else [])]
         offers = price_list.offers.count()
         lacking = {"offers"} if offers and not request.user.has_perm("pricing.change_offer") else set()

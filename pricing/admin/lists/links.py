@@ -1,10 +1,12 @@
 """The pages that a price list leads to."""
 
 from django.contrib.auth.models import User
+from django.db.models import Model
 
 from pricing import models
 from pricing.admin.pages import Link, link, record_link
 from pricing.services.config.lists import Usage
+from pricing.services.sight import may_open, rule_name
 
 VIEW, CHANGE = "pricing.view_offer", "pricing.change_offer"
 
@@ -32,17 +34,18 @@ def list_links(price_list: models.PriceList, user: User, **filters: object) -> l
     return [Link(label, url) for permission, label, url in pages if user.has_perm(permission)]
 
 
-def usage_links(usage: Usage) -> list[Link]:
-    """Each use of a list, with the page on which it can be ended."""
-    links = [Link(str(assignment), _owner_page(assignment)) for assignment in usage.assignments]
-    links += [Link(f"Price rule {rule}", link("admin:pricing_rule_change", rule.pk)) for rule in usage.rules]
-    links += [Link(f"Net prices of the contract {each}", record_link(each)) for each in usage.contracts]
-    links += [Link(f"List prices of the store {each}", record_link(each)) for each in usage.stores]
+def usage_links(usage: Usage, user: User) -> list[Link]:
+    """Each use of a list, with the page on which it can be ended, if `user` may open that."""
+
+    def page(record: Model) -> str:
+        return record_link(record) if may_open(record, user) else ""
+
+    system_lists = link("pricing:system-lists") if user.has_perm("pricing.view_assignment") else ""
+    owners = ((each, each.account or each.group or each.store) for each in usage.assignments)
+    links = [Link(str(each), page(owner) if owner else system_lists) for each, owner in owners]
+    links += [Link(f"Price rule {rule_name(each.code, str(each), user)}", page(each)) for each in usage.rules]
+    links += [Link(f"Net prices of the contract {each}", page(each)) for each in usage.contracts]
+    links += [Link(f"List prices of the store {each}", page(each)) for each in usage.stores]
     if usage.is_costs:
         links.append(Link("The site's costs", link("admin:pricing_pricingsettings_changelist")))
     return links
-
-
-def _owner_page(assignment: models.Assignment) -> str:
-    owner = assignment.account or assignment.group or assignment.store
-    return record_link(owner) if owner else link("pricing:system-lists")

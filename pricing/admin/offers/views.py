@@ -5,6 +5,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest, PermissionDenied
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 
@@ -13,7 +14,16 @@ from contracts.audiences import Audience
 from pricing import models
 from pricing.admin.offers.forms import OfferForm, ReasonForm, differences, form_values, merged
 from pricing.admin.offers.shown import OpenedOffer, listed
-from pricing.admin.pages import link, parameter, render_page, showing_refusal, signed_in, staff_view, way_back
+from pricing.admin.pages import (
+    link,
+    parameter,
+    render_page,
+    showing_refusal,
+    signed_in,
+    staff_view,
+    visible_or_404,
+    way_back,
+)
 from pricing.admin.pickers import offer_picker
 from pricing.admin.saving import announce, asks_first
 from pricing.engine.editing.edits import Edit
@@ -26,6 +36,7 @@ from pricing.services.data.products import load_items, require_items
 from pricing.services.editing.grid import usual_scope
 from pricing.services.editing.hand_edits import last_editors, save_edits
 from pricing.services.errors import Conflict, Refusal
+from pricing.services.sight import check_list, visible
 
 PAGE_SIZE = 100
 MOST_FINDINGS = 3
@@ -53,11 +64,14 @@ def list_offers(request: HttpRequest) -> HttpResponse:
     }
     title = "Offers"
     if form.is_valid():
+        with showing_refusal(form):
+            check_list(form.cleaned_data["list"], request.user)
+    if form.is_valid():
         filters = {name: value for name, value in form.cleaned_data.items() if value}
         price_list = list_or_none(filters.get("list", ""))
         title = f"Offers in {price_list}" if price_list else title
         scope = {name: filters.get(name) for name in Scope._fields}
-        page = offer_page(filters, Window.parse(request.GET.get("page"), PAGE_SIZE))
+        page = offer_page(filters, Window.parse(request.GET.get("page"), PAGE_SIZE), _offers(request))
         offers = listed(page.rows)
         context |= {
             "page": page,
@@ -83,6 +97,10 @@ def _grid_query(filters: dict[str, str]) -> dict[str, str | None]:
     return {"q": filters.get("sku") or filters.get("q"), **shared, "when": None if when == "all" else when}
 
 
+def _offers(request: HttpRequest) -> QuerySet[models.Offer]:
+    return visible(models.Offer.objects.all(), request.user)
+
+
 def _unknown_codes(filters: dict[str, str]) -> list[str]:
     return [
         f"No {noun(kind)} has the code “{filters[kind]}”."
@@ -96,7 +114,7 @@ def act_on_selection(request: HttpRequest) -> HttpResponse:
     """Pass the ticked offers on to the page that does what was asked."""
     back = way_back(request) or link("admin:pricing_offer_changelist")
     ids = ",".join(pk for pk in request.GET.getlist("id") if pk.isdecimal())
-    selected = OfferFilter({"ids": ids}).qs if ids else models.Offer.objects.none()
+    selected = OfferFilter({"ids": ids}, _offers(request)).qs if ids else models.Offer.objects.none()
     codes = list(selected.values_list("price_list__code", flat=True).distinct())
     only_list = codes[0] if len(codes) == 1 else None
     action = parameter(request, "action")
@@ -118,7 +136,7 @@ def act_on_selection(request: HttpRequest) -> HttpResponse:
 def add_offer(request: HttpRequest) -> HttpResponse:
     initial: dict[str, Any] = {name: parameter(request, name) for name in PREFILLED}
     initial["audience_kind"], initial["audience"] = Audience.parse(parameter(request, "audience"))
-    in_list = models.Offer.objects.filter(price_list__code=initial["list"])
+    in_list = _offers(request).filter(price_list__code=initial["list"])
     initial["currency"] = initial["currency"] or usual_scope(in_list).currency
     item = load_items([initial["sku"]]).get(initial["sku"])
     initial["per"] = item.price_basis(initial["unit"]).size if item else 1
@@ -137,7 +155,7 @@ def change_offer(request: HttpRequest, object_id: int) -> HttpResponse:
         if not may_change:
             raise PermissionDenied
         return _submit_change(request, object_id)
-    offer = models.Offer.objects.filter(pk=object_id).select_related("price_list", "product").first()
+    offer = _offers(request).filter(pk=object_id).select_related("price_list", "product").first()
     if offer is None:
         messages.warning(request, "That offer has been removed or replaced.")
         return HttpResponseRedirect(way_back(request) or link("admin:pricing_offer_changelist"))
@@ -158,7 +176,7 @@ def _submit_change(request: HttpRequest, offer_id: int) -> HttpResponse:
         raise BadRequest(str(refusal)) from None
     if opened.offer_id not in (offer_id, None):
         raise Http404
-    price_list = get_object_or_404(models.PriceList, pk=opened.list_id)
+    price_list = visible_or_404(request, models.PriceList, opened.list_id)
     product = get_object_or_404(Product, pk=opened.product_id)
     title = f"Offer of {product} in {price_list}"
     form = OfferForm(request.POST, initial={"list": price_list.code, "sku": product.sku}, fixed=True)
@@ -175,7 +193,7 @@ def _submit_change(request: HttpRequest, offer_id: int) -> HttpResponse:
 def _conflict_page(request: HttpRequest, title: str, form: OfferForm, opened: OpenedOffer) -> HttpResponse:
     """The form again, now resting on the offer as the other person left it."""
     editor = last_editors(opened.list_id, [opened.product_id]).get(opened.product_id, "Someone else")
-    current = models.Offer.objects.filter(pk=opened.offer_id or 0).first()
+    current = _offers(request).filter(pk=opened.offer_id or 0).first()
     if current is None:
         return _page(request, title, form, opened=opened._replace(offer_id=None), editor=editor)
     versions = opened.offer, current.as_value(), form.offer
@@ -195,7 +213,9 @@ def _save(request: HttpRequest, form: OfferForm, opened: OpenedOffer | None) -> 
     )
     announce(request, change_sets)
     if request.user.has_perm("pricing.view_offer") and any(not each.is_open for each in change_sets):
-        findings = price_list.findings.filter(product=item.id, currency=offer.currency, unit=offer.unit)
+        findings = visible(price_list.findings.all(), request.user).filter(
+            product=item.id, currency=offer.currency, unit=offer.unit
+        )
         for finding in findings.order_by("pk")[:MOST_FINDINGS]:
             messages.warning(request, f"{item.sku}: {finding.message}")
     place = {"list": price_list.code, "sku": item.sku}
@@ -227,7 +247,7 @@ def remove_offers(request: HttpRequest, object_id: int | None = None) -> HttpRes
             return HttpResponseRedirect(back)
         except Refusal as refusal:
             form.add_error(None, f"{refusal} These are the offers as they are now.")
-    offers = offer_page({"ids": ids}, Window(1, PAGE_SIZE)).rows if ids else []
+    offers = offer_page({"ids": ids}, Window(1, PAGE_SIZE), _offers(request)).rows if ids else []
     if not offers:
         messages.warning(request, "Those offers have already been removed or replaced.")
         return HttpResponseRedirect(back)
@@ -251,5 +271,5 @@ def _remove(request: HttpRequest, reason: str) -> list[models.ChangeSet]:
 
 @staff_view("pricing.view_offer")
 def offer_history(request: HttpRequest, object_id: int) -> HttpResponseBase:
-    offer = get_object_or_404(models.Offer, pk=object_id)
+    offer = visible_or_404(request, models.Offer, object_id)
     return HttpResponseRedirect(link("pricing:product-history", offer.product_id))

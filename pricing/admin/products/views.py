@@ -11,6 +11,7 @@ from pricing.admin.offers.shown import listed
 from pricing.admin.pages import link, render_page, staff_view
 from pricing.services.data.filters import not_over_at
 from pricing.services.data.paging import TIER_ORDER, Window
+from pricing.services.sight import visible
 
 PAGE_SIZE = 100
 
@@ -18,7 +19,9 @@ PAGE_SIZE = 100
 @staff_view("catalog.view_product", "pricing.view_offer")
 def product_prices(request: HttpRequest, object_id: int) -> HttpResponse:
     product = get_object_or_404(Product.objects.select_related("parent"), pk=object_id)
-    offers = product.offers.filter(not_over_at(timezone.now())).select_related("price_list")
+    offers = visible(product.offers.filter(not_over_at(timezone.now())), request.user).select_related(
+        "price_list"
+    )
     page = Window.parse(request.GET.get("page"), PAGE_SIZE).of(
         offers.order_by("price_list__code", *TIER_ORDER)
     )

@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, JsonResponse
-from django.shortcuts import get_object_or_404
 from django.template.loader import render_to_string
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from pricing import models
-from pricing.admin.pages import staff_view
+from pricing.admin.pages import signed_in, staff_view, visible_or_404
 from pricing.admin.rules.forms import StepsField, TrialForm
 from pricing.engine.quantities import QuantityRange
 from pricing.engine.quote.lookup import ProviderUnavailable
@@ -41,9 +40,11 @@ class TrialStage(NamedTuple):
 @staff_view("pricing.view_rule")
 def review(request: HttpRequest, pk: int | None = None) -> JsonResponse:
     """Check the posted steps and try them. It writes nothing, but a rule may be too long for a GET."""
-    code = UNSAVED if pk is None else get_object_or_404(models.Rule, pk=pk).code
+    code = UNSAVED if pk is None else visible_or_404(request, models.Rule, pk).code
     try:
-        found = review_steps(StepsField().clean(request.POST.get("steps")), code=code)
+        found = review_steps(
+            StepsField().clean(request.POST.get("steps")), code=code, user=signed_in(request)
+        )
     except ValidationError as error:
         found = RuleReview(faults=error.messages)
     answer = describe(found)

@@ -10,7 +10,7 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.admin.options import TO_FIELD_VAR, get_content_type_for_model
 from django.contrib.admin.utils import unquote
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Model, QuerySet
+from django.db.models import ForeignKey, Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.decorators import method_decorator
@@ -24,13 +24,14 @@ from pricing.admin.saving.editing import MEND, OPENED, SHOWN, Editing, Written, 
 from pricing.admin.saving.outcome import AS_DRAFT, Saving, named
 from pricing.admin.saving.rows import ReplacingRows
 from pricing.admin.saving.views import HISTORY_PAGE, history_page
-from pricing.models import ChangeSet
+from pricing.models import ChangeSet, PriceList
 from pricing.services.config.edited import EditedObject
 from pricing.services.config.saving import delete_objects
 from pricing.services.config.stale import Opened
 from pricing.services.data.database import among, lock_objects, snapshot
 from pricing.services.data.objects import TABLE_OF_MODEL
 from pricing.services.errors import Refusal
+from pricing.services.sight import hidden_from, visible
 
 
 class ChangeSetSaving(RecordAdmin):
@@ -69,6 +70,26 @@ class ChangeSetSaving(RecordAdmin):
             )
             edited = EditedObject(TABLE_OF_MODEL[self.model], stored and stored.pk)
             return Editing(request, edited, page).respond()
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        rows: QuerySet[Any] = super().get_queryset(request)
+        return visible(rows, request.user)
+
+    def formfield_for_foreignkey(self, db_field: ForeignKey[Any], request: HttpRequest, **kwargs: Any) -> Any:
+        """A form that chose a hidden list would show its offers in the rehearsal."""
+        field = super().formfield_for_foreignkey(db_field, request, **kwargs)
+        field.queryset = visible(field.queryset, request.user)
+        return field
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> list[str]:
+        """A field that holds a hidden list stays as it is."""
+        hidden = hidden_from(request.user).lists if obj and self._list_fields else {}
+        fixed = [field.name for field in self._list_fields if getattr(obj, field.attname, None) in hidden]
+        return [*super().get_readonly_fields(request, obj), *fixed]
+
+    @property
+    def _list_fields(self) -> list[Any]:
+        return [field for field in self.opts.fields if field.related_model is PriceList]
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> Any:
         """Django's view gets the object that `changeform_view` found. Just once, since a form changes it."""
@@ -120,7 +141,7 @@ class ChangeSetSaving(RecordAdmin):
             pending = ChangeSet.objects.filter(
                 status=ChangeSet.Status.PENDING, **{self.offers_lookup: obj.pk}
             )
-            context["awaiting_offers"] = pending.distinct()[:SHOWN]
+            context["awaiting_offers"] = visible(pending, request.user).distinct()[:SHOWN]
         if context["may_save"] and editing.may_draft and not editing.drafted:
             context["actions_submit_line"] = [{"action_name": AS_DRAFT, "description": "Save as draft"}]
         response: Any = super().render_change_form(request, context, **kwargs)
@@ -200,7 +221,7 @@ class ChangeSetSaving(RecordAdmin):
         if not self.has_view_or_change_permission(request, obj):
             raise PermissionDenied
         edited = EditedObject(TABLE_OF_MODEL[self.model], obj.pk if obj else read_id(object_id))
-        last = None if obj else edited.records().last()
+        last = None if obj else visible(edited.records(), request.user).last()
         if not (obj or last):
             return super().history_view(request, object_id, extra_context)
         logged = LogEntry.objects.filter(

@@ -30,6 +30,7 @@ from pricing.services.config.saving import submit_objects
 from pricing.services.config.stale import Opened, changes_between
 from pricing.services.data.database import snapshot
 from pricing.services.errors import Refusal
+from pricing.services.sight import may_open, visible
 
 OPENED, MEND = "_opened", "_mend"
 """The hidden fields that say which version the form showed, and which change of a draft it mends."""
@@ -96,7 +97,9 @@ class Editing(Saving):
         """The changes to the stored object that await approval."""
         if not self._stored.pk and self._stored.table.section != Section.ASSIGNMENTS:
             return []
-        records = visible(self.request, self._stored).filter(change_set__status=ChangeSet.Status.PENDING)
+        records = visible_records(self.request, self._stored).filter(
+            change_set__status=ChangeSet.Status.PENDING
+        )
         return by_change_set(records)[:SHOWN]
 
     def _open(self) -> Version:
@@ -137,7 +140,7 @@ class Editing(Saving):
 
     def _show_conflict(self, opened: Opened, typed: Version) -> HttpResponse:
         """The form with both people's changes in it or, if those do not fit together, as it was typed."""
-        records = visible(self.request, self._stored._replace(pk=self._stored.pk or opened.pk))
+        records = visible_records(self.request, self._stored._replace(pk=self._stored.pk or opened.pk))
         theirs = by_change_set(records.filter(applied_at__gt=opened.at))[:SHOWN] if opened.at else []
         with rehearsal():
             self._lay_draft()
@@ -190,9 +193,9 @@ class Editing(Saving):
         return response.render() if isinstance(response, TemplateResponse) else response
 
 
-def visible(request: HttpRequest, edited: EditedObject) -> QuerySet[ObjectChange]:
+def visible_records(request: HttpRequest, edited: EditedObject) -> QuerySet[ObjectChange]:
     """Those of an object's change records that the user may see."""
-    records = edited.records()
+    records = visible(edited.records(), request.user)
     if request.user.has_perm("pricing.view_assignment") or request.user.has_perm("pricing.change_assignment"):
         return records
     return records.exclude(section=Section.ASSIGNMENTS)
@@ -209,7 +212,7 @@ def find_drafted(request: HttpRequest, change_id: str) -> DraftedObject:
     if change is None:
         raise Refusal("That change has been applied, or mended by someone else, in the meantime.")
     user, change_set = signed_in(request), change.change_set
-    if not (user.has_perm("pricing.view_changeset") and may_decide(change_set, Decision.CONFIRM, user)):
+    if not (may_open(change_set, user) and may_decide(change_set, Decision.CONFIRM, user)):
         raise PermissionDenied
     if fault := mending_fault(change_set):
         raise Refusal(fault)

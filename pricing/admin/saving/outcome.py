@@ -11,6 +11,7 @@ from django.utils.html import format_html
 
 from pricing.admin.pages import record_link, render_page, signed_in
 from pricing.models import ChangeSet, Job, PricingSettings
+from pricing.services.sight import may_open
 
 AS_DRAFT = "_draft"
 """The name of the button that saves a draft."""
@@ -86,6 +87,6 @@ def announce(request: HttpRequest, change_sets: Sequence[ChangeSet | None]) -> N
 
 def named(request: HttpRequest, change_set: ChangeSet) -> str:
     """A change set's name for a message, as a link if the user may open it."""
-    if not request.user.has_perm("pricing.view_changeset"):
+    if not may_open(change_set, request.user):
         return str(change_set)
     return format_html('<a class="underline" href="{}">{}</a>', record_link(change_set), change_set)

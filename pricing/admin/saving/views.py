@@ -7,10 +7,10 @@ from django.contrib import messages
 from django.db.models import Q
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 
-from pricing.admin.pages import counted_page, link, record_link, render_page, staff_view
-from pricing.admin.saving.editing import MEND, find_drafted, visible
+from pricing.admin.pages import counted_page, link, record_link, render_page, staff_view, visible_or_404
+from pricing.admin.saving.editing import MEND, find_drafted, visible_records
 from pricing.models import ChangeSet, ObjectChange
 from pricing.services.config.edited import SYSTEM_LISTS, EditedObject, by_change_set
 from pricing.services.deals.mending import is_deal
@@ -23,7 +23,7 @@ def history_page(
     request: HttpRequest, edited: EditedObject, name: str, context: Mapping[str, Any]
 ) -> HttpResponse:
     """An object's change sets, newest first, but for those that their authors discarded."""
-    records = visible(request, edited)
+    records = visible_records(request, edited)
     change_sets = ChangeSet.objects.filter(
         ~Q(status=ChangeSet.Status.DISCARDED) | Q(rejected=True), pk__in=records.values("change_set")
     )
@@ -37,7 +37,7 @@ def history_page(
 @staff_view("pricing.view_changeset")
 def mend_object(request: HttpRequest, pk: int) -> HttpResponse:
     """Go to the form that edits one of a draft's changes, filled in with the draft's version."""
-    change = get_object_or_404(ObjectChange, pk=pk)
+    change = visible_or_404(request, ObjectChange, pk)
     try:
         edited = find_drafted(request, str(pk)).edited
     except Refusal as refusal:

@@ -87,23 +87,30 @@ class Explanation:
 
 
 def explain(
-    pricer: Pricer, quantity: Decimal, entered: OffersByList | None = None, pooled: Decimal | None = None
+    pricer: Pricer,
+    quantity: Decimal,
+    entered: OffersByList | None = None,
+    pooled: Decimal | None = None,
+    *,
+    costs: bool = True,
 ) -> Explanation:
     """Why a sellable quantity has its price, or in a cart that of its `pooled` quantity.
 
-    `entered` adds the offers that optimizing left out.
+    `entered` adds the offers that optimizing left out. Without `costs`, a rule is one nameless step, and
+    the only lists are the shopper's own: those assigned, and those with net prices.
     """
     # A new pricer will have consulted only the lists that this quantity needs.
     fresh = Pricer(pricer.context, pricer.lookup.offers_by_list, pricer.item, pricer.sales_unit)
     pooling = show_pooling(pricer, quantity, pooled) if pooled else None
-    return _Explainer(fresh, pooled or quantity, entered or {}).explanation(pooling)
+    return _Explainer(fresh, pooled or quantity, entered or {}, costs=costs).explanation(pooling)
 
 
 class _Explainer:
     """Prices one quantity with a trace, and puts the trace into words."""
 
-    def __init__(self, pricer: Pricer, quantity: Decimal, entered: OffersByList) -> None:
+    def __init__(self, pricer: Pricer, quantity: Decimal, entered: OffersByList, *, costs: bool) -> None:
         self.pricer = pricer
+        self.costs = costs
         self.lookup = pricer.lookup
         self.shop = pricer.context.shop
         self.quantity = quantity
@@ -116,7 +123,10 @@ class _Explainer:
         if self.price.error not in (LineError.PROVIDER_UNAVAILABLE, LineError.NOT_IN_CONTRACT):
             contracts = [self._contract(own, price, trace) for own, price, trace in self.attempts if own]
             lists = self._lists()
-        rate = self.pricer.rate
+        rate, price = self.pricer.rate, self.price
+        if not self.costs:
+            codes = {each.code for each in lists}
+            price = price._replace(sources=tuple(each for each in price.sources if each.price_list in codes))
         return Explanation(
             summary=self._summary(),
             contracts=contracts,
@@ -124,7 +134,7 @@ class _Explainer:
             currency=self.lookup.currency,
             rate=plain(rate.as_decimal) if rate else None,
             pooling=pooling,
-            conversions=show_conversions(self.pricer, self.price),
+            conversions=show_conversions(self.pricer, price),
             rounding=show_rounding(self.pricer, self.price),
         )
 
@@ -151,7 +161,7 @@ class _Explainer:
         if isinstance(price.term, NetPrices):
             return f"a net price from {self._net_list(in_force, price.term)}"
         if in_force.rule:
-            text = f"by rule “{self.shop.rules[in_force.rule]}”"
+            text = f"by rule “{self.shop.rules[in_force.rule]}”" if self.costs else "by its price rule"
             text += (
                 ""
                 if in_force.rule_owner is in_force.contract
@@ -182,7 +192,13 @@ class _Explainer:
                 )
                 return
             yield StepExplanation(0, text, None, "It has none for this product and quantity.")
-        yield from map(self._step, sorted(trace.steps, key=lambda traced: traced.place))
+        steps = sorted(trace.steps, key=lambda traced: traced.place)
+        if self.costs or not in_force.rule:
+            yield from map(self._step, steps)
+        elif steps:
+            result = [each.result for each in steps if len(each.place) == 1][-1]
+            written = None if isinstance(result, NoPrice) else self._written(result)
+            yield StepExplanation(0, "Work the price out by the contract's rule", written, "")
         if isinstance(price.term, ContractDiscount) and price.exact:
             rate = self.pricer.rate
             after = price.exact.times(1 / rate.factor) if rate else price.exact
@@ -205,7 +221,7 @@ class _Explainer:
             contract=in_force.contract.code,
             name=str(in_force.contract),
             chain=[each.code for each in in_force.chain],
-            rule=in_force.rule,
+            rule=in_force.rule if self.costs else None,
             inherited_from=owner.code if owner and owner is not in_force.contract else None,
             steps=list(self._steps(in_force, price, trace)),
             price=None if price.amount is None else write_amount(price.amount, self.pricer.currency),
@@ -237,7 +253,11 @@ class _Explainer:
         for attempt in self.attempts:
             for assigned, note in attempt.trace.lists.items():
                 notes.setdefault(assigned.price_list, (assigned.level, note))
-        codes = dict.fromkeys([*self.lookup.consulted_as_net, *notes, *self.lookup.consulted])
+        codes = dict.fromkeys([*self.lookup.consulted_as_net, *notes])
+        if self.costs:
+            codes |= dict.fromkeys(self.lookup.consulted)
+        elif self.shop.cost_list:
+            codes.pop(self.shop.cost_list, None)
         return [self._list(code, *notes.get(code, (None, ""))) for code in codes]
 
     def _list(self, code: str, level: Level | None, note: str) -> ListExplanation:

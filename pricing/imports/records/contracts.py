@@ -132,3 +132,10 @@ class ContractWithRulesResource(ContractResource):
     )
     discounts = Discounts()
     renews = LinkColumn("renews_id", CodeIndex(Contract), hint="The code of the contract that it follows.")
+
+
+class ContractWithTermsResource(ContractWithRulesResource):
+    """For exports to someone who may not see all the rules."""
+
+    class Meta:
+        exclude = ("rules",)

@@ -24,6 +24,7 @@ from pricing.services.changes.drafts import discard
 from pricing.services.errors import Conflict, NotFound, Refusal
 from pricing.services.jobs.running import Work, enqueue, name_of, perform
 from pricing.services.jobs.watching import cancel_job
+from pricing.services.sight import hidden_from
 
 LARGE_BYTES = 2 * limits.MB
 """A larger file is left to a worker."""
@@ -158,7 +159,7 @@ def find_upload(pk: int, *, user: User) -> models.Upload:
     """The upload with this id, for its owner or a superuser only: a file may hold more than prices."""
     uploads = models.Upload.objects.all() if user.is_superuser else models.Upload.objects.filter(user=user)
     upload = uploads.filter(pk=pk).first()
-    if upload is None:
+    if upload is None or _tells_costs(upload, user):
         raise NotFound(f"There is no upload {pk}. Uploads are kept for {KEEP_UPLOADS.days} days.")
     return upload
 
@@ -211,3 +212,11 @@ def _do_if_small(upload: models.Upload, job: models.Job) -> None:
     if not job.task_id:
         perform(job)
         upload.refresh_from_db()
+
+
+def _tells_costs(upload: models.Upload, user: User) -> bool:
+    """Whether its list or its draft has come to be hidden from the user who made it."""
+    hidden = hidden_from(user)
+    return (
+        upload.options.get("list_code") in hidden.lists.values() or upload.change_set_id in hidden.change_sets
+    )

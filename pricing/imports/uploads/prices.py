@@ -18,6 +18,7 @@ from pricing.services.changes import jobs
 from pricing.services.costs import VIEW_COSTS
 from pricing.services.data.codes import list_or_none
 from pricing.services.errors import some
+from pricing.services.sight import check_list
 
 _TO_CREATE = {
     "units": ("catalog.add_unit", "add the units"),
@@ -47,6 +48,7 @@ class PriceUpload(UploadKind):
 
     def check(self, options: ImportOptions, user: User) -> None:
         require(user, "pricing.change_offer", "change prices")
+        check_list(options.list_code, user)
         if options.create_products:
             require(user, "catalog.add_product", "create products")
         if list_or_none(options.list_code) is None:

@@ -15,6 +15,7 @@ from pricing.engine.editing.price_changes import price_changes
 from pricing.engine.offers import Offer
 from pricing.engine.products import Item
 from pricing.models.packing import pack_edits, pack_offers
+from pricing.services.changes.cost_guard import guard_objects, guard_offers
 from pricing.services.changes.offers.creation import Creates, describe_new
 from pricing.services.changes.offers.validation import OfferValidator
 from pricing.services.data.database import BATCH, batches, insert_rows
@@ -55,6 +56,7 @@ class Draft:
 
     def add_objects(self, changes: Sequence[models.ObjectChange]) -> None:
         """Add unsaved changes, each for a different object."""
+        guard_objects(changes, self.change_set.author)
         for change in changes:
             change.change_set = self.change_set
         models.ObjectChange.objects.bulk_create(changes, BATCH)
@@ -75,6 +77,7 @@ class Draft:
         for offers that rely on this change set's objects; applying checks them in any case.
         """
         change_set, creates, earlier = self.change_set, creates or Creates(), self.change_set.products
+        guard_offers(price_list, change_set.author)
         own = change_set.list_changes.create(price_list_id=price_list.pk, code=price_list.code)
         validator = OfferValidator() if validate else None
         for batch in batches(changes):

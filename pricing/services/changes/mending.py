@@ -12,6 +12,7 @@ from pricing import models
 from pricing.engine.editing.edits import Edit
 from pricing.engine.offers import offer_faults
 from pricing.models.packing import pack_edits, pack_offers
+from pricing.services.changes.cost_guard import guard_objects
 from pricing.services.changes.drafts import count_edits, count_objects
 from pricing.services.changes.jobs import active_job
 from pricing.services.changes.review import items_of
@@ -35,6 +36,7 @@ def replace_object(
     One for an object that the draft changes already takes the place of that change too.
     """
     with _mending(change, user, rewrites=bool(replacements)) as change_set:
+        guard_objects(replacements, user)
         keys = {(each.section, each.key_after) for each in replacements}
         if (change.section, change.key_after) not in keys and _has_offers(change_set, change):
             raise Refusal(

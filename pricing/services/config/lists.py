@@ -86,9 +86,17 @@ def set_lists(assignment: models.Assignment, lists: Sequence[tuple[models.PriceL
 
 def reachable() -> Q:
     """The condition that a list is assigned, or named by a rule, a contract or a store."""
+    return sold_from() | read_by_a_rule()
+
+
+def read_by_a_rule() -> Q:
+    return Q(Exists(models.RuleReference.objects.filter(price_list=OuterRef("pk"))))
+
+
+def sold_from() -> Q:
+    """The condition that shoppers see a list's own prices: as assigned, net or list prices."""
     uses = (
         models.AssignedList.objects.filter(price_list=OuterRef("pk")),
-        models.RuleReference.objects.filter(price_list=OuterRef("pk")),
         Contract.objects.filter(net_prices=OuterRef("pk")),
         Store.objects.filter(list_prices=OuterRef("pk")),
     )

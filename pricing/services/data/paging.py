@@ -68,11 +68,13 @@ def first_with(rows: QuerySet[Any], products: QuerySet[Product], count: int) -> 
     return list(products.order_by("sku").values_list("pk", flat=True)[:count])
 
 
-def offer_page(filters: Mapping[str, str], window: Window) -> Page[models.Offer]:
-    """The offers that `OfferFilter` finds with these valid parameters."""
+def offer_page(
+    filters: Mapping[str, str], window: Window, offers: QuerySet[models.Offer] | None = None
+) -> Page[models.Offer]:
+    """Those of `offers`, by default all, that `OfferFilter` finds with these valid parameters."""
     rest = dict(filters)
     products = matching_products(q=rest.pop("q", ""), category=rest.pop("category", ""))
-    offers = models.Offer.objects.all()
+    offers = models.Offer.objects.all() if offers is None else offers
     # By id rather than through a join, so that the database sees which index to use.
     if sku := rest.pop("sku", ""):
         products = products.filter(sku=sku)

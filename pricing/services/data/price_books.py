@@ -38,6 +38,8 @@ class PriceBook:
     entered: OffersByList
     unrecorded: tuple[PriceList, ...] = ()
     """In a book of the past, the running lists with a provider, whose answers nobody kept."""
+    tells_costs: bool = True
+    """Whether its explanations may give a cost away."""
 
     def pricer(self, sku: str, unit: str | None = None) -> Pricer | None:
         """The prices of one product in one unit; None if it is unknown, or not sold in `unit`."""
@@ -46,7 +48,7 @@ class PriceBook:
         return Pricer(self.context, self.offers_by_list, item, sales_unit) if item and sales_unit else None
 
     def explain(self, pricer: Pricer, quantity: Decimal, pooled: Decimal | None = None) -> Explanation:
-        return explain(pricer, quantity, self.entered, pooled)
+        return explain(pricer, quantity, self.entered, pooled, costs=self.tells_costs)
 
 
 @dataclass(frozen=True)

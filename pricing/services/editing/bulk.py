@@ -35,6 +35,7 @@ from pricing.services.data.shop import load_rates
 from pricing.services.editing.bulk_changes import AddTiers, BulkChange, Copy, EndOffers, Reprice
 from pricing.services.errors import Refusal, some
 from pricing.services.jobs.running import Run, job_kind, start_job
+from pricing.services.sight import check_list
 
 
 def selected_offers(selection: Mapping[str, str]) -> QuerySet[models.Offer]:
@@ -50,6 +51,8 @@ def draft_bulk(
     change: BulkChange, *, user: User | None, now: datetime, progress: Progress | None = None
 ) -> models.ChangeSet:
     """The draft of a bulk change. Refuses a price below zero. `progress` counts offers, not products."""
+    if user:
+        check_list(change.selection.get("list"), user)
     plan = _BulkPlan(change, now)
     return draft(
         price_list=plan.target,

@@ -30,6 +30,7 @@ from pricing.services.data.products import require_items
 from pricing.services.data.shop import load_rates
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import Conflict, NotAllowed, NotFound, Refusal
+from pricing.services.sight import check_list, hidden_from
 
 MOST_GAPS = 10
 
@@ -96,8 +97,10 @@ class Diagnosis:
         return not lacking or self.awaits_recalculation
 
 
-def diagnose(report: GapReport, *, now: datetime) -> Diagnosis:
-    """Find the lists in which a reported gap can be fixed. Refuses an unknown code."""
+def diagnose(report: GapReport, *, now: datetime, user: User | None = None) -> Diagnosis:
+    """Find the lists in which `user` can fix a reported gap. Refuses an unknown code."""
+    if user:
+        check_list(report.list, user)
     item = require_items([report.sku])[report.sku]
     if (sales_unit := item.sales_unit(report.unit)) is None:
         raise NotFound(f"{item.sku} is not sold in “{report.unit}”.")
@@ -107,6 +110,10 @@ def diagnose(report: GapReport, *, now: datetime) -> Diagnosis:
         _inspect(found, [find_list(report.list)], shopper, report, now=now, since=now)
     elif not ((report.store or report.contract) and _follow_shopper(found, shopper, report, now)):
         _follow_offers(found, shopper, report, now)
+    hidden = hidden_from(user).lists if user else {}
+    if any(each.price_list.pk in hidden for each in found.list_gaps):
+        found.list_gaps = [each for each in found.list_gaps if each.price_list.pk not in hidden]
+        found.reason = "A list of costs lacks these quantities. Ask someone who may view costs to add them."
     return found
 
 

@@ -8,11 +8,11 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from pricing import models
-from pricing.engine.health.findings import COST_KINDS, Severity
-from pricing.services.costs import may_see_costs
+from pricing.engine.health.findings import Severity
 from pricing.services.data.database import among
 from pricing.services.data.filters import not_over_at
 from pricing.services.errors import Conflict, Refusal
+from pricing.services.sight import visible
 
 Mark = tuple[str, str]
 """A finding's key and fingerprint: its cause, and its prices."""
@@ -24,11 +24,7 @@ IS_ACCEPTED = Q(severity=Severity.WARNING) & Q(
 
 def visible_findings(user: User | None) -> QuerySet[models.Finding]:
     """The stored findings, without those that tell a cost unless `user` may see costs."""
-    findings = models.Finding.objects.all()
-    if may_see_costs(user):
-        return findings
-    cost_list = models.PricingSettings.objects.exclude(cost_list=None).values("cost_list")
-    return findings.exclude(kind__in=COST_KINDS).exclude(price_list__in=cost_list)
+    return visible(models.Finding.objects.all(), user)
 
 
 def acceptances_of(findings: Collection[models.Finding]) -> dict[Mark, models.Acceptance]:

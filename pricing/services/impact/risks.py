@@ -11,7 +11,7 @@ from pricing import models
 from pricing.models import Section
 from pricing.services.changes.review import review
 from pricing.services.costs import may_see_costs
-from pricing.services.impact.records import Effect, FindingJson, MoveRow
+from pricing.services.impact.records import Effect, MoveRow
 
 EXAMPLES = 5
 _FELT_AT_ONCE = (Section.SETTINGS, Section.STORES, Section.RATES, Section.ASSIGNMENTS, Section.CONTRACTS)
@@ -61,8 +61,9 @@ def shoppers_risks(effect: Effect, *, user: User) -> list[Risk]:
         heading = f"It opens {counted(blockers, 'error')} that would block a purchase"
         messages = [each["message"] for each in summary.blockers.first]
         risks.append(_risk(heading, blockers, messages)._replace(blocks_purchases=True))
-    if (under := summary.under_cost).count:
-        sentences = [each["message"] if may_see_costs(user) else _under_cost(each) for each in under.first]
+    # A few tries at a price that is just under the cost would tell the cost.
+    if (under := summary.under_cost).count and may_see_costs(user):
+        sentences = [each["message"] for each in under.first]
         risks.append(_risk(f"It puts {counted(under.count, 'price')} under cost", under.count, sentences))
     if jumps := summary.jumps.count:
         heading = f"It at least doubles or halves the price of {counted(jumps, 'product')}"
@@ -74,10 +75,6 @@ def shoppers_risks(effect: Effect, *, user: User) -> list[Risk]:
 
 def _risk(heading: str, total: int, sentences: Sequence[str]) -> Risk:
     return Risk(heading, total, sentences[:EXAMPLES])
-
-
-def _under_cost(finding: FindingJson) -> str:
-    return f"{finding['sku']} would sell for less than it costs."
 
 
 def _jump(move: MoveRow) -> str:

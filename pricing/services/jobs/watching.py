@@ -10,6 +10,7 @@ from pricing.services.errors import NotAllowed
 from pricing.services.jobs import notes
 from pricing.services.jobs.process_locks import is_held
 from pricing.services.jobs.running import CANCELLED, lock_name
+from pricing.services.sight import may_open
 
 Status = models.Job.Status
 
@@ -66,7 +67,7 @@ def has_died(job: models.Job) -> bool:
 
 def may_see(job: models.Job, user: User) -> bool:
     """Whether `user` may watch a job: their own, or one that works on a change set that they may see."""
-    return may_cancel(job, user) or bool(job.change_set_id and user.has_perm("pricing.view_changeset"))
+    return may_cancel(job, user) or bool(job.change_set and may_open(job.change_set, user))
 
 
 def may_cancel(job: models.Job, user: User) -> bool:

@@ -1,6 +1,6 @@
 """What starts or ends soon. The work is bounded, however many offers there are."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -38,10 +38,13 @@ class Event(NamedTuple):
     subject: Subject
 
 
-def offer_events(*, now: datetime, most: int) -> Iterator[Event]:
-    """For active lists, how many offers start and how many end on each day: the first `most` of either."""
+def offer_events(*, now: datetime, most: int, without: Collection[int] = ()) -> Iterator[Event]:
+    """For active lists, how many offers start and how many end on each day: the first `most` of either.
+
+    The lists whose ids are in `without` are left out.
+    """
     edges = _day_bounds(now)
-    found = [(ends, *row) for ends in (False, True) for row in _offer_counts(edges, ends, most)]
+    found = [(ends, *row) for ends in (False, True) for row in _offer_counts(edges, ends, most, without)]
     lists = models.PriceList.objects.in_bulk(pk for _, _, pk, _ in found)
     for ends, day, pk, count in found:
         yield Event(localdate(now) + timedelta(days=day), ends, OfferCount(lists[pk], count))
@@ -62,7 +65,9 @@ def _day_bounds(now: datetime) -> list[datetime]:
     return [now, *(datetime.combine(day, time.min, get_default_timezone()) for day in days)]
 
 
-def _offer_counts(edges: list[datetime], ends: bool, most: int) -> list[tuple[int, int, int]]:
+def _offer_counts(
+    edges: list[datetime], ends: bool, most: int, without: Collection[int]
+) -> list[tuple[int, int, int]]:
     """Day, list and count. A GROUP BY would read every offer of an import that takes effect soon."""
     column, after, before = ("valid_until", ">", "<=") if ends else ("valid_from", ">=", "<")
     offers, lists = models.Offer._meta.db_table, models.PriceList._meta.db_table
@@ -72,13 +77,15 @@ def _offer_counts(edges: list[datetime], ends: bool, most: int) -> list[tuple[in
         return f"FROM {offers} o WHERE o.price_list_id = l.id AND {period}"
 
     days = " UNION ALL ".join(f"SELECT {day}, %s, %s" for day in range(len(edges) - 1))
+    left_out = ",".join(f"{pk:d}" for pk in (0, *without))
     # Ordering by the indexed column keeps the planner on that index.
     that_day = f"{between('d.low', 'd.high')} ORDER BY o.{column}"
     sql = f"""
         WITH d (day, low, high) AS ({days}),
         busy AS MATERIALIZED (
             SELECT l.id FROM {lists} l
-            WHERE l.active AND (SELECT 1 {between("%s", "%s")} ORDER BY o.{column} LIMIT 1) = 1
+            WHERE l.active AND l.id NOT IN ({left_out})
+            AND (SELECT 1 {between("%s", "%s")} ORDER BY o.{column} LIMIT 1) = 1
         ),
         soonest AS MATERIALIZED (
             SELECT d.day, d.low, d.high, l.id FROM d, busy l

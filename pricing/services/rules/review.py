@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.utils.timezone import get_default_timezone
 
@@ -16,6 +17,7 @@ from pricing.services.data.codes import Names, find_names, noun
 from pricing.services.data.shop import load_rules
 from pricing.services.errors import Refusal
 from pricing.services.rules.storage import check_assigned_rules, check_rules, parse_rule
+from pricing.services.sight import hidden_from
 
 UNSAVED = ""
 """Stands for the code of a new rule. No saved rule can have it."""
@@ -79,8 +81,11 @@ class Uses(NamedTuple):
     rules: QuerySet[models.Rule]
 
 
-def review_steps(steps: Any, *, code: str = UNSAVED) -> RuleReview:
-    """All that `save_rules` would refuse in `steps`, for the rule that is saved under `code`."""
+def review_steps(steps: Any, *, code: str = UNSAVED, user: User | None = None) -> RuleReview:
+    """All that `save_rules` would refuse in `steps`, for the rule that is saved under `code`.
+
+    A step that names what is hidden from `user` is a mistake too, so that no trial runs it.
+    """
     try:
         cards = read_cards(steps)
     except RuleError as error:
@@ -91,6 +96,9 @@ def review_steps(steps: Any, *, code: str = UNSAVED) -> RuleReview:
         for name, kind, named in card.references:
             if named not in review.names[kind]:
                 card.mistakes.append(_unknown(card, name, kind, named))
+            elif user and (fault := hidden_from(user).fault(kind, named)):
+                review.names[kind][named] = named
+                card.mistakes.append(CardMistake(fault, name))
             elif kind == ReferenceKind.RULE and code in {
                 each.code for each in reachable([saved[named]], saved)
             }:

@@ -80,10 +80,8 @@ def test_an_answer_holds_only_for_the_risks_that_were_shown(editor):
     assert is_question(retype(editor, price="16900", _confirmed=token))
 
 
-def test_the_question_tells_no_cost_to_someone_who_may_not_see_costs(without_costs):
-    asked = retype(without_costs, price="120")
-    assert "P would sell for less than it costs." in words(asked)
-    assert "123.45" not in asked.text
+def test_someone_who_may_not_see_costs_cannot_find_one_by_trying_prices(without_costs):
+    assert not is_question(retype(without_costs, price="120"))
 
 
 def test_a_slip_in_a_list_that_nobody_gets_is_asked_about(editor):

@@ -68,7 +68,8 @@ def test_a_draft_shows_prices_margins_findings_and_orders(editor, draft):
 def test_no_cost_or_margin_reaches_someone_who_may_not_see_costs(without_costs, draft):
     OrderLine.objects.create(product=Product.objects.get(), quantity=10)
     shown = page(without_costs, draft)
-    assert "P would sell for less than it costs." in shown
+    assert "$120.00" in shown
+    assert "under cost" not in shown
     tables = ("moves", "products", "shoppers", "findings", "accounts", "categories")
     everything = shown + str([exported(without_costs, draft, table) for table in tables])
     assert [secret for secret in ("123.45", "1234.5", "22.8", "2.9", "margin_") if secret in everything] == []

@@ -10,6 +10,7 @@ from difflib import SequenceMatcher
 from functools import partial
 from typing import Any, NamedTuple
 
+from django.contrib.auth.models import User
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.text import capfirst
 from django.utils.timezone import get_default_timezone
@@ -25,6 +26,7 @@ from pricing.services.data import entries
 from pricing.services.data.codes import MODELS, find_names
 from pricing.services.data.objects import TABLES
 from pricing.services.errors import some
+from pricing.services.sight import UNNAMED_RULE, hidden_from, rule_name
 
 Namer = Callable[[str, str], str]
 """Gives the name of an object from its kind and its code."""
@@ -69,8 +71,11 @@ class Wording(NamedTuple):
     in_order: bool = False
 
 
-def word_changes(changes: Iterable[ObjectChange]) -> list[WordedChange]:
-    """The changes, saved or not, in words. It takes a query for each kind of object that they name."""
+_WITHHELD = FieldChange("Price rules", [Line(UNNAMED_RULE)], [Line("Another rule", differs=True)])
+
+
+def word_changes(changes: Iterable[ObjectChange], user: User | None = None) -> list[WordedChange]:
+    """The changes, saved or not, in words for `user`. It takes a query for each kind of object named."""
     changes, named = list(changes), set()
 
     def note(kind: str, code: str) -> str:
@@ -81,12 +86,18 @@ def word_changes(changes: Iterable[ObjectChange]) -> list[WordedChange]:
     names = find_names(named)
 
     def name(kind: str, code: str) -> str:
-        return names.get(kind, {}).get(code, code)
+        found = names.get(kind, {}).get(code)
+        if kind == ReferenceKind.RULE and user and hidden_from(user).lists:
+            # Of a rule that has gone, or has another code now, nobody can say that it was harmless.
+            return rule_name(code, found, user) if found else UNNAMED_RULE
+        return found or code
 
     worded = []
     for change, coded in zip(changes, by_code, strict=True):
         # Two objects can share a name, and then only their codes show what changed.
         by_name = {field.heading: field for field in _fields(change, name)}
+        if user and hidden_from(user).lists and change.section == Section.CONTRACTS:
+            coded = [_WITHHELD if field.heading == _WITHHELD.heading else field for field in coded]
         worded.append(WordedChange(change, [by_name.get(field.heading, field) for field in coded]))
     return worded
 
