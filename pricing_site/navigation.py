@@ -31,6 +31,7 @@ GROUPS = {
         MenuItem("Upload prices", "upload_file", "pricing:upload", "pricing.change_offer"),
         MenuItem("New promotion", "campaign", "pricing:new-promotion", "pricing.add_pricelist"),
         _model("Change sets", "history", "pricing.changeset"),
+        MenuItem("Price change notices", "mail", "pricing:notices", "pricing.view_offer"),
         MenuItem("System lists", "low_priority", "pricing:system-lists", "pricing.view_assignment"),
     ],
     "Rules and contracts": [

@@ -148,6 +148,7 @@ TIERBOOK_PROVIDERS = env.json_object("TIERBOOK_PROVIDERS")
 
 # The modules that register kinds of job, which a worker imports before it runs one.
 JOB_MODULES = [
+    "pricing.exports.notices.jobs",
     "pricing.exports.sheets.jobs",
     "pricing.imports.uploads.jobs",
     "pricing.services.changes.jobs",

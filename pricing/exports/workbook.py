@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from enum import Enum, auto
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from io import BytesIO
 from itertools import chain, islice
 from tempfile import TemporaryFile
@@ -68,7 +68,7 @@ class Heading(NamedTuple):
 
 
 class Workbook:
-    """A workbook of tables, with amounts in one currency. Use it in a `with` block, and `save` it there."""
+    """A workbook of tables, with amounts in `currency`. Use it in a `with` block, and `save` it there."""
 
     def __init__(self, currency: str) -> None:
         self.currency = currency
@@ -84,9 +84,9 @@ class Workbook:
         for table in self._tables:
             table.rows.close()
 
-    def add_table(self, name: str, columns: Sequence[Column]) -> "Table":
+    def add_table(self, name: str, columns: Sequence[Column], currency: str = "") -> "Table":
         """A table on a worksheet of this name. Rows that one cannot hold go on in further worksheets."""
-        self._tables.append(Table(self, name, columns))
+        self._tables.append(Table(self, name, columns, currency or self.currency))
         return self._tables[-1]
 
     def save(self, file: IO[bytes]) -> None:
@@ -108,21 +108,21 @@ class Workbook:
                 with whole.open(name, "w", force_zip64=is_huge) as part:
                     part.writelines(_spliced(frame.read(name), *parts[name]))
 
-    def _add_style(self, kind: ColumnKind, places: int | None, ruled: bool) -> int:
+    def _add_style(self, currency: str, kind: ColumnKind, places: int | None, ruled: bool) -> int:
         """The number of a cell's style. With no `places`, it is for text."""
         if places is None:
             look = {"num_format": "@", "align": "left" if kind == ColumnKind.TEXT else "right"}
         else:
-            look = {"num_format": self._number_format(kind, places)}
+            look = {"num_format": self._number_format(currency, kind, places)}
         style = {**look, "valign": "top", "text_wrap": places is None, **(_RULE if ruled else {})}
         return self._book.add_format(style)._get_xf_index()
 
-    def _number_format(self, kind: ColumnKind, places: int) -> str:
+    def _number_format(self, currency: str, kind: ColumnKind, places: int) -> str:
         digits = f"#,##0.{'0' * places}".rstrip(".")
         if kind == ColumnKind.PERCENT:
             return f"+{digits}%;-{digits}%;{digits}%"
         if kind == ColumnKind.MONEY:
-            symbol = currency_symbol(self.currency)
+            symbol = currency_symbol(currency)
             return f'"{symbol}{" " * symbol[-1].isalpha()}"{digits}'
         return digits
 
@@ -162,7 +162,8 @@ class Workbook:
 class Table:
     """A table of a workbook. Its `heading` may be set at any time before that is saved."""
 
-    def __init__(self, book: Workbook, name: str, columns: Sequence[Column]) -> None:
+    def __init__(self, book: Workbook, name: str, columns: Sequence[Column], currency: str) -> None:
+        self.currency = currency
         self.name = name
         self.columns = columns
         self.heading = Heading(name)
@@ -194,9 +195,9 @@ class Table:
 
     def _cell_writer(self, at: int, ruled: bool) -> Callable[[Cell], str]:
         """A function from a value to its cell in one column. Most values come again and again."""
-        kind, style, longest = self.columns[at].kind, self._book.style, self._longest
+        kind, style, longest = self.columns[at].kind, partial(self._book.style, self.currency), self._longest
         start = f'<c r="{xl_col_to_name(at)}{_ROW_NUMBER}" s="'
-        least = currency_decimals(self._book.currency) if kind == ColumnKind.MONEY else 0
+        least = currency_decimals(self.currency) if kind == ColumnKind.MONEY else 0
 
         @lru_cache(maxsize=512)
         def text_cell(text: str | None) -> str:

@@ -181,6 +181,27 @@ class Clientele:
         return self._shops[key]
 
 
+class ClienteleAt(Clientele):
+    """A clientele at the one moment `at`, whose shoppers name no contract.
+
+    Each shopper has one spell, so two of these that share a roster can be compared though their moments
+    differ. The earlier one must come first.
+    """
+
+    def moments(self) -> Iterator[tuple[tuple[str | None, str, str | None], set[datetime | None]]]:
+        return (((store, audience, None), set()) for audience in self.buyers for store in self.stores)
+
+    def context(
+        self, spell: Spell, at: datetime, currency: str | None = None, market: str | None = None
+    ) -> ShopperContext:
+        return super().context(spell, self.at, currency, market)
+
+    def turns_by(self, spell: Spell, moment: datetime) -> bool:
+        """Whether a shopper's contracts, or the paths of their rules, start or end by a later moment."""
+        _, moments = self._shop_with(spell.store, self.entitled(spell.store, spell.audience))
+        return any(each and self.at < each <= moment for each in moments)
+
+
 class Roster:
     """The spells of all the shoppers in one or more versions of a shop: guests first, then as `buyers` go.
 

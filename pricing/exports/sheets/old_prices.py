@@ -8,9 +8,11 @@ from functools import partial
 from catalog.numbers import plain
 from pricing.engine.impact.moves import ChangedTier
 from pricing.engine.money import write_amount
+from pricing.exports.price_changes import CHANGES_ONLY, change_columns, change_rows, show_day
 from pricing.exports.sheets.export import SheetExport, SheetFormat
 from pricing.exports.sheets.formats import FORMATS
 from pricing.exports.sheets.plain import HEADERS, heading
+from pricing.exports.workbook import Heading, Workbook
 from pricing.exports.writing import ExportTable, file_chunks
 from pricing.services.errors import Refusal
 from pricing.services.sheets.old_prices import side_by_side
@@ -21,7 +23,8 @@ _HEADERS = (*HEADERS, "old_price")
 
 def with_old_prices(sheet_format: SheetFormat, old: PriceSheet) -> SheetFormat:
     """The format that sets the prices of `old` beside a sheet's. Refuses one that has no place for them."""
-    write = {FORMATS["csv"]: _write_csv, FORMATS["json"]: _write_json}.get(sheet_format)
+    writers = {FORMATS["csv"]: _write_csv, FORMATS["json"]: _write_json, FORMATS["xlsx"]: _write_workbook}
+    write = writers.get(sheet_format)
     if write is None:
         raise Refusal(
             f"A file for {sheet_format.label} has no place for an old price, and a product's changed tiers "
@@ -60,3 +63,27 @@ def _write_json(old: PriceSheet, export: SheetExport) -> None:
     results = [dict(zip(_HEADERS, row, strict=True)) for row in _rows(old, export)]
     answer = {**heading(export.sheet), "old_at": heading(old)["at"], "results": results}
     export.file.write(f"{json.dumps(answer, ensure_ascii=False)}\n".encode())
+
+
+def _write_workbook(old: PriceSheet, export: SheetExport) -> None:
+    """It looks as a price change notice does."""
+    sheet, shopper = export.sheet, export.sheet.shopper
+    with Workbook(shopper.currency) as book:
+        table = book.add_table(
+            "Price changes", change_columns(shopper.currency, categories=sheet.has_categories)
+        )
+        unit_names = old.unit_names | sheet.unit_names
+        for (item, path, _), tiers in _changes(old, export):
+            category = path if sheet.has_categories else None
+            table.add(
+                change_rows(item, tiers, shopper.currency, category=category, unit_names=unit_names), path
+            )
+        facts = [
+            *([("Store", shopper.store.name)] if shopper.store.name else []),
+            ("Old prices of", show_day(old.shopper.at)),
+            ("New prices from", show_day(shopper.at)),
+            ("Currency", shopper.currency),
+        ]
+        title = f"Price changes for {sheet.buyer_name}" if sheet.buyer_name else "Price changes"
+        table.heading = Heading(title, facts, [CHANGES_ONLY if table.rows.count else "No price changes."])
+        book.save(export.file)

@@ -9,6 +9,7 @@ from contracts.dates import read_moment
 from pricing.services.changes.applying import apply
 from tests.drafts import draft_of
 from tests.shop import load, offers
+from tests.workbooks import SentTable
 
 pytestmark = pytest.mark.usefixtures("acme")
 
@@ -80,3 +81,11 @@ def test_a_format_with_no_place_for_it_refuses(kind):
 def test_a_bad_date_names_the_option():
     with pytest.raises(CommandError, match="--old-at: “soon” is not a date"):
         run("soon")
+
+
+def test_a_workbook_has_old_beside_new_with_the_percentage(tmp_path):
+    change(offers("1:11", "10:9"), "2090-03-01")
+    run("2090-02-28", "--at", "2090-03-01", "--output", tmp_path / "changes.xlsx")
+    table = SentTable((tmp_path / "changes.xlsx").read_bytes())
+    assert table.heading[2:4] == ["Old prices of: 28 Feb 2090", "New prices from: 1 Mar 2090"]
+    assert table.rows == [("P", "Pliers", None, "each", 1, 9, 9, 9.9, 0.1, None)]

@@ -155,6 +155,7 @@ STATED = {
     "pricing:price-sheet": edit(
         query="audience=account:account-a", by=READERS
     ),  # It only stores their own file.
+    "pricing:notices": edit(by=READERS),
     "pricing:download": Case(OWNER, of="download"),
     "pricing:download-file": Case(OWNER, of="download"),
     "pricing:download-skip": edit("download", by=OWNER),

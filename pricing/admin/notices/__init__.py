@@ -1,0 +1,1 @@
+"""The form that asks for price change notices."""
