@@ -12,6 +12,7 @@ from pricing.exports.downloads import latest_downloads
 from pricing.exports.notices.jobs import MAY_SEE, start_notices
 from pricing.models import ChangeSet, Job
 from pricing.services.notices.occasions import notice_fault
+from pricing.services.sight import visible
 
 
 @staff_view(MAY_SEE)
@@ -41,4 +42,4 @@ def _change_set(request: HttpRequest) -> ChangeSet | None:
         raise PermissionDenied
     if not (number.isascii() and number.isdigit() and len(number) < 19):
         raise Http404
-    return get_object_or_404(ChangeSet, pk=number)
+    return get_object_or_404(visible(ChangeSet.objects.all(), signed_in(request)), pk=number)

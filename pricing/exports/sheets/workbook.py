@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from catalog.numbers import grouped
 from contracts.dates import local_moment, show_moment
+from pricing.engine.money import show_money
 from pricing.engine.quote.pricer import Tier
 from pricing.exports.sheets.export import SheetExport
 from pricing.exports.workbook import Cell, Column, ColumnKind, Heading, Workbook
@@ -60,7 +61,11 @@ def _rows(sheet: PriceSheet, product: SheetProduct) -> Iterator[list[Cell]]:
 def _price_note(prices: UnitPrices, tier: Tier) -> str:
     if tier.price is None:
         return GAP if tier.is_gap else NOT_KNOWN
-    return prices.basis.show(tier.price, prices.pricer.currency) if prices.basis.label else ""
+    if not (basis := prices.basis).label:
+        return ""
+    amount = show_money(basis.scaled(tier.price), prices.pricer.currency)
+    # An import would take “per 100” to be said of the unit price.
+    return f"{basis.label.removeprefix('per ')} for {amount}"
 
 
 def _ordering(sheet: PriceSheet, prices: UnitPrices) -> str:

@@ -70,7 +70,7 @@ def test_prices_per_100_packs_and_steps_are_spelt_out():
     table = SentTable(content(category="small"))
     assert "Covers: small" in table.heading
     assert [row[3:] for row in table.rows] == [
-        ("each", 50, None, 0.0432, "$4.32 per 100. Sold in steps of 50"),
+        ("each", 50, None, 0.0432, "100 for $4.32. Sold in steps of 50"),
         ("Box", 1, None, 21.6, "Holds 500"),
     ]
 
