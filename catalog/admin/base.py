@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.views.main import ORDER_VAR
 from django.db.models import Field, Func, IntegerField, Model, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.urls import reverse
@@ -12,9 +13,26 @@ from django.utils.html import format_html
 from unfold.admin import ModelAdmin
 
 from catalog.admin.deletion import Dependants
+from catalog.search import exact_first, holding_words
 
 
-class RecordAdmin(ModelAdmin):
+class SearchingAdmin(ModelAdmin):
+    """Its search box and its autocompletes ignore case and accents, and put exact matches first."""
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        found = self.with_words(queryset, search_term)
+        return found if ORDER_VAR in request.GET else exact_first(
+            found, search_term, self.search_fields
+        ), False
+
+    def with_words(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+        """Those of `rows` that a search for `text` finds."""
+        return rows.filter(holding_words(text, self.search_fields))
+
+
+class RecordAdmin(SearchingAdmin):
     """A model's admin pages, with hints for an empty list and a delete page that counts its dependants."""
 
     search_fields: tuple[str, ...] = ("code", "name")
@@ -44,12 +62,6 @@ class RecordAdmin(ModelAdmin):
         if db_field.name == self.fixed_field:
             kwargs["help_text"] = "Prices refer to this, so it cannot be changed later."
         return super().formfield_for_dbfield(db_field, request, **kwargs)
-
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
-    ) -> tuple[QuerySet[Any], bool]:
-        # PostgreSQL refuses to look for a NUL.
-        return super().get_search_results(request, queryset, search_term.replace("\0", ""))
 
     def reasons_to_keep(self, records: QuerySet[Any]) -> list[str]:
         """Why `records` cannot be deleted, beyond what the database's relations say."""

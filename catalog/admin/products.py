@@ -3,8 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
-from django.contrib.admin.views.main import ORDER_VAR
-from django.db.models import Case, QuerySet, When
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from unfold.contrib.filters.admin import AutocompleteSelectFilter
 
@@ -85,14 +84,8 @@ class ProductAdmin(TransferAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Product]:
         return super().get_queryset(request).annotate(variant_total=count_of(Product.objects.all(), "parent"))
 
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
-    ) -> tuple[QuerySet[Any], bool]:
-        """The product with just that SKU comes first, however many others hold it."""
-        found = queryset & with_words(search_term) if search_term else queryset
-        if (sku := search_term.strip()) and sku.isprintable() and ORDER_VAR not in request.GET:
-            found = found.order_by(Case(When(sku__iexact=sku, then=0), default=1), "sku")
-        return found, False
+    def with_words(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+        return rows & with_words(text) if text else rows
 
     @admin.display(description="Category")
     def in_category(self, product: Product) -> Category | None:

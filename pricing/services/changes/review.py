@@ -7,10 +7,12 @@ from functools import partial
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
+from django.db.models.fields.json import KT
 from django.utils.timezone import get_default_timezone
 
 from catalog.models import DEFAULT_UNIT
+from catalog.search import holding_words
 from pricing import models
 from pricing.engine.editing.price_changes import ChangeKind
 from pricing.engine.editing.warnings import ProductReview, review_edits
@@ -133,10 +135,8 @@ class ChangedProducts:
             changes = changes.filter(warnings__gt="", warnings__contains=kind)
         if not is_storable(text):
             return changes.none()
-        for word in text.split()[:10]:
-            named = Q(product__name__icontains=word) | Q(new_product__name__icontains=word)
-            changes = changes.filter(Q(sku__icontains=word) | named)
-        return changes
+        named = changes.alias(new_name=KT("new_product__name"))
+        return named.filter(holding_words(text, ("sku", "product__name", "new_name")))
 
     def reviews(self, changes: Sequence[models.Change]) -> list[ProductReview]:
         """A review of each change.

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, QuerySet
 
 from catalog.models import Category, Product
-from catalog.search import with_words
+from catalog.search import exact_first, holding_words, with_words
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, Store
 from pricing import models
 from pricing.engine.rules.steps import ReferenceKind
@@ -63,24 +63,16 @@ def find_names(references: Iterable[tuple[str, str]]) -> Names:
 
 
 def search(rows: QuerySet[M], text: str, *, most: int, also_in: Sequence[str] = ()) -> list[M]:
-    """What a picker offers for `text`.
-
-    For a picker: the one with just this code, then those with every word in code, name or `also_in`.
-    """
+    """What a picker offers: those with every word in code, name or `also_in`, exact matches first."""
     if not is_storable(text):
         return []
-    field = code_field(rows.model)
-    exact = rows.filter(**{field: text.strip()})
-    similar = _with_words(rows if rows.ordered else rows.order_by(field), text, (field, "name", *also_in))
-    return list(dict.fromkeys([*exact, *similar[:most]]))[:most]
-
-
-def _with_words(rows: QuerySet[Any], text: str, fields: Sequence[str]) -> QuerySet[Any]:
-    if rows.model is Product:
-        return rows & with_words(text)
-    for word in text.split()[:10]:
-        rows = rows.filter(Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR))
-    return rows
+    fields = (code_field(rows.model), "name")
+    found = (
+        rows & with_words(text)
+        if rows.model is Product
+        else rows.filter(holding_words(text, (*fields, *also_in)))
+    )
+    return list(exact_first(found if found.ordered else found.order_by(fields[0]), text, fields)[:most])
 
 
 def list_or_none(code: str) -> models.PriceList | None:

@@ -26,7 +26,7 @@ from django.db.models.functions import Cast, Coalesce
 from django.db.models.lookups import Exact
 
 from catalog.models import Category, Product
-from catalog.search import with_words
+from catalog.search import holding_words, with_words
 from pricing import models
 from pricing.services.data.database import among
 from pricing.services.data.drafted import NewCodes
@@ -107,10 +107,8 @@ class Listing:
         """The product with just this SKU and its variants, or else those with every word in SKU or name."""
         for (pk,) in self.with_skus([text]).rows("product_pk")[:1]:
             return self.where(Q(pk=pk or 0) | Q(parent=pk or 0), Q(sku=text) | Q(parent_sku=text))
-        words = [Q(sku__icontains=word) | Q(name__icontains=word) for word in text.split()[:10]]
-        return type(self)(
-            self.stored & with_words(text), tuple(each.filter(*words) for each in self.recorded)
-        )
+        words = holding_words(text, ("sku", "name"))
+        return type(self)(self.stored & with_words(text), tuple(each.filter(words) for each in self.recorded))
 
     def in_categories(self, categories: Mapping[str, int | None], catalog: "Listing") -> Self:
         """Those in these categories, as ids by code. A variant with none has its parent's in `catalog`."""
