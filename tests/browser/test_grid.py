@@ -171,3 +171,29 @@ def test_a_product_that_is_priced_per_100_is_typed_pasted_and_copied_so(address,
     page.get_by_role("button", name="Save anyway").click()
     expect(page.get_by_text("is saved")).to_be_visible()
     assert (entered(sku="A"), entered(sku="B")) == (["1:0.48", "10:0.4224"], ["1:9", "10:8"])
+
+
+def test_ctrl_d_fills_down_and_one_ctrl_z_takes_it_back(grid):
+    cell(grid, 0, 1).click()
+    press(grid, "Shift+ArrowRight", "Shift+ArrowDown", "Shift+ArrowDown", "Control+D")
+    expect(cell(grid, 1, 1)).to_have_text("$7.00was $9.00")
+    expect(grid.locator("#grid-status")).to_have_text("4 unsaved changes")
+    press(grid, "Control+z")
+    expect(grid.locator("#grid .is-changed")).to_have_count(0)
+    retype(grid, 1, 1, "8.125")
+    press(grid, "Control+D")
+    expect(cell(grid, 2, 1)).to_have_text("$8.125new")
+    save(grid)
+    assert [entered(sku=sku) for sku in "ABC"] == [["1:7", "10:6"], ["1:8.125"], ["1:8.125"]]
+
+
+def test_a_price_for_one_is_not_filled_into_a_price_per_100(address, page):
+    load(products=[{"sku": "B", "price_per": 100}])
+    page.goto(address)
+    cell(page, 0, 1).click()
+    cell(page, 2, 1).click(modifiers=["Shift"])
+    press(page, "Control+D")
+    expect(page.locator("#grid-notice")).to_have_text(
+        "Not filled, being priced for another number of units than A: B."
+    )
+    expect(page.locator("#grid .is-changed")).to_have_text("$7.00new")

@@ -2,7 +2,7 @@
 
 const HEADING = /^(|sku|products?|items?|parts?)( (code|number|no\.?))?$/i;
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-const some = (names) => names.slice(0, 5).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
+export const some = (names) => names.slice(0, 5).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
 
 /** Rows of cells. A spreadsheet quotes a cell that holds a tab or a line break. */
 export function split(text) {

@@ -1,10 +1,12 @@
 // The keys and clicks of a spreadsheet.
 
+import { fillDown } from "./filling.js";
+
 const PAGE = 10;
 const MOVES = { ArrowUp: [0, -1], ArrowDown: [0, 1], ArrowLeft: [-1, 0], ArrowRight: [1, 0], PageUp: [0, -PAGE], PageDown: [0, PAGE] };
 const FAR = 1e6;
 
-export function connectKeys(cursor, editor, editMaximum) {
+export function connectKeys(cursor, editor, editMaximum, notify) {
   const { sheet, table } = cursor;
   let tabLeaves = false;
 
@@ -16,6 +18,7 @@ export function connectKeys(cursor, editor, editMaximum) {
     return true;
   };
 
+  const fills = ({ key, ctrlKey, metaKey, altKey }) => (ctrlKey || metaKey) && !altKey && key.toLowerCase() === "d";
   const endsEditing = ({ key, altKey, code }) =>
     ["Enter", "Tab", "ArrowUp", "ArrowDown"].includes(key) || (key in MOVES && !editor.keepsArrows) || (altKey && code === "KeyM");
 
@@ -33,6 +36,7 @@ export function connectKeys(cursor, editor, editMaximum) {
     else if (key === "Escape") cursor.moveBy(0, 0);
     else if (key === "F2") editor.open({ replace: false });
     else if (command && key === "z") sheet.undo();
+    else if (fills(event)) notify(fillDown(cursor));
     else if (key === "Delete" || key === "Backspace") {
       sheet.step();
       sheet.set(cursor.cells.map((cell) => [cell, "price", { text: "" }]));
@@ -46,7 +50,7 @@ export function connectKeys(cursor, editor, editMaximum) {
 
   table.node.addEventListener("keydown", (event) => {
     const wasEditing = editor.isOpen;
-    if (wasEditing && endsEditing(event)) editor.close();
+    if (wasEditing && (endsEditing(event) || fills(event))) editor.close();
     if (editor.isOpen ? whileEditing(event) : onCell(event)) {
       event.preventDefault();
       event.stopPropagation();

@@ -43,7 +43,11 @@ function watchOverflow(table) {
 }
 
 watchOverflow(cursor.table.node);
-connectKeys(cursor, editor, editMaximum);
+document.getElementById("skip-to-grid").addEventListener("click", (event) => {
+  event.preventDefault();
+  cursor.moveBy(0, 0);
+});
+connectKeys(cursor, editor, editMaximum, notify);
 connectPointer(cursor, editor, editMaximum);
 connectClipboard(cursor, editor, notify);
 if (sheet.data.editable) {
