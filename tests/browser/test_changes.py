@@ -2,7 +2,8 @@ from playwright.sync_api import expect
 
 from catalog.models import Product
 from pricing.models import Constant, Rule
-from pricing.services.changes.applying import submit
+from pricing.services.changes.applying import inspecting, submit
+from pricing.services.impact.keeping import keep_if_quick
 from pricing.services.setup import load_setup
 from tests.api.calls import user_in
 from tests.browser.chromium import serious_faults
@@ -47,6 +48,34 @@ def test_a_second_user_approves_a_bulk_change(open_page, make_staff):
     expect(page.get_by_role("img", name="A line for each tier")).to_be_visible()
     expect(page.get_by_role("region", name="Price over time", exact=True)).to_contain_text("$7.30")
     assert serious_faults(page) == []
+
+
+def test_an_approver_on_a_phone_sees_old_and_new_and_approves(open_page):
+    one_list("1:7", product={"name": "Workshop air compressor with a tank of 50 litres"})
+    load(rules=[{"code": "trade", "steps": [COMBINED, adjust("-5")]}], settings={"approval": "everything"})
+    rules = [{"code": "trade", "steps": [COMBINED, adjust("-50")]}]
+    [draft] = load_setup(
+        {"rules": rules, "price_lists": [{"code": "l", "offers": offers("1:8")}]}, draft=True
+    )
+    with inspecting(keep_if_quick):
+        submit(draft, user=user_in("Merchandiser"))
+
+    page = open_page(user_in("Approver").username, viewport={"width": 390, "height": 844})
+    page.goto("/admin/")
+    page.get_by_role("link", name="1 change set awaits approval").click()
+    page.get_by_role("region", name="Awaiting approval").get_by_role("link").click()
+    expect(page.locator("#impact")).to_contain_text("$7.00 → $8.00")
+    assert page.evaluate(
+        "[...document.querySelectorAll('html, .tb-scroll')].every(e => e.scrollWidth <= e.clientWidth)"
+    )
+    page.get_by_role("link", name="See old beside new").click()
+    for text in ("Mark down 5%", "Mark down 50%", "$7.00", "$8.00"):
+        expect(page.locator("#objects, #rows").get_by_text(text)).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("button", name="Reject", exact=True)).to_be_in_viewport(ratio=1)
+    assert serious_faults(page) == []
+    page.get_by_role("button", name="Approve").click()
+    expect(page.get_by_text("Approved by")).to_be_visible()
+    assert entered() == ["1:8"]
 
 
 def test_a_rejected_change_is_mended_and_approved(open_page):
