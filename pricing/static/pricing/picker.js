@@ -3,13 +3,29 @@ import { el, newId } from "./dom.js";
 
 const PAUSE_MS = 150;
 const PICKED = "picked";
+const LOOSELY = new Intl.Collator("en", { sensitivity: "base" }); // Without regard to case or accents.
+
+/** Those of `results` that `text` names: the one with just this code, or else all with it as code or name. */
+function meant(results, text) {
+  const isText = (other) => !LOOSELY.compare(other, text);
+  const exact = results.find(({ code }) => code === text);
+  const byCode = results.filter(({ code }) => isText(code));
+  return exact ? [exact] : byCode.length ? byCode : results.filter(({ name }) => isText(name));
+}
+
+/** Asks the server for the one thing that `text` can mean. There is none if it names several. */
+export async function onlyMatch(url, kind, text) {
+  const found = text ? meant((await fetchMatches(url, kind, text)).results, text) : [];
+  return found.length === 1 ? found[0] : null;
+}
 
 /**
  * Makes `input` a combobox that searches the server for things of one `kind`, and returns its wrapper.
  * `onPick` gets `{ code, name }`, and `onLeave` is called when focus leaves after typing with no pick.
  * With `asTyped`, no match is chosen beforehand, so Enter keeps the text. `kind` may be a function.
+ * Nor is one chosen where several have just the name that was typed, unless the box `picksFirst`.
  */
-export function searchBox(input, { url, kind, asTyped, onPick, onLeave, onMatches }) {
+export function searchBox(input, { url, kind, asTyped, picksFirst, onPick, onLeave, onMatches }) {
   const list = el("ul", { id: newId(), role: "listbox", tabindex: -1, "aria-label": "Matches" });
   const note = el("p", { class: "tb-muted", role: "status" });
   const popup = el("div", { class: "picker-popup", hidden: true, onmousedown: (e) => e.preventDefault() }, list, note);
@@ -60,7 +76,7 @@ export function searchBox(input, { url, kind, asTyped, onPick, onLeave, onMatche
     note.textContent = answer.note;
     pending = null;
     show(!asTyped || results.some(({ code }) => code !== text));
-    activate(text && results.length && !asTyped ? 0 : -1);
+    activate(text && results.length && !asTyped && (picksFirst || meant(results, text).length < 2) ? 0 : -1);
     if (!answer.failed) onMatches?.(results);
   }
 
@@ -89,6 +105,7 @@ export function searchBox(input, { url, kind, asTyped, onPick, onLeave, onMatche
       event.preventDefault();
       await pending; // Someone who types fast means the match for all that they typed.
       if (results[active]) return pick(results[active]);
+      if (meant(results, input.value.trim()).length > 1) return activate(0);
       show(false);
       if (typed) onLeave?.();
     }
@@ -108,12 +125,10 @@ function setUp(input) {
   const kind = () => (kindSelect ? `${picker}:${kindSelect.value}` : picker);
   const hint = input.closest("[data-may-be-new]")?.querySelector(":scope > [role=status]");
   const fire = (type) => input.dispatchEvent(new CustomEvent(type, { bubbles: true, detail: PICKED }));
-  const isTyped = (text) => text.toLowerCase() === input.value.trim().toLowerCase();
-  const meant = (results) => results.filter(({ code, name }) => isTyped(code) || isTyped(name));
 
   function onMatches(results) {
     const text = input.value.trim();
-    if (hint) hint.textContent = text && !meant(results).length ? `“${text}” will be a new ${picker}.` : "";
+    if (hint) hint.textContent = text && !meant(results, text).length ? `“${text}” will be a new ${picker}.` : "";
   }
 
   function onPick(result) {
@@ -127,8 +142,8 @@ function setUp(input) {
     const text = input.value.trim();
     const { results, failed } = text ? await fetchMatches(url, kind, text) : { results: [] };
     if (failed || text !== input.value.trim()) return;
-    const found = meant(results);
-    if (found.length === 1 && !results.some(({ code }) => code === text)) input.value = found[0].code;
+    const found = meant(results, text);
+    if (found.length === 1) input.value = found[0].code;
     onMatches(results);
   }
 
@@ -142,9 +157,9 @@ function setUp(input) {
   }
 }
 
-function option({ code, name }, onclick) {
+function option({ code, name, kind }, onclick) {
   const aside = name && !name.startsWith(code) && el("span", { class: "tb-muted" }, ` ${code}`);
-  return el("li", { id: newId(), role: "option", onclick }, name || code, aside);
+  return el("li", { id: newId(), role: "option", onclick }, name || code, aside, kind && el("span", { class: "tb-badge" }, kind));
 }
 
 async function fetchMatches(url, kind, q) {
@@ -153,7 +168,7 @@ async function fetchMatches(url, kind, q) {
     if (response.status === 403) return { results: [], note: "Your role may not see these." };
     // Each route has its own names for the list and its two fields, but gives them in the same order.
     const [rows, more] = Object.values(await response.json());
-    const results = rows.map(Object.values).map(([code, name]) => ({ code, name }));
+    const results = rows.map((row) => ({ ...row, code: Object.values(row)[0], name: Object.values(row)[1] }));
     return { results, note: more ? "There are more. Type to narrow them down." : results.length ? "" : "Nothing found." };
   } catch {
     return { results: [], failed: true, note: "The search failed. Check that you are still signed in." };
