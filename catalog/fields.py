@@ -8,11 +8,13 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from catalog.numbers import MAX_DECIMALS, MAX_DIGITS, digits_fault, plain
+from catalog.numbers import MAX_DECIMALS, MAX_DIGITS, digits_fault, narrow, plain
 
 CODE_LENGTH = 150
 NAME_LENGTH = 255
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_PERCENT = re.compile(r"(?P<sign>[-+]?) *(?P<digits>[0-9.]+|[0-9]+,[0-9]{1,2}) *%?")
+"""A comma counts as a decimal mark only where it cannot be one of thousands."""
 
 
 def code_fault(code: str) -> str | None:
@@ -57,6 +59,20 @@ class ExactFormField(forms.DecimalField):
 
     def prepare_value(self, value: Any) -> Any:
         return plain(value) if isinstance(value, Decimal) else value
+
+
+class PercentField(ExactFormField):
+    """A box for a percentage. It takes one as pages print it too: “4%”, “+4 %”, “−2.5%”."""
+
+    default_error_messages = {"invalid": "Enter a percentage such as 4% or 2.5%."}
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"autocomplete": "off"}  # A phone's keypad for decimals has no minus.
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if isinstance(value, str) and (match := _PERCENT.fullmatch(narrow(value).strip())):
+            value = match["sign"] + match["digits"].replace(",", ".")
+        return super().to_python(value)
 
 
 class ExactField(models.DecimalField):

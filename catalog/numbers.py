@@ -1,5 +1,6 @@
 """The limits of the exact numbers that Tierbook stores, and how they are written as text."""
 
+import unicodedata
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 MAX_DECIMALS = 9
@@ -11,12 +12,21 @@ EXACT = Context(prec=80, rounding=ROUND_HALF_UP)
 
 _STORED = Context(prec=MAX_DIGITS)
 _FINEST = Decimal(1).scaleb(-MAX_DECIMALS)
+_LOOKALIKES = str.maketrans("−–—’‘`", "---'''")
 
 
 def plain(number: Decimal) -> str:
     """`number` with no exponent and no trailing zeros."""
     text = f"{number:f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def narrow(text: str) -> str:
+    """`text` with plain digits, spaces, dashes and apostrophes. Fractions and powers stay as they are."""
+    if text.isascii():
+        return text
+    letters = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
+    return "".join(letters).translate(_LOOKALIKES)
 
 
 def grouped(number: Decimal) -> str:

@@ -12,7 +12,7 @@ from django.utils.text import capfirst
 from unfold.widgets import UnfoldAdminTextInputWidget
 
 from contracts.currencies import currency_fault
-from contracts.dates import read_moment, write_moment
+from contracts.dates import read_moment, typed_moment, write_moment
 from contracts.periods import Period
 
 
@@ -57,7 +57,10 @@ class MomentInput(UnfoldAdminTextInputWidget):
 
 
 class MomentFormField(forms.Field):
-    """A date, or a date and time, in the site's time zone. As an `end`, a date includes its whole day."""
+    """A date, or a date and time, in the site's time zone. As an `end`, a date includes its whole day.
+
+    It takes them as pages print them too: “10 Jan 2028, 14:00”.
+    """
 
     widget = MomentInput
 
@@ -72,7 +75,11 @@ class MomentFormField(forms.Field):
 
     def to_python(self, value: Any) -> datetime | None:
         try:
-            return read_moment(value, end=self.end)
+            return (
+                typed_moment(value, end=self.end)
+                if isinstance(value, str)
+                else read_moment(value, end=self.end)
+            )
         except ValueError as error:
             raise ValidationError(f"{capfirst(str(error))}.", code="invalid") from None
 

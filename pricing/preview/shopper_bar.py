@@ -7,15 +7,15 @@ from typing import Any
 
 from django.db.models import Q
 from django.utils import timezone
-from django.utils.dateparse import date_re
 from django.utils.text import capfirst
 
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience, show_audience
-from contracts.dates import local_moment, read_moment, show_moment
+from contracts.dates import local_moment, show_moment, typed_moment
 from contracts.models import Contract
 from pricing.engine.quote.context import ShopperContext
 from pricing.engine.shop import PriceList, Shopper
 from pricing.services.data.database import among
+from pricing.services.data.names import AUDIENCE, code_for
 from pricing.services.data.objects import CONTRACTS
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.data.versions import PastShop, ShopVersion
@@ -87,11 +87,6 @@ class ShopperChoice:
         return bool(self.context and self.context.shopper.at > timezone.now())
 
     @property
-    def fits_date_box(self) -> bool:
-        """Whether a date box can hold `at`. It would silently drop a time, or a mistyped date."""
-        return not self.values["at"] or bool(self.context and date_re.match(self.values["at"]))
-
-    @property
     def contracts(self) -> dict[str, str]:
         """The names of those that the shopper may use, and of the one asked for, by code."""
         usable = [*self.context.entitled, self.context.default] if self.context else []
@@ -104,7 +99,7 @@ class ShopperChoice:
         So yesterday has the changes that were made yesterday, and today all that have been made so far.
         """
         try:
-            at = read_moment(self.values["at"]) or now
+            at = typed_moment(self.values["at"]) or now
         except ValueError as error:
             raise Refusal(f"{capfirst(str(error))}.") from None
         return min(self._day_end - _INSTANT, now) if at <= now and self._day_end else at
@@ -112,21 +107,24 @@ class ShopperChoice:
     @property
     def _day_end(self) -> datetime | None:
         """The midnight that ends the day, where `at` is a date with no time."""
-        start, end = (read_moment(self.values["at"], end=end) for end in (False, True))
+        start, end = (typed_moment(self.values["at"], end=end) for end in (False, True))
         return None if start == end else end
 
     def find(self, now: datetime) -> Shopper:
-        """The shopper that the fields name, or a refusal. The customer box also takes an audience."""
-        shoppers, at = self.shoppers, self.moment(now)
-        codes = {key: value for key, value in self.values.items() if key != "at"}
+        """The shopper that the fields name, or a refusal. The customer box takes any name or audience."""
+        at = self.moment(now)
         try:
-            return shoppers.find(at=at, **codes)
+            return self._find(at)
         except NotFound:
-            if ":" not in codes["customer"]:
+            typed = self.values["customer"]
+            if ":" not in (audience := typed and code_for(AUDIENCE, typed)):
                 raise
-        as_audience = {"customer": "", "audience": codes["customer"]}
-        self.values |= as_audience
-        return shoppers.find(at=at, **codes | as_audience)
+        kind, code = Audience.parse(audience)
+        self.values |= {"customer": code} if kind == CUSTOMER else {"customer": "", "audience": audience}
+        return self._find(at)
+
+    def _find(self, at: datetime) -> Shopper:
+        return self.shoppers.find(at=at, **{key: value for key, value in self.values.items() if key != "at"})
 
     def start_somewhere(self) -> None:
         """With no store named, take that of the shopper's contract, or else one that sells to people."""

@@ -5,8 +5,9 @@ from typing import Any
 
 from django import forms
 
-from catalog.fields import ExactFormField
+from catalog.fields import ExactFormField, PercentField
 from contracts.fields import MomentFormField
+from pricing.admin.named import NamedField
 from pricing.admin.pickers import Picker
 from pricing.engine.editing.tier_pattern import EXAMPLE, read_pattern
 from pricing.engine.rules.steps import Round
@@ -50,7 +51,9 @@ class BulkForm(forms.Form):
     action = forms.ChoiceField(
         label="What to do", choices=ACTIONS, initial="percent", widget=forms.RadioSelect
     )
-    percent = _number("Percentage", "5 raises prices by 5%, and -5 lowers them.")
+    percent = PercentField(
+        label="Percentage", required=False, help_text="5% raises prices, and -5% lowers them."
+    )
     amount = _number(
         "Amount",
         "0.50 adds that much to each price as it is shown, and -0.50 takes it off. "
@@ -67,8 +70,10 @@ class BulkForm(forms.Form):
     last_day = MomentFormField(
         end=True, required=False, help_text="That day is included. Offers that would start later are removed."
     )
-    to_list = forms.CharField(label="To list", required=False, widget=Picker("list", "This list"))
-    markup = _number("Markup in percent", "Optional. With a minus, a discount.")
+    to_list = NamedField("list", strict=False, label="To list", widget=Picker("list", "This list"))
+    markup = PercentField(
+        label="Markup in percent", required=False, help_text="Optional. With a minus, a discount."
+    )
     replace_copies = forms.BooleanField(
         label="Remove these products' other tiers in that list and currency", required=False
     )

@@ -14,13 +14,15 @@ from django.utils.text import Truncator, capfirst
 from unfold.contrib.filters.admin import TextFilter
 
 from catalog.admin.base import RecordAdmin
+from catalog.search import holding_word, search_words
 from contracts.dates import show_moment
 from pricing.admin.changes.preview import preview_context
-from pricing.admin.pages import render_page
+from pricing.admin.pages import render_page, showing_refusal
 from pricing.models import ChangeSet, ListChange, ObjectChange, Section
 from pricing.services.changes.history import about_list
 from pricing.services.changes.objects.wording import subject, with_subjects
 from pricing.services.data.database import among
+from pricing.services.data.names import code_for
 from pricing.services.sight import visible
 
 OFFERS, REJECTED = "offers", "rejected"
@@ -61,12 +63,16 @@ class KindFilter(admin.SimpleListFilter):
 class ListFilter(TextFilter):
     """Keeps the change sets that edit a list's offers or its settings, even if it has been deleted."""
 
-    title = "list code"
+    title = "price list"
     parameter_name = "list"
 
     def queryset(self, request: HttpRequest, change_sets: QuerySet[ChangeSet]) -> QuerySet[ChangeSet]:
         text = (self.value() or "").strip()
-        return change_sets.filter(about_list(text, settings=True)) if text else change_sets
+        with showing_refusal(request):
+            return (
+                change_sets.filter(about_list(code_for("list", text), settings=True)) if text else change_sets
+            )
+        return change_sets.none()
 
 
 class AuthorFilter(TextFilter):
@@ -116,20 +122,19 @@ class ChangeSetAdmin(RecordAdmin):
             "author", "approver", "discarder"
         )
 
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
-    ) -> tuple[QuerySet[Any], bool]:
+    def with_words(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
         """Each word may also be in the name or code of a list or object. A join would multiply their rows."""
-        for word in search_term.replace("\0", "").split()[:10]:
-            named = Q(price_list__name__icontains=word) | Q(price_list__code__icontains=word)
-            lists = ListChange.objects.filter(named | Q(code__icontains=word))
-            objects = ObjectChange.objects.filter(Q(label__icontains=word) | Q(key_after__icontains=word))
-            queryset = queryset.filter(
-                Q(*((f"{field}__icontains", word) for field in self.search_fields), _connector=Q.OR)
+        for word in search_words(text):
+            lists = ListChange.objects.filter(
+                holding_word(word, ("price_list__name", "price_list__code", "code"))
+            )
+            objects = ObjectChange.objects.filter(holding_word(word, ("label", "key_after")))
+            rows = rows.filter(
+                holding_word(word, self.search_fields)
                 | Q(pk__in=lists.values("change_set"))
                 | Q(pk__in=objects.values("change_set"))
             )
-        return queryset, False
+        return rows
 
     @admin.display(description="Change set", ordering="pk")
     def number(self, change_set: ChangeSet) -> str:

@@ -22,7 +22,7 @@ class DecisionForm(forms.Form):
     decision = forms.TypedChoiceField(
         choices=[(each.value, each.value) for each in Decision], coerce=Decision
     )
-    sent_at = forms.DateTimeField(required=False)
+    sent_at = forms.DateTimeField(required=False, widget=forms.HiddenInput)
     reason = forms.CharField(required=False, max_length=2000)
     the_rest = forms.BooleanField(required=False)
 

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -11,29 +10,26 @@ import pydantic
 from django import forms
 from django.core.exceptions import ValidationError
 
-from catalog.fields import CODE_LENGTH, NAME_LENGTH, validate_code
-from catalog.file_problems import CellError
+from catalog.fields import CODE_LENGTH, NAME_LENGTH, PercentField, validate_code
 from catalog.numbers import counted
 from contracts.dates import show_period
+from contracts.fields import MomentFormField
 from contracts.models import Contract
 from contracts.periods import Period
 from pricing.admin.deals.rows import (
-    Numbers,
     ReadRow,
     TypedRow,
     discount_rows,
     net_price_rows,
     read_discounts,
-    read_moment,
     read_net_prices,
     write_moment,
 )
+from pricing.admin.named import NamedField
 from pricing.admin.pickers import Picker
 from pricing.engine.offers import Offer
-from pricing.imports.values.numbers import narrow
 from pricing.services.data.entries import ContractEntry, DiscountEntry
 from pricing.services.deals.drafting import Deal, making_way
-from pricing.services.deals.names import meant_by
 from pricing.services.deals.opening import OpenedDeal
 from pricing.services.deals.renewal import RenewalTerms, renewals_of
 from pricing.services.deals.trial import NetPrice
@@ -42,19 +38,13 @@ TABLES = ("discounts", "net_prices")
 _ROWS = pydantic.TypeAdapter(list[TypedRow])
 
 
-class DayField(forms.CharField):
-    """A date as pages print it or as a spreadsheet does. As an `end`, it includes its whole day."""
+class DayField(MomentFormField):
+    """A date that may be left blank, in a box of the width of its neighbours."""
 
-    def __init__(self, *, end: bool = False, **kwargs: Any) -> None:
+    widget = forms.TextInput({"autocomplete": "off"})
+
+    def __init__(self, **kwargs: Any) -> None:
         super().__init__(required=False, **kwargs)
-        self.end = end
-        self.widget.attrs["autocomplete"] = "off"
-
-    def clean(self, value: Any) -> datetime | None:
-        try:
-            return read_moment(super().clean(value), end=self.end)
-        except CellError as error:
-            raise ValidationError(error.message) from None
 
 
 class RowsField(forms.Field):
@@ -110,9 +100,10 @@ class DealForm(forms.Form):
     currency = forms.ChoiceField(
         label="Currency of net prices", required=False, help_text="Unless a row names another: 9.50 EUR."
     )
-    base = forms.CharField(
+    base = NamedField(
+        "contract",
+        strict=False,
         label="Base contract",
-        required=False,
         widget=Picker("contract"),
         help_text="The deal adds to that one's terms and rule. If blank, to the store's usual prices.",
     )
@@ -166,12 +157,10 @@ class DealForm(forms.Form):
         return code
 
     def clean_base(self) -> str:
-        if (text := self.cleaned_data["base"]) in ("", self.opened.contract.base):
-            return text
-        found = meant_by([text], Contract)[text]
-        if len(found) != 1:
-            raise ValidationError(f"There is {'more than one' if found else 'no'} contract “{text}”.")
-        return found[0].code
+        code: str = self.cleaned_data["base"]
+        if code not in ("", self.opened.contract.base) and not Contract.objects.filter(code=code).exists():
+            raise ValidationError(f"There is no contract “{code}”.")
+        return code
 
     def clean(self) -> dict[str, Any]:
         _check_period(self)
@@ -228,23 +217,17 @@ class RenewalForm(forms.Form):
 
     valid_from = DayField(label="First day", help_text="If blank, the day after the old deal ends.")
     valid_until = DayField(label="Last day", end=True, help_text="If blank, it runs as long as the old one.")
-    percent = forms.CharField(
+    percent = PercentField(
         label="Raise net prices by",
         required=False,
-        widget=forms.TextInput({"autocomplete": "off"}),
         help_text="Such as 3%, or -2% to lower them. If blank, they are kept.",
     )
 
     def clean_percent(self) -> Decimal:
-        text = narrow(self.cleaned_data["percent"]).removesuffix("%").strip()
-        digits = text.removeprefix("-").strip()
-        try:
-            size = Numbers([digits]).number(digits) if text else Decimal(0)
-        except CellError as error:
-            raise ValidationError(error.message) from None
-        if text != digits and size >= 100:
+        percent: Decimal = self.cleaned_data["percent"] or Decimal(0)
+        if percent <= -100:
             raise ValidationError("Prices cannot fall by 100% or more.")
-        return size if text == digits else -size
+        return percent
 
     def clean(self) -> dict[str, Any]:
         _check_period(self)

@@ -12,19 +12,20 @@ from pydantic import AfterValidator, BaseModel, ConfigDict
 
 from catalog.file_problems import CellError, quoted
 from catalog.models import Category, Product, Unit
-from catalog.numbers import MAX_DECIMALS, plain
+from catalog.numbers import MAX_DECIMALS, narrow, plain
 from contracts.dates import show_moment
 from contracts.periods import Period
+from contracts.written_dates import proven_order
 from pricing.engine.editing.edits import tier_key
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer, offer_faults
 from pricing.engine.products import Item
-from pricing.imports.values.dates import proven_order, read_date
-from pricing.imports.values.numbers import CellAmount, currency_signs, narrow, proven_mark, read_amount
+from pricing.imports.values.dates import read_date
+from pricing.imports.values.numbers import CellAmount, currency_signs, proven_mark, read_amount
 from pricing.imports.values.tiers import split_range
 from pricing.services.data.entries import DiscountEntry
+from pricing.services.data.names import Named, meant_by
 from pricing.services.data.products import load_items
-from pricing.services.deals.names import Named, meant_by
 from pricing.services.deals.trial import NetPrice
 from pricing.services.errors import some
 

@@ -18,6 +18,7 @@ from contracts.periods import Period, from_moment
 from pricing import models
 from pricing.admin.findings.links import FindingLinks
 from pricing.admin.findings.summary import coverage, kind_lines
+from pricing.admin.named import take_names
 from pricing.admin.pages import (
     attachment,
     counted_page,
@@ -82,6 +83,7 @@ class FindingRow(FindingLinks):
 def findings(request: HttpRequest) -> HttpResponseBase:
     user = signed_in(request)
     chosen, shows_accepted = FindingFilter(request.GET, visible_findings(user)), "accepted" in request.GET
+    fields = _fields(chosen.form)
     fitting = chosen.qs.order_by("severity", "pk") if chosen.is_valid() else models.Finding.objects.none()
     if (kind := request.GET.get("format", "")) in CONTENT_TYPES and chosen.is_valid():
         return _export(fitting.filter(IS_ACCEPTED if shows_accepted else ~IS_ACCEPTED), kind, chosen)
@@ -90,7 +92,7 @@ def findings(request: HttpRequest) -> HttpResponseBase:
         "pricing/findings/list.html",
         "Findings",
         {
-            "fields": _fields(chosen.form),
+            "fields": fields,
             "is_valid": chosen.is_valid(),
             "is_filtered": any(request.GET.get(name) for name in chosen.filters),
             "coverage": coverage(user),
@@ -178,7 +180,8 @@ def check(request: HttpRequest) -> HttpResponse:
 
 def _fields(form: forms.Form) -> list[forms.BoundField]:
     for kind in ("list", "store", "contract", "category"):
-        form.fields[kind].widget = Picker(kind, "Any")
+        take_names(form, kind, Picker(kind, "Any"))
+    take_names(form, "sku", Picker("product"), "product")
     form.fields["q"].widget = forms.TextInput({"placeholder": "SKU or name"})
     form.fields["at"].widget = forms.TextInput({"placeholder": "YYYY-MM-DD"})
     for name in ("kind", "severity"):

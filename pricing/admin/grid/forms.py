@@ -2,8 +2,8 @@
 
 from django import forms
 
-from catalog.models import Category, Unit
 from contracts.fields import validate_currency
+from pricing.admin.named import NamedField
 from pricing.admin.pickers import offer_picker
 from pricing.engine.scopes import Scope
 from pricing.services.changes.offers.validation import OfferValidator
@@ -12,8 +12,8 @@ from pricing.services.editing.grid import When
 _TIMES = [(when, when) for when in When]
 
 
-def _code(kind: str, placeholder: str = "") -> forms.CharField:
-    return forms.CharField(required=False, widget=offer_picker(kind, placeholder))
+def _named(kind: str, placeholder: str = "", *, strict: bool = True) -> NamedField:
+    return NamedField(kind, strict=strict, widget=offer_picker(kind, placeholder))
 
 
 class GridFilterForm(forms.Form):
@@ -22,11 +22,11 @@ class GridFilterForm(forms.Form):
     q = forms.CharField(
         label="Product", required=False, widget=forms.TextInput({"placeholder": "SKU or name"})
     )
-    category = _code("category", "All")
+    category = _named("category", "All")
     currency = forms.CharField()
-    unit = _code("unit")
-    market = _code("market", "All markets")
-    audience = _code("audience", "Everyone")
+    unit = _named("unit")
+    market = _named("market", "All markets", strict=False)
+    audience = _named("audience", "Everyone", strict=False)
     when = forms.TypedChoiceField(
         choices=_TIMES, coerce=When, empty_value=When.CURRENT, required=False, widget=forms.HiddenInput
     )
@@ -38,9 +38,6 @@ class GridFilterForm(forms.Form):
         return code
 
     def clean(self) -> None:
-        for name, model in (("category", Category), ("unit", Unit)):
-            if (code := self.cleaned_data.get(name)) and not model.objects.filter(code=code).exists():
-                self.add_error(name, f"There is no {name} “{code}”.")
         validator = OfferValidator()
         for name, check in (("market", validator.market_fault), ("audience", validator.audience_fault)):
             if (code := self.cleaned_data.get(name)) and (fault := check(code)):

@@ -8,29 +8,24 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from catalog.file_problems import CellError
+from catalog.fields import PercentField
 from catalog.models import Product
 from contracts.audiences import ACCOUNT, GROUP, Audience
 from pricing.admin.deals.forms import DayField
-from pricing.admin.deals.rows import Numbers
 from pricing.admin.named import NamedField
 from pricing.services.data.paging import matching_products
 
 
 class ReportForm(forms.Form):
-    under = forms.CharField(
+    under = PercentField(
         label="Margin under",
-        widget=forms.TextInput({"size": 8, "autocomplete": "off"}),
+        widget=forms.TextInput({"size": 8}),
         help_text="0% finds what is sold under cost.",
     )
     at = DayField(label="On date", help_text="If blank, now.")
 
     def clean_under(self) -> Decimal:
-        text = self.cleaned_data["under"].replace("%", "").strip()
-        try:
-            percent = Numbers([text]).number(text)
-        except CellError as error:
-            raise ValidationError(error.message) from None
+        percent: Decimal = self.cleaned_data["under"]
         if percent > 100:
             raise ValidationError("A margin is a share of the price, so it is at most 100%.")
         return percent

@@ -9,10 +9,11 @@ from django.http import QueryDict
 from catalog.fields import ExactFormField
 from catalog.models import PRICE_PER
 from catalog.numbers import plain
-from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
+from contracts.audiences import ACCOUNT, BUILT_IN_PRICE_TYPES, CUSTOMER, GROUP, Audience
 from contracts.fields import MomentFormField
 from contracts.models import PriceType
 from pricing import models
+from pricing.admin.named import NamedField, codes_meant
 from pricing.admin.pickers import offer_picker
 from pricing.engine.money import write_amount
 from pricing.engine.offers import Offer
@@ -52,8 +53,12 @@ class ReasonForm(forms.Form):
 class OfferForm(ReasonForm):
     """All of an offer's fields. Once valid, it has a `price_list`, an `item` and an `offer`."""
 
-    list = forms.CharField(label="Price list", widget=offer_picker("list", "Code or name"))
-    sku = forms.CharField(label="Product", widget=offer_picker("product", "SKU or name"))
+    list = NamedField(
+        "list", strict=False, required=True, label="Price list", widget=offer_picker("list", "Code or name")
+    )
+    sku = NamedField(
+        "product", strict=False, required=True, label="Product", widget=offer_picker("product", "SKU or name")
+    )
     price = ExactFormField(label="Price", help_text=_help("price"))
     per = forms.TypedChoiceField(
         choices=[(size, size) for size in PRICE_PER],
@@ -63,8 +68,8 @@ class OfferForm(ReasonForm):
     )
     """How many the page said that the price is for."""
     currency = forms.CharField(help_text="Such as USD or EUR.")
-    unit = forms.CharField(
-        required=False, widget=offer_picker("unit"), help_text="If blank, the product's own."
+    unit = NamedField(
+        "unit", strict=False, widget=offer_picker("unit"), help_text="If blank, the product's own."
     )
     min_quantity = ExactFormField(
         label="Minimum quantity", required=False, help_text="If blank, any quantity."
@@ -79,7 +84,7 @@ class OfferForm(ReasonForm):
         widget=offer_picker("audience", **{"data-kind-from": "id_audience_kind"}),
         help_text="Start typing its code or name.",
     )
-    market = forms.CharField(required=False, widget=offer_picker("market"), help_text=_help("market"))
+    market = NamedField("market", strict=False, widget=offer_picker("market"), help_text=_help("market"))
     precedence = forms.IntegerField(required=False, help_text=_help("precedence"))
 
     price_list: models.PriceList
@@ -125,6 +130,8 @@ class OfferForm(ReasonForm):
             raise forms.ValidationError(
                 f"Say under “For” what “{code}” is, or leave this blank for everyone."
             )
+        if kind in BUILT_IN_PRICE_TYPES:
+            [code] = codes_meant(kind, [code], strict=False)
         return str(Audience(kind or "", code))
 
     def clean(self) -> None:

@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404
 from catalog.models import Product
 from contracts.audiences import Audience
 from pricing import models
+from pricing.admin.named import take_names
 from pricing.admin.offers.forms import OfferForm, ReasonForm, differences, form_values, merged
 from pricing.admin.offers.shown import OpenedOffer, listed
 from pricing.admin.pages import (
@@ -51,8 +52,8 @@ def list_offers(request: HttpRequest) -> HttpResponse:
     """A page of offers. Its query is `OfferFilter`'s, so exports and bulk changes take it as it is."""
     form = OfferFilter(request.GET).form
     for name, placeholder in _ANY.items():
-        form.fields[name].widget = offer_picker(name, placeholder)
-        form.fields[name].label = "Price list" if name == "list" else name.capitalize()
+        take_names(form, name, offer_picker(name, placeholder))
+    take_names(form, "sku", offer_picker("product"), "product")
     form.fields["q"].widget.attrs["placeholder"] = "SKU or name"
     form.fields["currency"].widget.attrs["placeholder"] = "Any"
     times = OfferFilter.base_filters["when"].extra["choices"][:-1]  # The last is "all", as a blank is.
@@ -103,7 +104,7 @@ def _offers(request: HttpRequest) -> QuerySet[models.Offer]:
 
 def _unknown_codes(filters: dict[str, str]) -> list[str]:
     return [
-        f"No {noun(kind)} has the code “{filters[kind]}”."
+        f"No {noun(kind)} has the code or name “{filters[kind]}”."
         for kind in ("list", "category", "market")
         if kind in filters and not with_codes(kind, [filters[kind]]).exists()
     ]

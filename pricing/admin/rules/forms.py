@@ -1,14 +1,17 @@
 """The rule editor's forms: the rule itself, and the trial beside it."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 from django import forms
 
 from catalog.fields import ExactFormField
 from contracts.audiences import BUILT_IN_PRICE_TYPES, Audience
+from contracts.dates import read_moment, typed_moment, write_moment
 from contracts.fields import MomentFormField
 from pricing import models
+from pricing.admin.named import NamedField
 from pricing.admin.pickers import Picker
 from pricing.services.rules.review import UNSAVED, RuleReview, review_steps, saved_steps
 
@@ -20,9 +23,21 @@ class StepsField(forms.CharField):
 
     def clean(self, value: Any) -> Any:
         try:
-            return json.loads(super().clean(value))
+            return json.loads(super().clean(value), object_hook=_with_iso_dates)
         except (ValueError, RecursionError):
             raise forms.ValidationError("The steps could not be read.") from None
+
+
+def _with_iso_dates(part: dict[str, Any]) -> dict[str, Any]:
+    """A step or condition with its typed dates as rules hold them. The review points out a bad one."""
+    for key, end in (("from", False), ("until", True)):
+        if isinstance(text := part.get(key), str):
+            try:
+                read_moment(text, end=end)
+            except ValueError:
+                with suppress(ValueError):
+                    part[key] = write_moment(typed_moment(text, end=end), end=end)
+    return part
 
 
 class RuleForm(forms.ModelForm[models.Rule]):
@@ -59,21 +74,23 @@ class TrialForm(forms.Form):
 
     prefix = "trial"
 
-    sku = forms.CharField(label="Product", required=False, widget=Picker("product", "Search by SKU or name"))
+    sku = NamedField(
+        "product", strict=False, label="Product", widget=Picker("product", "Search by SKU or name")
+    )
     incoming = ExactFormField(
         label="Incoming price",
         required=False,
         min_value=0,
         help_text="This rule works on the price that another rule hands it. Type one to try.",
     )
-    store = forms.CharField(required=False, widget=Picker("store", "The first"))
-    customer = forms.CharField(required=False, widget=Picker("customer", "Guest"))
-    account = forms.CharField(label="Or account", required=False, widget=Picker("account"))
-    group = forms.CharField(label="Or group", required=False, widget=Picker("group"))
-    market = forms.CharField(required=False, widget=Picker("market", "The store's"))
+    store = NamedField("store", strict=False, widget=Picker("store", "The first"))
+    customer = NamedField("customer", strict=False, widget=Picker("customer", "Guest"))
+    account = NamedField("account", strict=False, label="Or account", widget=Picker("account"))
+    group = NamedField("group", strict=False, label="Or group", widget=Picker("group"))
+    market = NamedField("market", strict=False, widget=Picker("market", "The store's"))
     currency = forms.CharField(required=False, widget=forms.TextInput({"placeholder": "The store's"}))
     at = MomentFormField(label="Date", required=False, widget=forms.TextInput({"placeholder": "YYYY-MM-DD"}))
-    unit = forms.CharField(required=False, widget=forms.TextInput({"placeholder": "The product's"}))
+    unit = NamedField("unit", strict=False, widget=forms.TextInput({"placeholder": "The product's"}))
 
     def clean_currency(self) -> str:
         return str(self.cleaned_data["currency"]).upper()

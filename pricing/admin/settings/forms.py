@@ -4,6 +4,7 @@ from django import forms
 from django.contrib.auth.backends import ModelBackend
 from django.contrib.auth.models import User
 
+from catalog.fields import PercentField
 from pricing.models import PricingSettings
 from pricing.services.changes.approval import APPROVE
 
@@ -12,6 +13,9 @@ class SettingsForm(forms.ModelForm[PricingSettings]):
     """The settings, as `user` edits them."""
 
     user: User
+
+    class Meta:
+        field_classes = {"min_margin": PercentField}
 
     def clean_approval(self) -> str:
         """Refuses to lock the user out: with nobody to approve, not even this could be changed back."""

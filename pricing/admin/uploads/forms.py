@@ -10,12 +10,12 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.core.files.base import ContentFile
-from django.db.models import Q
 
 from catalog.fields import CODE_LENGTH
 from contracts.dates import write_moment
 from contracts.fields import MomentFormField, validate_currency
 from pricing import models
+from pricing.admin.named import codes_meant
 from pricing.admin.pickers import Picker
 from pricing.imports.columns.headers import mapped_role
 from pricing.imports.columns.layouts import LAYOUTS
@@ -25,6 +25,7 @@ from pricing.imports.plan.new_products import creates_by_default
 from pricing.imports.tables import limits
 from pricing.imports.uploads.base import READING_OPTIONS, UploadKind
 from pricing.imports.uploads.kinds import PRICES, find_kind
+from pricing.services.data.codes import list_or_none
 
 REPLACE = {
     "": "Keep them",
@@ -114,18 +115,10 @@ class OptionsForm(forms.Form):
 
     def clean_list_code(self) -> str:
         """A list's name, or its code in another case, means that list and not a new one."""
-        typed = self.cleaned_data["list_code"]
-        lists = models.PriceList.objects.values_list("code", flat=True)
-        if lists.filter(code=typed).exists():
-            return typed
-        alike = list(lists.filter(Q(code__iexact=typed) | Q(name__iexact=typed))[:2])
-        if len(alike) > 1:
-            raise ValidationError(f"This could be “{alike[0]}” or “{alike[1]}”. Type the list's code.")
-        if alike:
-            return alike[0]
-        if fault := list_code_fault(typed):
+        [code] = codes_meant("list", [self.cleaned_data["list_code"]], strict=False)
+        if fault := not list_or_none(code) and list_code_fault(code):
             raise ValidationError(fault)
-        return typed
+        return code
 
     def clean_currency(self) -> str:
         if code := self.cleaned_data["currency"].upper():

@@ -5,10 +5,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from catalog.numbers import narrow
 from pricing.imports.columns.synonyms import LABELS, SYNONYMS
 from pricing.imports.tables.table import header_key
 from pricing.imports.values.currencies import ALSO_WORDS, currencies_in_use, take_currencies
-from pricing.imports.values.numbers import currency_signs, narrow
+from pricing.imports.values.numbers import currency_signs
 from pricing.imports.values.tiers import split_range
 from pricing.imports.values.units import PIECES, PriceUnit, named_price_unit
 

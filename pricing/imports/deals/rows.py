@@ -20,8 +20,8 @@ from pricing.engine.products import Item
 from pricing.imports.records.amounts import read_percent, read_price
 from pricing.imports.records.sheets import Sheet
 from pricing.imports.tables.cells import is_blank
+from pricing.services.data.names import meant_by
 from pricing.services.data.products import load_items
-from pricing.services.deals.names import meant_by
 from pricing.services.errors import some
 
 EVERYTHING = "everything"

@@ -5,12 +5,12 @@ from collections.abc import Collection
 from decimal import Decimal
 
 from catalog.file_problems import CellError, quoted
-from catalog.numbers import digits_fault, plain
+from catalog.numbers import digits_fault, narrow, plain
 from contracts.currencies import DEFAULT_CURRENCY
 from pricing.imports.rows.currency import label_signs
 from pricing.imports.tables.cells import Cell, LabelledNumber, cell_text
 from pricing.imports.values.notation import Notation
-from pricing.imports.values.numbers import currency_signs, narrow
+from pricing.imports.values.numbers import currency_signs
 
 _PERCENT = re.compile(r"(-?)\s*([0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)\s*%?(?:\s*off)?", re.IGNORECASE)
 

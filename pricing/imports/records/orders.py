@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 
 from catalog.fields import code_fault
 from catalog.file_problems import CellError, ProblemLog, quoted
-from catalog.numbers import counted
+from catalog.numbers import counted, narrow
 from catalog.resources.headings import CellKind, Heading
 from contracts.currencies import currency_fault
 from contracts.models import Account, Customer, Store
@@ -17,7 +17,6 @@ from pricing.imports.records.amounts import read_price
 from pricing.imports.records.kinds import Loaded, LoadedKind
 from pricing.imports.records.sheets import Sheet
 from pricing.imports.tables.cells import Cell, as_written
-from pricing.imports.values.numbers import narrow
 from pricing.services.data.products import load_items
 from pricing.services.orders import PastLine, remove_orders, store_orders
 

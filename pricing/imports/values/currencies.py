@@ -7,8 +7,9 @@ from functools import cache, lru_cache
 from babel.core import get_global
 from babel.numbers import get_currency_name
 
+from catalog.numbers import narrow
 from pricing.imports.tables.table import header_key
-from pricing.imports.values.numbers import currency_signs, narrow
+from pricing.imports.values.numbers import currency_signs
 
 ALSO_WORDS = frozenset({"ALL", "TOP", "CUP", "PEN", "MOP", "GEL", "TRY"})
 

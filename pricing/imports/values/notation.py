@@ -14,9 +14,10 @@ from typing import TypeVar
 
 from catalog.file_problems import CellError, FileProblem, quoted
 from catalog.numbers import plain
+from contracts.written_dates import proven_order
 from pricing.imports.options import ImportOptions
 from pricing.imports.tables.cells import Cell
-from pricing.imports.values.dates import proven_order, read_date
+from pricing.imports.values.dates import read_date
 from pricing.imports.values.numbers import (
     CellAmount,
     is_no_limit,

@@ -1,7 +1,6 @@
 """Numbers and amounts of money, as people and spreadsheets write them."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
@@ -9,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from catalog.file_problems import CellError
-from catalog.numbers import EXACT, MAX_DECIMALS, MAX_DIGITS, digits_fault, plain
+from catalog.numbers import EXACT, MAX_DECIMALS, MAX_DIGITS, digits_fault, narrow, plain
 from contracts.currencies import currency_symbol, known_currencies
 from pricing.imports.tables.cells import Cell, cell_text
 from pricing.imports.tables.table import header_key
@@ -26,7 +25,6 @@ _WELL_FORMED = {
     "comma": re.compile(rf"(?:[0-9]*|{_GROUPS.format('.')})(?:,[0-9]+)?"),
 }
 _TO_PLAIN = {"point": str.maketrans("", "", ",' "), "comma": str.maketrans(",", ".", ".' ")}
-_LOOKALIKES = str.maketrans("−–—’‘`", "---'''")
 _LOCAL_SIGNS = {
     "$": "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP UYU BRL DOP JMD TTD BBD BSD BZD FJD NAD XCD",
     "£": "GBP EGP GIP",
@@ -91,14 +89,6 @@ def currency_signs() -> dict[str, frozenset[str]]:
         signs[code].add(code)
         signs[currency_symbol(code).upper()].add(code)
     return {sign: frozenset(codes) for sign, codes in signs.items()}
-
-
-def narrow(text: str) -> str:
-    """`text` with plain digits, spaces, dashes and apostrophes. Fractions and powers stay as they are."""
-    if text.isascii():
-        return text
-    letters = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
-    return "".join(letters).translate(_LOOKALIKES)
 
 
 def keyword(text: str) -> str:

@@ -3,7 +3,7 @@
 import re
 
 from catalog.file_problems import CellError, quoted
-from pricing.imports.values.numbers import narrow
+from catalog.numbers import narrow
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+|[' ][0-9]{3})*"
 _RANGES = [

@@ -77,7 +77,7 @@ class OfferFilter(ByProduct):
     currency = filters.CharFilter()
     unit = filters.CharFilter("unit_id", label="Unit")
     market = filters.CharFilter("market_id", label="Market")
-    audience = filters.CharFilter()
+    audience = filters.CharFilter(label="Audience")
     no_market = TickFilter(method="for_all", label="Only offers for all markets")
     no_audience = TickFilter(method="for_all", label="Only offers for everyone")
     when = filters.ChoiceFilter(

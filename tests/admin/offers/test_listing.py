@@ -71,8 +71,8 @@ def test_no_page_counts_the_offers_or_takes_many_queries(admin_client, sample_sh
 @pytest.mark.parametrize(
     ("query", "said"),
     [
-        ({"list": "nope"}, "No price list has the code “nope”."),
-        ({"list": "l", "category": "Bolts"}, "No category has the code “Bolts”."),
+        ({"list": "nope"}, "No price list has the code or name “nope”."),
+        ({"list": "l", "category": "Bolts"}, "No category has the code or name “Bolts”."),
         ({"list": "l", "q": "nope"}, "No offer matches"),
         ({"ids": "x," + "9" * 30}, "No offer matches"),
         ({"page": "9999999"}, "No offer matches"),

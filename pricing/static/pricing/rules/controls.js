@@ -1,6 +1,6 @@
 // The inputs on a card. Each edits one `key` of a step or condition in place, and tells the `editor`.
 import { el, iconButton, labelled } from "../dom.js";
-import { searchBox } from "../picker.js";
+import { onlyMatch, searchBox } from "../picker.js";
 
 export function textInput(value, key, onInput, attributes) {
   const oninput = (event) => onInput(event.target.value);
@@ -15,12 +15,19 @@ export function select(options, chosen, onChange) {
 export function pickOne(editor, part, key, label, kind) {
   const current = () => editor.nameOf(kind, part[key] ?? "");
   const input = el("input", { type: "text", value: current(), "data-field": key, placeholder: "Search…" });
-  const settle = () => (input.value = current());
   const onPick = ({ code }) => {
     editor.set(part, key, code);
-    settle();
+    input.value = current();
   };
-  return labelled(label, search(editor, input, kind, onPick, settle));
+  /** A whole code or name that is typed and left counts as picked. */
+  async function onLeave() {
+    const typed = input.value;
+    const match = await onlyMatch(editor.searchUrl, kind, typed.trim());
+    if (input.value !== typed) return;
+    if (match) learning(editor, kind, onPick)(match);
+    else input.value = current();
+  }
+  return labelled(label, search(editor, input, kind, onPick, onLeave));
 }
 
 /** `ordered` adds a button that moves a choice forward. */
@@ -88,9 +95,13 @@ export function day(editor, part, key, label) {
 }
 
 function search(editor, input, kind, onPick, onLeave) {
-  const picked = (result) => {
+  return searchBox(input, { url: editor.searchUrl, kind, onPick: learning(editor, kind, onPick), onLeave });
+}
+
+/** `onPick`, once the editor knows the name of what was picked. */
+function learning(editor, kind, onPick) {
+  return (result) => {
     editor.learn({ [kind]: { [result.code]: result.name } });
     onPick(result);
   };
-  return searchBox(input, { url: editor.searchUrl, kind, onPick: picked, onLeave });
 }

@@ -88,11 +88,21 @@ export const CONDITIONS = {
   },
 };
 
+const SIGN = /^\s*[-+−–]/;
+
+/** A sign that is typed before the percentage sets the direction. */
 function adjustInputs(editor, step) {
   const saved = String(step.percent ?? "");
-  const update = () => editor.set(step, "percent", way.value + amount.value.replace(/%\s*$/, "").trim());
-  const way = select({ "-": "Mark down", "": "Mark up" }, saved.startsWith("-") ? "-" : "", update);
-  const amount = textInput(saved.replace(/^-/, ""), "percent", update, NUMBER);
+  const update = () => editor.set(step, "percent", way.value + amount.value.replace(SIGN, "").replace(/%\s*$/, "").trim());
+  const way = select({ "-": "Mark down", "": "Mark up" }, saved.startsWith("-") ? "-" : "", () => {
+    amount.value = amount.value.replace(SIGN, "");
+    update();
+  });
+  const typed = (text) => {
+    if (SIGN.test(text)) way.value = text.includes("+") ? "" : "-";
+    update();
+  };
+  const amount = textInput(saved.replace(/^-/, ""), "percent", typed, NUMBER);
   return [labelled("Direction", way), labelled("Percent", amount)];
 }
 
