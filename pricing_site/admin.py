@@ -8,9 +8,9 @@ from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet, prefetch_related_objects
 from django.http import HttpRequest
 from django_tasks_db import admin as task_admin
-from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
+from catalog.admin.base import SearchingAdmin
 from pricing.admin.pages import signed_in
 from pricing_site.roles import ROLES, SALES, ready_made, sales_name
 
@@ -26,7 +26,7 @@ def _role_help() -> str:
 
 
 @admin.register(User)
-class UserAdmin(stock.UserAdmin, ModelAdmin):
+class UserAdmin(stock.UserAdmin, SearchingAdmin):
     """The staff and their roles. Only a superuser may change or make a superuser."""
 
     form = UserChangeForm
@@ -70,7 +70,7 @@ def _outranks(user: User | None, request: HttpRequest) -> bool:
 
 
 @admin.register(Group)
-class RoleAdmin(stock.GroupAdmin, ModelAdmin):
+class RoleAdmin(stock.GroupAdmin, SearchingAdmin):
     """Roles and their permissions. The ready-made ones are read-only: `migrate` would undo a change."""
 
     list_display = ["name", "description"]

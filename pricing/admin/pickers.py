@@ -16,6 +16,7 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.urls import reverse_lazy
 
 from catalog.models import Unit
+from catalog.search import exact_first
 from contracts.audiences import ACCOUNT, CUSTOMER, GROUP, Audience
 from contracts.models import Customer, PriceCode, PriceType
 from pricing.admin.pages import View, may_see, parameter, signed_in, staff_view
@@ -140,7 +141,8 @@ def _audience_codes(user: User, kind: str, text: str) -> Matches:
         model = MODELS[kind]
         allowed = user.has_perm(f"contracts.view_{model._meta.model_name}")
         return _matches(model._default_manager.all(), text, MOST_OF_A_KIND) if allowed else []
-    held = PriceCode.objects.filter(price_type__code=kind, code__icontains=text).order_by("code")
+    held = PriceCode.objects.filter(price_type__code=kind, code__matches=text)
+    held = exact_first(held.order_by("code"), text, ["code"])
     return [(code, "") for code in held.values_list("code", flat=True).distinct()[:MOST_OF_A_KIND]]
 
 

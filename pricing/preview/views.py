@@ -20,6 +20,7 @@ from pricing.preview.refusals import shop_view
 from pricing.preview.selection import ProductCard, ProductSelection, price_summaries
 from pricing.preview.storefront import Storefront
 from pricing.preview.tiers import gap_fix, tier_rows, why
+from pricing.services.data.names import code_for
 from pricing.services.data.products import load_items
 from pricing.services.errors import NotFound, Refusal
 from pricing.services.quoting import LineRequest, cart_total
@@ -153,6 +154,9 @@ def add(request: HttpRequest) -> HttpResponse:
     try:
         storefront.open()
         item = load_items([sku], storefront.version).get(sku)
+        if item is None:
+            sku = code_for("product", sku)
+            item = load_items([sku], storefront.version).get(sku)
         if item is None:
             raise NotFound(f"There is no product “{sku}”{storefront.version.when}.")
         sales_unit = item.sales_unit(posted.get("unit"))

@@ -12,6 +12,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from catalog.folding import fold
 from catalog.models import Category, Product
 from contracts.audiences import ACCOUNT, GROUP, Audience
 from pricing.admin.deals.forms import DealForm
@@ -213,7 +214,10 @@ def _targets(user: User, kind: str, text: str) -> Matches:
             for each in categories
         ]
         found = wider + [(f"{PREFIXES[Product] if sku in skus else ''}{sku}", name) for sku, name in found]
-    return sorted(found, key=lambda match: match[0].lower() != text.lower())
+    typed = fold(text)
+    return sorted(
+        found, key=lambda match: (fold(match[0]) != typed, fold(match[1].removeprefix("Category: ")) != typed)
+    )
 
 
 search_targets = search_view(_targets, "results", ("code", "name"), needs=MAY_SEE, most=MOST)

@@ -7,9 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from catalog.file_problems import CellError
-from catalog.numbers import plain
+from catalog.numbers import narrow, plain
 from pricing.imports.tables.table import header_key
-from pricing.imports.values.numbers import narrow
 
 
 def _keys(words: str) -> frozenset[str]:

@@ -76,6 +76,7 @@ STATED = {
     "admin:login": Case(ANYONE),
     "admin:logout": Case(ANYONE),
     "admin:index": Case(STAFF),
+    "search": Case(STAFF, query="q=co"),
     "admin:jsi18n": Case(STAFF),
     "admin:search": Case(STAFF, query="s=price&extended=1"),
     "admin:password_change": edit(by=STAFF),
