@@ -14,6 +14,7 @@ from pricing import models
 from pricing.admin.deals.overview import ending_deals
 from pricing.admin.findings.summary import dashboard_findings
 from pricing.admin.pages import link, record_link, signed_in
+from pricing.admin.webhooks.views import dashboard_webhooks
 from pricing.services.changes.objects.wording import with_subjects
 from pricing.services.reports.upcoming import (
     DAYS,
@@ -42,6 +43,7 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     user, now = signed_in(request), timezone.now()
     parts = {
         "first_steps": _first_steps(user),
+        "webhooks": dashboard_webhooks(user),
         "blockers": dashboard_findings(user, now) if user.has_perm("pricing.view_finding") else None,
         "upcoming": _upcoming(user, now),
         "ending": ending_deals(user, now),

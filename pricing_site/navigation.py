@@ -62,6 +62,7 @@ GROUPS = {
         _model("Users", "manage_accounts", "auth.user"),
         _model("Roles", "badge", "auth.group"),
         _model("API tokens", "key", "pricing.apitoken"),
+        _model("Webhooks", "webhook", "pricing.webhook"),
     ],
 }
 

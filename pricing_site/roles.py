@@ -14,7 +14,7 @@ SALES, SPARE_SALES = "Sales", "Sales (ready-made)"
 """The second is its name on a site that has a role of its own by the first."""
 
 _APPS = ("auth", "catalog", "contracts", "pricing")
-_ACCESS = ("user", "group", "permission", "apitoken")
+_ACCESS = ("user", "group", "permission", "apitoken", "webhook")
 _SALES_SEES = (
     *("category", "product", "unit", "market", "store", "account", "customer", "customergroup", "pricetype"),
     *("contract", "pricelist", "offer", "rate", "orderline"),

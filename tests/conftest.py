@@ -1,3 +1,5 @@
+from contextlib import ExitStack, closing
+
 import pytest
 from django.apps import apps
 from django.contrib.auth.models import Permission, User
@@ -10,6 +12,7 @@ from hypothesis import HealthCheck, settings
 from catalog.models import Unit
 from pricing.models import Recheck
 from pricing_site.sample import sample_setup
+from tests.receivers import Receiver
 from tests.shop import load
 
 settings.register_profile(
@@ -67,3 +70,15 @@ def make_staff(db):
         return user
 
     return make
+
+
+@pytest.fixture
+def make_receiver():
+    """Makes a shop on loopback that receives webhooks, once it is `up()`."""
+    with ExitStack() as stack:
+        yield lambda: stack.enter_context(closing(Receiver()))
+
+
+@pytest.fixture
+def receiver(make_receiver):
+    return make_receiver().up()

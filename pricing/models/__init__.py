@@ -16,6 +16,7 @@ from pricing.models.rules import Constant, ConstantValue, ContractRule, Rule, Ru
 from pricing.models.site import PricingSettings
 from pricing.models.tokens import ApiToken
 from pricing.models.uploads import ColumnMapping, Upload, UploadProblem
+from pricing.models.webhooks import Delivery, Webhook
 
 __all__ = [
     "Acceptance",
@@ -29,6 +30,7 @@ __all__ = [
     "Constant",
     "ConstantValue",
     "ContractRule",
+    "Delivery",
     "Download",
     "EndedEntitlement",
     "FeedEvent",
@@ -59,4 +61,5 @@ __all__ = [
     "StalePrices",
     "Upload",
     "UploadProblem",
+    "Webhook",
 ]

@@ -22,7 +22,7 @@ def workers(server):
 )
 def test_the_server_leaves_no_process_behind(transactional_db, send, number, status):
     with serving("serve", "--processes", 2) as server:
-        server.wait_until(lambda: len(family_of(server)) == 6, "gunicorn's three and the worker's two")
+        server.wait_until(lambda: len(family_of(server)) == 7, "gunicorn's three and the worker's three")
         send(server.pid, number)
         assert server.wait() == status
         wait_for(lambda: not family_of(server), "every process to end")

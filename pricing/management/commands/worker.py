@@ -21,11 +21,13 @@ from pricing.services.feed.log import tend_feed
 from pricing.services.jobs.process_locks import holding
 from pricing.services.jobs.running import shutting_down
 from pricing.services.jobs.upkeep import keep_up, prune_jobs, recover_jobs
+from pricing.services.webhooks.sending import keep_sending, send_due
 
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.5
 UPKEEP_SECONDS = 3
+STANDBY_SECONDS = 1
 SECONDS_AFTER_FAILURE = 15
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 CHORES: list[Callable[..., None]] = [
@@ -39,7 +41,7 @@ CHORES: list[Callable[..., None]] = [
 
 
 class Command(PricingCommand):
-    help = "Run background jobs, recalculate deferred prices, keep findings current and prune old files."
+    help = "Run background jobs, send webhooks, keep deferred prices and findings current and prune files."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--once", action="store_true", help="Do what is due now, and exit.")
@@ -50,17 +52,20 @@ class Command(PricingCommand):
             recover_jobs(now=timezone.now())
             while run_next_task():
                 pass
-            if not do_chores():
+            succeeded = do_chores()
+            send_due()
+            if not succeeded:
                 raise SystemExit(1)
             return
         for number in STOP_SIGNALS:
             signal.signal(number, lambda *_: shutting_down.set())
-        upkeep = start_upkeep()
+        children = {name: start_child(work) for name, work in SIDE_WORK.items()}
         self.stderr.write("The worker is running.", style_func=self.style.SUCCESS)
         while not shutting_down.is_set():
-            if not upkeep.is_alive():
-                logger.error("The upkeep process ended with code %s, and starts again.", upkeep.exitcode)
-                upkeep = start_upkeep()
+            for name, child in children.items():
+                if not child.is_alive():
+                    logger.error("The %s process ended with code %s, and starts again.", name, child.exitcode)
+                    children[name] = start_child(SIDE_WORK[name])
             try:
                 busy = run_next_task()
             except Exception:
@@ -69,8 +74,9 @@ class Command(PricingCommand):
                 rest(SECONDS_AFTER_FAILURE)
             else:
                 rest(0 if busy else POLL_SECONDS)
-        upkeep.kill()  # Each chore writes in transactions, and is still due when the next worker starts.
-        upkeep.join()
+        for child in children.values():
+            child.kill()  # They write in transactions, and what they leave is still due for the next worker.
+            child.join()
 
 
 def rest(seconds: float) -> None:
@@ -98,19 +104,36 @@ def run_next_task() -> bool:
     return True
 
 
-def start_upkeep() -> BaseProcess:
-    """Start the chores in a process of their own, so that a long check and a long import do not queue."""
+def start_child(work: Callable[[BaseProcess], None]) -> BaseProcess:
+    """Start `work(worker)` in a process of its own. It is to return once the worker has ended."""
+
+    def run() -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        if worker := multiprocessing.parent_process():
+            work(worker)
+
     connections.close_all()
-    process = multiprocessing.get_context("fork").Process(target=keep_doing_chores, daemon=True)
+    process = multiprocessing.get_context("fork").Process(target=run, daemon=True)
     process.start()
     return process
 
 
-def keep_doing_chores() -> None:
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    worker = multiprocessing.parent_process()
-    while worker and worker.is_alive():
+def keep_sending_webhooks(worker: BaseProcess) -> None:
+    """Send the webhooks or, while another worker does, stand by to take over."""
+    while worker.is_alive():
+        try:
+            keep_sending(worker.is_alive)
+        except Exception:
+            logger.exception("The worker could not send webhooks.")
+            connections.close_all()
+            worker.join(SECONDS_AFTER_FAILURE)
+        else:
+            worker.join(STANDBY_SECONDS)
+
+
+def keep_doing_chores(worker: BaseProcess) -> None:
+    while worker.is_alive():
         worker.join(UPKEEP_SECONDS if do_chores() else SECONDS_AFTER_FAILURE)
 
 
@@ -127,3 +150,7 @@ def do_chores() -> bool:
             connections.close_all()
             succeeded = False
     return succeeded
+
+
+SIDE_WORK = {"upkeep": keep_doing_chores, "webhook": keep_sending_webhooks}
+"""Each has a process of its own, so that a long import, a long check and a slow receiver do not queue."""

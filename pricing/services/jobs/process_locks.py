@@ -34,8 +34,25 @@ def holding(name: str) -> Iterator[None]:
     try:
         yield
     finally:
-        with suppress(Error), connection.cursor() as cursor:  # A lost connection has let go already.
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [_number(name)])
+        _unlock(name)
+
+
+@contextmanager
+def holding_if_free(name: str) -> Iterator[bool]:
+    """Hold the lock unless another process does, and say which. Never waits."""
+    if connection.vendor == "sqlite":
+        _path(name).parent.mkdir(exist_ok=True)
+        with _path(name).open("ab") as file:
+            yield locks.lock(file, locks.LOCK_EX | locks.LOCK_NB)
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(%s)", [_number(name)])
+        [is_ours] = cursor.fetchone()
+    try:
+        yield is_ours
+    finally:
+        if is_ours:
+            _unlock(name)
 
 
 def is_held(name: str) -> bool:
@@ -55,6 +72,11 @@ def retire(name: str) -> None:
     """Clear away a lock that will guard nothing again."""
     if connection.vendor == "sqlite":
         _path(name).unlink(missing_ok=True)
+
+
+def _unlock(name: str) -> None:
+    with suppress(Error), connection.cursor() as cursor:  # A lost connection has let go already.
+        cursor.execute("SELECT pg_advisory_unlock(%s)", [_number(name)])
 
 
 def _path(name: str) -> Path:

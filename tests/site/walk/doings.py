@@ -235,6 +235,7 @@ MOVE_NO_PRICE = (
     *("pricing:mend-offers", "pricing:leave-out-object", "api:reopen", "pricing:work-out-effect"),
     *("pricing:upload", "pricing:upload-detail", "pricing:upload-cancel", "api:reject", "api:cancel_import"),
     *("pricing:price-sheet", "pricing:notices", "pricing:download-skip"),
+    *("admin:pricing_webhook_*", "pricing:webhook-*"),
     *("pricing:remove-orders", "pricing:upload-undo", "api:answer_import", "api:undo_import"),
 )
 """Patterns of the routes that write only drafts, or what bears on no price."""

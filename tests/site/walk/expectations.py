@@ -63,6 +63,7 @@ SHOP_MODELS = [
 MODEL_PAGES = [
     *map(model_pages, SHOP_MODELS),
     *(model_pages(label, ADMINS, ADMINS) for label in ("auth_user", "auth_group", "pricing_apitoken")),
+    model_pages("pricing_webhook", ADMINS, ADMINS),
     model_pages("pricing_changeset", editors=NOBODY),
     model_pages("pricing_pricingsettings", editors=ADMINS),
 ]
@@ -162,6 +163,8 @@ STATED = {
     "pricing:download-skip": edit("download", by=OWNER),
     "pricing:job-progress": Case(OWNER, of="job"),
     "pricing:job-cancel": edit("job", by=OWNER),
+    "pricing:webhook-deliveries": Case(ADMINS, of="webhook"),
+    **{f"pricing:webhook-{name}": edit("webhook", by=ADMINS) for name in ("test", "retry", "secret")},
     "preview:home": [Case(STAFF, query=SHOPPER), Case(STAFF, query="q={markup}")],
     "preview:product": [
         Case(STAFF, of="product", query=f"{SHOPPER}&quantity=5"),

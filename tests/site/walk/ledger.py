@@ -22,6 +22,7 @@ NO_PRICES = {
     *(models.Upload, models.UploadProblem, models.ColumnMapping, models.OrderFile, models.OrderLine),
     *(models.Acceptance, models.MarginReport, models.MarginRow, models.MarginShoppers),
     models.Impact,
+    *(models.Webhook, models.Delivery),
     *(models.FeedEvent, models.FeedNote, models.PriceDate),
     models.Download,
 }

@@ -57,6 +57,7 @@ def mark_shop(owner):
         "job": models.Job.objects.create(work=name_of(crash), title=MARKUP, user=owner),
         "download": start_sheet(SheetRequest(store="b2b", account="account-a"), "csv", user=owner),
         "orderfile": models.OrderFile.objects.create(),
+        "webhook": models.Webhook.objects.create(name=CONFIDENTIAL, url=MARKUP, failures=1, fault=MARKUP),
         "product": Product.objects.get(sku=SKU),
         "offer": models.Offer.objects.filter(product__sku=SKU).last(),
         "pricelist": models.PriceList.objects.get(code="standard"),

@@ -1,0 +1,1 @@
+"""Webhooks: their addresses, secrets and deliveries."""
