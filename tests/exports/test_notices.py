@@ -13,9 +13,9 @@ from catalog.models import Product
 from contracts.dates import read_moment
 from contracts.models import Account, Customer
 from pricing.engine.quote.pricer import Pricer
-from pricing.models import OrderLine
+from pricing.models import OrderLine, Rule
 from pricing.services.changes.applying import apply
-from pricing.services.config.saving import save_objects
+from pricing.services.config.saving import delete_objects, save_objects
 from tests.drafts import draft_of
 from tests.services.impact.drafts import drafted
 from tests.shop import load, offers, price
@@ -254,6 +254,16 @@ def test_a_change_set_that_will_not_happen_as_it_stands_is_refused(run):
     load(settings={"calculation": "deferred"})
     with pytest.raises(CommandError, match="waits for a recalculation"):
         run("--change-set", applied(increase()).pk)
+    run("--old-at", "2089-01-01", "--at", "2091-01-01")
+    assert "they wait for the next recalculation" in run.said
+
+
+def test_a_draft_that_names_what_has_since_been_deleted_is_refused_with_the_cause(run):
+    load(rules=[{"code": "spare", "steps": [{"do": "get_price", "list": "l"}]}])
+    change_set = drafted(contracts=[{"code": "deal", "rules": [{"rule": "spare"}]}])
+    delete_objects(Rule.objects.all(), user=None)
+    with pytest.raises(CommandError, match="spare"):
+        run("--change-set", change_set.pk)
 
 
 @pytest.mark.parametrize(

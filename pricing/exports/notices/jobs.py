@@ -10,11 +10,10 @@ from contracts.models import Account
 from pricing import models
 from pricing.exports.downloads import making, start_download
 from pricing.exports.notices.archive import outcome, write_notices
-from pricing.services.data.database import snapshot
 from pricing.services.errors import NotAllowed, Refusal
 from pricing.services.impact.orders import VIEW_ORDERS
 from pricing.services.jobs.running import Run, job_kind
-from pricing.services.notices.notices import NoticeRequest, find_notices
+from pricing.services.notices.notices import NoticeRequest, open_notices
 
 MAY_SEE = "pricing.view_offer"
 MANY_ACCOUNTS, MANY_PRODUCTS = 25, 1000
@@ -43,8 +42,7 @@ def start_notices(request: NoticeRequest, *, user: User, form_url: str = "") -> 
 
 @job_kind("price_notices")
 def _make_notices(run: Run, *, request: dict[str, Any]) -> None:
-    with making(run) as made, snapshot():
-        notices = find_notices(NoticeRequest(**request), now=timezone.now(), progress=run.progress)
+    with making(run) as made, open_notices(NoticeRequest(**request), progress=run.progress) as notices:
         made.notes = [outcome(notices), *notices.remarks]
         if not notices:
             raise Refusal(" ".join(made.notes))

@@ -2,13 +2,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils import timezone
 
 from pricing.exports.notices.archive import outcome, write_notices
 from pricing.management.base import PricingCommand, moment_or_now, replacing
-from pricing.services.data.database import snapshot
 from pricing.services.errors import Refusal
-from pricing.services.notices.notices import NoticeRequest, find_notices
+from pricing.services.notices.notices import NoticeRequest, open_notices
 
 
 class Command(PricingCommand):
@@ -39,8 +37,7 @@ class Command(PricingCommand):
                 if options[name]
             },
         )
-        with snapshot():
-            notices = find_notices(request, now=timezone.now())
+        with open_notices(request) as notices:
             if notices:
                 with replacing(Path(output)) as file:
                     write_notices(notices, file)

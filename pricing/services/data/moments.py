@@ -3,6 +3,8 @@
 from datetime import datetime
 from typing import NamedTuple, Self
 
+from django.db.models import Min
+
 from contracts.dates import show_moment
 from pricing import models
 from pricing.services.data.versions import CURRENT, PastShop, ShopVersion
@@ -26,11 +28,13 @@ class ShopAt(NamedTuple):
         if moment >= now:
             return cls(CURRENT, moment)
         past = PastShop(moment)
-        if models.ChangeSet.objects.filter(applied_at__lte=moment).exists():
+        first = models.ChangeSet.objects.aggregate(first=Min("applied_at"))["first"]
+        if first is None or first <= moment:
             return cls(past, moment)
         return cls(
             CURRENT,
             moment,
-            f"Nothing had been entered by {show_moment(moment)}. The prices for then are those that today's "
-            "offers and contracts give by their dates.",
+            f"Nothing had been entered by {show_moment(moment)}, so the prices for then come from the dates "
+            f"in today's offers and contracts. A change that had no date shows only against a moment after "
+            f"{show_moment(first)}.",
         )

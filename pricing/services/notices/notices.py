@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
+
+from django.utils import timezone
 
 from catalog.models import paths_to_root
 from catalog.numbers import counted
@@ -14,9 +17,10 @@ from contracts.models import Account, Customer
 from pricing.engine.health.price_groups import Channel
 from pricing.engine.health.roster import numbers_in
 from pricing.engine.products import Item
-from pricing.models import ChangeSet
+from pricing.models import ChangeSet, StalePrices
+from pricing.services.changes.applying import verify
 from pricing.services.data import objects
-from pricing.services.data.database import among
+from pricing.services.data.database import among, snapshot
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.data.versions import CURRENT, DraftedShop
 from pricing.services.errors import NotFound, Refusal, some
@@ -106,6 +110,8 @@ class Notices:
         remarks = [old.caveat]
         if isinstance(new.version, DraftedShop) and len(self):
             remarks.append("The change set has not been applied. Apply it before these are sent.")
+        if self.occasion.spans_time and new.version is CURRENT and StalePrices.objects.exists():
+            remarks.append("Some changes are not in these prices yet: they wait for the next recalculation.")
         if later := [show_moment(each) for each in self.occasion.later_dates]:
             remarks.append(
                 f"The change set also starts or ends prices on {some(later)}, which these leave out."
@@ -183,15 +189,28 @@ def _sku(change: ChangedProduct) -> str:
     return change.item.sku
 
 
-def find_notices(request: NoticeRequest, *, now: datetime, progress: Progress | None = None) -> Notices:
-    """The notices that are asked for, which may be none. Ask and read them within one `snapshot`."""
+@contextmanager
+def open_notices(request: NoticeRequest, *, progress: Progress | None = None) -> Iterator[Notices]:
+    """The notices that are asked for, which may be none, to read within the block from one snapshot."""
+    try:
+        with snapshot():
+            yield _find_notices(request, timezone.now(), progress or _ignore)
+    except (KeyError, NotFound):
+        for change_set in ChangeSet.objects.filter(pk=request.change_set):
+            if change_set.is_open:
+                verify(change_set)  # If a code names nothing because the draft does not fit, this says why.
+        raise
+
+
+def _find_notices(request: NoticeRequest, now: datetime, progress: Progress) -> Notices:
+    """Those of the first occasion that has any."""
     accounts = CURRENT.require(objects.ACCOUNTS, request.accounts)
     ids: Collection[int | None] = {pk for pk, _ in accounts.values()}
     selection = Selection(ids, request.store or "", request.currency or "", request.ordered)
     first: Notices | None = None
     for occasion in _occasions(request, now):
         comparison = Comparison(occasion, selection)
-        comparison.run(progress or _ignore)
+        comparison.run(progress)
         if notices := Notices(comparison):
             return notices
         first = notices if first is None else first

@@ -16,7 +16,7 @@ from pricing.services.changes.applying import apply
 from pricing.services.data.price_books import load_price_books
 from pricing.services.data.shoppers import Shoppers
 from pricing.services.errors import Refusal
-from pricing.services.notices.notices import NoticeRequest, find_notices
+from pricing.services.notices.notices import NoticeRequest, open_notices
 from pricing.services.setup import load_setup
 from tests.services.health.random_shops import DAYS, SKUS, RandomShop
 from tests.shop import load
@@ -71,7 +71,8 @@ def memberships():
 
 
 def found(**request):
-    return list(find_notices(NoticeRequest(**request), now=timezone.now()))
+    with open_notices(NoticeRequest(**request)) as notices:
+        return list(notices)
 
 
 def told(notices, customers):
