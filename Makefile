@@ -1,8 +1,9 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+OLDEST ?= build/oldest
 
-.PHONY: install demo test lint test-postgres bench screenshots
+.PHONY: install demo test lint test-postgres test-oldest bench screenshots
 
 install: .venv/installed
 
@@ -25,6 +26,12 @@ lint: install
 
 test-postgres: install
 	$(BIN)/python -m tests.postgres $(BIN)/python -m pytest --numprocesses auto $(ARGS)
+
+test-oldest:
+	test -x $(OLDEST)/bin/python || $(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python -m tests.lower_bounds > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/python -m pip install --quiet --constraint $(OLDEST)/constraints.txt --editable '.[dev]'
+	env -u DATABASE_URL $(OLDEST)/bin/python -m pytest --numprocesses auto $(ARGS)
 
 bench: install
 	$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -52,6 +52,7 @@ MIDDLEWARE = [
     "pricing_site.probe.answer_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "pricing_site.sign_in.keep_sign_in_reachable",
     "pricing_site.busy.TakingTurns",
     "pricing_site.busy.Sessions",
     "django.middleware.common.CommonMiddleware",

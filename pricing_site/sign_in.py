@@ -33,7 +33,7 @@ def client_address(request: HttpRequest) -> str | None:
 
 
 def keep_sign_in_reachable(get_response: Handler) -> Handler:
-    """Middleware that drops the way back from a redirect to sign in, if the server would refuse its length."""
+    """Middleware that drops the way back from a redirect to sign in, where it is too long for the server."""
 
     def respond(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)

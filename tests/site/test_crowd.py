@@ -59,7 +59,7 @@ def test_readers_are_answered_while_some_writers_wait_and_the_rest_are_told(serv
             for _ in range(20):
                 quote = post(server, "quotes", {"lines": [{"sku": "P", "quantity": "50"}]})
                 assert quote.json()["lines"][0]["unit_price"] == "10.00"
-            for path in ("/healthz", "/admin/", "/admin/catalog/product/", "/api/v1/offers"):
+            for path in ("/healthz", "/admin/", "/admin/catalog/product/", "/api/v1/offers", "/api/v1/feed"):
                 page = reader.get(server.url + path, headers=server.headers, timeout=PATIENCE)
                 assert (page.status_code, page.history) == (200, [])
         assert [answer.result().status_code for answer in answers] == [200] * WRITERS

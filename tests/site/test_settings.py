@@ -27,6 +27,17 @@ def test_the_deployment_checks_are_clean_behind_https(manage, tmp_path):
     assert (tmp_path / "data/secret_key").stat().st_mode & 0o777 == 0o600
 
 
+def test_a_time_zone_needs_no_zone_files_on_the_system(manage):
+    script = """
+from datetime import UTC, datetime
+from zoneinfo import TZPATH
+from django.utils import timezone
+print(TZPATH, timezone.localtime(datetime(2030, 7, 1, tzinfo=UTC)))
+"""
+    result = manage("shell", "-v0", "-c", script, PYTHONTZPATH="", TIERBOOK_TIME_ZONE="Europe/Berlin")
+    assert result.stdout == "() 2030-07-01 02:00:00+02:00\n", result.stderr
+
+
 def test_behind_a_proxy_only_https_and_our_own_hosts_are_served(manage, tmp_path):
     script = """
 from django.conf import settings

@@ -17,6 +17,7 @@ from pydantic import TypeAdapter
 
 from pricing import models
 from pricing.services.data.database import lock_feed
+from pricing.services.data.turns import out_of_turn
 from pricing.services.feed.affected import Affected
 from pricing.services.feed.events import Cause
 from pricing.services.feed.naming import name
@@ -46,7 +47,7 @@ def settle_notes(most: int | None = None) -> bool:
         return False
     waiting = list(models.FeedNote.objects.order_by("pk").values_list("pk", flat=True))
     for pk in waiting[:most]:
-        with transaction.atomic():
+        with out_of_turn(), transaction.atomic():
             lock_feed()
             if note := models.FeedNote.objects.filter(pk=pk).first():
                 _store_events(_AFFECTED.validate_json(note.affected), note.cause, note.at)
