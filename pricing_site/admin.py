@@ -12,6 +12,7 @@ from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationFo
 
 from catalog.admin.base import SearchingAdmin
 from pricing.admin.pages import signed_in
+from pricing.admin.selection import LargeSelections
 from pricing_site.roles import ROLES, SALES, ready_made, sales_name
 
 admin.site.unregister([User, Group, task_admin.DBTaskResult])
@@ -26,7 +27,7 @@ def _role_help() -> str:
 
 
 @admin.register(User)
-class UserAdmin(stock.UserAdmin, SearchingAdmin):
+class UserAdmin(LargeSelections, stock.UserAdmin, SearchingAdmin):
     """The staff and their roles. Only a superuser may change or make a superuser."""
 
     form = UserChangeForm
@@ -70,7 +71,7 @@ def _outranks(user: User | None, request: HttpRequest) -> bool:
 
 
 @admin.register(Group)
-class RoleAdmin(stock.GroupAdmin, SearchingAdmin):
+class RoleAdmin(LargeSelections, stock.GroupAdmin, SearchingAdmin):
     """Roles and their permissions. The ready-made ones are read-only: `migrate` would undo a change."""
 
     list_display = ["name", "description"]

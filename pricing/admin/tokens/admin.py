@@ -13,6 +13,7 @@ from unfold.decorators import action, display
 from catalog.admin.base import RecordAdmin
 from catalog.numbers import counted
 from pricing.admin.pages import render_page, signed_in
+from pricing.admin.selection import LargeSelections
 from pricing.models import ApiToken
 from pricing.services.tokens import issue_token, issuing_fault
 
@@ -30,7 +31,7 @@ class TokenForm(forms.ModelForm[ApiToken]):
 
 
 @admin.register(ApiToken)
-class ApiTokenAdmin(RecordAdmin):
+class ApiTokenAdmin(LargeSelections, RecordAdmin):
     form = TokenForm
     list_display = ["name", "prefix", "access", "state", "created_at"]
     list_select_related = ["user"]
