@@ -1,6 +1,7 @@
 """The base of the admin pages of products, accounts and the like, and counts for their lists."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -67,6 +68,10 @@ class RecordAdmin(SearchingAdmin):
         """Why `records` cannot be deleted, beyond what the database's relations say."""
         return []
 
+    def nameable(self, request: HttpRequest, rows: QuerySet[Any]) -> QuerySet[Any]:
+        """Those of `rows`, of any model, that a page may name to this user."""
+        return rows
+
     def get_deleted_objects(
         self, objs: Iterable[Model], request: HttpRequest
     ) -> tuple[list[str], dict[str, int], set[str], list[str]]:
@@ -74,7 +79,7 @@ class RecordAdmin(SearchingAdmin):
         ids = objs.values("pk") if isinstance(objs, QuerySet) else [obj.pk for obj in objs]
         records = self.model.objects.filter(pk__in=ids)
         dependants = Dependants(records, leaves_sets=self.leaves_sets)
-        obstacles = [*self.reasons_to_keep(records), *dependants.obstacles()]
+        obstacles = [*self.reasons_to_keep(records), *dependants.obstacles(partial(self.nameable, request))]
         return ([], {}, set(), obstacles) if obstacles else (dependants.names(), dependants.lost(), set(), [])
 
 

@@ -1,6 +1,6 @@
 """What deleting some records would take with it, and what stands in its way, in a few lines."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.db import models
@@ -24,15 +24,15 @@ class Dependants:
             if isinstance(field, models.ForeignObjectRel)
         ]
 
-    def obstacles(self) -> Iterator[str]:
-        """A line for each kind of thing that uses the records."""
+    def obstacles(self, nameable: Callable[[QuerySet[Any]], QuerySet[Any]]) -> Iterator[str]:
+        """A line for each kind of thing that uses the records. It counts all, and names the `nameable`."""
         for relation in self.relations:
             if relation.on_delete is models.PROTECT or (relation.many_to_many and not self.leaves_sets):
                 users = self._rows(relation)
                 if count := users.count():
                     role = relation.field.verbose_name
                     how = "" if role == self.records.model._meta.verbose_name else f", under “{role}”"
-                    yield f"Used by {_counted(users, count)}{how}: {_named(users, count)}."
+                    yield f"Used by {_counted(users, count)}{how}{_named(nameable(users), count)}."
 
     def names(self) -> list[str]:
         names = [str(record) for record in self.records[:_LISTED]]
@@ -61,4 +61,6 @@ def _counted(rows: QuerySet[Any], count: int) -> str:
 
 
 def _named(rows: QuerySet[Any], count: int) -> str:
-    return "; ".join(map(str, rows[:_NAMED])) + (f" and {count - _NAMED:,} more" if count > _NAMED else "")
+    names = [str(row) for row in rows[:_NAMED]]
+    more = f" and {count - len(names):,} more" if count > len(names) else ""
+    return f": {'; '.join(names)}{more}" if names else ""

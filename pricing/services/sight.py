@@ -79,6 +79,8 @@ class Hidden:
                 return Q(pk__in=_ids(self.constants))
             case models.Offer | models.ScheduleWindow:
                 return Q(price_list__in=lists)
+            case models.RuleReference | models.ContractRule:
+                return Q(rule__in=_ids(self.rules))
             case models.Finding:
                 # An error says only that a shopper has no price.
                 about = Q(price_list__in=lists) | Q(rule__in=_ids(self.rules))

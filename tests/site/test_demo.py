@@ -32,6 +32,7 @@ def test_the_sample_is_loaded_once_and_the_passwords_are_told_each_time(demo, tm
     merchandiser = authenticate(username="merchandiser", password=passwords["merchandiser"])
     assert merchandiser.has_perm("contracts.add_contract")
     assert not merchandiser.has_perm("pricing.approve_changeset")
+    assert authenticate(username="sales", password=passwords["sales"]).groups.get().name == "Sales"
     assert table("WS-5-60", store="b2b", customer="buyer-e") == ["1:12.90"]
     assert table("BOLT", store="b2b", customer="buyer-e")[0] == "1-5:8.80"
     assert (tmp_path / "demo_passwords.json").stat().st_mode & 0o777 == 0o600

@@ -1,10 +1,11 @@
 import pytest
-from django.contrib.auth.models import Group, User
+from django.contrib.auth.models import Group, Permission, User
 from django.core.management import call_command
 from django.urls import reverse
 
 from pricing.models import ChangeSet, Section
 from pricing.services.changes.approval import permissions_to_make
+from pricing_site.roles import create_roles
 from tests.api.calls import user_in
 
 TELLING = [
@@ -72,3 +73,31 @@ def test_only_a_superuser_makes_or_changes_one(client, admin_user):
     assert client.post(reverse("admin:auth_user_password_change", args=[admin_user.pk])).status_code == 403
     client.post(reverse("admin:auth_user_change", args=[administrator.pk]), form)
     assert not User.objects.get(username="renamed").is_superuser
+
+
+def test_sales_only_looks_and_sees_no_cost(db):
+    held = user_in("Sales").get_all_permissions()
+    assert {"pricing.view_offer", "contracts.view_account", "contracts.view_contract"} <= held
+    assert [name for name in held if ".view_" not in name or name.endswith(("cost", "rule"))] == []
+
+
+@pytest.mark.parametrize("held", [[], ["view_account"], ["view_offer", "view_cost", "change_offer"]])
+def test_a_sites_own_sales_role_is_left_alone(admin_client, held):
+    own = Group.objects.get(name="Sales")
+    ready_made = set(own.permissions.all())
+    own.permissions.set(Permission.objects.filter(codename__in=held))
+    for _ in range(2):
+        create_roles(using="default")
+    assert set(own.permissions.values_list("codename", flat=True)) == set(held)
+    spare = Group.objects.get(name="Sales (ready-made)")
+    assert set(spare.permissions.all()) == ready_made
+    answers = [
+        admin_client.post(reverse("admin:auth_group_change", args=[role.pk]), {"name": f"New {role.pk}"})
+        for role in (spare, own)
+    ]
+    assert [each.status_code for each in answers] == [403, 302]
+
+
+def test_migrating_again_makes_no_second_sales_role(db):
+    create_roles(using="default")
+    assert Group.objects.filter(name__startswith="Sales").count() == 1

@@ -24,6 +24,7 @@ from pricing.admin.saving.editing import MEND, OPENED, SHOWN, Editing, Written, 
 from pricing.admin.saving.outcome import AS_DRAFT, Saving, named
 from pricing.admin.saving.rows import ReplacingRows
 from pricing.admin.saving.views import HISTORY_PAGE, history_page
+from pricing.admin.selection import LargeSelections
 from pricing.models import ChangeSet, PriceList
 from pricing.services.config.edited import EditedObject
 from pricing.services.config.saving import delete_objects
@@ -34,7 +35,7 @@ from pricing.services.errors import Refusal
 from pricing.services.sight import hidden_from, visible
 
 
-class ChangeSetSaving(RecordAdmin):
+class ChangeSetSaving(LargeSelections, RecordAdmin):
     """Saves and deletes through change sets, which also make up an object's History.
 
     A subclass saves its object as in any admin, since Django's whole view runs in a rehearsal.
@@ -72,7 +73,9 @@ class ChangeSetSaving(RecordAdmin):
             return Editing(request, edited, page).respond()
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        rows: QuerySet[Any] = super().get_queryset(request)
+        return self.nameable(request, super().get_queryset(request))
+
+    def nameable(self, request: HttpRequest, rows: QuerySet[Any]) -> QuerySet[Any]:
         return visible(rows, request.user)
 
     def formfield_for_foreignkey(self, db_field: ForeignKey[Any], request: HttpRequest, **kwargs: Any) -> Any:

@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from unfold.decorators import display
 
 from catalog.admin.base import RecordAdmin
+from pricing.admin.selection import LargeSelections
 from pricing.admin.webhooks.forms import WebhookForm
 from pricing.admin.webhooks.views import delivery_panel, secret_page
 from pricing.models import Webhook
@@ -15,7 +16,7 @@ from pricing.services.webhooks.managing import add_webhook, ask_for_retry
 
 
 @admin.register(Webhook)
-class WebhookAdmin(RecordAdmin):
+class WebhookAdmin(LargeSelections, RecordAdmin):
     form = WebhookForm
     fields = ["name", "url", "active"]
     list_display = ["name", "url", "state", "delivered_at"]

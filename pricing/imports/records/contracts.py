@@ -137,5 +137,6 @@ class ContractWithRulesResource(ContractResource):
 class ContractWithTermsResource(ContractWithRulesResource):
     """For exports to someone who may not see all the rules."""
 
-    class Meta:
-        exclude = ("rules",)
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        del self.fields["rules"], self.columns["rules"]

@@ -25,14 +25,14 @@ _KINDS: dict[str, str] = {
 
 
 def guard_offers(price_list: models.PriceList, user: User | None) -> None:
-    """Refuse edits to a list that is hidden from `user`. With no user it is the site's own doing."""
-    if user:
+    """Refuse edits to a list that is hidden from `user`."""
+    if _is_kept_from_costs(user):
         read_hidden(user).refuse([(ReferenceKind.LIST, price_list.code)])
 
 
 def guard_objects(changes: Sequence[ObjectChange], user: User | None) -> None:
     """Refuse to change what is hidden from `user`, and to put it where a shopper's price would show it."""
-    if user is None or may_see_costs(user):
+    if not _is_kept_from_costs(user):
         return
     hidden = read_hidden(user)
     for change in changes:
@@ -47,6 +47,11 @@ def guard_objects(changes: Sequence[ObjectChange], user: User | None) -> None:
         hidden.refuse(added)
         if change.section == Section.RULES:
             _refuse_unsold([code for kind, code in added if kind == ReferenceKind.LIST])
+
+
+def _is_kept_from_costs(user: User | None) -> bool:
+    """Someone with no permission at all cannot draft anything, so a script is only naming an author."""
+    return user is not None and not may_see_costs(user) and bool(user.get_all_permissions())
 
 
 def _references(section: str, entry: dict[str, Any]) -> Iterator[Reference]:

@@ -154,7 +154,8 @@ def _work_out(run: Run, *, then_submit: bool = False) -> None:
 @transaction.atomic
 def _submit_unless_risky(run: Run, change_set: models.ChangeSet, effect: Effect) -> None:
     if risks := risks_of(change_set, effect, user=run.user):
-        found = " ".join(f"{risk.heading}." for risk in risks)
+        # Whoever may open the change set may read this, and not all of them may see costs.
+        found = " ".join("Check its effect." if each.tells_costs else f"{each.heading}." for each in risks)
         raise Refusal(f"Not saved yet. {found} If you meant that, confirm change set {change_set.pk}.")
     change_set.refresh_from_db()
     if change_set.status == change_set.Status.DRAFT and change_set.mended_at == effect.record.mended_at:

@@ -25,6 +25,7 @@ class Risk(NamedTuple):
     total: int
     examples: Sequence[str]
     blocks_purchases: bool = False
+    tells_costs: bool = False
 
     @property
     def more(self) -> int:
@@ -64,7 +65,8 @@ def shoppers_risks(effect: Effect, *, user: User) -> list[Risk]:
     # A few tries at a price that is just under the cost would tell the cost.
     if (under := summary.under_cost).count and may_see_costs(user):
         sentences = [each["message"] for each in under.first]
-        risks.append(_risk(f"It puts {counted(under.count, 'price')} under cost", under.count, sentences))
+        heading = f"It puts {counted(under.count, 'price')} under cost"
+        risks.append(_risk(heading, under.count, sentences)._replace(tells_costs=True))
     if jumps := summary.jumps.count:
         heading = f"It at least doubles or halves the price of {counted(jumps, 'product')}"
         sees_prices = user.has_perm("pricing.view_offer") or user.has_perm("pricing.change_offer")

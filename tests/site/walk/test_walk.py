@@ -35,20 +35,21 @@ def test_every_route_has_a_stated_expectation():
     assert set(STATED) - set(routes()) == set()
 
 
+def address_of(name, case, ids):
+    if name == "api-unknown":
+        return "/api/v1/unknown"
+    arguments = [ids[case.of]] if isinstance(case.of, str) else case.of
+    query = case.query.format(**ids, sku=quote(SKU), markup=quote(MARKUP))
+    return reverse(name, args=arguments) + (f"?{query}" if query else "")
+
+
 class Walk:
     def __init__(self, visitors, ids):
         self.visitors, self.ids = visitors, ids
         self.faults, self.written_through = set(), set()
 
-    def url(self, name, case):
-        if name == "api-unknown":
-            return "/api/v1/unknown"
-        arguments = [self.ids[case.of]] if isinstance(case.of, str) else case.of
-        query = case.query.format(**self.ids, sku=quote(SKU), markup=quote(MARKUP))
-        return reverse(name, args=arguments) + (f"?{query}" if query else "")
-
     def try_case(self, name, case):
-        url, forms = self.url(name, case), {}
+        url, forms = address_of(name, case, self.ids), {}
         for who in self.visitors:
             if case.method:
                 body = {"content_type": "application/json"} if case.method != "GET" else {}
