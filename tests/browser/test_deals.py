@@ -93,18 +93,16 @@ def test_a_deal_is_made_in_at_most_20_clicks(page, clicks):
     expect_in_shop(page, {("DRILL", 1): "$100.00", ("NUT", 1): "$2.00"}, on=366)
 
 
-def test_a_deal_is_renewed_in_at_most_4_clicks(page, clicks):
-    give_deal()
-    page.reload()
-    expect(page.get_by_role("row", name="Hammer drill")).to_contain_text("$75.00 for 10 or more")
-    page.get_by_role("link", name="Renew acme-deal").click()
+def test_a_deal_with_no_end_can_be_renewed_once_a_first_day_is_typed(page):
+    give_deal(until=None)
+    page.goto(link("pricing:renew", contract=Contract.objects.get().pk))
+    expect(page.get_by_role("button", name="Renew", exact=True)).to_have_count(0)
     type_in(page, "Raise net prices by", "3%")
-    assert serious_faults(page) == []
+    type_in(page, "First day", str(day(31)))
+    expect(page.get_by_text("DRILL: $82.40")).to_be_visible()
     page.get_by_role("button", name="Renew", exact=True).click()
     expect(page.get_by_role("region", name="Deals")).to_contain_text("Renewed")
-    assert len(clicks) == 3
-    expect_in_shop(page, {("DRILL", 1): "$80.00"}, on=30)
-    expect_in_shop(page, {("DRILL", 1): "$82.40", ("DRILL", 10): "$772.50", ("BOLT", 1): "$8.80"}, on=31)
+    assert (pays("DRILL", on=30), pays("DRILL", on=31)) == ("80.00", "82.40")
 
 
 def test_a_deal_is_made_mended_and_renewed_by_keyboard(page, clicks):
