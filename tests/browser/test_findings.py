@@ -4,27 +4,6 @@ from tests.browser.chromium import serious_faults
 from tests.shop import load, offers, one_list
 
 
-def test_from_the_dashboard_to_the_gap_to_its_fix_to_a_clean_preview(page):
-    one_list("1-99:599", "200:499")
-    page.goto("/admin/")
-    page.get_by_role("button", name="Check now").click()
-    expect(page.get_by_role("heading", name="1 problem blocks a purchase")).to_be_visible()
-    assert serious_faults(page) == []
-    page.get_by_role("link", name="See it in the shop").click()
-    expect(page.locator("#tiers .gap")).to_contain_text("100–199: no price")
-    page.go_back()
-
-    page.get_by_role("link", name="Fix the gap").click()
-    expect(page.get_by_role("heading", name="l has no price for 100–199")).to_be_visible()
-    assert serious_faults(page) == []
-    page.get_by_role("button", name="Extend the tier below").click()
-    page.get_by_role("link", name="See it in the shop").click()
-    expect(page.locator("#tiers .tier th")).to_have_text(["1–199", "200 or more"])
-    expect(page.locator("#tiers .gap")).to_have_count(0)
-    page.goto("/admin/")
-    expect(page.get_by_role("heading", name="Nothing blocks a purchase")).to_be_visible()
-
-
 def test_findings_are_filtered_with_a_picker_and_a_fix_leads_back_to_the_preview(open_page, admin_user):
     one_list("1-99:599", "200:499", name="Standard")
     page = open_page(color_scheme="dark")

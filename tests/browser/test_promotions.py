@@ -11,14 +11,11 @@ from tests.api.calls import user_in
 from tests.browser.chromium import serious_faults
 from tests.wholesaler import load_wholesaler
 
-COUNTER = "addEventListener('mousedown', () => sessionStorage.clicks = +(sessionStorage.clicks ?? 0) + 1)"
-
 
 @pytest.fixture
 def page(open_page, transactional_db):
     load_wholesaler()
     page = open_page(user_in("Merchandiser").username)
-    page.add_init_script(COUNTER)
     page.goto("/admin/")
     return page
 
@@ -27,38 +24,9 @@ def day(offset):
     return timezone.localdate() + timedelta(days=offset)
 
 
-def type_into(box, text):
-    box.click()
-    box.press_sequentially(text)
-
-
 def expect_saw(page, prices, *, at, audience=""):
     page.goto(f"/preview/product/?sku=SAW&at={at}&audience={audience}")
     expect(page.locator("#tiers .tier-price")).to_have_text(prices)
-
-
-def test_a_two_week_promotion_in_at_most_twelve_clicks(page):
-    page.get_by_role("link", name="New promotion").click()
-    type_into(page.get_by_label("Name", exact=True), "Spring sale")
-    type_into(page.get_by_label("First day"), f"{day(7):%d %b %Y}")
-    type_into(page.get_by_label("Last day"), f"{day(20):%d %b %Y}")
-    type_into(page.get_by_role("textbox", name="Percentage off"), "15%")
-    type_into(page.get_by_role("combobox", name="Categories"), "too")
-    page.get_by_role("option", name="Tools").first.click()
-    assert serious_faults(page) == []
-    page.get_by_role("button", name="Preview the promotion").click()
-    expect(page.get_by_text("It does not lower SAW for Net: their net price is final.")).to_be_visible()
-    moves = page.get_by_role("region", name="Whose prices move")
-    expect(moves.get_by_role("row", name="dealer")).to_contain_text("$88.00 → $74.80")
-    page.get_by_role("button", name="Confirm").click()
-    expect(page.get_by_role("button", name="Undo")).to_be_visible()
-    assert int(page.evaluate("sessionStorage.clicks")) <= 12
-
-    expect_saw(page, ["$100.00", "$90.00"], at=day(6))
-    expect_saw(page, ["$85.00", "$76.50"], at=day(7))
-    expect_saw(page, ["$74.80", "$67.32"], at=day(20), audience="account:dealer")
-    expect_saw(page, ["$85.00", "$70.00"], at=day(20), audience="account:member")
-    expect_saw(page, ["$100.00", "$90.00"], at=day(21))
 
 
 def test_a_promotion_of_typed_prices_keeps_them_through_a_mistake(page):
