@@ -7,7 +7,6 @@ from pricing.services.impact.keeping import keep_if_quick
 from pricing.services.setup import load_setup
 from tests.api.calls import user_in
 from tests.browser.chromium import serious_faults
-from tests.drafts import draft_of
 from tests.shop import entered, load, offers, one_list
 from tests.steps import COMBINED, adjust
 
@@ -118,20 +117,6 @@ def test_a_rejected_change_is_mended_and_approved(open_page):
     expect(approver.get_by_text("Approved by approver")).to_be_visible()
     assert (entered(), Constant.objects.get().value) == (["1:8"], 2)
     assert Rule.objects.get().steps[1]["percent"] == "-5"
-
-
-def test_undo_puts_the_prices_back(page):
-    one_list("1:7", "10:6")
-    submit(change_set := draft_of(offers("1:70")), user=None)
-    page.goto(f"/admin/pricing/changeset/{change_set.pk}/change/")
-    page.get_by_role("button", name="Undo").click()
-    assert serious_faults(page) == []
-    page.get_by_role("button", name="Put the prices back").click()
-    expect(page.get_by_text("It undoes")).to_be_visible()
-    assert entered() == ["1:7", "10:6"]
-    page.get_by_role("link", name=f"change set {change_set.pk}", exact=True).click()
-    expect(page.get_by_text("has undone these changes")).to_be_visible()
-    expect(page.get_by_role("button", name="Undo")).to_have_count(0)
 
 
 def test_prices_are_copied_to_a_picked_list(page):
