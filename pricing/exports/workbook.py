@@ -12,6 +12,7 @@ from enum import Enum, auto
 from functools import cache, lru_cache, partial
 from io import BytesIO
 from itertools import chain, islice
+from operator import call
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple, Self
 from zipfile import ZIP64_LIMIT, ZIP_DEFLATED, ZipFile
@@ -36,7 +37,6 @@ _ROW_NUMBER = "\0"
 """Stands for a row's number until that is known."""
 _UNSAFE = re.compile(r"[&<>\x00-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": "&#10;", "\t": "&#9;"}
-_RULE = {"top": 1, "top_color": "#BFC5CE"}
 
 
 class ColumnKind(Enum):
@@ -108,14 +108,13 @@ class Workbook:
                 with whole.open(name, "w", force_zip64=is_huge) as part:
                     part.writelines(_spliced(frame.read(name), *parts[name]))
 
-    def _add_style(self, currency: str, kind: ColumnKind, places: int | None, ruled: bool) -> int:
+    def _add_style(self, currency: str, kind: ColumnKind, places: int | None) -> int:
         """The number of a cell's style. With no `places`, it is for text."""
         if places is None:
             look = {"num_format": "@", "align": "left" if kind == ColumnKind.TEXT else "right"}
         else:
             look = {"num_format": self._number_format(currency, kind, places)}
-        style = {**look, "valign": "top", "text_wrap": places is None, **(_RULE if ruled else {})}
-        return self._book.add_format(style)._get_xf_index()
+        return self._book.add_format({**look, "valign": "top", "text_wrap": places is None})._get_xf_index()
 
     def _number_format(self, currency: str, kind: ColumnKind, places: int) -> str:
         digits = f"#,##0.{'0' * places}".rstrip(".")
@@ -147,6 +146,14 @@ class Workbook:
             header = style({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F2937", **side})
             sheet.write_string(top, at, column.header, header)
             sheet.set_column(at, at, width)
+        if count:
+            line = style({"top": 1, "top_color": "#BFC5CE"})
+            where_first_differs = {
+                "type": "formula",
+                "criteria": f"=$A{top + 2}<>$A{top + 1}",
+                "format": line,
+            }
+            sheet.conditional_format(top + 1, 0, top + count, last, where_first_differs)
         sheet.freeze_panes(top + 1, 0)
         sheet.autofilter(top, 0, top + count, last)
         sheet.ignore_errors({"number_stored_as_text": f"A1:{xl_col_to_name(last)}{SHEET_ROWS}"})
@@ -160,7 +167,10 @@ class Workbook:
 
 
 class Table:
-    """A table of a workbook. Its `heading` may be set at any time before that is saved."""
+    """A table of a workbook, with a line wherever its first column changes.
+
+    Its `heading` may be set at any time before the workbook is saved.
+    """
 
     def __init__(self, book: Workbook, name: str, columns: Sequence[Column], currency: str) -> None:
         self.currency = currency
@@ -170,20 +180,11 @@ class Table:
         self.rows = _WaitingRows()
         self._book = book
         self._longest = [0] * len(columns)
-        self._writers = {
-            ruled: [self._cell_writer(at, ruled) for at in range(len(columns))] for ruled in (True, False)
-        }
+        self._writers = [self._cell_writer(at) for at in range(len(columns))]
 
     def add(self, rows: Iterable[Sequence[Cell]], group: Group = ()) -> None:
-        """Add rows that belong together, with a line above them.
-
-        The table has its groups in the order of their names, with the one that has none last.
-        """
-        writers, lines = self._writers[True], []
-        for row in rows:
-            cells = "".join([write(value) for write, value in zip(writers, row, strict=True)])
-            lines.append(f'<row r="{_ROW_NUMBER}">{cells}</row>')
-            writers = self._writers[False]
+        """Add rows to a group. The groups come in the order of their names, and the one with none last."""
+        lines = [f'<row r="{_ROW_NUMBER}">{"".join(map(call, self._writers, row))}</row>' for row in rows]
         self.rows.add(lines, group)
 
     def widths(self) -> list[float]:
@@ -193,34 +194,33 @@ class Table:
             for column, longest in zip(self.columns, self._longest, strict=True)
         ]
 
-    def _cell_writer(self, at: int, ruled: bool) -> Callable[[Cell], str]:
-        """A function from a value to its cell in one column. Most values come again and again."""
-        kind, style, longest = self.columns[at].kind, partial(self._book.style, self.currency), self._longest
-        start = f'<c r="{xl_col_to_name(at)}{_ROW_NUMBER}" s="'
-        least = currency_decimals(self.currency) if kind == ColumnKind.MONEY else 0
-
-        @lru_cache(maxsize=512)
-        def text_cell(text: str | None) -> str:
-            if not text:
-                return f'{start}{style(kind, None, ruled)}"/>' if ruled else ""
-            longest[at] = max(longest[at], len(text))
-            content = f'<is><t xml:space="preserve">{_UNSAFE.sub(_escaped, text[:_CELL_LENGTH])}</t></is>'
-            return f'{start}{style(kind, None, ruled)}" t="inlineStr">{content}</c>'
+    def _cell_writer(self, at: int) -> Callable[[Any], str]:
+        """A function from a value to its cell in one column."""
+        kind, longest = self.columns[at].kind, self._longest
+        style = partial(self._book.style, self.currency, kind)
+        start = cache(lambda places: f'<c r="{xl_col_to_name(at)}{_ROW_NUMBER}" s="{style(places)}"')
+        is_percent = kind == ColumnKind.PERCENT
+        fewest_places = currency_decimals(self.currency) if kind == ColumnKind.MONEY else int(is_percent)
 
         def cell(value: Cell) -> str:
-            if not isinstance(value, Decimal):
-                return text_cell(value)
-            text = plain(value)
-            whole, _, fraction = text.partition(".")
-            if len(text) > _EXACT_DIGITS and len((whole + fraction).strip("-0")) > _EXACT_DIGITS:
-                return text_cell(text)
-            places = max(len(fraction), least)
-            if kind == ColumnKind.PERCENT:
-                text, places = plain(value.scaleb(-2)), max(places, 1)
-            longest[at] = max(longest[at], len(whole) * 4 // 3 + places + 4)
-            return f'{start}{style(kind, places, ruled)}"><v>{text}</v></c>'
+            if isinstance(value, Decimal):
+                text = plain(value)
+                whole, _, fraction = text.partition(".")
+                if len(text) > _EXACT_DIGITS and len((whole + fraction).strip("-0")) > _EXACT_DIGITS:
+                    return cell(text)
+                places = max(len(fraction), fewest_places)
+                width = len(whole) * 4 // 3 + places + 4
+                xml = f"{start(places)}><v>{plain(value.scaleb(-2)) if is_percent else text}</v></c>"
+            elif value:
+                width, text = len(value), _UNSAFE.sub(_escaped, value[:_CELL_LENGTH])
+                xml = f'{start(None)} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+            else:
+                return ""
+            if width > longest[at]:
+                longest[at] = width
+            return xml
 
-        # Prices seldom come again, and hashing one takes longer than writing it.
+        # Most values come again and again. Prices do not, and hashing one takes longer than writing it.
         return cell if kind == ColumnKind.MONEY else lru_cache(maxsize=512)(cell)
 
 

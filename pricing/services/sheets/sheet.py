@@ -28,6 +28,7 @@ from pricing.services.quoting import ShopperRequest
 
 BATCH = 2000
 """How many products are priced from one reading."""
+_RUN = 100
 
 
 class UnitPrices(NamedTuple):
@@ -105,7 +106,8 @@ class PriceSheet:
         for number, skus in enumerate(batches(self.listing.skus.iterator(), BATCH)):
             if progress:
                 progress(number * BATCH)
-            yield from self.priced(skus)
+            # Pricing and writing are each quicker in runs than by turns.
+            yield from chain.from_iterable(batches(self.priced(skus), _RUN))
 
     def priced(self, skus: Sequence[str]) -> Iterator[SheetProduct]:
         """Those of one batch of products that the shopper can buy, in the order given."""

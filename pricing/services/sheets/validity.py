@@ -1,5 +1,6 @@
 """How long a sheet's prices hold, as far as the dates that are known today can tell."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -27,6 +28,7 @@ class Validity:
         self._now = context.shopper.at
         self._context_at = cache(self._later_context)
         self._purchase = replace(context.shopper.purchase(), currency=None)
+        self._currencies = {context.shopper.currency, context.shopper.store.currency}
         self._contracts = context.contracts()
         self._lists = [context.shop.lists[code] for code in context.lists()]
         self._shared = self._to_come(self._shared_dates())
@@ -43,8 +45,9 @@ class Validity:
                 self._rates[frozenset((rate.base, rate.currency))] |= dates
 
     def note(self, product: SheetProduct) -> None:
-        dates = self._shared | self._own_dates(product.units[0].pricer)
-        for moment in sorted(each for each in dates if self.until is None or each < self.until):
+        for moment in sorted(self._shared | self._own_dates(product.units[0].pricer)):
+            if self.until and moment >= self.until:
+                return
             if any(self._differs(prices.pricer, moment) for prices in product.units):
                 self.until = moment
                 return
@@ -64,23 +67,22 @@ class Validity:
 
     def _own_dates(self, pricer: Pricer) -> set[datetime]:
         """Those of a product's offers, of the lists that hold it, of its discounts and of its rates."""
-        item, shopper = pricer.item, self._context.shopper
-        dates: list[datetime | None] = []
-        currencies = {shopper.currency, shopper.store.currency}
-        for code, schedule in self._schedules.items():
-            for currency in {shopper.currency, shopper.store.currency} if pricer.rate else [shopper.currency]:
-                held = pricer.lookup.held(code, currency)
-                for found in filter(None, (held.get(item.sku), held.get(item.parent or ""))):
-                    dates += schedule
-                    for offer in found.offers:
-                        currencies.add(offer.currency)
-                        if (offer.valid_from or offer.valid_until) and not self._purchase.mismatch(offer):
-                            dates += offer.period
+        item, dates = pricer.item, set[datetime | None]()
+        skus = (item.sku, item.parent) if item.parent else (item.sku,)
+        currencies = set(self._currencies)
+        for (code, schedule), currency, sku in itertools.product(
+            self._schedules.items(), self._currencies, skus
+        ):
+            if found := pricer.lookup.held(code, currency).get(sku):
+                dates |= schedule
+                for offer in found.offers:
+                    currencies.add(offer.currency)
+                    if (offer.valid_from or offer.valid_until) and not self._purchase.mismatch(offer):
+                        dates.update(offer.period)
         if self._has_dated_discounts:
-            dates += (
-                end for each in terms_for(self._contracts, item).discounts for end in each.discount.period
-            )
-        dates += (date for pair, own in self._rates.items() if pair <= currencies for date in own)
+            dates.update(*(each.discount.period for each in terms_for(self._contracts, item).discounts))
+        if self._rates:
+            dates.update(*(own for pair, own in self._rates.items() if pair <= currencies))
         return self._to_come(dates)
 
     def _differs(self, pricer: Pricer, moment: datetime) -> bool:
