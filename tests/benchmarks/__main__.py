@@ -102,12 +102,23 @@ def measure_deals(folder, cluster_url, products, accounts, *, tenfold):
         print(f"Deals as {form}:\n\n{report.table(report.deal_ratios(found, no_accounts))}\n", flush=True)
 
 
+def measure_sheet(folder, cluster_url, products, rounds):
+    """One account's sheet of a distributor's whole catalog, beside a cart."""
+    site = Site(folder / "sheet", cluster_url)
+    site.do("deal_work.load", products=products, accounts=2, form="terms")
+    times = site.do("sheet_work.times", products=products, folder=str(folder), rounds=rounds)
+    peaks = {
+        kind: site.do("sheet_work.peak", kind=kind, folder=str(folder))["peak"] for kind in ("csv", "xlsx")
+    }
+    print(report.table(report.sheet_ratios(products, times, peaks)), end="\n\n", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(prog="make bench ARGS=…")
     parser.add_argument("--sizes", nargs=2, type=int, default=[100_000, 1_000_000], metavar="OFFERS")
-    parser.add_argument("--rounds", type=int, default=3, help="of the imports and health checks")
+    parser.add_argument("--rounds", type=int, default=3, help="of the imports, health checks and sheets")
     parser.add_argument("--only", choices=["SQLite", "PostgreSQL"])
-    parser.add_argument("--part", choices=["offers", "deals"], help="by default, both")
+    parser.add_argument("--part", choices=["offers", "deals", "sheet"], help="by default, all")
     parser.add_argument(
         "--shop", nargs=2, type=int, default=[20_000, 1_000], metavar=("PRODUCTS", "ACCOUNTS")
     )
@@ -117,10 +128,12 @@ def main():
         if options.only in (None, name):
             print(f"### {name}\n", flush=True)
             with tempfile.TemporaryDirectory(prefix="tierbook-bench-") as folder, database() as cluster_url:
-                if options.part != "deals":
+                if options.part in (None, "offers"):
                     measure_offers(Path(folder), cluster_url, sorted(options.sizes), options.rounds)
-                if options.part != "offers":
+                if options.part in (None, "deals"):
                     measure_deals(Path(folder), cluster_url, *options.shop, tenfold=options.tenfold)
+                if options.part in (None, "sheet"):
+                    measure_sheet(Path(folder), cluster_url, options.shop[0], options.rounds)
 
 
 main()

@@ -65,6 +65,24 @@ def ratios(small, large):
         yield within(f"{name[0].upper()}{name[1:]} {growth}", seconds, small["pages"][name], 2, 1.2)
 
 
+def sheet_ratios(products, times, peaks):
+    yield HEADER
+    for kind, peak in peaks.items():
+        work = f"Price sheet of {products:,} as {kind.upper()}"
+        yield within(
+            f"{work}, a product, beside a cart's line with tiers", times[kind], times["cart"], 1, 0.5
+        )
+        yield [
+            f"{work}, peak memory",
+            f"{peak / 1e6:.0f} MB",
+            "",
+            "",
+            "< 300 MB",
+            "",
+            _verdict(peak < 300e6, False),
+        ]
+
+
 def deal_ratios(found, no_accounts):
     """Each is a dict of the measurements on one shop."""
     check, quotes = found["check"]["seconds"], found["quotes"]
