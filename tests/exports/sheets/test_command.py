@@ -5,6 +5,8 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
+from pricing.services.changes.applying import submit
+from tests.drafts import draft_of
 from tests.shop import load, offers
 
 pytestmark = pytest.mark.usefixtures("acme")
@@ -103,3 +105,11 @@ def test_a_mistake_is_named(options, message, tmp_path):
     with pytest.raises(CommandError, match=message):
         run(*(each.format(tmp=tmp_path) for each in options))
     assert not list(tmp_path.iterdir())
+
+
+def test_it_warns_of_changes_that_wait_for_a_recalculation():
+    load(settings={"calculation": "deferred"})
+    submit(draft_of(offers("1:20")), user=None)
+    rows, warnings = run()
+    assert rows[1] == "P,Pliers,USD,each,1,9,9.00"
+    assert warnings == ["Some changes are not in these prices yet: they wait for the next recalculation."]
