@@ -25,10 +25,8 @@ _PLAIN = str.maketrans(
 
 def fold(text: str) -> str:
     """`text` in lower case and without accents: “Écrou” is “ecrou”, and “Straße” is “strasse”."""
-    if text.isascii():
-        return text.lower()
-    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
-    return unicodedata.normalize("NFC", bare).lower().translate(_PLAIN)
+    bare = text if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+    return bare.lower() if bare.isascii() else unicodedata.normalize("NFC", bare).lower().translate(_PLAIN)
 
 
 @CharField.register_lookup

@@ -46,14 +46,26 @@ def exact_first(rows: Rows, text: str, fields: Sequence[str]) -> Rows:
 def with_words(text: str) -> QuerySet[Product]:
     """The products whose SKU or name holds each word of `text`."""
     products = Product.objects.filter(holding_words(text, ("sku", "name")))
-    indexed = [word for word in map(fold, search_words(text)) if len(word) >= _SHORTEST]
-    if not indexed:
-        return products
-    if connection.vendor == "sqlite" and sqlite_has_trigrams():
-        ids = _sqlite_matches(indexed)
-    else:
+    words = [fold(word) for word in search_words(text)]
+    if words and _has_sqlite_index():
+        ids = _sqlite_matches(words)
+    elif any(len(word) >= _SHORTEST for word in words):
         ids = list(products.order_by().values_list("pk", flat=True)[: FEW + 1])
+    else:
+        return products
     return products.filter(pk__in=ids) if len(ids) <= FEW else products
+
+
+def called(text: str) -> QuerySet[Product]:
+    """The products whose whole SKU or name is `text`, whatever its case and accents."""
+    whole = fold(" ".join(text.split("\0")).strip())
+    if _has_sqlite_index():
+        return Product.objects.filter(pk__in=_sqlite_matches([whole], "(sku = %s OR name = %s)"))
+    return Product.objects.filter(Q(sku__folded=whole) | Q(name__folded=whole))
+
+
+def _has_sqlite_index() -> bool:
+    return connection.vendor == "sqlite" and sqlite_has_trigrams()
 
 
 @cache
@@ -66,8 +78,17 @@ def sqlite_has_trigrams() -> bool:
     return True
 
 
-def _sqlite_matches(words: list[str]) -> list[int]:
-    phrases = " ".join('"{}"'.format(word.replace('"', '""')) for word in words)
+def _sqlite_matches(words: list[str], test: str = "(instr(sku, %s) OR instr(name, %s))") -> list[int]:
+    """The ids of the first products that pass `test` for each folded word.
+
+    The index's table holds folded text, so even a word too short for it is sought without calling Python.
+    """
+    tests, params = [test] * len(words), [word for word in words for _ in range(2)]
+    if indexed := [word for word in words if len(word) >= _SHORTEST]:
+        tests.append("catalog_search MATCH %s")
+        params.append(" ".join('"{}"'.format(word.replace('"', '""')) for word in indexed))
     with connection.cursor() as cursor:
-        cursor.execute("SELECT rowid FROM catalog_search(%s) LIMIT %s", [phrases, FEW + 1])
+        cursor.execute(
+            f"SELECT rowid FROM catalog_search WHERE {' AND '.join(tests)} LIMIT {FEW + 1}", params
+        )
         return [pk for (pk,) in cursor.fetchall()]

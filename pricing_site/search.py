@@ -28,7 +28,7 @@ class Result(NamedTuple):
 
 @staff_view()
 def search_site(request: HttpRequest) -> JsonResponse:
-    """The pages and records that hold the words of `q`, exact matches first. A kind takes a query or two."""
+    """The pages and records that hold the words of `q`, exact matches first. A kind takes a few queries."""
     text = parameter(request, "q")[:200]
     by_kind = [list(_records(signed_in(request), kind, text)) for kind in KINDS if text]
     found = [*_pages(request, text), *(each for own in by_kind for each in own[:MOST_OF_A_KIND])]

@@ -1,6 +1,7 @@
 """Getting about by keyboard: Ctrl+K, the skip links, and Enter in a picker."""
 
 import pytest
+from django.urls import reverse
 from playwright.sync_api import expect
 
 from pricing.models import PriceList
@@ -56,3 +57,10 @@ def test_an_exact_name_wins_in_the_admin_s_autocompletes_however_fast_it_is_type
     page.locator(".select2-search__field").fill("List price")
     page.keyboard.press("Enter")
     expect(page.locator("#id_cost_list option:checked")).to_have_text("List price")
+
+    page.goto(reverse("pricing:system-lists"))
+    page.get_by_role("combobox", name="Add a price list").click()
+    expect(page.locator(".select2-results__option[aria-selected]")).to_have_count(2)
+    page.locator(".select2-search__field").fill("List price")
+    page.keyboard.press("Enter")
+    expect(page.locator(".ordered-lists__name")).to_have_text(["List price"])

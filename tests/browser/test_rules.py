@@ -92,6 +92,19 @@ def test_costs_plus_surcharge_from_the_editor_to_the_preview(page):
     expect(page.locator("#tiers .tier-price")).to_have_text(FIVE_TIERS)
 
 
+def test_a_card_takes_a_name_that_is_typed_and_a_percentage_with_its_sign(page):
+    load_shop()
+    open_editor(page)
+    choose(page, "Add a step", "Get price from a list")
+    page.keyboard.type("surcharge")
+    page.keyboard.press("Tab")
+    expect(card(page, "step 1").get_by_role("heading")).to_have_text("Step 1 Get price from Surcharge")
+    choose(page, "Add a step", "Mark up or down")
+    for typed, meant in (("+4 %", "Mark up 4%"), ("−5%", "Mark down 5%")):
+        card(page, "step 2").get_by_label("Percent").fill(typed)
+        expect(card(page, "step 2").get_by_role("heading")).to_have_text(f"Step 2 {meant}")
+
+
 def test_every_other_step_and_condition_can_be_built(page):
     load_shop(rules=[{"code": code, "steps": [{"do": "get_combined"}]} for code in ("one", "two")])
     open_editor(page)

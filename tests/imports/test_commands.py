@@ -38,6 +38,7 @@ def test_a_new_list_says_what_it_created_and_that_nobody_sees_it(run):
         "Ignored columns: Colour.",
         "Created units: box.",
         "1 added",
+        "In short: 1 price added.",
         "No shopper can see “l” yet. Assign",
     ):
         assert words in out

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from django.db.models import Model, QuerySet
 
 from catalog.models import Category, Product
-from catalog.search import exact_first, holding_words, with_words
+from catalog.search import called, exact_first, holding_words, with_words
 from contracts.models import Account, Contract, Customer, CustomerGroup, Market, Store
 from pricing import models
 from pricing.engine.rules.steps import ReferenceKind
@@ -67,12 +67,12 @@ def search(rows: QuerySet[M], text: str, *, most: int, also_in: Sequence[str] = 
     if not is_storable(text):
         return []
     fields = (code_field(rows.model), "name")
-    found = (
-        rows & with_words(text)
-        if rows.model is Product
-        else rows.filter(holding_words(text, (*fields, *also_in)))
-    )
-    return list(exact_first(found if found.ordered else found.order_by(fields[0]), text, fields)[:most])
+    rows = rows if rows.ordered else rows.order_by(fields[0])
+    if rows.model is not Product:
+        return list(exact_first(rows.filter(holding_words(text, (*fields, *also_in))), text, fields)[:most])
+    # Apart, so that a common word does not have all its products sorted.
+    exact = exact_first(rows & called(text), text, fields)[:most] if text.strip() else ()
+    return list(dict.fromkeys([*exact, *(rows & with_words(text))[:most]]))[:most]
 
 
 def list_or_none(code: str) -> models.PriceList | None:
