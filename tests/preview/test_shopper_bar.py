@@ -31,7 +31,7 @@ def test_market_and_date_choose_the_offers(gapped, product):
     assert tiers(product(at="2030-07-01")) == ["1 or more $9.00"]
     evening_before = product(market="CA", at="2030-06-30T23:59")
     assert tiers(evening_before) == ["1 or more $9.00"]
-    assert evening_before.one("#at").attrs["type"] == "text"
+    assert evening_before.one("#at").attrs["value"] == "2030-06-30T23:59"
 
 
 def test_with_no_store_named_it_starts_on_one_that_fits(visit):
