@@ -70,7 +70,10 @@ class Heading(NamedTuple):
 class Workbook:
     """A workbook of tables, with amounts in `currency`. Use it in a `with` block, and `save` it there."""
 
-    def __init__(self, currency: str) -> None:
+    def __init__(self, currency: str, pattern: "Workbook | None" = None) -> None:
+        """With a `pattern`, all its rows are lines of that one's tables, which many workbooks can share."""
+        self._pattern = pattern
+        self._styles: list[tuple[str, ColumnKind, int | None]] = []
         self.currency = currency
         self._tables: list[Table] = []
         self._frame = BytesIO()
@@ -89,7 +92,15 @@ class Workbook:
         self._tables.append(Table(self, name, columns, currency or self.currency))
         return self._tables[-1]
 
+    def add_table_like(self, name: str, model: "Table") -> "Table":
+        """A table for the `lines` of one of the pattern's."""
+        table = self.add_table(name, model.columns, model.currency)
+        table._longest = model._longest
+        return table
+
     def save(self, file: IO[bytes]) -> None:
+        for key in self._pattern._styles if self._pattern else ():
+            self.style(*key)  # In the same order, so that they get the same numbers.
         parts = {}
         for table in self._tables:
             rows, room = iter(table.rows), SHEET_ROWS - table.heading.height
@@ -110,6 +121,7 @@ class Workbook:
 
     def _add_style(self, currency: str, kind: ColumnKind, places: int | None) -> int:
         """The number of a cell's style. With no `places`, it is for text."""
+        self._styles.append((currency, kind, places))
         if places is None:
             look = {"num_format": "@", "align": "left" if kind == ColumnKind.TEXT else "right"}
         else:
@@ -184,8 +196,11 @@ class Table:
 
     def add(self, rows: Iterable[Sequence[Cell]], group: Group = ()) -> None:
         """Add rows to a group. The groups come in the order of their names, and the one with none last."""
-        lines = [f'<row r="{_ROW_NUMBER}">{"".join(map(call, self._writers, row))}</row>' for row in rows]
-        self.rows.add(lines, group)
+        self.rows.add(self.lines(rows), group)
+
+    def lines(self, rows: Iterable[Sequence[Cell]]) -> list[str]:
+        """Rows as `rows.add` takes them."""
+        return [f'<row r="{_ROW_NUMBER}">{"".join(map(call, self._writers, row))}</row>' for row in rows]
 
     def widths(self) -> list[float]:
         """Each column's, with room in its header for the filter's button. Longer text wraps."""

@@ -203,6 +203,14 @@ def test_each_currency_has_a_worksheet_and_stores_that_agree_share_it(run):
         assert (SentTable(content).book.sheetnames, moves(content)) == (["Price changes"], [sheet])
 
 
+def test_rows_that_notices_share_keep_their_number_formats_in_each(run):
+    files = run("--change-set", increase(offers("1:11", "10:9") + offers("1:4.125", sku="007")).pk)
+    formats = [cell.number_format for cell in SentTable(files[PLAIN]).cells[1]]
+    assert formats[6:9] == ['"$"#,##0.00', '"$"#,##0.000', "+#,##0.0%;-#,##0.0%;#,##0.0%"]
+    fixed = SentTable(files["price-changes-fixed.xlsx"])
+    assert [cell.number_format for cell in fixed.cells[0]][5:8] == formats[6:9]
+
+
 def test_file_names_are_safe_and_differ_in_more_than_case(run):
     load(accounts=[{"code": code} for code in ("ACME", "../acme", "株式", "会社", "x" * 150)])
     assert sorted(run("--change-set", increase().pk)) == [

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cache, lru_cache
 from io import BytesIO
 from itertools import count
 from typing import IO
@@ -10,14 +11,17 @@ from zipfile import ZipFile
 from django.utils.text import slugify
 
 from catalog.numbers import counted
+from contracts.currencies import DEFAULT_CURRENCY
 from pricing.exports.price_changes import CHANGES_ONLY, change_columns, change_rows, show_day
-from pricing.exports.workbook import Cell, Column, ColumnKind, Heading, Workbook
-from pricing.services.notices.comparison import Progress
+from pricing.exports.workbook import Cell, Column, ColumnKind, Heading, Table, Workbook
+from pricing.services.notices.comparison import ChangedProduct, Progress
 from pricing.services.notices.notices import Notice, NoticePart, Notices
 from pricing.services.notices.occasions import Occasion
 
 INDEX = "index.xlsx"
 _NAME_LENGTH = 60
+_KEPT_PRODUCTS = 50_000
+"""Bounds the memory that rows take while they are kept for further notices."""
 _INDEX_COLUMNS = [
     *map(Column, ("File", "Account code", "Account", "Only for", "Not for", "Currencies")),
     Column("Products", ColumnKind.QUANTITY),
@@ -30,13 +34,18 @@ _INDEX_COLUMNS = [
 def write_notices(notices: Notices, file: IO[bytes], progress: Progress | None = None) -> None:
     """Write the ZIP. It does not compress the workbooks, which are compressed already."""
     taken: set[str] = set()
-    with ZipFile(file, "w") as archive, Workbook("USD") as index:
+    with (
+        ZipFile(file, "w") as archive,
+        Workbook(DEFAULT_CURRENCY) as index,
+        Workbook(DEFAULT_CURRENCY) as pattern,
+    ):
+        workbooks = _Workbooks(notices, pattern)
         table = index.add_table("Notices", _INDEX_COLUMNS)
         for done, notice in enumerate(notices):
             if progress:
                 progress("writing the notices", done, len(notices))
             name = _file_name(notice, taken)
-            archive.writestr(name, _workbook(notice, notices))
+            archive.writestr(name, workbooks.of(notice))
             table.add([_index_row(name, notice)])
         remarks = ["This index names other customers, so it is not for sending.", *notices.remarks]
         table.heading = Heading("Who gets which notice", _dates(notices.occasion), remarks)
@@ -66,24 +75,42 @@ def _file_name(notice: Notice, taken: set[str]) -> str:
     return name
 
 
-def _workbook(notice: Notice, notices: Notices) -> bytes:
-    """It names no other buyer, and no list, rule, contract or change set."""
-    buyer = f"{notice.customer} at {notice.account}" if notice.customer else notice.account
-    notes = [CHANGES_ONLY, *["It covers the products that you have ordered."] * notices.selection.ordered]
-    with Workbook(notice.parts[0].currency) as book:
-        for name, part in zip(_sheet_names(notice.parts), notice.parts, strict=True):
-            categories = any(change.item.categories for change in part.changes)
-            table = book.add_table(name, change_columns(part.currency, categories=categories), part.currency)
-            for item, currency, tiers in part.changes:
-                path = notices.category(item)
-                category = path if categories else None
-                table.add(
-                    change_rows(item, tiers, currency, category=category, unit_names=notices.unit_names), path
-                )
-            facts = [*_places(part), *_dates(notices.occasion), ("Currency", part.currency)]
-            table.heading = Heading(f"Price changes for {buyer}", facts, notes)
-        book.save(content := BytesIO())
-    return content.getvalue()
+class _Workbooks:
+    """Writes the notices' workbooks. The rows that several share are laid out once, in a pattern."""
+
+    def __init__(self, notices: Notices, pattern: Workbook) -> None:
+        self._notices, self._pattern = notices, pattern
+        self._model = cache(self._add_model)
+        self._lines = lru_cache(maxsize=_KEPT_PRODUCTS)(self._lay_out)
+
+    def of(self, notice: Notice) -> bytes:
+        """It names no other buyer, and no list, rule, contract or change set."""
+        notices = self._notices
+        buyer = f"{notice.customer} at {notice.account}" if notice.customer else notice.account
+        notes = [CHANGES_ONLY, *["It covers the products that you have ordered."] * notices.selection.ordered]
+        with Workbook(notice.parts[0].currency, self._pattern) as book:
+            for name, part in zip(_sheet_names(notice.parts), notice.parts, strict=True):
+                categories = any(change.item.categories for change in part.changes)
+                table = book.add_table_like(name, self._model(part.currency, categories))
+                for change in part.changes:
+                    table.rows.add(self._lines(change, categories), notices.category(change.item))
+                facts = [*_places(part), *_dates(notices.occasion), ("Currency", part.currency)]
+                table.heading = Heading(f"Price changes for {buyer}", facts, notes)
+            book.save(content := BytesIO())
+        return content.getvalue()
+
+    def _add_model(self, currency: str, categories: bool) -> Table:
+        return self._pattern.add_table(currency, change_columns(currency, categories=categories), currency)
+
+    def _lay_out(self, change: ChangedProduct, categories: bool) -> list[str]:
+        rows = change_rows(
+            change.item,
+            change.tiers,
+            change.currency,
+            category=self._notices.category(change.item) if categories else None,
+            unit_names=self._notices.unit_names,
+        )
+        return self._model(change.currency, categories).lines(rows)
 
 
 def _sheet_names(parts: list[NoticePart]) -> Iterator[str]:

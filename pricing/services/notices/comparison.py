@@ -3,8 +3,9 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -38,16 +39,17 @@ class Selection(NamedTuple):
     """Whether each account is told only of the products in its past orders."""
 
 
-class ChangedProduct(NamedTuple):
-    """A product's changed tiers in one currency. All who meet the same share one."""
+@dataclass(frozen=True, eq=False)
+class ChangedProduct:
+    """A product's changed tiers in one currency. All who meet the same share one object."""
 
     item: Item
     currency: str
     tiers: tuple[ChangedTier, ...]
 
-    @property
+    @cached_property
     def percentages(self) -> list[Decimal]:
-        """The percentages by which its tiers change."""
+        """Those by which its tiers change."""
         return [each for tier in self.tiers if (each := percent_change(tier.old, tier.new)) is not None]
 
 
@@ -122,7 +124,7 @@ class Comparison:
 
     def _compare(self, old: ProductPrices | None, new: ProductPrices | None) -> None:
         item = next(each.item for each in (new, old) if each)
-        numbers: dict[ChangedProduct, int] = {}
+        numbers: dict[tuple[str, tuple[ChangedTier, ...]], int] = {}
         for channel, members, tiers in price_changes(old, new, self._may_move(item, old, new)):
             selling = (side.prices.channels.get(channel, 0) for side in (self.old, self.new))
             if channel not in self.met or not (members := members & next(selling) & next(selling)):
@@ -130,10 +132,9 @@ class Comparison:
             if tiers is None:
                 self.unanswered.add(item.sku)
                 continue
-            change = ChangedProduct(item, channel.currency, tiers)
-            number = numbers.setdefault(change, len(self.changes))
+            number = numbers.setdefault((channel.currency, tiers), len(self.changes))
             if number == len(self.changes):
-                self.changes.append(change)
+                self.changes.append(ChangedProduct(item, channel.currency, tiers))
             for own in picked(self.met[channel], members):
                 own.append(number)
 

@@ -80,10 +80,10 @@ def told(notices, customers):
     by_buyer = defaultdict(dict)
     for account, customer, parts, not_for in notices:
         said = {
-            (store, currency, market, item.sku, unit, quantity): (old, new)
+            (store, currency, market, change.item.sku, unit, quantity): (old, new)
             for currency, places, changes in parts
-            for (store, market), (item, _, tiers) in product(places, changes)
-            for (unit, low, high, old, new), quantity in product(tiers, QUANTITIES)
+            for (store, market), change in product(places, changes)
+            for (unit, low, high, old, new), quantity in product(change.tiers, QUANTITIES)
             if low <= quantity and (high is None or quantity <= high)
         }
         readers = (
