@@ -12,14 +12,14 @@ from uuid import uuid4
 
 import psycopg
 import pytest
-from django.core.management import CommandError
+from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.test import override_settings
 
 from catalog.models import Product
 from catalog.search import with_words
-from pricing.models import ChangeSet, PriceList
+from pricing.models import ChangeSet, PriceList, Webhook
 from pricing.services.data.revision import read_revision
 from pricing.services.feed import StartAgain, current_cursor, read_feed
 from pricing_site.backups import postgresql
@@ -204,6 +204,14 @@ def test_an_older_releases_backup_is_migrated_unless_that_is_declined(nothing, m
     assert "pricing_revisionmark" not in tables
     assert "has been migrated" in restore(tmp_path / "older")
     assert list(differences(read(RELEASES[0] / "quotes.json"), quotes())) == []
+
+
+def test_a_copy_is_warned_of_the_webhooks_that_it_would_send(tuesday, tmp_path, capsys):
+    Webhook.objects.create(name="Web shop", url="https://shop.example.com/prices")
+    Webhook.objects.create(name="Paused", url="https://old.example.com/prices", active=False)
+    command("backup", tmp_path / "backup")
+    call_command("restore", tmp_path / "backup", interactive=False)
+    assert "active webhooks: Web shop. If this site is only a copy" in capsys.readouterr().err
 
 
 def test_it_asks_first(tuesday, monday, monkeypatch):

@@ -140,7 +140,7 @@ def test_a_write_that_can_be_done_without_is_skipped(shop):
 
 def test_a_readers_short_write_needs_no_place(shop):
     places = Places(0)
-    places.STUCK_AFTER = 0
+    places.SLOW_AFTER = 0
     with Turn(places):
         with out_of_turn():
             rename_list("Read")
@@ -158,9 +158,9 @@ def test_a_request_leaves_the_connection_as_patient_as_it_was(shop, admin_user):
         assert cursor.fetchone()[0] in (300_000, "0")
 
 
-def test_more_writers_than_places_are_all_served_while_the_queue_moves():
+def test_more_writers_than_places_are_all_served_while_none_waits_for_a_lock():
     places = Places(1)
-    places.STUCK_AFTER = 60
+    places.STUCK_AFTER, places.SLOW_AFTER = 0, 60
 
     def write(number):
         places.take()
@@ -176,9 +176,9 @@ def test_more_writers_than_places_are_all_served_while_the_queue_moves():
 
 def test_a_queue_that_is_stuck_turns_writers_away():
     places = Places(1)
-    places.STUCK_AFTER = 0.01
+    places.STUCK_AFTER, places.SLOW_AFTER = 0.01, float("inf")
     places.take()
-    with pytest.raises(Busy):
+    with places.locking(), pytest.raises(Busy):
         places.take()
     places.give_back(served=False)
     places.take()

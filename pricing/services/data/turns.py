@@ -41,7 +41,9 @@ class Places:
     """The places of a process's writers. When all are taken, others queue only while the queue moves."""
 
     STUCK_AFTER = 1.0
-    """Seconds with no writer done, after which all who have no place are turned away at once."""
+    """Seconds with no writer done and one waiting for a lock, after which the queue is turned away."""
+    SLOW_AFTER = 5.0
+    """The same where none waits for a lock, as when several passwords are being hashed."""
     FORGOTTEN_AFTER = 5.0
     """Seconds with nobody in want of a place, after which the queue is given another chance."""
 
@@ -49,6 +51,7 @@ class Places:
         self._free = count
         self._changed = threading.Condition()
         self._moved_at = self._wanted_at = float("-inf")
+        self._locking_since: list[float] = []
 
     def take(self) -> None:
         with self._changed:
@@ -57,10 +60,22 @@ class Places:
                 if now > self._wanted_at + self.FORGOTTEN_AFTER:
                     self._moved_at = now
                 self._wanted_at = now
-                if now >= self._moved_at + self.STUCK_AFTER:
+                blocked_at = max(self._moved_at, min(self._locking_since, default=now))
+                if now > blocked_at + self.STUCK_AFTER or now > self._moved_at + self.SLOW_AFTER:
                     raise Busy("Too many others are waiting to write.")
-                self._changed.wait(self._moved_at + self.STUCK_AFTER - now)
+                self._changed.wait(0.1)
             self._free -= 1
+
+    @contextmanager
+    def locking(self) -> Iterator[None]:
+        """Around a statement that may have to wait for a lock."""
+        with self._changed:
+            self._locking_since.append(since := time.monotonic())
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._locking_since.remove(since)
 
     def give_back(self, *, served: bool) -> None:
         with self._changed:
@@ -98,11 +113,12 @@ class Turn:
             return execute(sql, *arguments)
         self.take_place()
         try:
-            if connection.in_atomic_block:
-                self._watch_transaction()
-                return execute(sql, *arguments)
-            with waiting_at_most(settings.TIERBOOK_WRITE_WAIT):
-                result = execute(sql, *arguments)
+            with self._places.locking():
+                if connection.in_atomic_block:
+                    self._watch_transaction()
+                    return execute(sql, *arguments)
+                with waiting_at_most(settings.TIERBOOK_WRITE_WAIT):
+                    result = execute(sql, *arguments)
         except OperationalError as error:
             self._gave_up |= is_busy(error)
             raise

@@ -5,7 +5,8 @@ from django.core.management import call_command
 from django.core.management.base import CommandParser
 
 from pricing.management.base import PricingCommand, require_migrated
-from pricing.services.errors import Refusal
+from pricing.models import Webhook
+from pricing.services.errors import Refusal, some
 from pricing.services.feed import restart_feed
 from pricing_site.backups.keeping import restore
 
@@ -44,6 +45,11 @@ class Command(PricingCommand):
         if is_behind:
             self.stdout.write("It was from an older version, and has been migrated.")
         self.stdout.write("Shops that follow the feed will be told to fetch all prices again.")
+        if names := [webhook.name for webhook in Webhook.objects.filter(active=True)]:
+            self.warn(
+                f"The worker will send to the active webhooks: {some(names)}. "
+                "If this site is only a copy, serve it with --workers 0 until you have paused them."
+            )
 
 
 def _ask(database: str) -> None:
