@@ -42,7 +42,7 @@ class Places:
 
     STUCK_AFTER = 1.0
     """Seconds with no writer done and one waiting for a lock, after which the queue is turned away."""
-    SLOW_AFTER = 5.0
+    SLOW_AFTER = 30.0
     """The same where none waits for a lock, as when several passwords are being hashed."""
     FORGOTTEN_AFTER = 5.0
     """Seconds with nobody in want of a place, after which the queue is given another chance."""
@@ -80,8 +80,8 @@ class Places:
     def give_back(self, *, served: bool) -> None:
         with self._changed:
             self._free += 1
-            if served:
-                self._moved_at = time.monotonic()
+            # After one that gave up, the lock is likely still held: newcomers should not find out anew.
+            self._moved_at = time.monotonic() if served else float("-inf")
             self._changed.notify_all()
 
 
@@ -109,11 +109,13 @@ class Turn:
             self._has_place = True
 
     def __call__(self, execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
-        if self.has_written or not _TAKES_LOCKS.search(sql):
+        if not _TAKES_LOCKS.search(sql):
             return execute(sql, *arguments)
         self.take_place()
         try:
             with self._places.locking():
+                if self.has_written:
+                    return execute(sql, *arguments)
                 if connection.in_atomic_block:
                     self._watch_transaction()
                     return execute(sql, *arguments)
