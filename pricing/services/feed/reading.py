@@ -59,7 +59,8 @@ def read_feed(after: str, limit: int = 100) -> Page:
     cursor, now = Cursor.parse(after), timezone.now()
     unsettled = settle_notes(limit)
     events: list[Event] = []
-    cursors, names = [], 0
+    cursors: list[str] = []
+    names = 0
     with snapshot():
         _check(cursor, now)
         dates = PassedDates(cursor.time, now)
