@@ -35,7 +35,7 @@ def row(place, text):
 
 
 def first_card(page):
-    return page.locator(".tb .tb-card").first
+    return page.locator("#content .tb-card").first
 
 
 def confirm(you, page):
@@ -75,7 +75,7 @@ def fix_a_gap(you, page, today):
     you.picture("gap", first_card(page))
     you.finds_it_accessible()
     you.press("Add a tier")
-    you.sees(page.locator(".tb").last, "This gap is fixed")
+    you.sees(page.locator("#content"), "This gap is fixed")
     you.press("See it in the shop")
     you.sees(row(page.locator("#tiers"), "100–199"), "$549.00")
 
@@ -172,7 +172,7 @@ def run_a_promotion(you, page, today):
     you.box("Last day").fill(printed(today + timedelta(days=14)))
     you.type("Percentage off", "15%")
     you.choose("Categories", "Screws")
-    you.picture("promotion", page.locator(".tb form").first)
+    you.picture("promotion", page.locator("#content form.tb-stack").first)
     you.finds_it_accessible()
     you.press("Preview the promotion")
     you.sees(page.locator("body"), "It does not lower WS-5-60 for Roofing contractor")
