@@ -235,6 +235,18 @@ def test_accounts_and_products_are_followed_through_new_codes_and_new_accounts_a
     assert moves(run("--change-set", change_set.pk)["price-changes-apex.xlsx"]) == [("P", 9, 9.9)]
 
 
+def test_a_product_that_a_draft_adds_or_that_has_been_deleted_is_told_of(run):
+    then = timezone.now()
+    added = drafted(
+        products=[{"sku": "N"}],
+        price_lists=[{"code": "net", "offers": offers("1:7") + offers("1:2", sku="N")}],
+    )
+    assert moves(run("--change-set", added.pk)["price-changes-fixed.xlsx"]) == [("N", None, 2)]
+    load(price_lists=[{"code": "l", "offers": offers("1:10", "10:9")}])
+    delete_objects(Product.objects.filter(sku="007"), user=None)
+    assert moves(run("--old-at", then)[PLAIN]) == [("007", 4, None)]
+
+
 class Down:
     def offers(self, price_list, skus, shopper):
         return {sku: [] for sku in skus if sku != "P"}

@@ -85,7 +85,7 @@ class SiteCodes:
 
     def unit(self, text: str) -> str:
         alias = DEFAULT_UNIT if is_piece(text) else "kg" if keyword(text) == "kgm" else ""
-        if not alias and len(named := self._by_trade_code.get(text, ())) == 1:
+        if not alias and len(named := self._by_trade_code.get(text, [])) == 1:
             [alias] = named
         return self._units.find(alias if alias and text not in self._units else text)
 

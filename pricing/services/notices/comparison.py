@@ -142,7 +142,7 @@ class Comparison:
         """The spells that are to be told of a product, and whose prices for it can differ."""
         told = self.compared if self._ordered is None else self._ordered.get(item.id, 0)
         skus = (sku for each in (old, new) if each for sku in (each.item.sku, each.item.parent))
-        if not self.occasion.reach.skus.isdisjoint(skus):
+        if not self.occasion.reach.skus.isdisjoint(filter(None, skus)):
             return told
         moving = self._reached
         for group in old.groups if old and self.occasion.spans_time else ():

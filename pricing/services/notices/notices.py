@@ -196,7 +196,7 @@ def open_notices(request: NoticeRequest, *, progress: Progress | None = None) ->
         with snapshot():
             yield _find_notices(request, timezone.now(), progress or _ignore)
     except (KeyError, NotFound):
-        for change_set in ChangeSet.objects.filter(pk=request.change_set):
+        for change_set in ChangeSet.objects.filter(pk=request.change_set or 0):
             if change_set.is_open:
                 verify(change_set)  # If a code names nothing because the draft does not fit, this says why.
         raise
@@ -223,7 +223,7 @@ def _occasions(request: NoticeRequest, now: datetime) -> Iterator[Occasion]:
         raise Refusal("Name either a change set, or the date of the old prices.")
     if request.old_at:
         return iter([between(request.old_at, request.at or now, now=now)])
-    if not (change_set := ChangeSet.objects.filter(pk=request.change_set).first()):
+    if not (change_set := ChangeSet.objects.filter(pk=request.change_set or 0).first()):
         raise NotFound(f"There is no change set {request.change_set}.")
     return of_change_set(change_set, request.at, now=now)
 

@@ -149,14 +149,12 @@ def _named_audiences(shops: dict[ShopVersion, Shop]) -> set[str]:
 def _by_identity(version: ShopVersion, named: Collection[str]) -> dict[str, Buyer]:
     """The accounts, and those of their customers who may fare otherwise, by keys that outlast a new code."""
     buyers = {audience: each for audience, each in load_buyers(version, named).items() if each.account}
-    stored = {
-        ACCOUNT: version.select(objects.ACCOUNTS),
-        CUSTOMER: version.find(objects.CUSTOMERS, (each.customer or "" for each in buyers.values())),
-    }
+    customers = version.find(objects.CUSTOMERS, (each.customer or "" for each in buyers.values()))
+    ids = {(ACCOUNT, code): pk for code, (pk, _) in version.select(objects.ACCOUNTS).items()}
+    ids |= {(CUSTOMER, username): pk for username, (pk, _) in customers.items()}
     return {
         f"{kind}:{pk}": buyer
         for audience, buyer in buyers.items()
         for kind, code in [Audience.parse(audience)]
-        for pk, _ in [stored[kind][code]]
-        if pk
+        if (pk := ids[kind, code])
     }
