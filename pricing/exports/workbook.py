@@ -46,6 +46,11 @@ class ColumnKind(Enum):
     PERCENT = auto()
     """Takes 4.5 for 4.5%, and shows its sign."""
 
+    @property
+    def alignment(self) -> dict[str, Any]:
+        """Numbers stand clear of the next column, and their header of the filter's button."""
+        return {"align": "left"} if self == ColumnKind.TEXT else {"align": "right", "indent": 2}
+
 
 class Column(NamedTuple):
     """A column of a table. One of numbers may hold text too."""
@@ -122,11 +127,9 @@ class Workbook:
     def _add_style(self, currency: str, kind: ColumnKind, places: int | None) -> int:
         """The number of a cell's style. With no `places`, it is for text."""
         self._styles.append((currency, kind, places))
-        if places is None:
-            look = {"num_format": "@", "align": "left" if kind == ColumnKind.TEXT else "right"}
-        else:
-            look = {"num_format": self._number_format(currency, kind, places)}
-        return self._book.add_format({**look, "valign": "top", "text_wrap": places is None})._get_xf_index()
+        number_format = "@" if places is None else self._number_format(currency, kind, places)
+        style = {"num_format": number_format, "text_wrap": places is None, "valign": "top", **kind.alignment}
+        return self._book.add_format(style)._get_xf_index()
 
     def _number_format(self, currency: str, kind: ColumnKind, places: int) -> str:
         digits = f"#,##0.{'0' * places}".rstrip(".")
@@ -154,8 +157,9 @@ class Workbook:
         longest = max(len(heading.title) * 1.5, *map(len, [*heading.notes, ""]))
         widths[last] += max(min(longest, 120) - sum(widths), 0)  # Or the heading would be cut off on paper.
         for at, (column, width) in enumerate(zip(table.columns, widths, strict=True)):
-            side = {"align": "left"} if column.kind == ColumnKind.TEXT else {"align": "right", "indent": 2}
-            header = style({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F2937", **side})
+            header = style(
+                {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F2937", **column.kind.alignment}
+            )
             sheet.write_string(top, at, column.header, header)
             sheet.set_column(at, at, width)
         if count:
@@ -224,7 +228,7 @@ class Table:
                 if len(text) > _EXACT_DIGITS and len((whole + fraction).strip("-0")) > _EXACT_DIGITS:
                     return cell(text)
                 places = max(len(fraction), fewest_places)
-                width = len(whole) * 4 // 3 + places + 4
+                width = len(whole) * 4 // 3 + places + 6
                 xml = f"{start(places)}><v>{plain(value.scaleb(-2)) if is_percent else text}</v></c>"
             elif value:
                 width, text = len(value), _UNSAFE.sub(_escaped, value[:_CELL_LENGTH])

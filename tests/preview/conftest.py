@@ -1,8 +1,10 @@
+from io import BytesIO
+
 import pytest
+from openpyxl import load_workbook
 
 from tests.preview.pages import product_url, read
 from tests.shop import one_list
-from tests.workbooks import SentTable
 
 
 @pytest.fixture
@@ -27,7 +29,9 @@ def download(admin_client):
 
     def get(**query):
         response = admin_client.get("/preview/price-sheet/", query)
-        return response.headers["Content-Disposition"], SentTable(response.getvalue()).rows
+        cells = list(load_workbook(BytesIO(response.getvalue())).active.iter_rows(min_row=2))
+        assert all(cell.data_type != "f" for row in cells for cell in row)
+        return response.headers["Content-Disposition"], [tuple(cell.value for cell in row) for row in cells]
 
     return get
 

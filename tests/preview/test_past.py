@@ -77,7 +77,7 @@ def test_the_other_pages_follow(visit, admin_client, download):
     assert "would have gone through at the end of 5 Mar 2020" in checkout.one("#verdict").text
     disposition, rows = download(**then)
     assert "prices-buyer-us-as-it-stood-2020-03-05.xlsx" in disposition
-    assert [row[-2] for row in rows] == [90, None, 72]
+    assert [row[5] for row in rows] == [90, None, 72]
 
 
 @pytest.mark.parametrize(
@@ -226,5 +226,5 @@ def test_what_a_provider_answered_is_not_known(product, download, settings):
         "provider_unavailable",
         "This price came from another system, and what that answered then is not known.",
     )
-    assert download(customer="buyer", at=MARCH)[1][0][-1] == "Price on request"
+    assert download(customer="buyer", at=MARCH)[1][0][-1] == "Not known: it came from a provider"
     assert tiers(product(at=MARCH))[0] == "1–9 $100.00"

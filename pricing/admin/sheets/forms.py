@@ -24,7 +24,10 @@ class SheetForm(forms.Form):
     store = forms.ChoiceField()
     market = forms.ChoiceField(required=False)
     currency = forms.ChoiceField(required=False)
-    at = DayField(label="Prices on", help_text="If blank, now. A past date gives them as they then stood.")
+    at = DayField(
+        label="Prices on",
+        help_text="Such as 1 Mar 2030. If blank, now. A past date gives them as they then stood.",
+    )
     category = NamedField("category", help_text="If blank, the whole catalog.")
     format = forms.ChoiceField(choices=[(name, each.label) for name, each in FORMATS.items()], initial="xlsx")
     group = forms.CharField(

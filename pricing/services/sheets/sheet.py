@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.db.models import Q
@@ -88,8 +89,13 @@ class PriceSheet:
         category: str | None = None,
         skus: Collection[str] | None = None,
         only_list: str | None = None,
+        with_unpriced: bool = False,
     ) -> None:
-        """`category` and `skus` narrow it. `only_list` prices from that list alone, as in the preview."""
+        """`category` and `skus` narrow it. `only_list` prices from that list alone, as in the preview.
+
+        `with_unpriced` keeps what is on sale to the shopper though it has no price.
+        """
+        self._belongs: Callable[[Pricer], bool] = attrgetter("is_on_sale") if with_unpriced else _has_a_price
         self.shopper = shopper
         self.version = version
         self.category = category
@@ -116,7 +122,7 @@ class PriceSheet:
         offers = assortment.price_book(context, self.version).offers_by_list
         for item in filter(None, map(items.get, skus)):
             pricers = (Pricer(context, offers, item, unit) for unit in item.sales_units)
-            if units := [UnitPrices(each, each.table) for each in pricers if _has_a_price(each.table)]:
+            if units := [UnitPrices(each, each.table) for each in pricers if self._belongs(each)]:
                 yield SheetProduct(item, self.category_path(next(iter(item.categories), None)), units)
 
     def page(self, *, after: int, limit: int, most_priced: int) -> tuple[list[SheetProduct], int | None]:
@@ -203,9 +209,11 @@ class _CategoryPath(NamedTuple):
     names: tuple[str, ...]
 
 
-def _has_a_price(table: list[Tier]) -> bool:
+def _has_a_price(pricer: Pricer) -> bool:
     """Whether some quantity has a price, be it one that is not known."""
-    return any(tier.price is not None or tier.error == LineError.PROVIDER_UNAVAILABLE for tier in table)
+    return any(
+        tier.price is not None or tier.error == LineError.PROVIDER_UNAVAILABLE for tier in pricer.table
+    )
 
 
 class SheetRequest(ShopperRequest):
