@@ -69,7 +69,7 @@ class PercentField(ExactFormField):
     def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
         return {"autocomplete": "off"}  # A phone's keypad for decimals has no minus.
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if isinstance(value, str) and (match := _PERCENT.fullmatch(narrow(value).strip())):
             value = match["sign"] + match["digits"].replace(",", ".")
         return super().to_python(value)

@@ -1,7 +1,7 @@
 """The search of the whole site, which Ctrl+K opens."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.http import HttpRequest, JsonResponse
@@ -40,7 +40,7 @@ def search_site(request: HttpRequest) -> JsonResponse:
 
 
 def _records(user: User, kind: str, text: str) -> Iterator[Result]:
-    model = MODELS[kind]
+    model: Any = MODELS[kind]
     if may_see(user, model):
         for each in search(visible(model._default_manager.all(), user), text, most=MOST_OF_A_KIND + 1):
             yield Result(code_of(each), each.name, capfirst(noun(kind)), record_link(each))

@@ -41,10 +41,8 @@ _ROWS = pydantic.TypeAdapter(list[TypedRow])
 class DayField(MomentFormField):
     """A date that may be left blank, in a box of the width of its neighbours."""
 
-    widget = forms.TextInput({"autocomplete": "off"})
-
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(required=False, **kwargs)
+        super().__init__(required=False, widget=forms.TextInput({"autocomplete": "off"}), **kwargs)
 
 
 class RowsField(forms.Field):

@@ -68,10 +68,14 @@ def search(rows: QuerySet[M], text: str, *, most: int, also_in: Sequence[str] = 
         return []
     fields = (code_field(rows.model), "name")
     rows = rows if rows.ordered else rows.order_by(fields[0])
-    if rows.model is not Product:
-        return list(exact_first(rows.filter(holding_words(text, (*fields, *also_in))), text, fields)[:most])
-    # Apart, so that a common word does not have all its products sorted.
-    exact = exact_first(rows & called(text), text, fields)[:most] if text.strip() else ()
+    if rows.model is Product:
+        return _search_products(rows, text, most)
+    return list(exact_first(rows.filter(holding_words(text, (*fields, *also_in))), text, fields)[:most])
+
+
+def _search_products(rows: QuerySet[Any], text: str, most: int) -> list[Any]:
+    """The exact matches are read apart, so that a common word does not have all its products sorted."""
+    exact = exact_first(rows & called(text), text, ("sku", "name"))[:most] if text.strip() else ()
     return list(dict.fromkeys([*exact, *(rows & with_words(text))[:most]]))[:most]
 
 
