@@ -9,11 +9,11 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from django.contrib.admin import ModelAdmin
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.core.exceptions import BadRequest
 from django.db.models import QuerySet
 from django.http import HttpResponse
+from unfold.admin import ModelAdmin
 
 from pricing.services.data.database import among
 
@@ -54,7 +54,7 @@ class Selection(NamedTuple):
         return [pk for pk in ids if pk <= self.runs[bisect_right(firsts, pk) - 1][1]]
 
 
-class LargeSelections(ModelAdmin):  # type: ignore[type-arg]
+class LargeSelections(ModelAdmin):
     """An admin whose actions reach just the rows that were confirmed, however many those are."""
 
     def response_action(self, request: Any, queryset: QuerySet[Any]) -> HttpResponse | None:
