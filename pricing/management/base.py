@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import IO, Any, cast
 from uuid import uuid4
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
@@ -65,7 +65,7 @@ class PricingCommand(BaseCommand):
         if file.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8:
             file.seek(0)
         if self.takes_bytes:
-            shutil.copyfileobj(file, self.stdout.buffer)
+            shutil.copyfileobj(file, cast(IO[bytes], self.stdout.buffer))
         else:
             for line in file:
                 self.stdout.write(line.decode(), ending="")
