@@ -72,7 +72,11 @@ class PercentField(ExactFormField):
     def to_python(self, value: Any) -> Any:
         if isinstance(value, str) and (match := _PERCENT.fullmatch(narrow(value).strip())):
             value = match["sign"] + match["digits"].replace(",", ".")
-        return super().to_python(value)
+        number = super().to_python(value)
+        if number is not None and not number.is_finite():
+            # Django would refuse it too, but would take the message's percent signs for placeholders.
+            raise ValidationError(self.error_messages["invalid"], code="invalid")
+        return number
 
 
 class ExactField(models.DecimalField):

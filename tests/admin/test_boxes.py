@@ -139,7 +139,7 @@ def test_a_date_is_read_or_refused_and_never_guessed(text, expected):
 
 def test_a_percentage_is_read_or_refused_and_never_guessed():
     assert read(PercentField(), "2,5 %") == Decimal("2.5")
-    for text in ("1,250%", "4%%", "%", "--4", "$4"):
+    for text in ("1,250%", "4%%", "%", "--4", "$4", "NaN", "-inf"):
         assert read(PercentField(), text) == ["Enter a percentage such as 4% or 2.5%."]
 
 

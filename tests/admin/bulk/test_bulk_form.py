@@ -77,7 +77,7 @@ def test_an_effective_date_and_a_last_day(admin_client):
     [
         ({"action": "amount", "amount": "-0.5"}, "Q: the price of $0.40 for 1 or more would fall below zero"),
         ({"action": "percent", "percent": "0"}, "cannot be zero"),
-        ({"action": "percent", "percent": "NaN"}, "Enter a number"),
+        ({"action": "percent", "percent": "NaN"}, "Enter a percentage"),
         ({"action": "percent", "percent": "5", "effective": "soon"}, "is not a date"),
         ({"action": "round", "rounding": "up"}, "Say what to round to"),
         ({"action": "round", "rounding": "up", "round_to": "0"}, "above zero"),
@@ -126,7 +126,7 @@ def test_it_needs_permission_to_change_prices(client, make_staff):
 
 
 def test_numbers_are_typed_in_text_boxes_so_that_a_decimal_comma_is_refused_not_dropped(admin_client):
-    response = post(admin_client, action="percent", percent="2,5")
+    response = post(admin_client, action="amount", amount="2,5")
     assert "with a point and no thousands marks" in response.text
     for page in (response, admin_client.get(reverse("admin:pricing_rate_add"))):
         assert 'inputmode="decimal"' in page.text
