@@ -80,8 +80,11 @@ class FileInMaking:
     name: str = ""
     """Without its extension. Only its letters and digits are kept."""
     extension: str = ""
+    summary: str = ""
+    """A sentence on what the file holds."""
     omissions: list[Omission] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    """Warnings for whoever uses the file."""
 
 
 @contextmanager
@@ -108,7 +111,7 @@ def making(run: Run) -> Iterator[FileInMaking]:
     download.omissions, download.notes = made.omissions, made.notes
     with transaction.atomic():
         download.save()
-        run.finish()
+        run.finish(made.summary)
 
 
 def find_download(pk: int, user: User) -> models.Download:

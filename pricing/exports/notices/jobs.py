@@ -43,8 +43,8 @@ def start_notices(request: NoticeRequest, *, user: User, form_url: str = "") -> 
 @job_kind("price_notices")
 def _make_notices(run: Run, *, request: dict[str, Any]) -> None:
     with making(run) as made, open_notices(NoticeRequest(**request), progress=run.progress) as notices:
-        made.notes = [outcome(notices), *notices.remarks]
+        made.summary, made.notes = outcome(notices), [*notices.remarks]
         if not notices:
-            raise Refusal(" ".join(made.notes))
+            raise Refusal(" ".join([made.summary, *made.notes]))
         made.name, made.extension = f"price changes {timezone.localdate(notices.occasion.new.at)}", "zip"
         write_notices(notices, made.file, run.progress)
