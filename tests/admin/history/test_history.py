@@ -27,7 +27,7 @@ def change(month, rows, **options):
 
 @pytest.fixture(autouse=True)
 def _shop(client, make_staff):
-    client.force_login(make_staff("viewer", "pricing.view_offer"))
+    client.force_login(make_staff("viewer", "pricing.view_offer", "pricing.view_cost"))
     one_list()
     change(1, offers("1:7", "10:6"))
 
