@@ -1,6 +1,7 @@
 """A shopper as the address and the shopper bar name one."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
@@ -112,13 +113,18 @@ class ShopperChoice:
 
     def find(self, now: datetime) -> Shopper:
         """The shopper that the fields name, or a refusal. The customer box takes any name or audience."""
-        at = self.moment(now)
+        at, typed = self.moment(now), self.values["customer"]
         try:
             return self._find(at)
         except NotFound:
-            typed = self.values["customer"]
+            if ":" in typed:  # A code of this version of the shop comes before any name of today's.
+                with suppress(NotFound):
+                    return self._find_audience(at, typed)
             if ":" not in (audience := typed and code_for(AUDIENCE, typed)):
                 raise
+        return self._find_audience(at, audience)
+
+    def _find_audience(self, at: datetime, audience: str) -> Shopper:
         kind, code = Audience.parse(audience)
         self.values |= {"customer": code} if kind == CUSTOMER else {"customer": "", "audience": audience}
         return self._find(at)
