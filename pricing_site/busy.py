@@ -7,7 +7,6 @@ from django.conf import settings
 from django.contrib.sessions.middleware import SessionMiddleware
 from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
-from django.shortcuts import resolve_url
 from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 
@@ -63,7 +62,8 @@ def _gave_up(request: Any, error: Exception) -> bool:
 
 
 def _is_signing_in(request: HttpRequest) -> bool:
-    return request.method == "POST" and request.path == resolve_url(settings.LOGIN_URL)
+    route = request.resolver_match
+    return request.method == "POST" and route is not None and route.view_name == settings.LOGIN_URL
 
 
 def _turn_away(request: HttpRequest) -> HttpResponse:
