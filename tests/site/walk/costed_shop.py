@@ -80,7 +80,7 @@ def _load_costs():
     until = (timezone.localdate() + timedelta(days=10)).isoformat()
     load(
         price_lists=[
-            {"code": "former", "offers": offers("1:372.371", sku=SKU)},
+            {"code": "former", "offers": offers("1-99:372.371", "200:372.371", sku=SKU)},
             {"code": "supplier", "offers": offers("1:373.371", sku=SKU)},
         ],
         settings={"cost_list": "former"},

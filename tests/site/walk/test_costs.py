@@ -55,7 +55,9 @@ TEMPTING = {
     "pricing:export": [page(query="sku={sku}"), page(query="list=standard&format=xlsx&layout=wide")],
     "pricing:export-effect": [page("draft", f"table={table}&format=xlsx") for table in ("moves", "accounts")],
     "pricing:findings": [page(query="q={sku}"), page(query="q={sku}&format=csv")],
-    "pricing:fix-gap": [page(query="sku={sku}&min=100&max=199")],
+    "pricing:fix-gap": [
+        page(query=f"{where}sku={{sku}}&min=100&max=199") for where in ("", "list=standard&")
+    ],
     "pricing:grid": [page("pricelist", "q={sku}")],
     "pricing:list-history": [page("pricelist", "q={sku}")],
     "pricing:product-history": [page("product"), page("product", "list=standard")],
