@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, models, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.expressions import RawSQL
 
 from pricing.services.data.turns import is_busy, waiting_at_most
@@ -23,6 +24,16 @@ def batches(things: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
     rest = iter(things)
     while batch := list(islice(rest, size)):
         yield batch
+
+
+def turn_off_jit(*, connection: BaseDatabaseWrapper, **_: Any) -> None:
+    """Keep PostgreSQL from compiling a new connection's queries to machine code.
+
+    It does that wherever it guesses that a query is dear, as it does for many joins over tables with stale
+    statistics. Reading a handful of contracts then takes seconds.
+    """
+    if connection.vendor == "postgresql":
+        connection.connection.execute("SET jit = off")
 
 
 def with_fresh_statistics(work: Iterable[list[T]], *tables: type[models.Model]) -> Iterator[list[T]]:
