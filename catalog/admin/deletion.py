@@ -61,6 +61,6 @@ def _counted(rows: QuerySet[Any], count: int) -> str:
 
 
 def _named(rows: QuerySet[Any], count: int) -> str:
-    names = [str(row) for row in rows[:_NAMED]]
+    names = [str(row) for row in (rows if rows.ordered else rows.order_by("pk"))[:_NAMED]]
     more = f" and {count - len(names):,} more" if count > len(names) else ""
     return f": {'; '.join(names)}{more}" if names else ""
