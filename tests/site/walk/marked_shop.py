@@ -16,6 +16,7 @@ from pricing.imports.uploads.actions import start_upload
 from pricing.services.changes.applying import send_for_approval, submit
 from pricing.services.changes.drafts import reject
 from pricing.services.config.saving import save_objects
+from pricing.services.feed.log import settle_notes
 from pricing.services.health.checking import refresh_findings
 from pricing.services.impact.keeping import work_out
 from pricing.services.jobs.running import name_of
@@ -78,6 +79,7 @@ def mark_shop(owner):
     refresh_findings(now=timezone.now())
     for change_set in models.ChangeSet.objects.filter(status__in=["draft", "pending"]):
         work_out(change_set, now=timezone.now())  # As the first look at its page does.
+    settle_notes()  # As the worker does. On PostgreSQL, the feed's first reader would otherwise write.
     return {name: thing.pk for name, thing in things.items() if thing}
 
 
