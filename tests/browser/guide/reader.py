@@ -21,14 +21,10 @@ def sections():
     return dict(zip(parts[::2], parts[1::2], strict=True))
 
 
-def settle(page):
-    """Waits for the page's scripts and fonts. Until then, a button can move from under a click."""
-    page.wait_for_function("document.readyState === 'complete' && document.fonts.status === 'loaded'")
-
-
 def save_picture(page, name, *parts):
     """Saves the part of the page that just holds `parts`, or else the window, in few colours."""
-    settle(page)
+    page.wait_for_load_state()
+    page.evaluate("document.fonts.ready")
     window, clip = page.viewport_size, None
     if parts:
         # In a window as tall as the page, no sticky bar covers anything.
@@ -80,7 +76,6 @@ class Reader:
 
     def press(self, label, within=None):
         """Press the first button or link with this label."""
-        settle(self.page)
         self.clicks += 1
         place, name = within or self.page, re.compile(rf"^\W*{re.escape(self.label(label))}\b")
         controls = place.get_by_role("button", name=name).or_(place.get_by_role("link", name=name))
