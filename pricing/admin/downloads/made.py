@@ -18,7 +18,8 @@ PAGE_SIZE = 100
 
 def to_download(download: models.Download) -> HttpResponse:
     """Lead straight to a file that is ready with nothing to say about it, and else to its page."""
-    is_plain = download.name and not (download.omissions or download.notes)
+    summary = download.job and download.job.message
+    is_plain = download.name and not (summary or download.omissions or download.notes)
     return redirect("pricing:download-file" if is_plain else "pricing:download", download.pk)
 
 
