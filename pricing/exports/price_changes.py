@@ -9,7 +9,7 @@ from contracts.dates import show_moment
 from pricing.engine.impact.moves import ChangedTier
 from pricing.engine.money import percent_change
 from pricing.engine.products import Item
-from pricing.exports.workbook import Cell, Column, ColumnKind
+from pricing.exports.workbook import Cell, Column, ColumnKind, tier_columns
 
 CHANGES_ONLY = "Only the prices that change are listed. Each is for one unit, at the quantities beside it."
 
@@ -21,12 +21,7 @@ def show_day(moment: datetime) -> str:
 
 def change_columns(currency: str, *, categories: bool) -> list[Column]:
     return [
-        Column("SKU"),
-        Column("Product"),
-        *([Column("Category")] if categories else []),
-        Column("Unit"),
-        Column("From quantity", ColumnKind.QUANTITY),
-        Column("To quantity", ColumnKind.QUANTITY),
+        *tier_columns(categories=categories),
         Column(f"Old price ({currency})", ColumnKind.MONEY),
         Column(f"New price ({currency})", ColumnKind.MONEY),
         Column("Change", ColumnKind.PERCENT),

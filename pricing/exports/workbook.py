@@ -59,6 +59,18 @@ class Column(NamedTuple):
     kind: ColumnKind = ColumnKind.TEXT
 
 
+def tier_columns(*, categories: bool) -> list[Column]:
+    """The columns that say which tier of which product a row is, in a price sheet or a notice."""
+    return [
+        Column("SKU"),
+        Column("Product"),
+        *([Column("Category")] if categories else []),
+        Column("Unit"),
+        Column("From quantity", ColumnKind.QUANTITY),
+        Column("To quantity", ColumnKind.QUANTITY),
+    ]
+
+
 class Heading(NamedTuple):
     """What stands above a table: a title, facts such as ("Currency", "USD"), and sentences."""
 

@@ -10,7 +10,7 @@ from contracts.dates import local_moment, show_moment
 from pricing.engine.money import show_money
 from pricing.engine.quote.pricer import Tier
 from pricing.exports.sheets.export import SheetExport
-from pricing.exports.workbook import Cell, Column, ColumnKind, Heading, Workbook
+from pricing.exports.workbook import Cell, Column, ColumnKind, Heading, Workbook, tier_columns
 from pricing.services.data.versions import DraftedShop, PastShop
 from pricing.services.sheets.sheet import PriceSheet, SheetProduct, UnitPrices
 from pricing.services.sheets.validity import Validity
@@ -35,12 +35,7 @@ def write_workbook(export: SheetExport) -> None:
 
 def _columns(sheet: PriceSheet) -> list[Column]:
     return [
-        Column("SKU"),
-        Column("Product"),
-        *([Column("Category")] if sheet.has_categories else []),
-        Column("Unit"),
-        Column("From quantity", ColumnKind.QUANTITY),
-        Column("To quantity", ColumnKind.QUANTITY),
+        *tier_columns(categories=sheet.has_categories),
         Column(f"Unit price ({sheet.shopper.currency})", ColumnKind.MONEY),
         Column("Note"),
     ]
